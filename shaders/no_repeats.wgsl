@@ -1,0 +1,13 @@
+// Stands for `repeats.wgsl` where a group may read back differently each time.
+
+fn passes_over(contents: Group) -> bool {
+    return false;
+}
+
+fn forget_addresses() {}
+
+fn repeat() -> vec3<u32> {
+    return vec3(0u);
+}
+
+fn end_measuring() {}

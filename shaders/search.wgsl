@@ -1,0 +1,100 @@
+// Where the ranks of a search come from, and where its tallies, champions and survivors go.
+
+@group(0) @binding(BINDING_JOBS) var<storage, read> jobs: array<RankJob>;
+@group(0) @binding(BINDING_LANES) var<storage, read_write> lanes: array<WalkingLane>;
+
+// 64-bit counts, each a low word and a high one.
+var<workgroup> tallies: array<atomic<u32>, TALLY_WORDS>;
+var<private> steps_taken: Wide;
+
+fn restore(index: u32) {
+    lane = lanes[index].lane;
+    walk = lanes[index].walk;
+}
+
+fn save(index: u32) {
+    lanes[index] = WalkingLane(lane, walk);
+    count(TALLY_STEPS, steps_taken);
+}
+
+fn count(tally: u32, amount: Wide) {
+    let carry = amount.y + u32(atomicAdd(&tallies[2u * tally], amount.x) > ~amount.x);
+    if carry != 0u {
+        atomicAdd(&tallies[2u * tally + 1u], carry);
+    }
+}
+
+// Adds one of the workgroup's tallies to the dispatch's.
+fn flush(tally: u32) {
+    if 2u * tally < TALLY_WORDS {
+        let low = atomicLoad(&tallies[2u * tally]);
+        let carry = u32(atomicAdd(&counters.tallies[2u * tally], low) > ~low);
+        atomicAdd(&counters.tallies[2u * tally + 1u], atomicLoad(&tallies[2u * tally + 1u]) + carry);
+    }
+}
+
+// Gives an idle lane its next range, or its next draw, or retires it.
+fn refill() {
+    if walk.done == walk.length {
+        if !take_job() {
+            return;
+        }
+        walk.done = 0u;
+        note(METER_OTHER_READ, 1u);
+        walk.length = jobs[lane.job].count;
+    }
+    note(METER_OTHER_READ, 2u);
+    seek(wide_add(jobs[lane.job].first, Wide(walk.done, 0u)));
+    restart();
+    if FILLED_FIRST {
+        begin_drawing();
+    }
+}
+
+// The terms of a search have no input.
+fn input_at(position: u32) -> u32 {
+    return NO_SYMBOL;
+}
+
+// The output gathers below a leading 1. A longer one is left to the tiers.
+fn send_output(symbol: u32) -> bool {
+    if DISTRIBUTION {
+        walk.output = select(walk.output * 2u + (symbol & 1u), ~0u, walk.output >= (1u << 30u));
+    }
+    return true;
+}
+
+// Tallies the finished class, or sends it to the host if there is more to find out.
+fn report() {
+    let remaining = wide_subtract(walk.members, walk.offset);
+    let weight = min(select(remaining.x, ~0u, remaining.y != 0u), walk.length - walk.done);
+    let verdict = select(lane.head, VERDICT_OUTGROWN, DISTRIBUTION && walk.output == ~0u);
+    let halted = verdict == VERDICT_HALTED;
+    // A lane's ranks ascend, so a class that only equals its best has lost the tie.
+    let scores = vec2(lane.steps, lane.size);
+    let champion = halted && any(scores >= max(settings.bars, walk.bars));
+    let tallied = ((settings.tallied_verdicts >> verdict) & 1u) != 0u;
+    if DISTRIBUTION && halted && tallied && walk.output != 0u {
+        if !send(RECORD_PROGRAM | walk.bits, walk.done, walk.output) {
+            return;
+        }
+        walk.output = 0u;
+    }
+    if !tallied || champion {
+        let kind = select(RECORD_UNSETTLED, lane.steps | (lane.size << RECORD_SIZE_SHIFT), tallied);
+        if !send(kind, walk.done, weight) {
+            return;
+        }
+        if halted && settings.champions == 1u {
+            walk.bars = max(walk.bars, scores + 1u);
+        }
+    }
+    if tallied {
+        let unhalted = select(TALLY_STOPPED, TALLY_REJECTED, verdict == VERDICT_REJECTED);
+        count(select(unhalted, TALLY_HALTED + 32u - countLeadingZeros(lane.steps), halted), Wide(weight, 0u));
+        steps_taken = wide_add(steps_taken, wide_product(lane.steps, weight));
+    }
+    walk.done += weight;
+    walk.offset = Wide();
+    lane.mode = select(MODE_BACKTRACK, MODE_IDLE, SAMPLED || walk.done == walk.length);
+}

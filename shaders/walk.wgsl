@@ -1,0 +1,124 @@
+// Runs every class in a range of ranks, for a few steps each. Twin of `src/machine/walk.rs`.
+//
+// A lane starts each class from the beginning: saving the machine would cost as many ticks.
+
+// Starts the term that the image holds.
+fn restart() {
+    lane.mark = WORD_NONE;
+    lane.free = settings.image_groups;
+    lane.top = tape_words();
+    lane.base = lane.top;
+    lane.steps = 0u;
+    lane.size = 0u;
+    lane.heads = 0u;
+    lane.cursor = 0u;
+    lane.head = word(TAG_SLOT, settings.start_place);
+    lane.mode = select(MODE_RUN, MODE_LOAD, RELOADS);
+    walk.output = 1u;
+    start_language();
+}
+
+fn load() {
+    set_group(lane.cursor, code(lane.cursor));
+    lane.cursor += 1u;
+    if lane.cursor == walk.groups {
+        lane.mode = MODE_RUN;
+    }
+}
+
+fn pay_for_step() -> bool {
+    if lane.steps == settings.fuel {
+        finish(VERDICT_OUT_OF_FUEL);
+        return false;
+    }
+    lane.steps += 1u;
+    note(METER_STEPS, 1u);
+    return true;
+}
+
+// Counts the stuck head and compares it with the goal, or looks up the hole at the read head.
+fn emit() {
+    if is_hole(lane.head) {
+        let filling = word_at(image_side(), lane.head & HOLE_PLACE_MASK);
+        // The hole may have been copied while it was open.
+        lane.head = shared_word(filling);
+        if is_hole(filling) {
+            open(filling);
+            lane.mode = MODE_CHOOSE;
+        }
+        return;
+    }
+    let next = token();
+    if GOALS && any(table_entry(settings.first_expected + lane.heads).xy != next.xy) {
+        finish(VERDICT_REJECTED);
+    } else if next.z > settings.max_size - lane.size {
+        finish(VERDICT_TOO_LARGE);
+    } else {
+        lane.size += next.z;
+        lane.heads += u32(GOALS);
+        advance();
+    }
+}
+
+fn begin_drawing() {
+    lane.cursor = 0u;
+    lane.mode = MODE_DRAW;
+    // The bit that closes a serialised program.
+    walk.bits = 1u;
+}
+
+// How many bits a word of the image adds to the serialised program.
+fn serialised_bits(w: Word) -> u32 {
+    let leaf = select(select(select(5u, 4u, w == EFFECT_INPUT), 3u, w == WORD_S), 2u, w == WORD_K);
+    return select(leaf, u32(is_nest(w)), is_nest(w) || is_hole(w));
+}
+
+// Looks at one word of an image that is filled in order before it runs.
+fn draw() {
+    if lane.cursor == 2u * walk.groups {
+        walk.members = Wide(1u, 0u);
+        walk.offset = Wide();
+        restart();
+        return;
+    }
+    let w = word_at(image_side(), lane.cursor);
+    if is_hole(w) && (w & HOLE_PLACE_MASK) == lane.cursor {
+        open(w);
+        lane.mode = MODE_CHOOSE;
+        if DISTRIBUTION {
+            return;
+        }
+    }
+    walk.bits += select(0u, serialised_bits(w), DISTRIBUTION);
+    lane.cursor += 1u;
+}
+
+// A bounded piece of the walk. Each part falls through to the next, so a hole rarely costs a tick.
+fn tick() {
+    if lane.mode == MODE_RUN && room() < settings.reserve_words {
+        finish(VERDICT_OUTGROWN);
+    } else if lane.mode < MODE_LOAD {
+        run();
+    } else if RELOADS && lane.mode == MODE_LOAD {
+        load();
+    } else if FILLED_FIRST && lane.mode == MODE_DRAW {
+        draw();
+    } else if !SAMPLED && lane.mode == MODE_BACKTRACK && unchoose() {
+        lane.mode = MODE_CHOOSE_AGAIN;
+    }
+    if lane.mode == MODE_CHOOSE || lane.mode == MODE_CHOOSE_AGAIN {
+        let filling = choose();
+        if is_hole(filling) {
+            return;
+        } else if FILLED_FIRST && lane.mode == MODE_CHOOSE {
+            lane.mode = MODE_DRAW;
+        } else if FILLED_FIRST {
+            begin_drawing();
+        } else if lane.mode == MODE_CHOOSE_AGAIN {
+            restart();
+        } else {
+            lane.head = shared_word(filling);
+            lane.mode = MODE_RUN;
+        }
+    }
+}

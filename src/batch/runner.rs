@@ -1,0 +1,204 @@
+//! The library's way in: settings, threads and a device, ready for batch after batch.
+
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
+
+use super::stream::{BLOCK_BYTES, Index, Source};
+use super::{Stats, Tuning};
+use crate::compile::Program;
+use crate::compile::word::{RULE_ADDRESS_MASK, Token};
+use crate::gpu::{Adapter, Device, DeviceError};
+use crate::options::{Backend, Bytes, Instance, Options};
+use crate::outcome::Outcome;
+use crate::term::{Cell, Language, Node, Rule, Shape, Size, Term};
+
+const MAX_THREADS: usize = 4096;
+
+/// Why a [`Runner`] could not be made.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The memory limit is below 256 bytes or above 1 GiB.
+    #[error("the memory limit must be from 256 bytes to 1 GiB, and is {} bytes", .0.0)]
+    MemoryLimit(Bytes),
+    /// Results are to be kept, and the size limit is above 2^28.
+    #[error("results larger than {} can be measured but not kept, and the size limit is {}; lower it, or ask for no results", Token::MAX_RESULT.0, .0.0)]
+    SizeLimit(Size),
+    /// What a cell is to hold is no combinator term of up to 4096 leaves whose combinators have rules.
+    #[error("cell {} must hold a combinator term of up to {} leaves, each built in or with a rule", .0.number(), Rule::MAX_BODY_LEAVES)]
+    Cell(Cell),
+    /// The threads could not be started.
+    #[error("cannot start the threads: {0}")]
+    Threads(String),
+    /// A GPU was asked for, and there is none that works.
+    #[error(transparent)]
+    Device(#[from] DeviceError),
+}
+
+impl Options {
+    /// Refuses limits that a tape of 32-bit words cannot honour.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if !(256..=1 << 30).contains(&self.memory.0) {
+            return Err(Error::MemoryLimit(self.memory));
+        }
+        if self.keep_results && self.max_size > Token::MAX_RESULT {
+            return Err(Error::SizeLimit(self.max_size));
+        }
+        let fits = |term: &Term| {
+            let known = |node: Node| !matches!(node.shape(), Shape::Combinator(name) if self.rules.arity(name).is_none());
+            term.language() == Language::Combinators
+                && term.pairs().len() < Rule::MAX_BODY_LEAVES
+                && term.nodes().all(known)
+        };
+        // A rule word has room for the address of only so many templates.
+        let mut groups = self.rules.0.iter().map(|rule| rule.body.pairs().len() + 1).sum::<usize>();
+        let misfit = self.cells.iter().find(|(_, term)| {
+            groups += term.pairs().len() + 1;
+            !fits(term) || groups > RULE_ADDRESS_MASK as usize
+        });
+        misfit.map_or(Ok(()), |(&cell, _)| Err(Error::Cell(cell)))
+    }
+}
+
+/// The outcomes of a batch in input order, and how the run went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// One outcome for each term.
+    pub outcomes: Vec<Outcome>,
+    /// Totals, and any fault of the device or of verification.
+    pub stats: Stats,
+}
+
+/// Reduces batches. Keep one for many batches, since starting a GPU takes time.
+pub struct Runner {
+    pub(crate) options: Options,
+    pub(crate) program: Program,
+    pub(crate) tuning: Tuning,
+    pub(crate) pool: rayon::ThreadPool,
+    /// `None` if `auto` found no GPU worth using.
+    device: OnceLock<Result<Option<Device>, DeviceError>>,
+}
+
+impl Runner {
+    /// Checks the options and starts the threads. [`Backend::Gpu`] also opens its device now.
+    pub fn new(options: Options) -> Result<Self, Error> {
+        Self::tuned(options, Tuning::default())
+    }
+
+    pub(crate) fn tuned(options: Options, tuning: Tuning) -> Result<Self, Error> {
+        options.check()?;
+        let threads =
+            options.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, Into::into);
+        if threads > MAX_THREADS {
+            return Err(Error::Threads(format!("{threads} is more than the limit of {MAX_THREADS}")));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let runner = Self {
+            program: Program::new(&options),
+            pool: pool.map_err(|error| Error::Threads(error.to_string()))?,
+            options,
+            tuning,
+            device: OnceLock::new(),
+        };
+        let named = runner.options.backend == Backend::Auto && runner.options.adapter.is_some();
+        if runner.options.backend == Backend::Gpu || named {
+            runner.device()?;
+        }
+        Ok(runner)
+    }
+
+    /// Reduces every term. If the device fails, the CPU finishes and the stats say so.
+    pub fn run(&self, terms: &[Term]) -> Report {
+        let mut rest = terms;
+        let blocks = std::iter::from_fn(|| {
+            let mut bytes = 0;
+            let fitting = rest.iter().take_while(|term| {
+                bytes += text_bytes(term);
+                bytes <= BLOCK_BYTES
+            });
+            rest.split_off(..fitting.count().max(1))
+        });
+        let mut outcomes = Vec::with_capacity(terms.len());
+        let stats = self.stream(&Terms { input: &self.options.input_digits() }, blocks, |mut rows| {
+            outcomes.append(&mut rows);
+            ControlFlow::Continue(())
+        });
+        Report { outcomes, stats }
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    /// The device, which is opened on first use.
+    pub(crate) fn device(&self) -> Result<Option<&Device>, DeviceError> {
+        let open = || {
+            let auto = self.options.backend == Backend::Auto;
+            let adapters = Adapter::all();
+            let adapter = match Adapter::choose(&adapters, self.options.adapter.as_deref()) {
+                Err(_) if auto && self.options.adapter.is_none() => return Ok(None),
+                Ok(adapter) if auto && adapter.is_software() && !self.tuning.auto_takes_software => {
+                    return Ok(None);
+                }
+                adapter => adapter?,
+            };
+            Device::open(adapter).map(Some)
+        };
+        self.device.get_or_init(open).as_ref().map(Option::as_ref).map_err(Clone::clone)
+    }
+
+    /// Whether a device has been looked for, and there is none that works.
+    pub(crate) fn lacks_device(&self) -> bool {
+        matches!(self.device.get(), Some(Ok(None))) || self.device_failure().is_some()
+    }
+
+    /// Why the device is out of use, if it was tried and is.
+    pub(crate) fn device_failure(&self) -> Option<DeviceError> {
+        match self.device.get()? {
+            Ok(device) => device.as_ref()?.check().err(),
+            Err(error) => Some(error.clone()),
+        }
+    }
+
+    pub(super) fn retire_device(&self, error: DeviceError) {
+        if let Some(Ok(Some(device))) = self.device.get() {
+            device.fail(error);
+        }
+    }
+}
+
+/// About how long `term` would be in a file.
+fn text_bytes(term: &Term) -> usize {
+    2 * term.pairs().len() + 8
+}
+
+struct Terms<'a> {
+    input: &'a [u8],
+}
+
+impl<'a> Source for Terms<'a> {
+    type Block = &'a [Term];
+    type Item = &'a Term;
+    type Rows = Vec<Outcome>;
+
+    fn instances(block: &Self::Block) -> usize {
+        block.len()
+    }
+
+    fn bytes(block: &Self::Block) -> usize {
+        block.iter().map(text_bytes).sum()
+    }
+
+    fn open(&self, block: Self::Block) -> Vec<Self::Item> {
+        block.iter().collect()
+    }
+
+    fn instance<'i>(&'i self, term: &'i Self::Item) -> Result<Instance<'i>, Outcome> {
+        Ok(Instance { term, input: self.input })
+    }
+
+    fn render(&self, _: Index, _: &[Self::Item], outcomes: Vec<Outcome>) -> Self::Rows {
+        outcomes
+    }
+}

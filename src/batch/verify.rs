@@ -1,0 +1,117 @@
+//! Checks an outcome against a second engine.
+
+use crate::options::{Backend, Instance, Options, Steps, Strategy, Target};
+use crate::outcome::{Outcome, Status};
+use crate::reference;
+use crate::term::Language;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Agreement {
+    Agree,
+    /// One of the two met a limit that the engines measure differently, so there is no telling.
+    Inconclusive,
+    Differ,
+}
+
+/// The two tape machines must agree in every field.
+pub(super) fn between_twins(gpu: &Outcome, cpu: &Outcome) -> Agreement {
+    if gpu == cpu { Agreement::Agree } else { Agreement::Differ }
+}
+
+/// How many steps the reference may take to verify a stream program, which has no fuel of its own,
+/// for each that the machine took. Sharing nothing, it could take for ever.
+const STREAM_PATIENCE: u64 = 100;
+
+/// What the reference makes of an instance for which the machine has found `outcome`.
+pub(super) fn on_reference(instance: Instance<'_>, outcome: &Outcome, options: &Options) -> Outcome {
+    if options.io.is_none() || options.fuel.is_some() {
+        return reference::run(instance, options);
+    }
+    let fuel = Steps(outcome.steps.0.saturating_mul(STREAM_PATIENCE).min(1 << 27).max(outcome.steps.0 + 1));
+    reference::run(instance, &Options { fuel: Some(fuel), ..options.clone() })
+}
+
+/// The reference ignores the strategy, and has its own measure of memory.
+pub(super) fn with_reference(
+    machine: &Outcome,
+    reference: &Outcome,
+    language: Language,
+    options: &Options,
+) -> Agreement {
+    if machine == reference {
+        return Agreement::Agree;
+    }
+    if machine.status == Status::OutOfMemory || reference.status == Status::OutOfMemory {
+        return Agreement::Inconclusive;
+    }
+    // The other references count their own rules, so their steps say nothing of the machine's.
+    let counts_alike = language == Language::Combinators;
+    if counts_alike && (options.strategy == Strategy::Normal || machine.steps > reference.steps) {
+        return Agreement::Differ;
+    }
+    let same = *machine == Outcome { steps: machine.steps, ..reference.clone() };
+    match (machine.status, reference.status) {
+        _ if same => Agreement::Agree,
+        (_, Status::OutOfFuel) => Agreement::Inconclusive,
+        (Status::OutOfFuel, _) if !counts_alike => Agreement::Inconclusive,
+        // Below a head normal form, sharing leaves arguments further reduced.
+        (Status::Halted | Status::TooLarge, Status::Halted | Status::TooLarge)
+            if options.target == Target::Head
+                && language != Language::Core
+                && machine.effects == reference.effects =>
+        {
+            Agreement::Inconclusive
+        }
+        _ => Agreement::Differ,
+    }
+}
+
+/// Says how `second`, from `engine`, differs from `first`.
+pub(super) fn mismatch(first: &Outcome, second: &Outcome, engine: Backend) -> String {
+    let engine = format!("{engine:?}").to_lowercase();
+    let size = second.size.map(|size| format!(", size {}", size.0)).unwrap_or_default();
+    let result = if (&first.result, &first.effects) == (&second.result, &second.effects) {
+        ""
+    } else {
+        ", and another result"
+    };
+    format!(
+        "verification failed: {engine} gives {} after {} steps{size}{result}",
+        second.status, second.steps.0
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Agreement::{Agree, Differ, Inconclusive};
+    use super::*;
+    use crate::{Size, Steps};
+
+    fn halted(steps: u64, result: &str) -> Outcome {
+        Outcome::halted(Steps(steps), Size(1), Some(result.parse().unwrap()))
+    }
+
+    #[test]
+    fn only_what_sharing_explains_is_let_through() {
+        let spent = || Outcome::stopped(Status::OutOfFuel, Steps(9));
+        let table = [
+            (Strategy::Normal, halted(2, "K"), halted(2, "K"), Agree),
+            (Strategy::Normal, halted(2, "K"), halted(3, "K"), Differ),
+            (Strategy::Normal, halted(2, "K"), spent(), Differ),
+            (Strategy::Lazy, halted(2, "K"), halted(3, "K"), Agree),
+            (Strategy::Lazy, halted(4, "K"), halted(3, "K"), Differ),
+            (Strategy::Lazy, halted(2, "K"), halted(2, "S"), Differ),
+            (Strategy::Lazy, halted(2, "K"), spent(), Inconclusive),
+            (Strategy::Lazy, spent(), halted(9, "K"), Differ),
+        ];
+        for (strategy, machine, reference, expected) in table {
+            let options = Options { strategy, ..Options::default() };
+            assert_eq!(
+                with_reference(&machine, &reference, Language::Combinators, &options),
+                expected,
+                "{machine:?} {reference:?}"
+            );
+        }
+        assert_eq!(between_twins(&halted(2, "K"), &halted(3, "K")), Differ);
+    }
+}

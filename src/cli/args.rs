@@ -1,0 +1,160 @@
+//! The options that several commands take.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use super::failure::Failure;
+use super::{input, quantity};
+use crate::syntax::LineNumber;
+use crate::{Backend, Bytes, Cell, Options, Rules, Size, Steps, Strategy, Target, syntax};
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Rules")]
+pub(super) struct RuleArgs {
+    /// Define a combinator, as in 'A x y z = x z (y z)'; repeatable
+    #[arg(long, value_name = "RULE")]
+    rule: Vec<String>,
+    /// Read rules from a file, one a line; repeatable
+    #[arg(long, value_name = "FILE")]
+    rules: Vec<PathBuf>,
+}
+
+impl RuleArgs {
+    pub fn read(&self) -> Result<Rules, Failure> {
+        let mut sources = Vec::new();
+        for path in &self.rules {
+            let text = input::open(path)
+                .and_then(input::read_limited)
+                .map_err(|error| input::unreadable(path.display(), &error))?;
+            sources.push((path.display().to_string(), String::from_utf8_lossy(&text).into_owned()));
+        }
+        sources.extend(self.rule.iter().map(|rule| (format!("--rule '{rule}'"), rule.clone())));
+        let texts: Vec<&str> = sources.iter().map(|(_, text)| text.as_str()).collect();
+        syntax::parse_rules(&texts)
+            .map_err(|(source, error)| Failure::usage(format!("{}:{error}", sources[source].0)))
+    }
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Reduction")]
+pub(super) struct ReductionArgs {
+    /// Whether the copies of an argument share their work
+    #[arg(long, value_enum, default_value_t)]
+    strategy: Strategy,
+    /// Most steps an instance may take, such as 10k or 1e6 [default: 1M; 1G for Core; none for stream programs]
+    #[arg(long, value_name = "N", value_parser = quantity::steps)]
+    fuel: Option<Steps>,
+    /// Most live memory an instance may hold, up to 1GiB [default: 256MiB]
+    #[arg(long, value_name = "SIZE", value_parser = quantity::bytes)]
+    memory: Option<Bytes>,
+    /// Largest normal form to measure [default: 10M]
+    #[arg(long, value_name = "N", value_parser = quantity::size)]
+    max_size: Option<Size>,
+    #[command(flatten)]
+    rules: RuleArgs,
+}
+
+impl ReductionArgs {
+    pub fn limits_size(&self) -> bool {
+        self.max_size.is_some()
+    }
+
+    pub fn options(&self, target: Target, keep_results: bool) -> Result<Options, Failure> {
+        let default = Options::default();
+        let options = Options {
+            strategy: self.strategy,
+            target,
+            keep_results,
+            fuel: self.fuel,
+            memory: self.memory.unwrap_or(default.memory),
+            max_size: self.max_size.unwrap_or(default.max_size),
+            rules: self.rules.read()?,
+            ..default
+        };
+        options.check()?;
+        Ok(options)
+    }
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Effects")]
+pub(super) struct EffectArgs {
+    /// What cell N holds at the start; repeatable
+    #[arg(long, value_name = "N=TERM")]
+    cell: Vec<String>,
+    /// The bits that Q reads, such as 0110
+    #[arg(long, value_name = "BITS")]
+    input_bits: Option<String>,
+    /// skq-bits input starts with its loader twice; warpler's own loader is recognised without this
+    #[arg(long)]
+    pub header: bool,
+}
+
+impl EffectArgs {
+    pub fn has_input(&self) -> bool {
+        self.input_bits.is_some()
+    }
+
+    pub fn apply(&self, mut options: Options) -> Result<Options, Failure> {
+        for text in &self.cell {
+            let refusal = |cause: &dyn std::fmt::Display| Failure::usage(format!("--cell '{text}': {cause}"));
+            let (number, term) =
+                text.split_once('=').ok_or_else(|| refusal(&"expected N=TERM, such as 0=K"))?;
+            let cell = number.trim().trim_start_matches('@').parse().ok().and_then(Cell::new);
+            let cell = cell.ok_or_else(|| refusal(&"a cell's number is a whole number below 2^24"))?;
+            if options
+                .cells
+                .insert(cell, options.rules.cell_term(term).map_err(|error| refusal(&error))?)
+                .is_some()
+            {
+                return Err(refusal(&"this cell is given twice"));
+            }
+        }
+        let digits =
+            syntax::input_digits(self.input_bits.as_deref().unwrap_or_default().as_bytes(), LineNumber(1));
+        let digits = digits.map_err(|error| Failure::usage(format!("--input-bits:{error}")))?;
+        options.input_bits = digits.iter().map(|&digit| digit == b'1').collect();
+        options.check()?;
+        Ok(options)
+    }
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Engine")]
+pub(super) struct HardwareArgs {
+    /// Use the adapter whose name contains this; `warpler devices` lists them
+    #[arg(long, value_name = "NAME")]
+    adapter: Option<String>,
+    /// How many CPU threads to use [default: one a core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+impl HardwareArgs {
+    pub fn names_adapter(&self) -> bool {
+        self.adapter.is_some()
+    }
+
+    pub fn apply(&self, backend: Backend, options: Options) -> Options {
+        Options { backend, adapter: self.adapter.clone(), threads: self.threads, ..options }
+    }
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Engine")]
+pub(super) struct EngineArgs {
+    /// The engine
+    #[arg(long, value_enum, default_value_t)]
+    backend: Backend,
+    #[command(flatten)]
+    hardware: HardwareArgs,
+    /// Check every result against a second engine
+    #[arg(long)]
+    verify: bool,
+}
+
+impl EngineArgs {
+    pub fn apply(&self, options: Options) -> Options {
+        self.hardware.apply(self.backend, Options { verify: self.verify, ..options })
+    }
+}

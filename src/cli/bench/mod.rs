@@ -1,0 +1,152 @@
+//! `warpler bench`: times the GPU beside the CPU over growing batches.
+
+mod figures;
+mod workloads;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
+
+use super::args::HardwareArgs;
+use super::failure::{Exit, Failure, say};
+use super::output::Output;
+use super::quantity;
+use super::summary::name_of;
+use crate::{Backend, Options, Runner, Strategy};
+use figures::{AdapterFigures, Figures, Point, Series, Timing};
+use workloads::Workload;
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  warpler bench --json figures.json --report figures.html
+  warpler bench --workload skewed --max-batch 10k")]
+pub(super) struct Args {
+    /// What to time; repeatable [default: all]
+    #[arg(long, value_enum, value_delimiter = ',')]
+    workload: Vec<Workload>,
+    /// The largest batch; each is ten times the one before
+    #[arg(long, value_name = "N", value_parser = quantity::count, default_value = "1M")]
+    max_batch: u64,
+    /// An engine gets no larger batch once one has taken it this long
+    #[arg(long, value_name = "S", value_parser = seconds, default_value = "0.5")]
+    seconds: Duration,
+    /// Whether the copies of an argument share their work, except in the census
+    #[arg(long, value_enum, default_value_t)]
+    strategy: Strategy,
+    /// The seed of the random terms
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Write every figure as JSON; with no file, to stdout in place of the table
+    #[arg(long, short = 'o', alias = "output", value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    json: Option<PathBuf>,
+    /// Write a web page that plots throughput against batch size
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    hardware: HardwareArgs,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected seconds, such as 0.5")
+}
+
+pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
+    if !(1..=10_000_000).contains(&args.max_batch) {
+        return Err(Failure::usage("--max-batch must be from 1 to 10M, since a batch is held in memory"));
+    }
+    let [json, report] = [&args.json, &args.report]
+        .map(|path| path.as_deref().map(|path| Output::create(Some(path))).transpose());
+    let (json, report) = (json?, report?);
+    let takes_stdout = [&args.json, &args.report].into_iter().flatten().any(|path| path.as_os_str() == "-");
+    let show = |text: String| if takes_stdout { Ok(()) } else { Output::stdout().write(text) };
+    let mut figures = Figures {
+        format: "warpler bench 1",
+        warpler: env!("CARGO_PKG_VERSION"),
+        system: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
+        cpu_threads: args.runner(Backend::Cpu, Options::default())?.threads(),
+        strategy: name_of(&args.strategy),
+        seed: args.seed,
+        adapter: args.start_adapter()?,
+        // A disagreement ends the command, so every file that is written says this.
+        agree: true,
+        workloads: Vec::new(),
+    };
+    show(figures.heading())?;
+    for &workload in if args.workload.is_empty() { Workload::value_variants() } else { &args.workload } {
+        let series = args.time(workload, &figures, show)?;
+        figures.workloads.push(series);
+    }
+    show(format!("\n{}\n", figures.conclusion()))?;
+    let as_json = serde_json::to_string(&figures).expect("figures are plain data") + "\n";
+    for (file, text) in [(json, as_json), (report, figures.page()?)] {
+        if let Some(mut file) = file {
+            file.write(text)?;
+            file.finish()?;
+        }
+    }
+    Ok(Exit::Success)
+}
+
+impl Args {
+    fn runner(&self, backend: Backend, options: Options) -> Result<Runner, crate::Error> {
+        Runner::new(self.hardware.apply(backend, options))
+    }
+
+    fn start_adapter(&self) -> Result<Option<AdapterFigures>, Failure> {
+        let started = Instant::now();
+        let runner = match self.runner(Backend::Gpu, Options::default()) {
+            Err(error) if !self.hardware.names_adapter() => {
+                say(format_args!("note: timing the CPU alone: {error}"));
+                return Ok(None);
+            }
+            runner => runner?,
+        };
+        runner.run(&["K".parse().expect("a term")]);
+        let device = runner.device().map_err(Failure::engine)?;
+        Ok(device.map(|device| AdapterFigures::new(&device.adapter, started.elapsed().as_secs_f64())))
+    }
+
+    fn time(
+        &self,
+        workload: Workload,
+        figures: &Figures,
+        show: impl Fn(String) -> Result<(), Failure>,
+    ) -> Result<Series, Failure> {
+        let options = workload.options(self.strategy)?;
+        let adapter =
+            figures.adapter.as_ref().map(|_| self.runner(Backend::Gpu, options.clone())).transpose()?;
+        let mut runners = [Some(self.runner(Backend::Cpu, options)?), adapter];
+        let mut series =
+            Series { name: name_of(&workload), description: workload.description(), points: Vec::new() };
+        show(figures.columns(&series))?;
+        while runners.iter().any(Option::is_some)
+            && let Some((instances, case)) =
+                workload.case(series.points.len() as u32, self.max_batch, self.seed)?
+        {
+            let runs =
+                runners.each_ref().map(|runner| Some(case.run(runner.as_ref()?, series.points.is_empty())));
+            if let Some(failure) = runs.iter().flatten().find_map(|(_, stats)| stats.device_failure.as_ref())
+            {
+                return Err(Failure::engine(failure));
+            }
+            if matches!(&runs, [Some((cpu, _)), Some((adapter, _))] if cpu != adapter) {
+                return Err(Failure::engine(format!(
+                    "the adapter and the CPU disagree on {instances} instances of {}",
+                    series.name
+                )));
+            }
+            for (runner, run) in runners.iter_mut().zip(&runs) {
+                runner.take_if(|_| run.as_ref().is_some_and(|(_, stats)| stats.time > self.seconds));
+            }
+            let steps = runs.iter().flatten().next().map_or(0, |(_, stats)| stats.steps.0);
+            let [cpu, adapter] = runs.map(|run| Some(Timing::new(&run?.1)));
+            series.points.push(Point { instances, steps, cpu, adapter });
+            show(figures.rows(&series.points[series.points.len() - 1]))?;
+        }
+        Ok(series)
+    }
+}

@@ -1,0 +1,190 @@
+//! What `run` makes of each term or input: the instance that it stands for.
+
+use super::input::InputName;
+use super::lots::{Lot, Reading};
+use crate::compile::{Basis, translate};
+use crate::syntax::{self, LOADER, LineNumber, Names, Parsed};
+use crate::term::{Builder, Builtin, Io, Node, serial};
+use crate::{CoreProgram, Language, Notation, Options, SyntaxError, Term};
+
+/// A Church numeral is as large as its number.
+const LARGEST_NUMERAL: i64 = 1 << 20;
+
+pub(super) enum Subject {
+    /// Each term is an instance.
+    Terms,
+    /// Each term is serialised, and is the input of the loader.
+    Loaded,
+    /// One term, which reads each input after `first`.
+    Reading {
+        term: Term,
+        io: Option<Io>,
+        first: Vec<u8>,
+    },
+    /// One term, applied to each input, which may use the names of its file.
+    Applied(Term, Names),
+    Core(CoreProgram),
+    /// A program that cannot be read, and why.
+    Invalid(String),
+}
+
+/// Where a program is from.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    pub name: InputName,
+    pub line: LineNumber,
+    pub notation: Notation,
+}
+
+/// One instance.
+pub(super) struct Item {
+    pub origin: Origin,
+    /// `None` for the subject's own. An error names its place.
+    pub term: Result<Option<Term>, Box<str>>,
+    /// `None` for that of the options.
+    pub input: Option<Box<[u8]>>,
+    pub integer: Option<i64>,
+}
+
+impl Subject {
+    pub fn resident(&self) -> Option<&Term> {
+        match self {
+            Self::Loaded => Some(&LOADER),
+            Self::Reading { term, .. } => Some(term),
+            _ => None,
+        }
+    }
+
+    pub fn reading(&self) -> Reading {
+        match self {
+            Self::Reading { io: Some(Io::Bytes | Io::Lazyk), .. } => Reading::Bytes,
+            Self::Reading { .. } => Reading::Text,
+            _ => Reading::Statements,
+        }
+    }
+
+    pub fn items(&self, lot: Lot, program: Origin, options: &Options) -> Vec<Item> {
+        let item = |origin, made: Result<_, String>| {
+            let (term, input) =
+                made.map_or_else(|error| (Err(error.into()), None), |(term, input)| (Ok(term), input));
+            Item { origin, term, input, integer: None }
+        };
+        match lot {
+            Lot::Terms(name, block) => {
+                block.parse().map(|parsed| self.of_term(name, parsed, options)).collect()
+            }
+            Lot::Alone(input) => vec![item(program, self.alone(input))],
+            Lot::Lines(name, lines) => {
+                let of_line = |(line, text): (_, Vec<u8>)| {
+                    let made = self.of_line(&text, line).map_err(|error| format!("{name}:{error}"));
+                    item(Origin { name, line, ..program }, made)
+                };
+                lines.into_iter().map(of_line).collect()
+            }
+            Lot::Integers(range) => range
+                .map(|integer| Item { integer: Some(integer), ..item(program, self.of_integer(integer)) })
+                .collect(),
+        }
+    }
+
+    #[inline]
+    fn of_term(&self, name: InputName, parsed: Parsed, options: &Options) -> Item {
+        let origin = Origin { name, line: parsed.line, notation: parsed.notation };
+        let all_input =
+            |before: &[u8]| Some([before, &parsed.input, &options.input_digits()].concat().into());
+        let (term, input) = match (parsed.term, self) {
+            (Err(error), _) => (Err(format!("{name}:{error}").into()), None),
+            (Ok(term), Self::Loaded) => match closed_bits(&term, options) {
+                Ok(bits) => (Ok(None), all_input(&bits)),
+                Err(cause) => (Err(format!("{name}:{}: {cause}", origin.line.0).into()), None),
+            },
+            (Ok(term), _) => (Ok(Some(term)), if parsed.input.is_empty() { None } else { all_input(&[]) }),
+        };
+        Item { origin, term, input, integer: None }
+    }
+
+    fn alone(&self, input: Vec<u8>) -> Result<Made, String> {
+        match self {
+            Self::Core(program) => Ok((Some(program.main(&[])), None)),
+            Self::Reading { first, .. } => Ok(reading(first, &input)),
+            Self::Invalid(error) => Err(error.clone()),
+            _ => unreachable!("only a program runs alone"),
+        }
+    }
+
+    fn of_line(&self, text: &[u8], line: LineNumber) -> Result<Made, SyntaxError> {
+        Ok(match self {
+            Self::Core(program) => (Some(syntax::parse_core_arguments(text, line, program)?), None),
+            Self::Reading { io: Some(Io::Bytes | Io::Lazyk), first, .. } => reading(first, text),
+            Self::Reading { first, .. } => reading(first, &syntax::input_digits(text, line)?),
+            Self::Applied(function, names) => {
+                let integer = String::from_utf8_lossy(text).trim().parse().ok();
+                let numeral = integer.and_then(|integer| numeral(integer, function.language()));
+                let parse = || names.term(text, line, function.language());
+                (Some(applied(function, &numeral.map_or_else(parse, Ok)?)), None)
+            }
+            _ => unreachable!("only a program has inputs"),
+        })
+    }
+
+    fn of_integer(&self, integer: i64) -> Result<Made, String> {
+        let refusal = |cause| format!("input {integer}: {cause}");
+        match self {
+            Self::Core(program) => Ok((Some(program.main(&[integer])), None)),
+            Self::Reading { io: Some(Io::Bytes | Io::Lazyk), first, .. } => {
+                Ok(reading(first, integer.to_string().as_bytes()))
+            }
+            Self::Reading { .. } if integer < 0 => {
+                Err(refusal("a program that reads bits takes no negative integer".to_owned()))
+            }
+            Self::Reading { first, .. } => Ok(reading(first, format!("{integer:b}").as_bytes())),
+            Self::Applied(function, _) => match numeral(integer, function.language()) {
+                Some(numeral) => Ok((Some(applied(function, &numeral)), None)),
+                None => Err(refusal(format!("a Church numeral must be from 0 to {LARGEST_NUMERAL}"))),
+            },
+            _ => unreachable!("only a program has inputs"),
+        }
+    }
+}
+
+/// An instance's own term and input.
+type Made = (Option<Term>, Option<Box<[u8]>>);
+
+fn reading(first: &[u8], input: &[u8]) -> Made {
+    (None, Some([first, input].concat().into()))
+}
+
+/// The bits from which the loader makes `term`.
+pub(super) fn closed_bits(term: &Term, options: &Options) -> Result<Vec<u8>, String> {
+    let term = translate(term, &options.rules, Language::Combinators, Some(Basis::Sk))
+        .map_err(|error| error.to_string())?;
+    if term.size() > options.max_size {
+        return Err(format!("serialised, this term is larger than --max-size {}", options.max_size.0));
+    }
+    let misfit =
+        |leaf| format!("the loader knows only S, K, Q, 0 and 1, and not `{}`", Term::tree(Vec::new(), leaf));
+    Ok((serial::serialised(&term).map_err(misfit)? + "0").into_bytes())
+}
+
+fn applied(function: &Term, argument: &Term) -> Term {
+    let mut builder = Builder::default();
+    let parts = [function, argument].map(|term| builder.graft(term, |_, leaf| leaf));
+    let root = builder.group(&parts);
+    builder.finish_as(function.language(), root)
+}
+
+fn numeral(integer: i64, language: Language) -> Option<Term> {
+    let times = (0..=LARGEST_NUMERAL).contains(&integer).then_some(0..integer)?;
+    let mut builder = Builder::default();
+    let root = if language == Language::Lambda {
+        let [f, x] = ["2", "1"].map(|index| builder.spelt(index, |_| Node::NONE));
+        let body = times.fold(x, |inner, _| builder.apply(f, inner));
+        let inner = builder.bind(body);
+        builder.bind(inner)
+    } else {
+        let [s, b, k, i] = [Builtin::S, Builtin::B, Builtin::K, Builtin::I].map(Node::builtin);
+        let zero = builder.apply(k, i);
+        times.fold(zero, |before, _| builder.group(&[s, b, before]))
+    };
+    Some(builder.finish_as(language, root))
+}

@@ -1,0 +1,60 @@
+//! What goes to stderr when a job ends.
+
+use clap::ValueEnum;
+use serde_json::json;
+
+use super::failure::{Exit, say};
+use crate::{Backend, Options, Stats};
+
+/// The name that a value has on the command line.
+pub(super) fn name_of(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+/// Such as `in 0.52 s on the CPU`.
+pub(super) fn time_and_place(stats: &Stats) -> String {
+    let place = match (&stats.adapter, stats.backend) {
+        (Some(adapter), _) => {
+            let software = if stats.software_adapter { ", a software adapter," } else { "" };
+            format!("{adapter}{software} which finished {}", stats.finished_on_gpu)
+        }
+        (None, Backend::Reference) => "the reference".to_owned(),
+        (None, _) => "the CPU".to_owned(),
+    };
+    format!("in {:.3} s on {place}", stats.time.as_secs_f64())
+}
+
+/// Tells of a failed device and of what verification found, and gives the exit code they call for.
+pub(super) fn report_engines(stats: &Stats, options: &Options) -> Exit {
+    if let Some(failure) = &stats.device_failure {
+        say(format_args!("warning: the GPU failed, so the CPU finished the job: {failure}"));
+    }
+    if stats.unverified > 0 {
+        say(format_args!(
+            "note: {} results could not be verified, because the reference shares work and counts steps and memory in its own way",
+            stats.unverified
+        ));
+    }
+    if stats.mismatches > 0 {
+        say(format_args!("error: a second engine disagrees on {} results", stats.mismatches));
+    }
+    let gpu_failed = stats.device_failure.is_some() && options.backend == Backend::Gpu;
+    if gpu_failed || stats.mismatches > 0 { Exit::Engine } else { Exit::Success }
+}
+
+pub(super) fn print_stats(stats: &Stats) {
+    say(json!({
+        "backend": name_of(&stats.backend),
+        "adapter": stats.adapter,
+        "software_adapter": stats.software_adapter,
+        "instances": stats.instances,
+        "steps": stats.steps.0,
+        "seconds": stats.time.as_secs_f64(),
+        "finished_on_gpu": stats.finished_on_gpu,
+        "dispatches": stats.dispatches,
+        "gpu_collections": stats.gpu_collections,
+        "lane_occupancy": stats.lane_occupancy,
+        "mismatches": stats.mismatches,
+        "unverified": stats.unverified,
+    }));
+}

@@ -1,0 +1,21 @@
+//! Terms and rules to what the tape machine runs.
+
+mod abstraction;
+mod basis;
+pub(crate) mod blocks;
+mod cells;
+pub(crate) mod core;
+mod fuse;
+pub(crate) mod grammar;
+mod inline;
+mod lambda;
+mod program;
+pub(crate) mod space;
+mod stream;
+mod translate;
+pub(crate) mod word;
+
+pub(crate) use basis::Basis;
+pub(crate) use program::{BUILTIN_RESERVE, Dialect, Program, Start};
+pub(crate) use stream::stream_program;
+pub(crate) use translate::translate;

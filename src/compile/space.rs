@@ -1,0 +1,74 @@
+//! One size of a search, as the lanes see it.
+
+use super::Dialect;
+use super::grammar::{Grammar, KindId};
+use super::word::{Group, Token};
+
+/// The word of the image that holds the term to run.
+pub(crate) const ROOT_PLACE: usize = 0;
+/// The word of the image that holds the candidate.
+pub(crate) const CANDIDATE_PLACE: usize = 1;
+
+/// A class that takes more steps, or reads back a larger result, survives the walk.
+///
+/// Together with the order of productions these define the ranks, which state files hold.
+pub(crate) const WALK_STEPS: u64 = 256;
+pub(crate) const WALK_SIZE: u64 = 4096;
+
+/// The place of a term in its space, from 0; or the number of a draw.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
+pub(crate) struct Rank(pub u64);
+
+/// Consecutive ranks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Ranks {
+    pub first: Rank,
+    pub count: u64,
+}
+
+impl Ranks {
+    pub fn end(self) -> Rank {
+        Rank(self.first.0 + self.count)
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Rank> {
+        (self.first.0..self.end().0).map(Rank)
+    }
+
+    /// The same ranks, at most `most` at a time.
+    pub fn pieces(self, most: u64) -> impl Iterator<Item = Self> {
+        (0..self.count.div_ceil(most)).map(move |piece| Self {
+            first: Rank(self.first.0 + piece * most),
+            count: most.min(self.count - piece * most),
+        })
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Space<'a> {
+    pub grammar: &'a Grammar,
+    /// What every image starts as: the root and the candidate's hole, then any goals' groups.
+    pub context: Vec<Group>,
+    /// The most groups that an image can have.
+    pub image_groups: usize,
+    /// The normal form that meets the goals; empty in a census.
+    pub expected: Vec<Token>,
+    /// What the draws of a sample depend on.
+    pub key: u64,
+    pub dialect: Dialect,
+    /// Whether the output of each term that halts is wanted.
+    pub distribution: bool,
+}
+
+impl Space<'_> {
+    pub fn candidate_kind(&self) -> KindId {
+        KindId::of(self.context[0].argument)
+    }
+
+    /// The word of the image that the machine starts from.
+    pub fn start_place(&self) -> usize {
+        if self.expected.is_empty() { CANDIDATE_PLACE } else { ROOT_PLACE }
+    }
+}

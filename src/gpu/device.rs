@@ -1,0 +1,159 @@
+//! An open device, and its faults as values.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
+
+use super::layout::Binding;
+use super::shader::Kernel;
+use super::{Adapter, DeviceError};
+use crate::compile::word::Group;
+
+/// A dispatch takes milliseconds, and a first one may compile for seconds. This long means a hang.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether a panic on this thread is about to become a [`DeviceError`], and so needs no report.
+pub(crate) fn is_guarded() -> bool {
+    GUARDED.get()
+}
+
+pub(crate) struct Device {
+    pub adapter: Adapter,
+    pub(super) device: wgpu::Device,
+    pub(super) queue: wgpu::Queue,
+    pub(super) layout: wgpu::BindGroupLayout,
+    pipelines: Mutex<HashMap<Kernel, wgpu::ComputePipeline>>,
+    metered: AtomicBool,
+    /// The first thing that went wrong. After it the device is not used again.
+    fault: Arc<OnceLock<DeviceError>>,
+}
+
+impl Device {
+    pub fn open(adapter: &Adapter) -> Result<Self, DeviceError> {
+        let request = adapter.handle.request_device(&wgpu::DeviceDescriptor::default());
+        let (device, queue) = pollster::block_on(request)
+            .map_err(|error| DeviceError::new(format!("cannot open {}: {error}", adapter.name)))?;
+        let fault = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
+        device.on_uncaptured_error(Arc::new(move |error| {
+            on_error.get_or_init(|| DeviceError::new(error));
+        }));
+        device.set_device_lost_callback(move |_, message| {
+            on_loss.get_or_init(|| DeviceError::new(format!("the device was lost {message}")));
+        });
+        let entries: Vec<_> = Binding::ALL.iter().map(|&binding| layout_entry(binding)).collect();
+        let layout = device
+            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        Ok(Self {
+            adapter: adapter.clone(),
+            device,
+            queue,
+            layout,
+            pipelines: Mutex::default(),
+            metered: false.into(),
+            fault,
+        })
+    }
+
+    /// Makes every later pass use a kernel that counts its [`Traffic`](super::Traffic).
+    pub fn meter(&self) {
+        self.metered.store(true, Ordering::Relaxed);
+    }
+
+    /// The most bytes that one binding may have.
+    pub fn max_binding(&self) -> u64 {
+        self.device.limits().max_storage_buffer_binding_size
+    }
+
+    pub fn most_groups(&self) -> usize {
+        self.max_binding() as usize / size_of::<Group>()
+    }
+
+    pub fn check(&self) -> Result<(), DeviceError> {
+        self.fault.get().cloned().map_or(Ok(()), Err)
+    }
+
+    /// Retires the device because of `error`, unless something else came first.
+    pub fn fail(&self, error: DeviceError) -> DeviceError {
+        self.fault.get_or_init(|| error).clone()
+    }
+
+    /// Runs `work`, and turns whatever goes wrong into an error: on a lost device wgpu panics.
+    pub(super) fn guard<T>(&self, work: impl FnOnce() -> Result<T, DeviceError>) -> Result<T, DeviceError> {
+        self.check()?;
+        let outer = GUARDED.replace(true);
+        let result = catch_unwind(AssertUnwindSafe(work));
+        GUARDED.set(outer);
+        let result = result.unwrap_or_else(|panic| {
+            Err(DeviceError::new(panic.downcast_ref::<String>().map_or("the driver failed", String::as_str)))
+        });
+        let value = result.map_err(|error| self.fail(error))?;
+        self.check().map(|()| value)
+    }
+
+    pub(super) fn pipeline(&self, kernel: Kernel) -> wgpu::ComputePipeline {
+        let kernel = kernel.metered(self.metered.load(Ordering::Relaxed));
+        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        let compile = || {
+            let source = wgpu::ShaderSource::Wgsl(kernel.source().into());
+            let module = self
+                .device
+                .create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("warpler"), source });
+            let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                bind_group_layouts: &[Some(&self.layout)],
+                ..Default::default()
+            });
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some("warpler"),
+                layout: Some(&layout),
+                module: &module,
+                entry_point: Some("main"),
+                compilation_options: wgpu::PipelineCompilationOptions::default(),
+                cache: None,
+            })
+        };
+        pipelines.entry(kernel).or_insert_with(compile).clone()
+    }
+
+    /// A zeroed buffer of at least `size` bytes.
+    pub(super) fn buffer(&self, size: u64, usage: wgpu::BufferUsages) -> Result<wgpu::Buffer, DeviceError> {
+        // A binding may not be empty, and a uniform's size is a multiple of 16.
+        let size = size.max(1).next_multiple_of(16);
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: false,
+        });
+        self.check().map(|()| buffer)
+    }
+
+    pub(super) fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<(), DeviceError> {
+        let wait = wgpu::PollType::Wait { submission_index: Some(submission), timeout: Some(PATIENCE) };
+        self.device.poll(wait).map_err(DeviceError::new)?;
+        self.check()
+    }
+}
+
+fn layout_entry(binding: Binding) -> wgpu::BindGroupLayoutEntry {
+    let ty = match binding {
+        Binding::Settings => wgpu::BufferBindingType::Uniform,
+        Binding::Templates | Binding::Images | Binding::Jobs => {
+            wgpu::BufferBindingType::Storage { read_only: true }
+        }
+        _ => wgpu::BufferBindingType::Storage { read_only: false },
+    };
+    wgpu::BindGroupLayoutEntry {
+        binding: binding as u32,
+        visibility: wgpu::ShaderStages::COMPUTE,
+        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+        count: None,
+    }
+}

@@ -1,0 +1,79 @@
+//! Cells, and bits in and out. Twin of `shaders/effects.wgsl`.
+
+use super::Pause;
+use super::combinator::{Extension, NoStep, instantiate, pay};
+use super::tape::Tape;
+use super::world::World;
+use crate::compile::Program;
+use crate::compile::word::{Address, Word};
+use crate::outcome::Cause;
+use crate::term::{Cell, Effect};
+
+pub(super) struct Effects;
+
+impl Extension for Effects {
+    const KEEPS_GROUPS: bool = true;
+
+    #[inline(always)]
+    fn step<const LAZY: bool>(
+        tape: &mut Tape<'_>,
+        program: &Program,
+        steps: &mut u64,
+        world: &mut World,
+    ) -> Result<(), NoStep> {
+        let effect = Effect::from_bits(tape.at.head.0).ok_or(NoStep::Stuck)?;
+        if effect == Effect::Input && tape.arguments() >= effect.arity() && world.read == world.input.len() {
+            return Err(NoStep::Pause(Pause::NeedsInput));
+        }
+        pay(tape, effect.arity(), steps)?;
+        tape.drop_marks();
+        let filled = |contents: Word, cause, detail| {
+            if contents == Word::NONE {
+                Err(NoStep::Pause(Pause::Failed(cause, detail)))
+            } else {
+                Ok(contents)
+            }
+        };
+        let contents = |tape: &Tape<'_>, cell| {
+            filled(tape.group(entry(tape, cell)).argument, Cause::EmptyCell, cell.number())
+        };
+        match effect {
+            // Q a b -> a or b
+            Effect::Input => {
+                let choices: [Word; 2] = tape.take();
+                tape.at.head = choices[usize::from(world.input[world.read] & 1)];
+                world.read += 1;
+                return Ok(());
+            }
+            // @n -> what cell n holds
+            Effect::Contents(cell) => {
+                tape.at.head = contents(tape, cell)?;
+                instantiate(tape, program);
+                return Ok(());
+            }
+            Effect::Output(bit) => world.output.push(Effect::digit(bit)),
+            Effect::Read(cell) => world.register = contents(tape, cell)?,
+            Effect::Write(cell) => {
+                let register = filled(world.register, Cause::EmptyRegister, 0)?;
+                tape.set_group(entry(tape, cell), Word(Effect::Contents(cell).bits()), register);
+            }
+        }
+        // The other three go on as their argument.
+        tape.at.head = tape.pop();
+        Ok(())
+    }
+}
+
+/// The entry of each cell, from the list in the environment register.
+pub(super) fn entries(tape: &Tape<'_>) -> impl Iterator<Item = Address> {
+    let link = |word: Word| word.is_nest().then(|| tape.group(word.address()));
+    std::iter::successors(link(tape.at.environment), move |before| link(before.argument))
+        .map(|link| link.function.address())
+}
+
+fn entry(tape: &Tape<'_>, cell: Cell) -> Address {
+    let key = Word(Effect::Contents(cell).bits());
+    entries(tape)
+        .find(|&entry| tape.group(entry).function == key)
+        .expect("the list has every cell that is named")
+}

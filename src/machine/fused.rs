@@ -1,0 +1,186 @@
+//! The step loop of a stream program: built-in and fused combinators, and no variables or result.
+//!
+//! The shaders run the fused combinators as rules.
+
+use std::convert::Infallible;
+use std::hint::cold_path;
+
+use super::Pause;
+use super::calculus::{Calculus, Context};
+use super::combinator::{Combinators, NoStep, Pure};
+use super::observer::{Event, Observer};
+use super::stream::use_port;
+use super::tape::Tape;
+use super::world::World;
+use crate::compile::BUILTIN_RESERVE;
+use crate::compile::word::{Group, Tag, Token, Word};
+use crate::term::{Fused, Port, Size};
+
+pub(super) const PAIR: Word = Word::fused(Fused::Pair);
+const THRUSH: Word = Word::fused(Fused::Thrush);
+const MOCK: Word = Word::fused(Fused::Mock);
+pub(super) const FALSE: Word = Word::fused(Fused::False);
+const ROBIN: Word = Word::fused(Fused::Robin);
+const DOVE: Word = Word::fused(Fused::Dove);
+const PHOENIX: Word = Word::fused(Fused::Phoenix);
+const BECARD: Word = Word::fused(Fused::Becard);
+const CARDINAL: Word = Word::fused(Fused::Cardinal);
+const TWICE: Word = Word::fused(Fused::Twice);
+
+pub(super) struct Streams<const LAZY: bool>;
+
+impl<const LAZY: bool> Calculus for Streams<LAZY> {
+    const LAZY: bool = LAZY;
+    const IMAGE_ON_TAPE: bool = true;
+    const REPEATS: bool = false;
+    const SEARCHED: bool = false;
+    const HAS_EFFECTS: bool = true;
+
+    #[inline(always)]
+    fn reduce(
+        tape: &mut Tape<'_>,
+        context: Context<'_>,
+        steps: &mut u64,
+        world: &mut World,
+        observer: &mut impl Observer,
+    ) -> Option<Pause> {
+        loop {
+            if let Some(pause) = combine::<LAZY>(tape, steps, observer) {
+                return Some(pause);
+            }
+            let port = Port::from_bits(tape.at.head.0)?;
+            match use_port::<LAZY>(port, tape, context.program, steps, world) {
+                Ok(()) => observer.see(Event::Reduced, tape),
+                Err(NoStep::Pause(pause)) => return Some(pause),
+                Err(NoStep::Stuck) if !LAZY || tape.at.mark == Word::NONE => return None,
+                Err(NoStep::Stuck) => {
+                    tape.write_back(false);
+                    observer.see(Event::WroteBack, tape);
+                }
+            }
+        }
+    }
+
+    fn token(tape: &Tape<'_>) -> (Token, Size) {
+        Combinators::<LAZY, Pure>::token(tape)
+    }
+
+    fn advance(tape: &mut Tape<'_>, code: &[Group]) -> bool {
+        Combinators::<LAZY, Pure>::advance(tape, code)
+    }
+}
+
+/// Why [`rewrite`] returned.
+enum Stop {
+    /// The head is a shared Nest that has no value yet, or an alias.
+    Unevaluated,
+    /// The head is a combinator that lacks arguments.
+    Partial,
+    Port,
+    Pause(Pause),
+}
+
+/// Reduces until the head is a port or is stuck, unless it must pause first.
+///
+/// It stands apart and works on copies, so that the loop keeps them in registers.
+#[inline(never)]
+fn combine<const LAZY: bool>(
+    saved: &mut Tape<'_>,
+    saved_steps: &mut u64,
+    observer: &mut impl Observer,
+) -> Option<Pause> {
+    let (tape, steps) = (&mut Tape { words: &mut *saved.words, at: saved.at }, &mut { *saved_steps });
+    let pause = loop {
+        let Err(stop) = rewrite::<LAZY>(tape, steps, observer);
+        match stop {
+            Stop::Pause(pause) => break Some(pause),
+            _ if tape.room() < 2 * BUILTIN_RESERVE => break Some(Pause::TapeFull),
+            Stop::Unevaluated => {
+                let nest = tape.at.head;
+                let Group { function, argument } = tape.group(nest.address());
+                if function == Word::ALIAS {
+                    tape.at.head = argument;
+                } else {
+                    tape.leave_mark(nest);
+                    tape.put(function, [argument]);
+                }
+                observer.see(Event::Enter, tape);
+            }
+            Stop::Partial if LAZY && tape.at.mark != Word::NONE => {
+                tape.write_back(false);
+                observer.see(Event::WroteBack, tape);
+            }
+            Stop::Partial | Stop::Port => break None,
+        }
+    };
+    (saved.at, *saved_steps) = (tape.at, *steps);
+    pause
+}
+
+/// Enters Nests and takes steps for as long as no return mark is involved.
+#[inline(always)]
+fn rewrite<const LAZY: bool>(
+    tape: &mut Tape<'_>,
+    steps: &mut u64,
+    observer: &mut impl Observer,
+) -> Result<Infallible, Stop> {
+    let copy = |word: Word| if LAZY { word.shared() } else { word };
+    macro_rules! pause_if {
+        ($condition:expr, $pause:ident) => {
+            if $condition {
+                cold_path();
+                return Err(Stop::Pause(Pause::$pause));
+            }
+        };
+    }
+    // One rule: the arguments that it takes, the new head, and the arguments that it leaves. Most free as
+    // many words as they fill, and the others say how many more they need.
+    macro_rules! rule {
+        ($($parameter:ident)* => $head:expr; $($argument:expr),* $(; $words:literal)?) => {{
+            let arity = [$(stringify!($parameter)),*].len();
+            if tape.at.top + arity > tape.at.base {
+                cold_path();
+                return Err(Stop::Partial);
+            }
+            $(pause_if!(tape.room() < $words, TapeFull);)?
+            pause_if!(*steps == 0, StepsSpent);
+            *steps -= 1;
+            observer.see(Event::Fetch { arity }, tape);
+            let [$($parameter),*] = tape.take();
+            let arguments = [$($argument),*];
+            tape.put($head, arguments);
+            observer.see(Event::Reduced, tape);
+        }};
+    }
+    loop {
+        while tape.at.head.is_nest() {
+            pause_if!(tape.room() == 0, TapeFull);
+            let Group { function, argument } = tape.group(tape.at.head.address());
+            if LAZY && !function.is_value() && !tape.at.head.is(Tag::Owned) {
+                cold_path();
+                return Err(Stop::Unevaluated);
+            }
+            tape.put(function.without_value(), [argument]);
+            observer.see(Event::Enter, tape);
+        }
+        match tape.at.head {
+            Word::B => rule!(x y z => x; tape.owned(y, z)),
+            Word::C => rule!(x y z => x; z, y),
+            Word::K => rule!(x _y => x;),
+            Word::W => rule!(x y => x; copy(y), copy(y)),
+            Word::S => rule!(x y z => x; copy(z), tape.owned(y, copy(z)); 1),
+            Word::I => rule!(x => x;),
+            PAIR => rule!(x y f => f; x, y),
+            THRUSH => rule!(x f => f; x),
+            MOCK => rule!(x => copy(x); copy(x)),
+            FALSE => rule!(_x y => y;),
+            ROBIN => rule!(x y z => y; z, x),
+            DOVE => rule!(c f g x => c; f, tape.owned(g, x)),
+            PHOENIX => rule!(c f g x => c; tape.owned(f, copy(x)), tape.owned(g, copy(x)); 2),
+            BECARD => rule!(c f g x => c; { let inner = tape.owned(g, x); tape.owned(f, inner) }; 1),
+            CARDINAL => rule!(c f g x => c; tape.owned(f, x), g),
+            TWICE => rule!(f x => copy(f); tape.owned(copy(f), x); 1),
+            _ => return Err(Stop::Port),
+        }
+    }
+}

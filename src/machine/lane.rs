@@ -1,0 +1,254 @@
+//! Runs one instance after another within the user's limits. Twin of `shaders/lane.wgsl`.
+
+use super::blocks::Blocks;
+use super::calculus::{Context, with_calculus};
+use super::observer::Observer;
+use super::read_back::ReadBack;
+use super::tape::{Registers, Tape};
+use super::world::World;
+use super::{Budget, Pause, collector, effects};
+use crate::compile::blocks::{Block, blocks};
+use crate::compile::word::{Group, Word};
+use crate::compile::{Dialect, Program, Start};
+use crate::options::{Instance, Steps, Strategy};
+use crate::outcome::{Outcome, Status};
+use crate::term::{Language, Term};
+
+/// A Nest has 28 bits of address, and a group is two words.
+const MAX_TAPE_WORDS: usize = 1 << 29;
+
+/// The empty words that a stream program's tape may have beyond its share, to be collected less often.
+const CHEAP_WORDS: usize = 1 << 19;
+
+/// The steps for each group of a lambda term's code after which making its blocks costs next to nothing.
+const LONG_RUN: u64 = 16;
+
+/// How much work a caller will wait for: steps, plus heads read back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Allowance(pub u64);
+
+impl Allowance {
+    pub const UNLIMITED: Self = Self(u64::MAX);
+}
+
+/// One thread's machine. Its tape grows with the live data.
+pub(crate) struct Lane<'a> {
+    program: &'a Program,
+    first_tape_words: usize,
+    words: Vec<Word>,
+    /// Where the collector copies to.
+    spare: Vec<Word>,
+    dialect: Dialect,
+    /// A lambda term's image, which stays off the tape.
+    code: Vec<Group>,
+    /// Empty until the run has proved long.
+    blocks: Vec<Block>,
+    at: Registers,
+    steps: Steps,
+    next_audit: Steps,
+    audit_period: Steps,
+    read_back: ReadBack,
+    world: World,
+}
+
+impl<'a> Lane<'a> {
+    pub fn new(program: &'a Program, first_tape_words: usize) -> Self {
+        Self {
+            program,
+            first_tape_words: first_tape_words.max(4 * program.reserve),
+            words: Vec::new(),
+            spare: Vec::new(),
+            dialect: Dialect::Combinators,
+            code: Vec::new(),
+            blocks: Vec::new(),
+            at: Registers::start(Word::NONE, 0, 0),
+            steps: Steps(0),
+            next_audit: Steps(0),
+            audit_period: program.audit_period(),
+            read_back: ReadBack::default(),
+            world: World::default(),
+        }
+    }
+
+    /// Loads an instance. One that cannot start gives its outcome at once.
+    #[inline]
+    pub fn start(&mut self, Instance { term, input }: Instance<'_>) -> Result<(), Outcome> {
+        // Every instance starts on the same tape, so that none depends on the one before.
+        let on_tape = term.language() != Language::Lambda;
+        let free = if on_tape { 2 * term.pairs().len() } else { 0 };
+        let end = self.first_tape_words.max(2 * free).min(MAX_TAPE_WORDS);
+        self.words.resize(end, Word::NONE);
+        let image = if on_tape {
+            bytemuck::cast_slice_mut(&mut self.words[..free])
+        } else {
+            self.code.resize(term.pairs().len(), bytemuck::Zeroable::zeroed());
+            &mut self.code[..]
+        };
+        let Start { root, dialect } = self.program.load(term, image)?;
+        (self.at, self.dialect) = (Registers::start(root, free, end), dialect);
+        if dialect.has_effects() {
+            self.start_effects(term, input);
+        }
+        self.blocks.clear();
+        self.steps = Steps(0);
+        self.next_audit = self.audit_period;
+        self.read_back.restart();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn start_effects(&mut self, term: &Term, input: &[u8]) {
+        self.world = World::default();
+        self.world.feed(input, true, false);
+        let (groups, list) = self.program.cells.list(term, self.tape().next_address());
+        self.words.splice(self.at.free..self.at.free, bytemuck::cast_slice(&groups).iter().copied());
+        let free = self.at.free + 2 * groups.len();
+        self.at = Registers { environment: list, ..Registers::start(self.at.head, free, self.words.len()) };
+    }
+
+    /// Gives a stream program more input. An instance that needed it can then be resumed.
+    pub fn feed(&mut self, more: &[u8], input_is_whole: bool) {
+        self.world.feed(more, input_is_whole, self.program.strategy == Strategy::Lazy);
+    }
+
+    /// The output that no outcome and no earlier call has taken.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.world.output)
+    }
+
+    /// Reduces an instance to its end.
+    pub fn run(&mut self, instance: Instance<'_>) -> Outcome {
+        self.start(instance).err().unwrap_or_else(|| self.finish())
+    }
+
+    /// Goes on with the loaded term to its end.
+    pub fn finish(&mut self) -> Outcome {
+        loop {
+            if let Some(outcome) = self.resume(&mut { Allowance::UNLIMITED }, &mut ()) {
+                return outcome;
+            }
+        }
+    }
+
+    /// Goes on with the loaded term until it stops, or `allowance` is spent.
+    #[inline]
+    pub fn resume(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Option<Outcome> {
+        let mut outcome = self.reach_outcome(allowance, observer)?;
+        if self.dialect.has_effects() {
+            self.add_effects(&mut outcome);
+        }
+        Some(outcome)
+    }
+
+    #[inline(never)]
+    fn add_effects(&mut self, outcome: &mut Outcome) {
+        let (output, program, symbol) = (self.take_output(), self.program, self.world.symbol);
+        let tape = self.tape();
+        program.add_effects(outcome, output, effects::entries(&tape).map(|entry| tape.group(entry)), symbol);
+    }
+
+    #[inline(always)]
+    fn reach_outcome(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Option<Outcome> {
+        let limits = self.program.limits;
+        loop {
+            let stop = match self.advance(allowance, observer) {
+                Pause::Halted => {
+                    let read_back =
+                        || self.program.read_back(&self.read_back.tokens, self.dialect.language());
+                    let result = self.program.keep_results.then(read_back).flatten();
+                    return Some(Outcome::halted(self.steps, self.read_back.size, result));
+                }
+                Pause::Failed(cause, detail) => return Some(Outcome::error(cause, detail, self.steps)),
+                Pause::StepsSpent if self.steps == limits.fuel => Some(Status::OutOfFuel),
+                Pause::StepsSpent if self.steps == self.next_audit => self.audit().err(),
+                Pause::TooLarge => Some(Status::TooLarge),
+                Pause::NeedsInput => Some(Status::NeedsInput),
+                Pause::TapeFull => self.make_room().err(),
+                Pause::StepsSpent | Pause::HeadsSpent => return None,
+            };
+            if let Some(status) = stop {
+                return Some(Outcome::stopped(status, self.steps));
+            }
+        }
+    }
+
+    /// Runs the step loop as far as the nearest limit.
+    fn advance(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Pause {
+        let limits = self.program.limits;
+        let granted = Budget {
+            steps: (limits.fuel.min(self.next_audit).0 - self.steps.0).min(allowance.0),
+            heads: allowance.0,
+        };
+        let mut budget = granted;
+        let mut tape = Tape { words: &mut self.words, at: self.at };
+        let context =
+            Context { program: self.program, code: &self.code, blocks: &self.blocks, frozen: false };
+        macro_rules! run {
+            ($calculus:ty) => {
+                self.read_back.run::<$calculus>(&mut tape, context, &mut budget, &mut self.world, observer)
+            };
+        }
+        let pause = match self.program.strategy {
+            strategy if self.blocks.is_empty() => with_calculus!(self.dialect, strategy, C => run!(C)),
+            Strategy::Lazy => run!(Blocks<true>),
+            Strategy::Normal => run!(Blocks<false>),
+        };
+        self.at = tape.at;
+        let steps = granted.steps - budget.steps;
+        self.steps.0 += steps;
+        allowance.0 = budget.heads.saturating_sub(steps);
+        pause
+    }
+
+    pub fn tape(&mut self) -> Tape<'_> {
+        Tape { words: &mut self.words, at: self.at }
+    }
+
+    fn audit(&mut self) -> Result<(), Status> {
+        self.next_audit.0 = self.next_audit.0.saturating_add(self.audit_period.0);
+        let limit = self.program.limits.words();
+        if self.tape().used() > limit && self.collect(self.words.len())? > limit {
+            return Err(Status::OutOfMemory);
+        }
+        Ok(())
+    }
+
+    /// Makes a lambda term go on by blocks.
+    pub(super) fn make_blocks(&mut self) {
+        self.blocks = blocks(&self.code);
+    }
+
+    fn make_room(&mut self) -> Result<(), Status> {
+        let is_long = self.dialect == Dialect::Lambda && self.steps.0 > LONG_RUN * self.code.len() as u64;
+        if is_long && self.blocks.is_empty() {
+            self.make_blocks();
+        }
+        let live = self.collect(self.words.len())?;
+        if live > self.program.hard_limit_words() {
+            return Err(Status::OutOfMemory);
+        }
+        // A tape that stays mostly empty keeps the collector's share of the time small.
+        let cheap = if self.dialect == Dialect::Stream { CHEAP_WORDS } else { 0 };
+        let (least, wanted) = (3 * live + (7 * live).min(cheap / 2), 8 * live + (12 * live).min(cheap));
+        let wanted = wanted.min(self.program.hard_limit_words() / 2 * 3).min(MAX_TAPE_WORDS);
+        if least > self.words.len() && wanted > self.words.len() {
+            self.collect(wanted & !1)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the live words to a tape of `length` words, and counts them.
+    fn collect(&mut self, length: usize) -> Result<usize, Status> {
+        if self.spare.capacity() < length {
+            self.spare = Vec::new();
+            // Zeroed pages are free until they are touched, and most of a new tape never is.
+            self.spare = bytemuck::try_zeroed_vec(length).map_err(|()| Status::OutOfMemory)?;
+        }
+        self.spare.resize(length, Word::NONE);
+        let mut from = Tape { words: &mut self.words, at: self.at };
+        self.at = collector::collect(&mut from, &mut self.spare);
+        self.read_back.forget_addresses();
+        std::mem::swap(&mut self.words, &mut self.spare);
+        Ok(self.tape().used())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `warpler` command.
+
+fn main() -> std::process::ExitCode {
+    warpler::internals::main()
+}

@@ -1,0 +1,163 @@
+//! What a run is asked to do.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+
+use crate::term::{Cell, CoreProgram, Effect, Io, Language, Rules, Size, Term};
+
+/// A number of reduction steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Steps(pub u64);
+
+/// An amount of memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Bytes(pub u64);
+
+/// The engine that reduces a batch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Backend {
+    /// The CPU, joined by a hardware GPU when the job repays its start-up
+    #[default]
+    Auto,
+    /// The tape machine on every core
+    Cpu,
+    /// The tape machine in a shader, on any adapter, software too
+    Gpu,
+    /// Plain rewriting: slow, and independent of the other two
+    Reference,
+}
+
+/// Whether the copies of an argument share their work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Reduce a copied argument once for all its copies
+    #[default]
+    Lazy,
+    /// Share nothing, so that steps are the textbook leftmost-outermost count
+    Normal,
+}
+
+/// How far to reduce.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Target {
+    /// The full normal form
+    #[default]
+    Normal,
+    /// Weak head normal form: the arguments stay as they are
+    Head,
+}
+
+/// The settings of a [`Runner`](crate::Runner). Start from [`Options::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine.
+    pub backend: Backend,
+    /// Part of the name of the adapter to use; by default the strongest one.
+    pub adapter: Option<String>,
+    /// How many CPU threads to use; by default one a core.
+    pub threads: Option<NonZeroUsize>,
+    /// Whether work is shared.
+    pub strategy: Strategy,
+    /// How far to reduce.
+    pub target: Target,
+    /// The most steps an instance may take; by default a million, or a billion for Core.
+    pub fuel: Option<Steps>,
+    /// The most live memory an instance may hold: 256 MiB by default, 1 GiB at most.
+    pub memory: Bytes,
+    /// The largest normal form to measure; by default ten million.
+    pub max_size: Size,
+    /// User-defined combinators.
+    pub rules: Rules,
+    /// What each instance's cells hold at its start: combinator terms of up to 4096 leaves.
+    pub cells: BTreeMap<Cell, Term>,
+    /// The bits that `Q` reads in each instance.
+    pub input_bits: Vec<bool>,
+    /// Set when the instances are stream programs.
+    pub(crate) io: Option<Io>,
+    /// The program whose supercombinators Core terms use.
+    pub core: Option<CoreProgram>,
+    /// Whether outcomes carry their normal forms, as they do by default, or only their sizes.
+    pub keep_results: bool,
+    /// Whether to check every outcome against a second engine.
+    pub verify: bool,
+    /// Whether to look for a proof of divergence for each instance that meets a limit.
+    pub prove: bool,
+}
+
+impl Options {
+    /// Whether `term` can have effects, so that its outcome tells of them.
+    pub(crate) fn gives_effects(&self, term: &Term) -> bool {
+        term.language() == Language::Combinators
+            && (self.always_has_effects() || term.effects().next().is_some())
+    }
+
+    pub(crate) fn always_has_effects(&self) -> bool {
+        self.io.is_some()
+            || !self.cells.is_empty()
+            || self.rules.0.iter().any(|rule| rule.body.effects().next().is_some())
+    }
+
+    /// [`Self::input_bits`] as an instance's input.
+    pub(crate) fn input_digits(&self) -> Vec<u8> {
+        self.input_bits.iter().map(|&bit| Effect::digit(bit)).collect()
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        let default = Steps(match (self.io, &self.core) {
+            (Some(_), _) => u64::MAX,
+            (_, Some(_)) => 1_000_000_000,
+            _ => 1_000_000,
+        });
+        Limits { fuel: self.fuel.unwrap_or(default), memory: self.memory, max_size: self.max_size }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            backend: Backend::default(),
+            adapter: None,
+            threads: None,
+            strategy: Strategy::default(),
+            target: Target::default(),
+            fuel: None,
+            memory: Bytes(256 << 20),
+            max_size: Size(10_000_000),
+            rules: Rules::default(),
+            cells: BTreeMap::new(),
+            input_bits: Vec::new(),
+            io: None,
+            core: None,
+            keep_results: true,
+            verify: false,
+            prove: false,
+        }
+    }
+}
+
+/// The three limits that alone decide a status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Limits {
+    pub fuel: Steps,
+    pub memory: Bytes,
+    pub max_size: Size,
+}
+
+impl Limits {
+    /// The memory limit in 32-bit words.
+    pub fn words(&self) -> usize {
+        (self.memory.0 / 4) as usize
+    }
+}
+
+/// One thing to run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Instance<'a> {
+    pub term: &'a Term,
+    /// Bytes, or the digits `0` and `1`.
+    pub input: &'a [u8],
+}

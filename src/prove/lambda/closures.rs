@@ -1,0 +1,162 @@
+//! Closures of one lambda term, sorted into finitely many families.
+//!
+//! A closure is a subterm with a family for each variable that it uses. It stands for every term
+//! got by putting a member of that family for each use. Closures that look alike down to some
+//! depth share a family. Which ones do affects what can be proved, but never soundness.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::term::{Node, Shape, Term};
+
+/// How many levels of a closure's bindings decide its family.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Precision(pub usize);
+
+impl Precision {
+    pub const FINEST: Self = Self(15);
+}
+
+/// A hash of a closure cut off at each depth. A collision only merges two families.
+type Outline = [u32; Precision::FINEST.0 + 1];
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Family(u32);
+
+impl Family {
+    /// The variables that nothing will replace. Their names cannot affect termination.
+    pub const FREE: Self = Self(0);
+}
+
+/// A list of families, one for each index used, innermost first. Equal lists are one number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Bindings(u32);
+
+impl Bindings {
+    const EMPTY: Self = Self(u32::MAX);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Closure {
+    pub code: Node,
+    bindings: Bindings,
+}
+
+impl Closure {
+    pub fn whole(term: &Term) -> Self {
+        Self { code: term.root(), bindings: Bindings::EMPTY }
+    }
+}
+
+/// The indices that occur free in a subterm: bit 0 for index 1.
+#[derive(Clone, Copy)]
+struct Uses(u64);
+
+#[derive(Default)]
+pub(super) struct Closures {
+    /// For each pair of the term.
+    uses: Vec<Uses>,
+    precision: Precision,
+    links: Vec<(Family, Bindings)>,
+    lists: FxHashMap<(Family, Bindings), Bindings>,
+    outlines: Vec<Outline>,
+    families: FxHashMap<u32, Family>,
+    kept: Vec<Family>,
+}
+
+impl Closures {
+    /// Returns `None` if an index is too large for [`Uses`].
+    pub fn load(&mut self, term: &Term) -> Option<()> {
+        self.uses.clear();
+        for pair in term.pairs() {
+            let argument = self.try_uses(pair.argument)?.0;
+            self.uses.push(Uses(match pair.function {
+                Node::LAMBDA => argument >> 1,
+                function => argument | self.try_uses(function)?.0,
+            }));
+        }
+        Some(())
+    }
+
+    /// Forgets all closures, but not the term.
+    pub fn restart(&mut self, precision: Precision) {
+        self.precision = precision;
+        self.links.clear();
+        self.lists.clear();
+        self.families.clear();
+        self.outlines.clear();
+        self.outlines.push(Outline::default());
+    }
+
+    /// One side of an application.
+    pub fn part(&mut self, whole: Closure, code: Node) -> Closure {
+        let (Uses(mut bound), Uses(wanted)) = (self.uses(whole.code), self.uses(code));
+        if bound == wanted {
+            return Closure { code, ..whole };
+        }
+        for family in each(&self.links, whole.bindings) {
+            let innermost = 1 << bound.trailing_zeros();
+            self.kept.extend((wanted & innermost != 0).then_some(family));
+            bound ^= innermost;
+        }
+        let mut bindings = Bindings::EMPTY;
+        while let Some(family) = self.kept.pop() {
+            bindings = self.link(family, bindings);
+        }
+        Closure { code, bindings }
+    }
+
+    /// The `body` of an abstraction, with `argument` for its variable.
+    pub fn enter(&mut self, abstraction: Closure, body: Node, argument: Family) -> Closure {
+        let bindings = match self.uses(body).0 & 1 {
+            0 => abstraction.bindings,
+            _ => self.link(argument, abstraction.bindings),
+        };
+        Closure { code: body, bindings }
+    }
+
+    /// What the closure of an index refers to.
+    pub fn referent(&self, index: Closure) -> Family {
+        self.links[index.bindings.0 as usize].0
+    }
+
+    pub fn family(&mut self, closure: Closure) -> Family {
+        let mut outline = [FxBuildHasher.hash_one(closure.code) as u32; _];
+        for family in each(&self.links, closure.bindings) {
+            for (hash, inner) in
+                outline[1..=self.precision.0].iter_mut().zip(self.outlines[family.0 as usize])
+            {
+                *hash = FxBuildHasher.hash_one((*hash, inner)) as u32;
+            }
+        }
+        *self.families.entry(outline[self.precision.0]).or_insert_with(|| {
+            self.outlines.push(outline);
+            Family(self.outlines.len() as u32 - 1)
+        })
+    }
+
+    fn link(&mut self, first: Family, rest: Bindings) -> Bindings {
+        *self.lists.entry((first, rest)).or_insert_with(|| {
+            self.links.push((first, rest));
+            Bindings(self.links.len() as u32 - 1)
+        })
+    }
+
+    fn try_uses(&self, node: Node) -> Option<Uses> {
+        match node.shape() {
+            Shape::Application(id) => Some(self.uses[id.index()]),
+            Shape::Index(index) => 1u64.checked_shl(index.0 - 1).map(Uses),
+            _ => Some(Uses(0)),
+        }
+    }
+
+    fn uses(&self, node: Node) -> Uses {
+        self.try_uses(node).expect("the term has loaded")
+    }
+}
+
+fn each(links: &[(Family, Bindings)], bindings: Bindings) -> impl Iterator<Item = Family> {
+    let link = |bindings: Bindings| links.get(bindings.0 as usize);
+    std::iter::successors(link(bindings), move |(_, rest)| link(*rest)).map(|(family, _)| *family)
+}

@@ -1,0 +1,225 @@
+//! Finds every weak head normal form that a lambda term might reach.
+//!
+//! These rules define normal-order evaluation. *Stuck* means a free variable applied to arguments
+//! that all have normal forms, or to any arguments if the target is a weak head normal form.
+//!
+//! - An abstraction gives itself, a free variable gives stuck, and an index gives what it refers to.
+//! - `f a` gives what the body gives with `a` bound, if `f` gives an abstraction. It gives stuck if
+//!   `f` does and `a` has a normal form.
+//! - A term has a normal form if it gives stuck, or an abstraction whose body has one.
+//!
+//! Here they are applied to [`Closures`], with an index referring to any member of a family, until
+//! nothing new follows. A real evaluation that ends is a finite tree of these rules, and by
+//! induction on it each of its results is found. So a term for which none is found diverges.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::closures::{Closure, Closures, Family, Precision};
+use crate::options::Target;
+use crate::term::{Term, View};
+
+/// How many facts may be derived, repeats included.
+#[derive(Clone, Copy)]
+pub(super) struct Budget(pub usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Source {
+    Closure(Closure),
+    Family(Family),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct CellId(u32);
+
+impl CellId {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Gets a value if the term might reach its target.
+const ANSWER: CellId = CellId(0);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Value {
+    Abstraction(Closure),
+    Stuck,
+}
+
+/// What is done with each value of a cell, and which cell gets the results.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Demand {
+    Return(CellId),
+    Apply(Family, CellId),
+    /// Gives stuck if the value has a normal form.
+    Normalise(CellId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fact {
+    Gives(CellId, Value),
+    Demanded(CellId, Demand),
+    /// The cell gives all that the closure does.
+    Holds(CellId, Closure),
+}
+
+/// What is known of one source.
+#[derive(Default)]
+struct Cell {
+    values: Vec<Value>,
+    demands: Vec<Demand>,
+    /// What it holds, until the first demand.
+    unevaluated: Vec<Closure>,
+}
+
+/// Keeps its tables from one analysis to the next.
+#[derive(Default)]
+pub(super) struct Flow {
+    closures: Closures,
+    ids: FxHashMap<Source, CellId>,
+    /// Those past the last id are kept for their memory.
+    cells: Vec<Cell>,
+    known: FxHashSet<Fact>,
+    pending: VecDeque<Fact>,
+    derived: usize,
+}
+
+impl Flow {
+    /// Returns `None` if `term` cannot be analysed.
+    pub fn load(&mut self, term: &Term) -> Option<()> {
+        self.closures.load(term)
+    }
+
+    /// Whether the loaded `term` certainly never reaches `target`.
+    pub fn diverges(&mut self, term: &Term, target: Target, precision: Precision, budget: Budget) -> bool {
+        self.closures.restart(precision);
+        self.ids.clear();
+        self.known.clear();
+        self.pending.clear();
+        self.derived = 0;
+        self.clear_cell(ANSWER);
+        let free = self.cell(Source::Family(Family::FREE));
+        self.derive(Fact::Gives(free, Value::Stuck));
+        let demand = if target == Target::Head { Demand::Return(ANSWER) } else { Demand::Normalise(ANSWER) };
+        self.demand(term, Closure::whole(term), demand);
+        while let Some(fact) = self.pending.pop_front() {
+            if self.derived > budget.0 || self.follow(term, target, fact).is_none() {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Derives what follows from a new fact. Returns `None` if the term may halt.
+    fn follow(&mut self, term: &Term, target: Target, fact: Fact) -> Option<()> {
+        match fact {
+            Fact::Gives(ANSWER, _) => return None,
+            Fact::Gives(id, value) => {
+                self.cells[id.index()].values.push(value);
+                for nth in 0..self.cells[id.index()].demands.len() {
+                    self.meet(term, target, value, self.cells[id.index()].demands[nth]);
+                }
+            }
+            Fact::Demanded(id, demand) => {
+                self.cells[id.index()].demands.push(demand);
+                for nth in 0..self.cells[id.index()].values.len() {
+                    self.meet(term, target, self.cells[id.index()].values[nth], demand);
+                }
+                while let Some(closure) = self.cells[id.index()].unevaluated.pop() {
+                    self.evaluate(term, closure, id)?;
+                }
+            }
+            Fact::Holds(id, closure) if self.cells[id.index()].demands.is_empty() => {
+                self.cells[id.index()].unevaluated.push(closure)
+            }
+            Fact::Holds(id, closure) => self.evaluate(term, closure, id)?,
+        }
+        Some(())
+    }
+
+    /// Returns `None` for an opaque variable, which might give anything.
+    fn evaluate(&mut self, term: &Term, closure: Closure, into: CellId) -> Option<()> {
+        match term.view(closure.code) {
+            View::Free(name) if name.is_opaque() => return None,
+            View::Free(_) => self.derive(Fact::Gives(into, Value::Stuck)),
+            View::Abstract(_) => self.derive(Fact::Gives(into, Value::Abstraction(closure))),
+            View::Index(_) => self.demand(term, closure, Demand::Return(into)),
+            View::Apply(function, argument) => {
+                let [function, argument] = [function, argument].map(|code| self.closures.part(closure, code));
+                let family = self.family(term, argument);
+                self.demand(term, function, Demand::Apply(family, into));
+            }
+        }
+        Some(())
+    }
+
+    fn meet(&mut self, term: &Term, target: Target, value: Value, demand: Demand) {
+        let (abstraction, argument, demand) = match (value, demand) {
+            (_, Demand::Return(into)) | (Value::Stuck, Demand::Normalise(into)) => {
+                return self.derive(Fact::Gives(into, value));
+            }
+            (Value::Stuck, Demand::Apply(_, into)) if target == Target::Head => {
+                return self.derive(Fact::Gives(into, value));
+            }
+            (Value::Stuck, Demand::Apply(argument, into)) => {
+                let argument = self.cell(Source::Family(argument));
+                return self.derive(Fact::Demanded(argument, Demand::Normalise(into)));
+            }
+            (Value::Abstraction(it), Demand::Apply(argument, into)) => (it, argument, Demand::Return(into)),
+            (Value::Abstraction(it), Demand::Normalise(_)) => (it, Family::FREE, demand),
+        };
+        let View::Abstract(body) = term.view(abstraction.code) else { unreachable!("it is a value") };
+        let body = self.closures.enter(abstraction, body, argument);
+        self.demand(term, body, demand);
+    }
+
+    /// The family that `argument` is passed as. A variable is passed on as it is, so no chains form.
+    fn family(&mut self, term: &Term, argument: Closure) -> Family {
+        if let View::Index(_) = term.view(argument.code) {
+            return self.closures.referent(argument);
+        }
+        let family = self.closures.family(argument);
+        let id = self.cell(Source::Family(family));
+        self.derive(Fact::Holds(id, argument));
+        family
+    }
+
+    fn demand(&mut self, term: &Term, closure: Closure, demand: Demand) {
+        let id = self.cell(match term.view(closure.code) {
+            View::Index(_) => Source::Family(self.closures.referent(closure)),
+            _ => Source::Closure(closure),
+        });
+        self.derive(Fact::Demanded(id, demand));
+    }
+
+    fn derive(&mut self, fact: Fact) {
+        self.derived += 1;
+        if self.known.insert(fact) {
+            self.pending.push_back(fact);
+        }
+    }
+
+    fn cell(&mut self, source: Source) -> CellId {
+        let unused = CellId(self.ids.len() as u32 + 1);
+        let id = *self.ids.entry(source).or_insert(unused);
+        if id == unused {
+            self.clear_cell(id);
+            if let Source::Closure(closure) = source {
+                self.cells[id.index()].unevaluated.push(closure);
+            }
+        }
+        id
+    }
+
+    fn clear_cell(&mut self, id: CellId) {
+        if self.cells.len() == id.index() {
+            self.cells.push(Cell::default());
+        }
+        let Cell { values, demands, unevaluated } = &mut self.cells[id.index()];
+        values.clear();
+        demands.clear();
+        unevaluated.clear();
+    }
+}

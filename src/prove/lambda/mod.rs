@@ -1,0 +1,37 @@
+//! Proofs that a lambda term has no normal form, by flow analysis at rising precision.
+//!
+//! A coarse analysis is quick and catches terms that grow for ever. A fine one tells apart the
+//! closures that a term makes on its way into a loop. Each is sound alone: see [`flow`].
+
+mod closures;
+mod flow;
+#[cfg(test)]
+mod tests;
+
+use closures::Precision;
+use flow::{Budget, Flow};
+
+use crate::options::Target;
+use crate::term::Term;
+
+const PRECISIONS: [Precision; 5] =
+    [Precision(0), Precision(1), Precision(2), Precision(4), Precision::FINEST];
+
+/// For each precision. Most proofs take under a hundred facts.
+const BUDGET: Budget = Budget(4000);
+
+/// Larger terms are not even read.
+const MOST_PAIRS: usize = 1 << 16;
+
+#[derive(Default)]
+pub(super) struct LambdaProver {
+    flow: Flow,
+}
+
+impl LambdaProver {
+    pub fn diverges(&mut self, term: &Term, target: Target) -> bool {
+        term.pairs().len() <= MOST_PAIRS
+            && self.flow.load(term).is_some()
+            && PRECISIONS.iter().any(|&precision| self.flow.diverges(term, target, precision, BUDGET))
+    }
+}

@@ -1,0 +1,71 @@
+//! The programs that give each output. A program of n bits weighs 2^-n.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::compile::space::Rank;
+
+/// The programs of one output. They are counted, not weighed, so that sums are exact in any order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Programs {
+    /// How many there are of each length in bits.
+    by_bits: BTreeMap<u32, u64>,
+    /// The first of the shortest.
+    pub(super) rank: Rank,
+    /// Empty until it is known to stay.
+    pub term: String,
+}
+
+impl Programs {
+    pub fn count(&self) -> u128 {
+        self.by_bits.values().map(|&count| u128::from(count)).sum()
+    }
+
+    pub fn probability(&self) -> f64 {
+        self.by_bits.iter().rev().map(|(&bits, &count)| count as f64 * 0.5f64.powf(bits.into())).sum()
+    }
+
+    pub fn least_bits(&self) -> u32 {
+        self.by_bits.keys().next().copied().unwrap_or(u32::MAX)
+    }
+}
+
+/// By output.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Distribution(pub BTreeMap<String, Programs>);
+
+impl Distribution {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn count(&mut self, output: &[u8], bits: u32, rank: Rank) {
+        let output = String::from_utf8_lossy(output);
+        let programs = match self.0.get_mut(&*output) {
+            Some(programs) => programs,
+            None => self.0.entry(output.into_owned()).or_default(),
+        };
+        if (bits, rank) < (programs.least_bits(), programs.rank) {
+            (programs.rank, programs.term) = (rank, String::new());
+        }
+        *programs.by_bits.entry(bits).or_default() += 1;
+    }
+
+    /// With `same_size` ties go to the lower rank, and otherwise to what is here.
+    pub fn add(&mut self, other: Self, same_size: bool) {
+        for (output, more) in other.0 {
+            let programs = self.0.entry(output).or_default();
+            if (more.least_bits(), more.rank)
+                < (programs.least_bits(), if same_size { programs.rank } else { Rank(0) })
+            {
+                (programs.rank, programs.term) = (more.rank, more.term);
+            }
+            for (bits, count) in more.by_bits {
+                let sum = programs.by_bits.entry(bits).or_default();
+                *sum = sum.saturating_add(count);
+            }
+        }
+    }
+}

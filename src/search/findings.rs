@@ -1,0 +1,89 @@
+//! The first pass over some ranks: a short walk of every class, on the CPU or the device.
+
+use rayon::prelude::*;
+
+use super::job::Listed;
+use super::plan::Plan;
+use super::tally::{Fate, Tally};
+use crate::compile::space::{Ranks, Space};
+use crate::machine::{Class, Ending, Walker};
+
+/// How many pieces each thread gets, so that slow ones even out.
+const PIECES_A_THREAD: u64 = 64;
+
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    pub tally: Tally,
+    /// The steps of all terms together.
+    pub steps: u64,
+    /// Ranks that need more: a longer run, a proof, or their terms written out.
+    pub unsettled: Vec<Ranks>,
+}
+
+impl Plan {
+    /// Whether a class with this ending needs nothing but counting.
+    #[inline]
+    pub(super) fn is_settled_by(&self, ending: Ending) -> bool {
+        match ending {
+            Ending::Halted => self.goals.is_empty() && self.job.list != Some(Listed::Halted),
+            Ending::Stopped => !self.job.prove && self.job.list != Some(Listed::Unknown),
+            Ending::Starved => self.job.list != Some(Listed::Unknown),
+            Ending::Rejected => true,
+            Ending::Survived => false,
+        }
+    }
+}
+
+/// What the walk alone says of `class`.
+#[inline]
+pub(super) fn fate(class: &Class) -> Fate {
+    match class.ending {
+        Ending::Halted => Fate::Halted(class.steps, class.size),
+        Ending::Rejected => Fate::Rejected,
+        Ending::Stopped | Ending::Survived | Ending::Starved => Fate::Unknown,
+    }
+}
+
+/// `ranks` in about `count` pieces of at most `most` ranks.
+pub(super) fn pieces(ranks: &[Ranks], count: u64, most: u64) -> Vec<Ranks> {
+    let length = ranks.iter().map(|ranks| ranks.count).sum::<u64>().div_ceil(count).clamp(1, most);
+    ranks.iter().flat_map(|ranks| ranks.pieces(length)).collect()
+}
+
+impl Findings {
+    /// Walks `ranks` on the threads of the current pool.
+    pub fn on_cpu(plan: &Plan, space: &Space<'_>, ranks: &[Ranks]) -> Self {
+        let champions = plan.job.champions();
+        let pieces = pieces(ranks, PIECES_A_THREAD * rayon::current_num_threads() as u64, u64::MAX);
+        let walk = |walker: &mut Walker<'_>, piece| {
+            let mut found = Self::default();
+            walker.walk(
+                piece,
+                #[inline(always)]
+                |class, unranker, output| {
+                    if plan.is_settled_by(class.ending) {
+                        found.tally.count(class.ranks, fate(&class), champions);
+                        if space.distribution && class.ending == Ending::Halted {
+                            found.tally.outputs.count(output, unranker.serialised_bits(), class.ranks.first);
+                        }
+                        found.steps =
+                            found.steps.saturating_add(class.steps.0.saturating_mul(class.ranks.count));
+                    } else {
+                        found.unsettled.push(class.ranks);
+                    }
+                },
+            );
+            found
+        };
+        let found =
+            pieces.into_par_iter().with_max_len(2).map_init(|| Walker::new(&plan.program, space), walk);
+        found.reduce(Self::default, |sum, more| sum.with(more, champions))
+    }
+
+    pub fn with(mut self, mut more: Self, champions: usize) -> Self {
+        self.tally.add(more.tally, champions);
+        self.steps = self.steps.saturating_add(more.steps);
+        self.unsettled.append(&mut more.unsettled);
+        self
+    }
+}

@@ -1,0 +1,138 @@
+//! What has been found of one size. Tallies of any two sets of ranks add up, in either order.
+
+use std::cmp::Reverse;
+
+use serde::{Deserialize, Serialize};
+
+use super::Distribution;
+use crate::compile::space::{Rank, Ranks};
+use crate::options::Steps;
+use crate::term::Size;
+
+/// What became of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    /// With goals: it meets them all.
+    Halted(Steps, Size),
+    /// It fails a goal.
+    Rejected,
+    Diverges,
+    Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Entry {
+    pub rank: Rank,
+    /// Empty until the entry is known to stay: a term is rebuilt from its rank.
+    pub term: String,
+    /// Both are 0 for a term that did not halt.
+    pub steps: u64,
+    pub size: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Tally {
+    pub halted: u64,
+    pub diverges: u64,
+    pub unknown: u64,
+    pub rejected: u64,
+    /// How many terms halt in 0 steps, 1, 2 to 3, 4 to 7, and so on.
+    pub by_steps: Vec<u64>,
+    /// The champions, best first.
+    pub busiest: Vec<Entry>,
+    pub largest: Vec<Entry>,
+    pub matches: Vec<Entry>,
+    pub listed: Vec<Entry>,
+    #[serde(default, skip_serializing_if = "Distribution::is_empty")]
+    pub outputs: Distribution,
+}
+
+impl Tally {
+    pub fn total(&self) -> u64 {
+        self.halted + self.diverges + self.unknown + self.rejected
+    }
+
+    #[inline]
+    pub(super) fn count(&mut self, ranks: Ranks, fate: Fate, champions: usize) {
+        match fate {
+            Fate::Halted(steps, size) => {
+                self.count_halted((u64::BITS - steps.0.leading_zeros()) as usize, ranks.count);
+                self.nominate(ranks, steps, size, champions);
+            }
+            Fate::Rejected => self.rejected += ranks.count,
+            Fate::Diverges => self.diverges += ranks.count,
+            Fate::Unknown => self.unknown += ranks.count,
+        }
+    }
+
+    #[inline]
+    pub(super) fn count_halted(&mut self, bit_length: usize, count: u64) {
+        if count > 0 {
+            if self.by_steps.len() <= bit_length {
+                self.by_steps.resize(bit_length + 1, 0);
+            }
+            self.by_steps[bit_length] += count;
+            self.halted += count;
+        }
+    }
+
+    /// Enters terms that halt for the two championships.
+    #[inline]
+    pub(super) fn nominate(&mut self, ranks: Ranks, steps: Steps, size: Size, champions: usize) {
+        let [steps_bar, size_bar] = self.bars(champions);
+        // A tie is looked at too, since ranks may come in any order.
+        if steps.0.saturating_add(1) >= steps_bar || size.0.saturating_add(1) >= size_bar {
+            let entry = |rank| Entry { rank, term: String::new(), steps: steps.0, size: size.0 };
+            for rank in ranks.iter().take(champions) {
+                let busy = place(&mut self.busiest, entry(rank), champions, |entry| entry.steps);
+                if !place(&mut self.largest, entry(rank), champions, |entry| entry.size) && !busy {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// The least steps, and the least size, with which a later rank becomes a champion.
+    #[inline]
+    pub(super) fn bars(&self, champions: usize) -> [u64; 2] {
+        let Some(last) = champions.checked_sub(1) else { return [u64::MAX; 2] };
+        let scores =
+            [self.busiest.get(last).map(|entry| entry.steps), self.largest.get(last).map(|entry| entry.size)];
+        scores.map(|score| score.map_or(0, |score| score.saturating_add(1)))
+    }
+
+    pub(super) fn add(&mut self, other: Self, champions: usize) {
+        self.diverges += other.diverges;
+        self.unknown += other.unknown;
+        self.rejected += other.rejected;
+        self.outputs.add(other.outputs, true);
+        for (bit_length, count) in other.by_steps.into_iter().enumerate() {
+            self.count_halted(bit_length, count);
+        }
+        for entry in other.busiest {
+            place(&mut self.busiest, entry, champions, |entry| entry.steps);
+        }
+        for entry in other.largest {
+            place(&mut self.largest, entry, champions, |entry| entry.size);
+        }
+        for (entries, more) in [(&mut self.matches, other.matches), (&mut self.listed, other.listed)] {
+            let in_order = entries.last().zip(more.first()).is_none_or(|(last, next)| last.rank < next.rank);
+            entries.extend(more);
+            if !in_order {
+                entries.sort_by_key(|entry| entry.rank);
+            }
+        }
+    }
+}
+
+/// Puts `entry` among the `most` best, if it belongs there. Ties go to the lowest rank.
+fn place(best: &mut Vec<Entry>, entry: Entry, most: usize, score: fn(&Entry) -> u64) -> bool {
+    let key = |entry: &Entry| (Reverse(score(entry)), entry.rank);
+    let position = best.partition_point(|other| key(other) < key(&entry));
+    if position < most {
+        best.insert(position, entry);
+        best.truncate(most);
+    }
+    position < most
+}

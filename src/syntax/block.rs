@@ -1,0 +1,126 @@
+//! A run of unparsed terms, so that one thread reads an input and many parse it.
+
+use std::ops::Range;
+use std::sync::{Arc, PoisonError, RwLock};
+
+use super::cl_plain::PlainReader;
+use super::definitions::Definitions;
+use super::error::{LineNumber, SyntaxError};
+use super::lexer::Lexer;
+use super::scope::Scope;
+use super::{Notation, ReadOptions, detect, parse_term};
+use crate::term::{Language, Name, Term};
+
+/// What the blocks of one input share.
+pub(super) struct Context {
+    pub options: ReadOptions,
+    pub combinators: Vec<Name>,
+    pub definitions: RwLock<Definitions>,
+}
+
+impl Context {
+    pub fn scope<'a>(
+        &'a self,
+        definitions: &'a Definitions,
+        line: LineNumber,
+        lower_case: bool,
+    ) -> Scope<'a> {
+        Scope {
+            combinators: &self.combinators,
+            definitions: Some((definitions, line)),
+            lower_case,
+            single_letter: self.options.single_letter,
+            takes_input: self.options.takes_input,
+            header: self.options.header,
+            ..Scope::default()
+        }
+    }
+}
+
+pub(super) enum Statement {
+    Text { range: Range<usize>, notation: Notation, lower_case: bool },
+    Invalid(Box<SyntaxError>),
+}
+
+/// One term of an input.
+pub(crate) struct Parsed {
+    pub line: LineNumber,
+    pub notation: Notation,
+    pub term: Result<Term, Box<SyntaxError>>,
+    /// The digits that follow a term of bits, and are its input.
+    pub input: Box<[u8]>,
+}
+
+impl Parsed {
+    pub(super) fn new(text: &[u8], line: LineNumber, notation: Notation, scope: &Scope<'_>) -> Self {
+        match parse_term(text, notation, scope) {
+            Ok((term, input)) => Self { line, notation, term: Ok(term), input: input.into() },
+            Err(fault) => {
+                Self { line, notation, term: Err(Box::new(fault.locate(text, line))), input: Box::default() }
+            }
+        }
+    }
+}
+
+pub(crate) struct Block {
+    pub(super) context: Arc<Context>,
+    pub(super) text: Vec<u8>,
+    pub(super) statements: Vec<(LineNumber, Statement)>,
+}
+
+/// The names that an input defines.
+#[derive(Clone)]
+pub(crate) struct Names(Arc<Context>);
+
+impl Names {
+    /// Reads a term that comes after the whole input, on `line` of another.
+    pub fn term(&self, text: &[u8], line: LineNumber, language: Language) -> Result<Term, SyntaxError> {
+        let definitions = self.0.definitions.read().unwrap_or_else(PoisonError::into_inner);
+        let scope = self.0.scope(&definitions, LineNumber(u64::MAX), false);
+        let stated = if language == Language::Lambda { Notation::Lambda } else { Notation::Cl };
+        let notation =
+            detect::notation(Lexer::new(&String::from_utf8_lossy(text)), Some(stated), &scope, false);
+        parse_term(text, notation, &scope).map(|(term, _)| term).map_err(|fault| fault.locate(text, line))
+    }
+}
+
+impl Block {
+    pub fn names(&self) -> Names {
+        Names(Arc::clone(&self.context))
+    }
+
+    pub fn terms(&self) -> usize {
+        self.statements.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    pub fn parse(self) -> impl ExactSizeIterator<Item = Parsed> {
+        let Self { context, text, statements } = self;
+        let undefined = context.definitions.read().unwrap_or_else(PoisonError::into_inner).is_empty();
+        let short_names = context.combinators.iter().all(|name| !super::scope::is_long(name.as_str()));
+        let plain = undefined && short_names && statements.len() > 8;
+        let scope = Scope { combinators: &context.combinators, ..Scope::default() };
+        let mut plain =
+            plain.then(|| [false, true].map(|lower_case| PlainReader::new(&Scope { lower_case, ..scope })));
+
+        statements.into_iter().map(move |(line, statement)| {
+            let (text, notation, lower_case) = match statement {
+                Statement::Text { range, notation, lower_case } => (&text[range], notation, lower_case),
+                Statement::Invalid(error) => {
+                    return Parsed { line, notation: Notation::Cl, term: Err(error), input: Box::default() };
+                }
+            };
+            if notation == Notation::Cl
+                && let Some(term) =
+                    plain.as_mut().and_then(|readers| readers[usize::from(lower_case)].parse(text))
+            {
+                return Parsed { line, notation: Notation::Cl, term: Ok(term), input: Box::default() };
+            }
+            let definitions = context.definitions.read().unwrap_or_else(PoisonError::into_inner);
+            Parsed::new(text, line, notation, &context.scope(&definitions, line, lower_case))
+        })
+    }
+}

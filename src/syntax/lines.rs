@@ -1,0 +1,144 @@
+//! Bytes to lines: encodings, line ends and the size limit.
+
+use std::io::{self, Read};
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::error::LineNumber;
+
+/// The most text that one term may have.
+pub(crate) const MAX_TERM_BYTES: usize = 64 << 20;
+
+/// What one read asks for, and so about the size of a block of work.
+const READ_BYTES: usize = 64 << 10;
+
+/// `source` as UTF-8, without a byte-order mark. Bytes that are not valid UTF-8 pass through.
+pub(crate) fn decoded(mut source: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
+    let mut start = vec![0; READ_BYTES];
+    let mut length = read_some(&mut source, &mut start)?;
+    while (1..3).contains(&length) && !start[..length].contains(&b'\n') {
+        match read_some(&mut source, &mut start[length..])? {
+            0 => break,
+            more => length += more,
+        }
+    }
+    start.truncate(length);
+    let utf16 = match start[..] {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    };
+    let wide_nul = start.chunks_exact(2).take(256).any(|unit| unit == [0, 0]);
+    if wide_nul {
+        return Err(io::Error::new(
+            io::ErrorKind::InvalidData,
+            "this is binary data or UTF-32; save it as UTF-8 text",
+        ));
+    }
+    if start.starts_with("\u{feff}".as_bytes()) {
+        start.drain(..3);
+    }
+    let whole = io::Cursor::new(start).chain(source);
+    Ok(match utf16 {
+        Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).build(whole)),
+        None => Box::new(whole),
+    })
+}
+
+/// `source` as it is, unless a byte-order mark says that it is text.
+pub(crate) fn decoded_if_marked(source: impl Read + Send + 'static) -> io::Result<Box<dyn Read + Send>> {
+    Ok(Box::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(source)))
+}
+
+fn read_some(source: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match source.read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+pub(crate) struct Line<'a> {
+    pub number: LineNumber,
+    /// `None` if it is longer than [`MAX_TERM_BYTES`].
+    pub text: Option<&'a [u8]>,
+}
+
+/// Lines end at LF, CRLF or CR.
+pub(crate) struct Lines {
+    source: Box<dyn Read + Send>,
+    buffer: Vec<u8>,
+    /// The unread text is `buffer[start..]`, and has no line end before `searched`.
+    start: usize,
+    searched: usize,
+    ended: bool,
+    after_carriage_return: bool,
+    /// Whether the current line has been given out already, as too long.
+    skipping: bool,
+    number: LineNumber,
+}
+
+impl Lines {
+    pub fn new(source: Box<dyn Read + Send>) -> Self {
+        Self {
+            source,
+            buffer: Vec::new(),
+            start: 0,
+            searched: 0,
+            ended: false,
+            after_carriage_return: false,
+            skipping: false,
+            number: LineNumber(0),
+        }
+    }
+
+    /// The next line, if that needs no reading.
+    pub fn next_buffered(&mut self) -> Option<Line<'_>> {
+        loop {
+            if self.after_carriage_return && self.start < self.buffer.len() {
+                self.after_carriage_return = false;
+                self.start += usize::from(self.buffer[self.start] == b'\n');
+                self.searched = self.start;
+            }
+            let start = self.start;
+            let end = match memchr::memchr2(b'\n', b'\r', &self.buffer[self.searched..]) {
+                Some(found) => self.searched + found,
+                None => self.buffer.len(),
+            };
+            let terminator = self.buffer.get(end).copied();
+            let too_long = end - start > MAX_TERM_BYTES;
+            self.searched = end;
+            if terminator.is_none() && !too_long && !(self.ended && end > start) {
+                return None;
+            }
+            self.after_carriage_return = terminator == Some(b'\r');
+            self.start = end + usize::from(terminator.is_some());
+            self.searched = self.start;
+            if !std::mem::replace(&mut self.skipping, terminator.is_none()) {
+                self.number.0 += 1;
+                return Some(Line {
+                    number: self.number,
+                    text: (!too_long).then(|| &self.buffer[start..end]),
+                });
+            }
+        }
+    }
+
+    /// Reads more, which may wait. Returns `false` once there has been no more.
+    pub fn fill(&mut self) -> io::Result<bool> {
+        if self.ended {
+            return Ok(false);
+        }
+        self.buffer.drain(..self.start);
+        self.searched -= self.start;
+        self.start = 0;
+        let kept = self.buffer.len();
+        self.buffer.resize(kept + READ_BYTES, 0);
+        let read = read_some(&mut self.source, &mut self.buffer[kept..]);
+        self.buffer.truncate(kept + *read.as_ref().unwrap_or(&0));
+        self.ended = read? == 0;
+        Ok(true)
+    }
+}

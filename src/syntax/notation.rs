@@ -1,0 +1,137 @@
+//! The notations: which there are, and where each is read and printed.
+
+use super::error::Fault;
+use super::lexer::Lexer;
+use super::scope::{Draft, Scope};
+use super::{blc, cl, core, debruijn, groups, lambda, lazyk, render, skq, tape};
+use crate::term::{Builtin, Language, Node, Shape, Term, serial};
+
+/// A way to write terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Notation {
+    /// Combinators: `S K (K K) S`, `SK(KK)S`, `s[k][k]`, or backticks
+    Cl,
+    /// Flat groups between bars: `S K 1 S | K K`
+    Tape,
+    /// Lambda terms with names: `\x y. x`, `λx.λy.x`, `let a = .. in ..`
+    Lambda,
+    /// Lambda terms with indices from 1: `\ 1 \ 1 2`
+    Debruijn,
+    /// Lambda terms as named flat groups: `[g g] g [\ a 1]`
+    Groups,
+    /// Binary lambda calculus: `0010`
+    Blc,
+    /// Backticks over S, K, and the effects Q, 0 and 1
+    Skq,
+    /// The same, serialised as the loader reads it
+    SkqBits,
+    /// Lazy K, in its four syntaxes
+    Lazyk,
+    /// Core: `main = twice inc 3; inc x = x + 1`
+    Core,
+}
+
+impl Notation {
+    pub(crate) fn of_extension(extension: &str) -> Option<Self> {
+        match extension.to_ascii_lowercase().as_str() {
+            "cl" => Some(Self::Cl),
+            "tape" => Some(Self::Tape),
+            "lam" => Some(Self::Lambda),
+            "blc" | "blc8" => Some(Self::Blc),
+            "skq" => Some(Self::Skq),
+            "lazy" => Some(Self::Lazyk),
+            "core" | "ifl" => Some(Self::Core),
+            _ => None,
+        }
+    }
+
+    /// What the terms of this notation are made of.
+    pub fn language(self) -> Language {
+        match self {
+            Self::Cl | Self::Tape | Self::Skq | Self::SkqBits | Self::Lazyk => Language::Combinators,
+            Self::Core => Language::Core,
+            Self::Lambda | Self::Debruijn | Self::Groups | Self::Blc => Language::Lambda,
+        }
+    }
+
+    /// Whether a shared part is written once, so that a text is never much longer than its term's source.
+    pub(crate) fn keeps_sharing(self) -> bool {
+        matches!(self, Self::Tape | Self::Groups)
+    }
+
+    /// The notation in which `term` reads back as itself, with no notation stated.
+    pub(crate) fn plainest(term: &Term) -> Self {
+        match term.language() {
+            Language::Combinators if term.effects().any(|effect| effect.cell().is_none()) => Self::Skq,
+            Language::Combinators => Self::Cl,
+            Language::Core => Self::Core,
+            Language::Lambda if term.nodes().any(|node| matches!(node.shape(), Shape::Index(_))) => {
+                Self::Debruijn
+            }
+            Language::Lambda => Self::Lambda,
+        }
+    }
+
+    /// Whether its programs are reduced only at the head, and tell their output.
+    pub(crate) fn is_skq(self) -> bool {
+        matches!(self, Self::Skq | Self::SkqBits)
+    }
+
+    pub(super) fn parse<'a>(
+        self,
+        lexer: Lexer<'a>,
+        scope: &Scope<'a>,
+        draft: &mut Draft,
+    ) -> Result<Node, Fault> {
+        match self {
+            Self::Cl => cl::parse(lexer, scope, draft),
+            Self::Tape => tape::parse(lexer, scope, draft),
+            Self::Lambda => lambda::parse_after(None, lexer, scope, draft),
+            Self::Debruijn => debruijn::parse_after(None, lexer, scope, draft),
+            Self::Groups => groups::parse(lexer, scope, draft),
+            Self::Blc => blc::parse(lexer, scope.takes_input, draft),
+            Self::Skq => cl::parse(lexer, &Scope { bits: true, lower_case: false, ..*scope }, draft),
+            Self::SkqBits => skq::parse_bits(lexer, scope.header, draft),
+            Self::Lazyk => lazyk::parse(lexer, &mut draft.builder),
+            Self::Core => Err(Fault::new(lexer.offset(), "Core is a whole program, not a term")),
+        }
+    }
+
+    /// The first leaf of `term` that this notation cannot write so that it reads back.
+    fn misfit(self, term: &Term) -> Option<Node> {
+        let mut leaves = term.nodes().filter(|node| node.pair().is_none());
+        match self {
+            Self::Blc => term.variables().next().map(Node::variable),
+            Self::SkqBits => leaves.find(|&leaf| serial::code(leaf).is_none()),
+            Self::Lazyk => {
+                leaves.find(|leaf| ![Builtin::S, Builtin::K, Builtin::I].map(Node::builtin).contains(leaf))
+            }
+            // Their digits would be taken for Nests.
+            Self::Tape => term.effects().find(|effect| effect.cell().is_none()).map(Node::effect),
+            _ => None,
+        }
+    }
+
+    /// Writes `term`, or says why this notation cannot.
+    pub(crate) fn print(self, term: &Term, out: &mut String) -> Result<(), String> {
+        if term.language() != self.language() {
+            return Err("Core is not translated, to or from the other languages".to_owned());
+        }
+        if let Some(leaf) = self.misfit(term) {
+            return Err(format!("the notation has no way to write `{}`", Term::tree(Vec::new(), leaf)));
+        }
+        match self {
+            Self::Cl | Self::Lazyk => cl::print(term, out),
+            Self::Tape => tape::print(term, out),
+            Self::Lambda => render::with_names(term, out),
+            Self::Debruijn => render::with_indices(term, out),
+            Self::Groups => groups::print(term, out),
+            Self::Blc => blc::print(term, out),
+            Self::Skq => skq::print(term, out),
+            Self::SkqBits => out.extend(serial::serialised(term)),
+            Self::Core => core::print(term, out),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! Cuts an input into statements, and gives them out in blocks.
+
+use std::io::{self, Read};
+
+use super::block::Block;
+use super::collector::{Collector, Remark, definition, strip_comments};
+use super::error::LineNumber;
+use super::lines::{Lines, MAX_TERM_BYTES};
+use super::statements::{Lookahead, Measure, is_plain, line_after_a_whole_term};
+use super::{Notation, ReadOptions, detect};
+use crate::term::Rules;
+
+/// Lines that were held back come out in blocks of about this many terms.
+const MAX_BLOCK_TERMS: usize = 8192;
+
+pub(crate) struct Reader {
+    lines: Lines,
+    lookahead: Lookahead,
+    ended: bool,
+    /// Whether only comments have come so far.
+    at_start: bool,
+    collector: Collector,
+}
+
+impl Reader {
+    /// `upper_case` says that the input is known to have an upper-case letter somewhere.
+    pub fn new(source: Box<dyn Read + Send>, options: ReadOptions, rules: &Rules, upper_case: bool) -> Self {
+        Self {
+            lines: Lines::new(source),
+            lookahead: Lookahead::default(),
+            ended: false,
+            at_start: !options.several_texts,
+            collector: Collector::new(options, rules, upper_case),
+        }
+    }
+
+    /// The remarks that have not been given yet.
+    pub fn take_remarks(&mut self) -> &[Remark] {
+        self.collector.take_remarks()
+    }
+
+    /// The terms that can be had without waiting, or else waits for one. `None` at the end.
+    pub fn next_block(&mut self) -> io::Result<Option<Block>> {
+        let options = self.collector.block.context.options;
+        if (options.whole || options.notation == Some(Notation::Lazyk)) && !self.ended {
+            self.read_whole(LineNumber(1), Vec::new())?;
+        }
+        loop {
+            self.take_buffered()?;
+            if self.collector.block.terms() > 0 {
+                return Ok(Some(self.collector.take_block()));
+            }
+            if self.ended {
+                self.collector.end();
+                return Ok(None);
+            }
+            self.ended = !self.lines.fill()?;
+        }
+    }
+
+    fn take_buffered(&mut self) -> io::Result<()> {
+        while self.collector.block.terms() < MAX_BLOCK_TERMS {
+            if let Some(count) = self.lookahead.first_statement(self.ended) {
+                self.take_held(count);
+            } else if let Some(line) = self.lines.next_buffered() {
+                if let Some(text) = line.text.filter(|_| self.at_start) {
+                    self.at_start = Measure::of(text).blank;
+                    let is_program = self.collector.block.context.options.one_program && !self.at_start;
+                    if detect::opens_with_let(text) || (is_program && definition(text).is_none()) {
+                        let (number, text) = (line.number, [text, b"\n"].concat());
+                        return self.read_whole(number, text);
+                    }
+                }
+                match line.text {
+                    Some(text) if self.lookahead.is_empty() && is_plain(text) => {
+                        self.collector.add_plain(line.number, text)
+                    }
+                    text => self.lookahead.push(line.number, text),
+                }
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn take_held(&mut self, count: usize) {
+        let lines: Vec<_> = self.lookahead.lines(count).collect();
+        let (first, last) = (lines[0], lines[count - 1]);
+        let mut taken = count;
+        match &first.text {
+            None => self.collector.add_too_long(first.number),
+            Some(_) if first.measure.blank => {}
+            Some(text) if count == 1 => self.collector.add(first.number, text),
+            Some(alone) => {
+                let texts: Vec<&[u8]> = lines.iter().filter_map(|line| line.text.as_deref()).collect();
+                let joined = texts.join(&b'\n');
+                let continues = |text: &&[u8]| text.first().is_none_or(|first| b" \t)]#-".contains(first));
+                if texts[1..].iter().all(continues) {
+                    self.collector.add(first.number, &joined);
+                } else if self.collector.parses(first.number, &joined) {
+                    // It may as well be two slips on unrelated lines, so it is not joined silently.
+                    self.collector.remark(Remark::Continued { first: first.number, last: last.number });
+                    self.collector.add(first.number, &joined);
+                } else {
+                    self.collector.add(first.number, alone);
+                    taken = 1;
+                }
+            }
+        }
+        self.lookahead.release(taken);
+    }
+
+    /// Takes the rest of the input as one term, which has begun with `whole` on line `first`.
+    fn read_whole(&mut self, first: LineNumber, mut whole: Vec<u8>) -> io::Result<()> {
+        self.ended = true;
+        loop {
+            while let Some(line) = self.lines.next_buffered() {
+                match line.text {
+                    Some(text) if whole.len() + text.len() <= MAX_TERM_BYTES => {
+                        whole.extend([text, b"\n"].concat())
+                    }
+                    _ => {
+                        self.collector.add_too_long(first);
+                        self.lines = Lines::new(Box::new(io::empty()));
+                        return Ok(());
+                    }
+                }
+            }
+            if !self.lines.fill()? {
+                let options = self.collector.block.context.options;
+                if !options.whole
+                    && matches!(options.notation, None | Some(Notation::Lambda | Notation::Cl))
+                    && let Some(nth) = line_after_a_whole_term(&whole)
+                {
+                    self.collector.remark(Remark::Joined { line: LineNumber(first.0 + nth as u64) });
+                }
+                self.collector.add_term(first, &strip_comments(&whole));
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The languages as data.
+
+mod builder;
+mod effect;
+mod fused;
+pub(crate) mod module;
+mod name;
+mod node;
+mod port;
+mod random;
+mod random_core;
+mod rules;
+pub(crate) mod serial;
+mod workloads;
+
+pub(crate) use builder::{Builder, Imported, PrefixBuilder};
+pub use effect::Cell;
+pub(crate) use effect::Effect;
+pub(crate) use fused::Fused;
+pub use module::CoreProgram;
+pub(crate) use name::Name;
+pub(crate) use node::{Builtin, Constructor, DeBruijn, LIMB_BITS, Node, Pair, PairId, Shape};
+pub(crate) use port::{Io, Port};
+pub use random::{random_lambda_terms, random_terms};
+pub use random_core::random_core_programs;
+pub(crate) use rules::Rule;
+pub use rules::Rules;
+pub use workloads::skewed_terms;
+
+/// What a term is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Language {
+    /// Combinators and free variables.
+    Combinators,
+    /// The untyped lambda calculus, with free variables.
+    Lambda,
+    /// Integers, constructors and the supercombinators of a [`CoreProgram`].
+    Core,
+}
+
+/// A node of a lambda term, with its children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    Apply(Node, Node),
+    Abstract(Node),
+    Index(DeBruijn),
+    Free(Name),
+}
+
+/// How large a term is: leaves for combinators and Core, and binary-lambda-calculus bits for lambda terms.
+///
+/// In bits an abstraction or an application is 2, index `i` is `i + 1`, and a free variable is 2.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Size(pub u64);
+
+/// A program. Read one with [`str::parse`] and print one with [`Display`](std::fmt::Display).
+///
+/// Terms are flat, so no operation on one recurses, however deep it is.
+#[derive(Clone)]
+pub struct Term {
+    /// Each pair refers only to pairs before it.
+    pairs: Vec<Pair>,
+    root: Node,
+    /// Whether the parents of one pair share it. Otherwise each counts as having a copy.
+    shares: bool,
+    /// In a lambda term every index is bound, and no leaf is a combinator.
+    language: Language,
+}
+
+impl Term {
+    /// A term that shares nothing.
+    pub(crate) fn tree(pairs: Vec<Pair>, root: Node) -> Self {
+        Self { pairs, root, shares: false, language: Language::Combinators }
+    }
+
+    /// What the term is made of.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// Takes a node of a lambda term apart.
+    pub(crate) fn view(&self, node: Node) -> View {
+        match node.shape() {
+            Shape::Application(id) => match self.pair(id) {
+                Pair { function: Node::LAMBDA, argument } => View::Abstract(argument),
+                Pair { function, argument } => View::Apply(function, argument),
+            },
+            Shape::Index(index) => View::Index(index),
+            Shape::Variable(name) | Shape::Combinator(name) => View::Free(name),
+            _ => unreachable!("a lambda term has no other leaf, and a binder is seen only through its pair"),
+        }
+    }
+
+    /// The integer at `node` of a Core term, if it is one.
+    pub(crate) fn number(&self, node: Node) -> Option<i64> {
+        match node.shape() {
+            Shape::Number(small) => Some(small.into()),
+            Shape::Application(id) => match self.pair(id).function.shape() {
+                Shape::Limb(low) => Some(self.number(self.pair(id).argument)? << LIMB_BITS | i64::from(low)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    pub(crate) fn root(&self) -> Node {
+        self.root
+    }
+
+    pub(crate) fn pairs(&self) -> &[Pair] {
+        &self.pairs
+    }
+
+    pub(crate) fn pair(&self, id: PairId) -> Pair {
+        self.pairs[id.index()]
+    }
+
+    /// The root and both sides of every pair.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> {
+        let sides = self.pairs.iter().flat_map(|pair| [pair.function, pair.argument]);
+        sides.chain([self.root])
+    }
+
+    /// For each pair of a lambda term, how many binders it needs around it.
+    pub(crate) fn reaches(&self) -> Vec<u32> {
+        let mut reaches: Vec<u32> = Vec::with_capacity(self.pairs.len());
+        for pair in &self.pairs {
+            let [function, argument] = [pair.function, pair.argument].map(|node| match node.shape() {
+                Shape::Application(id) => reaches[id.index()],
+                Shape::Index(index) => index.0,
+                _ => 0,
+            });
+            reaches.push(function.max(argument).saturating_sub((pair.function == Node::LAMBDA).into()));
+        }
+        reaches
+    }
+
+    /// The leaves that have effects, each as often as it is stored.
+    pub(crate) fn effects(&self) -> impl Iterator<Item = Effect> {
+        self.nodes().filter_map(|node| Effect::from_bits(node.bits()))
+    }
+
+    /// The free variables, each as often as it is stored.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Name> {
+        self.nodes().filter_map(|node| match node.shape() {
+            Shape::Variable(name) => Some(name),
+            _ => None,
+        })
+    }
+
+    /// The heads of the term in reading order, each with its number of arguments.
+    pub(crate) fn heads(&self) -> impl Iterator<Item = (Node, u32)> {
+        let mut pending = vec![self.root];
+        std::iter::from_fn(move || {
+            let (mut head, mut arguments) = (pending.pop()?, 0);
+            while let Some(id) = head.pair() {
+                pending.push(self.pair(id).argument);
+                (head, arguments) = (self.pair(id).function, arguments + 1);
+            }
+            Some((head, arguments))
+        })
+    }
+
+    /// For each pair, whether it has several parents; `None` for a tree.
+    pub(crate) fn shared_pairs(&self) -> Option<Vec<bool>> {
+        self.shares.then(|| {
+            let mut seen = vec![false; self.pairs.len()];
+            let mut shared = seen.clone();
+            for id in self.nodes().filter_map(Node::pair) {
+                shared[id.index()] = std::mem::replace(&mut seen[id.index()], true);
+            }
+            shared
+        })
+    }
+
+    /// The size of the term written out in full. It saturates at `u64::MAX`.
+    pub fn size(&self) -> Size {
+        let mut sizes: Vec<u64> = Vec::with_capacity(self.pairs.len());
+        let (leaf, pair_size) = if self.language == Language::Lambda { (2, 2) } else { (1, 0) };
+        let of = |node: Node, sizes: &[u64]| match node.shape() {
+            Shape::Application(id) => sizes[id.index()],
+            Shape::Index(index) => u64::from(index.0) + 1,
+            Shape::Lambda | Shape::Limb(_) => 0,
+            _ => leaf,
+        };
+        for pair in &self.pairs {
+            sizes.push(
+                of(pair.function, &sizes).saturating_add(of(pair.argument, &sizes)).saturating_add(pair_size),
+            );
+        }
+        Size(of(self.root, &sizes))
+    }
+}
+
+/// Terms are equal when they are written the same, whatever they share.
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        let mut compared = std::collections::HashSet::new();
+        let mut pending = vec![(self.root, other.root)];
+        while let Some((left, right)) = pending.pop() {
+            match (left.shape(), right.shape()) {
+                (Shape::Application(left), Shape::Application(right)) => {
+                    if self.shares && other.shares && !compared.insert((left, right)) {
+                        continue;
+                    }
+                    let (left, right) = (self.pair(left), other.pair(right));
+                    pending.push((left.argument, right.argument));
+                    pending.push((left.function, right.function));
+                }
+                (left, right) if left == right => {}
+                _ => return false,
+            }
+        }
+        self.language == other.language
+    }
+}
+
+impl Eq for Term {}
