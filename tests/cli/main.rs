@@ -1,0 +1,43 @@
+//! The command line, as a user meets it. Nothing here needs an adapter.
+
+mod cluster;
+mod convert;
+mod output;
+mod programs;
+mod report;
+mod run;
+mod search;
+mod trace;
+
+use std::time::Duration;
+
+use serde_json::Value;
+
+struct Ran {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+impl Ran {
+    fn rows(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// One field of every JSON row, as text.
+    fn column(&self, field: &str) -> Vec<String> {
+        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        self.rows().iter().map(|row| text(&row[field])).collect()
+    }
+}
+
+fn warpler_fed(args: &[&str], stdin: impl Into<Vec<u8>>) -> Ran {
+    let mut command = assert_cmd::cargo::cargo_bin_cmd!("warpler");
+    let output = command.args(args).write_stdin(stdin).timeout(Duration::from_secs(120)).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+fn warpler(args: &[&str]) -> Ran {
+    warpler_fed(args, "")
+}

@@ -1,0 +1,81 @@
+//! `warpler run`: input, statuses and exit codes.
+
+use crate::{warpler, warpler_fed};
+
+#[test]
+fn a_small_term_is_answered_on_the_cpu() {
+    let ran = warpler(&["run", "-e", "S K K x", "--stats"]);
+    assert_eq!((ran.code, ran.out.as_str()), (0, "x  # halted, 2 steps, size 1\n"));
+    let stats: serde_json::Value = serde_json::from_str(ran.err.lines().last().unwrap()).unwrap();
+    assert_eq!(
+        (&stats["backend"], &stats["dispatches"], &stats["steps"]),
+        (&"cpu".into(), &0.into(), &2.into())
+    );
+}
+
+#[test]
+fn a_bad_line_is_named_and_the_rest_runs() {
+    let ran = warpler_fed(&["run", "--format", "jsonl"], "K a b\n\nS (K\nI $\nW W W\nI c\n");
+    assert_eq!(ran.code, 1);
+    assert_eq!(ran.column("status"), ["halted", "invalid", "invalid", "out-of-fuel", "halted"]);
+    assert_eq!(ran.column("index"), ["0", "1", "2", "3", "4"]);
+    assert_eq!(ran.column("line"), ["1", "3", "4", "5", "6"]);
+    assert!(ran.err.contains("<stdin>:3:3: this `(` is never closed"), "{}", ran.err);
+    assert!(ran.err.contains("<stdin>:4:3: unexpected `$`"), "{}", ran.err);
+}
+
+#[test]
+fn bad_usage_exits_with_2() {
+    let table: [(&[&str], &str); 7] = [
+        (&["run", "no/such.cl"], "cannot read no/such.cl"),
+        (&["run", "src"], "cannot read src"),
+        (&["run", "-e", "K", "--fuel", "lots"], "whole number"),
+        (&["run", "-e", "K", "--memory", "8G"], "1 GiB"),
+        (&["run", "-e", "K", "--max-size", "1e12"], "measured but not kept"),
+        (&["run", "-e", "K", "--threads", "0"], "--threads"),
+        (&["run", "-e", "K", "--rule", "A x = y"], "1:7: `y` is not a parameter"),
+    ];
+    for (args, message) in table {
+        let ran = warpler(args);
+        assert!(ran.code == 2 && ran.out.is_empty() && ran.err.contains(message), "{args:?}: {}", ran.err);
+    }
+}
+
+#[test]
+fn upper_case_anywhere_in_a_file_makes_lower_case_variables() {
+    assert_eq!(
+        warpler(&["run", "-e", "k a b", "-e", "I a", "--format", "jsonl"]).column("result"),
+        ["k a b", "a"]
+    );
+    let ran = warpler(&["run", "-e", "k a x", "--format", "jsonl"]);
+    assert_eq!(ran.column("result"), ["a"]);
+    assert!(ran.err.contains("read as combinators"));
+}
+
+#[test]
+fn results_keep_their_order_whatever_their_cost() {
+    let input: String =
+        (0..20_000).map(|n| if n % 997 == 0 { "W W W\n".to_owned() } else { format!("I x{n}\n") }).collect();
+    let expected = (0..20_000).map(|n| if n % 997 == 0 { "null".to_owned() } else { format!("x{n}") });
+    let ran = warpler_fed(&["run", "--format", "jsonl", "--threads", "4", "--backend", "cpu"], input);
+    assert!(ran.column("result").into_iter().eq(expected));
+}
+
+#[test]
+fn every_shipped_program_runs_and_verifies() {
+    for file in std::fs::read_dir("programs").unwrap() {
+        let path = file.unwrap().path().display().to_string();
+        let text = std::fs::read_to_string(&path).unwrap();
+        let Some(command) = text.lines().find_map(|line| line.split_once(" warpler run ")) else {
+            assert!(path.ends_with(".rules"), "{path} does not say how to run it");
+            continue;
+        };
+        let args: Vec<&str> =
+            ["run", "--stats", "--verify"].into_iter().chain(command.1.split(' ')).collect();
+        // The reference would take minutes over this one.
+        let args: Vec<&str> =
+            args.into_iter().filter(|&arg| arg != "--verify" || !path.ends_with("negations.lam")).collect();
+        let ran = warpler(&args);
+        assert!(ran.code == 0 && ran.err.contains("halted"), "{path}: {}", ran.err);
+    }
+}
