@@ -60,7 +60,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             cpu_tape_words: 1 << 14,
-            cpu_slice: 1 << 22,
+            cpu_slice: 1 << 19,
             first_tape_groups: 128,
             tape_growth: 8,
             last_tape_groups: u32::MAX,

@@ -60,10 +60,11 @@ impl PlainReader {
         let (mut so_far, mut count, mut depth, mut depths_seen) = (Node::NONE, 0, 0i32, 0);
         for &byte in text {
             let class = self.classes[usize::from(byte)];
+            // Reading only the outer group means that no read waits for the write just before it.
+            let outer = self.groups[usize::from((depth as u8).wrapping_sub(1))];
             self.groups[usize::from(depth as u8)] = so_far;
-            self.groups[usize::from((depth as u8).wrapping_add(1))] = Node::NONE;
             depth = depth.wrapping_add(class.depth);
-            let function = self.groups[usize::from(depth as u8)];
+            let function = select(class.depth == STAYS, so_far, select(class.depth == CLOSES, outer, Node::NONE));
             let argument = select(class.depth == CLOSES, so_far, class.leaf);
             pairs[count] = Pair { function, argument };
             // `NONE` is the greatest node. As a closed group's contents it spoils the depth.
