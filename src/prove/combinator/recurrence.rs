@@ -1,4 +1,4 @@
-//! Proofs that a combinator term has no normal form.
+//! Proofs that a combinator term comes back to itself.
 //!
 //! The term is reduced leftmost-outermost, so every position visited is needed. Two things prove
 //! divergence:
@@ -10,10 +10,11 @@
 //! New arguments are simplified as they are built, so that `S I I (S I I)` recurs instead of
 //! gathering `I`s. Such extra steps cannot change whether a term has a normal form.
 
-use super::recurrence::Unfinished;
+use super::arity;
 use super::store::Store;
+use super::unfinished::Unfinished;
 use crate::options::Target;
-use crate::term::{Builtin, Effect, Node, Pair, Rules, Shape, Term};
+use crate::term::{Builtin, Node, Pair, Rules, Shape, Term};
 
 /// The steps, Nests and heads that one proof may take.
 const BUDGET: u32 = 4000;
@@ -24,7 +25,7 @@ const CASCADE: u32 = 16;
 const K: Node = Node::builtin(Builtin::K);
 
 #[derive(Default)]
-pub(super) struct CombinatorProver {
+pub(super) struct Recurrence {
     store: Store,
     spine: Vec<Node>,
     /// Redexes that have not reached head normal form.
@@ -35,7 +36,7 @@ pub(super) struct CombinatorProver {
     cascade: u32,
 }
 
-impl CombinatorProver {
+impl Recurrence {
     pub fn diverges(&mut self, term: &Term, rules: &Rules, target: Target) -> bool {
         self.store.clear();
         self.spine.clear();
@@ -168,14 +169,5 @@ impl CombinatorProver {
             }
             _ => self.store.apply(function, last),
         }
-    }
-}
-
-fn arity(leaf: Node, rules: &Rules) -> Option<usize> {
-    match leaf.shape() {
-        Shape::Combinator(name) => rules.arity(name),
-        // What the other effects do depends on more than the term, so a proof ends at them.
-        Shape::Effect(effect @ Effect::Output(_)) => Some(effect.arity()),
-        _ => None,
     }
 }

@@ -1,0 +1,48 @@
+//! Proofs that a combinator term has no normal form.
+//!
+//! Most such terms recur, which is quick to see. One that grows for ever needs the [`flow`] analysis.
+
+mod families;
+mod flow;
+mod meetings;
+mod recurrence;
+mod store;
+#[cfg(test)]
+mod tests;
+mod unfinished;
+
+use families::Precision;
+use flow::{Budget, Flow};
+use recurrence::Recurrence;
+
+use crate::options::Target;
+use crate::term::{Effect, Node, Rules, Shape, Term};
+
+/// A finer analysis tells more terms apart, and has more families to follow before they close.
+const ATTEMPTS: [(Precision, Budget); 3] =
+    [(Precision(3), Budget(4000)), (Precision(5), Budget(20_000)), (Precision(8), Budget(100_000))];
+
+#[derive(Default)]
+pub(super) struct CombinatorProver {
+    recurrence: Recurrence,
+    flow: Flow,
+}
+
+impl CombinatorProver {
+    pub fn diverges(&mut self, term: &Term, rules: &Rules, target: Target) -> bool {
+        self.recurrence.diverges(term, rules, target)
+            || ATTEMPTS
+                .iter()
+                .any(|&(precision, budget)| self.flow.diverges(term, rules, target, precision, budget))
+    }
+}
+
+/// How many arguments `leaf` takes, if a proof can follow its step.
+fn arity(leaf: Node, rules: &Rules) -> Option<usize> {
+    match leaf.shape() {
+        Shape::Combinator(name) => rules.arity(name),
+        // What the other effects do depends on more than the term, so a proof ends at them.
+        Shape::Effect(effect @ Effect::Output(_)) => Some(effect.arity()),
+        _ => None,
+    }
+}
