@@ -84,7 +84,8 @@ pub struct Options {
     pub keep_results: bool,
     /// Whether to check every outcome against a second engine.
     pub verify: bool,
-    /// Whether to look for a proof of divergence for each instance that meets a limit.
+    /// Whether to look for proofs of divergence. An instance without effects that has one need not
+    /// run to a limit, and reports 0 steps.
     pub prove: bool,
 }
 
@@ -99,6 +100,11 @@ impl Options {
         self.io.is_some()
             || !self.cells.is_empty()
             || self.rules.0.iter().any(|rule| rule.body.effects().next().is_some())
+    }
+
+    /// Whether a proof may cut a run short. Under `verify`, the whole run is a check on the proof.
+    pub(crate) fn proves_early(&self) -> bool {
+        self.prove && !self.verify
     }
 
     /// [`Self::input_bits`] as an instance's input.

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use rayon::ScopeFifo;
+use rayon::prelude::*;
 
 use super::balance::{Balance, Turn};
 use super::harvest::Finished;
@@ -17,6 +18,7 @@ use super::task::Task;
 use super::tiers::{Results, Tiers};
 use crate::gpu::{Device, DeviceError, Dispatcher, Upload};
 use crate::options::Backend;
+use crate::prove::Prover;
 
 /// Input that pauses this long is run without waiting for a full batch.
 const INPUT_PAUSE: Duration = Duration::from_millis(100);
@@ -156,6 +158,8 @@ fn drive<'a, S: Source>(
 #[derive(Clone)]
 enum Fate {
     Running,
+    /// Still running, after a proof of divergence has been tried.
+    Unproved,
     Settled(Option<Finished>),
 }
 
@@ -202,6 +206,26 @@ impl<S: Source> Outlet<'_, '_, S> {
 impl<S: Source> Results for Outlet<'_, '_, S> {
     fn settle(&mut self, instance: usize, finished: Option<Finished>) {
         self.fates[instance - self.shipped] = Fate::Settled(finished);
+    }
+
+    fn spare_long_runs(&mut self, instances: &mut Vec<usize>) {
+        let Run { runner, source, .. } = self.run;
+        if !runner.options.proves_early() {
+            return;
+        }
+        let items: Vec<_> = self.blocks.iter().flat_map(|task| &task.items[task.range.clone()]).collect();
+        let mut untried: Vec<usize> = instances.iter().map(|instance| instance - self.shipped).collect();
+        untried.retain(|&nth| matches!(self.fates[nth], Fate::Running));
+        let diverges = |prover: &mut Prover, &nth: &usize| {
+            source.instance(items[nth]).is_ok_and(|instance| prover.diverges(instance.term, &runner.options))
+        };
+        let proved: Vec<bool> =
+            runner.pool.install(|| untried.par_iter().map_init(Prover::default, diverges).collect());
+        for (nth, proved) in untried.into_iter().zip(proved) {
+            // The task that renders a proved instance finds the same proof.
+            self.fates[nth] = if proved { Fate::Settled(None) } else { Fate::Unproved };
+        }
+        instances.retain(|instance| matches!(self.fates[instance - self.shipped], Fate::Unproved));
     }
 
     fn flush(&mut self, _: &[u8]) -> ControlFlow<()> {

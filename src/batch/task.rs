@@ -12,7 +12,7 @@ use super::harvest::Finished;
 use super::stream::{Index, Piece, Run, Source, Work};
 use super::verify::{self, Agreement};
 use crate::machine::{Allowance, Lane};
-use crate::options::{Backend, Instance};
+use crate::options::{Backend, Instance, Steps};
 use crate::outcome::{Outcome, Status};
 use crate::prove::Prover;
 use crate::reference;
@@ -20,6 +20,9 @@ use crate::term::Term;
 
 /// About how many machine steps one step of the reference costs.
 const REFERENCE_COST: u64 = 16;
+
+/// About how many machine steps a proof costs, and so how long an instance runs before one is tried.
+pub(super) const PROOF_COST: Steps = Steps(2048);
 
 pub(super) struct Task<S: Source> {
     /// The whole block, and the index of its first item.
@@ -44,6 +47,7 @@ impl<S: Source> Task<S> {
             run,
             lane: Lane::new(&runner.program, runner.tuning.cpu_tape_words),
             prover: Prover::default(),
+            has_tried_proof: false,
             allowance: slice,
             counts: Stats::default(),
         };
@@ -112,6 +116,8 @@ struct Worker<'a, S> {
     run: &'a Run<'a, S>,
     lane: Lane<'a>,
     prover: Prover,
+    /// For the current instance.
+    has_tried_proof: bool,
     allowance: Allowance,
     counts: Stats,
 }
@@ -120,6 +126,7 @@ impl<S> Worker<'_, S> {
     /// The outcome of `instance`, unless the allowance ends first.
     fn begin(&mut self, instance: Instance<'_>, finished: Option<Finished>) -> Option<Outcome> {
         let runner = self.run.runner;
+        self.has_tried_proof = false;
         match finished.map(|finished| finished.outcome(&runner.program)) {
             Some(Ok(outcome)) => {
                 self.counts.finished_on_gpu += 1;
@@ -132,7 +139,18 @@ impl<S> Worker<'_, S> {
             let outcome = self.charge(reference::run(instance, &runner.options), REFERENCE_COST);
             return Some(self.verified(instance, outcome, Backend::Reference));
         }
-        self.lane.start(instance).err().or_else(|| self.resume(instance))
+        if let Err(outcome) = self.lane.start(instance) {
+            return Some(outcome);
+        }
+        if runner.options.proves_early() && !self.lane.dialect().has_effects() {
+            let outcome = self.lane.resume(&mut Allowance(PROOF_COST.0), &mut ());
+            if let Some(outcome) = outcome {
+                return Some(self.charge(outcome, 1));
+            } else if self.diverges(instance.term) {
+                return Some(Outcome::stopped(Status::Diverges, Steps(0)));
+            }
+        }
+        self.resume(instance)
     }
 
     fn resume(&mut self, instance: Instance<'_>) -> Option<Outcome> {
@@ -143,9 +161,19 @@ impl<S> Worker<'_, S> {
     fn prove(&mut self, term: &Term, outcome: &mut Outcome) {
         let met_a_limit =
             matches!(outcome.status, Status::OutOfFuel | Status::OutOfMemory | Status::TooLarge);
-        if met_a_limit && self.prover.diverges(term, &self.run.runner.options) {
+        if met_a_limit && !self.has_tried_proof && self.diverges(term) {
             outcome.status = Status::Diverges;
+            // When the proof was tried must not show. With effects it is always at the limit.
+            if outcome.effects.is_none() {
+                outcome.steps = Steps(0);
+            }
         }
+    }
+
+    fn diverges(&mut self, term: &Term) -> bool {
+        self.has_tried_proof = true;
+        self.allowance.0 = self.allowance.0.saturating_sub(PROOF_COST.0);
+        self.prover.diverges(term, &self.run.runner.options)
     }
 
     fn charge(&mut self, outcome: Outcome, step_cost: u64) -> Outcome {

@@ -9,10 +9,12 @@ use std::ops::ControlFlow;
 use super::Tuning;
 use super::harvest::{Finished, Harvest};
 use super::images::Entry;
+use super::task::PROOF_COST;
 use crate::compile::word::Group;
 use crate::compile::{Dialect, Program};
 use crate::gpu::layout::{Job, Settings, Verdict};
 use crate::gpu::{DeviceError, Dispatcher, Kernel, Pass, Upload};
+use crate::options::Steps;
 
 /// However many instances share a pass, each may send this much of its result unasked.
 const LEAST_TOKEN_LIMIT: u32 = 129;
@@ -33,6 +35,8 @@ struct Tier {
 pub(super) trait Results {
     /// `None` leaves the instance to the CPU.
     fn settle(&mut self, instance: usize, finished: Option<Finished>);
+    /// Settles and removes those of `instances`, all without effects, that are proved to diverge.
+    fn spare_long_runs(&mut self, _instances: &mut Vec<usize>) {}
     /// Called between dispatches, with what the first instance of the pass has written. `Break` abandons the batch.
     fn flush(&mut self, output: &[u8]) -> ControlFlow<()>;
 }
@@ -100,6 +104,12 @@ impl<'a> Tiers<'a> {
             if instances.len() <= self.tuning.few {
                 tier = self.for_few(tier);
                 self.add_stragglers(tier, &mut instances);
+            }
+            if self.fuel(tier) > PROOF_COST && !tier.dialect.has_effects() && !tier.known_to_halt {
+                results.spare_long_runs(&mut instances);
+                if instances.is_empty() {
+                    continue;
+                }
             }
             let queue: Vec<Job> = instances.iter().filter_map(|&instance| Some(jobs[instance]?.1)).collect();
             let pass = Pass {
@@ -176,6 +186,11 @@ impl<'a> Tiers<'a> {
         (groups <= self.max_capacity).then(|| capacity.min(self.max_capacity))
     }
 
+    fn fuel(&self, tier: Tier) -> Steps {
+        let most = self.tuning.tier_fuel.get(tier.fuel_level).map_or(u64::MAX, |&fuel| fuel.into());
+        self.program.limits.fuel.min(Steps(most))
+    }
+
     fn settings(&self, dispatcher: &Dispatcher<'_>, tier: Tier, jobs: u32) -> Settings {
         let (tuning, limits) = (self.tuning, self.program.limits);
         let software = dispatcher.device.adapter.is_software();
@@ -198,7 +213,7 @@ impl<'a> Tiers<'a> {
             _ => tuning.round_ticks,
         };
         Settings {
-            fuel: saturated(limits.fuel.0).min(allowance),
+            fuel: saturated(self.fuel(tier).0),
             // A token that fits no limit has the greatest length.
             max_size: saturated(limits.max_size.0).min(u32::MAX - 1),
             max_heads: allowance,

@@ -120,7 +120,7 @@ impl<'a> Row<'a> {
             put(": ");
         }
         put(self.status.as_str());
-        if self.status != Status::Invalid {
+        if self.status != Status::Invalid && (self.status, self.steps) != (Status::Diverges, 0) {
             put(", ");
             put(number.format(self.steps));
             put(if self.steps == 1 { " step" } else { " steps" });

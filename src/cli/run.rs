@@ -36,7 +36,7 @@ pub(super) struct Args {
     /// Run each program by giving its bits to the loader
     #[arg(long)]
     via_loader: bool,
-    /// Try to prove that each instance which meets a limit diverges
+    /// Try to prove that instances diverge, which spares them their long runs
     #[arg(long)]
     prove: bool,
     /// The shape of the output [default: by the extension of -o, else text]

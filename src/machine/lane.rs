@@ -200,6 +200,10 @@ impl<'a> Lane<'a> {
         pause
     }
 
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
     pub fn tape(&mut self) -> Tape<'_> {
         Tape { words: &mut self.words, at: self.at }
     }

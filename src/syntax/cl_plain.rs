@@ -64,7 +64,8 @@ impl PlainReader {
             let outer = self.groups[usize::from((depth as u8).wrapping_sub(1))];
             self.groups[usize::from(depth as u8)] = so_far;
             depth = depth.wrapping_add(class.depth);
-            let function = select(class.depth == STAYS, so_far, select(class.depth == CLOSES, outer, Node::NONE));
+            let function =
+                select(class.depth == STAYS, so_far, select(class.depth == CLOSES, outer, Node::NONE));
             let argument = select(class.depth == CLOSES, so_far, class.leaf);
             pairs[count] = Pair { function, argument };
             // `NONE` is the greatest node. As a closed group's contents it spoils the depth.

@@ -1,7 +1,7 @@
 //! Seeded random terms: the twins agree in every field, and both agree with the reference.
 
-use warpler::internals::{Tuning, random_terms};
-use warpler::{Backend, Bytes, Options, Size, Status, Strategy, Target, Term};
+use warpler::internals::{Tuning, random_lambda_terms, random_terms};
+use warpler::{Backend, Bytes, Options, Size, Status, Steps, Strategy, Target, Term};
 
 use crate::Suite;
 use crate::support::{STRATEGIES, assert_same, on, options, run_tuned, seed, tiny};
@@ -61,6 +61,7 @@ impl Case {
 }
 
 pub fn add(suite: &mut Suite) {
+    suite.machines("agreement::proofs", early_proofs_change_no_outcome);
     for case in &CASES {
         for strategy in STRATEGIES {
             let name = format!("agreement::{}::{strategy:?}", case.name);
@@ -116,4 +117,24 @@ fn gpu_agrees(case: &Case, strategy: Strategy) {
         stats.gpu_collections > 20 && stats.passes >= 4 && stats.dispatches > 4 * stats.passes,
         "{stats:?}"
     );
+}
+
+/// Under `verify` every instance runs to its limit first. Without it, a proof cuts the run short.
+fn early_proofs_change_no_outcome(backend: Backend) {
+    let lambdas = random_lambda_terms(12, "a", seed()).take(300);
+    let terms: Vec<Term> = random_terms("BCKWS", 8..=16, seed()).take(700).chain(lambdas).collect();
+    let mut options = options(Backend::Cpu, Strategy::Lazy, 5000);
+    (options.max_size, options.prove, options.verify) = (Size(5000), true, true);
+    let late = run_tuned(&options, Tuning::default(), &terms).outcomes;
+    assert!(late.iter().filter(|outcome| outcome.status == Status::Diverges).count() > 20);
+    (options.backend, options.verify) = (backend, false);
+    for tuning in [Tuning::default(), tiny()] {
+        assert_same(&terms, &run_tuned(&options, tuning, &terms).outcomes, &late);
+    }
+    // No engine could spend this much fuel.
+    options.fuel = Some(Steps(u64::MAX));
+    let endless = ["W W W".parse().unwrap(), r"(\x. x x) \x. x x".parse().unwrap()];
+    for outcome in run_tuned(&options, Tuning::default(), &endless).outcomes {
+        assert_eq!((outcome.status, outcome.steps), (Status::Diverges, Steps(0)));
+    }
 }
