@@ -136,7 +136,7 @@ fn execute() {
             }
         }
         case OPCODE_SKIP_IF_NUMBER: {
-            lane.own.place += select(0u, 2u, has_tag(a, TAG_VARIABLE));
+            lane.own.place = select(lane.own.place, instruction.w, has_tag(a, TAG_VARIABLE));
         }
         case OPCODE_KEEP_NUMBER: {
             if !has_tag(first_word(lane.head), TAG_VARIABLE) {
@@ -155,6 +155,10 @@ fn execute() {
             let contents = group(address(lane.head));
             push(contents.x);
             lane.head = contents.y;
+        }
+        case OPCODE_FORGET: {
+            set_argument(slot(instruction.y), word(TAG_VARIABLE, 0u));
+            set_argument(slot(instruction.z), word(TAG_VARIABLE, 0u));
         }
         case OPCODE_SLIDE, OPCODE_CALL, OPCODE_LEAVE: {
             if opcode == OPCODE_CALL && !pay_for_step() {

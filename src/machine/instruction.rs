@@ -98,11 +98,7 @@ pub(super) fn execute(
             return Ok(next);
         }
         Opcode::SkipIfNumber => {
-            return Ok(if tape.argument(instruction.a.slot()).is(Tag::Variable) {
-                Place(next.0 + 2)
-            } else {
-                next
-            });
+            return Ok(if tape.argument(instruction.a.slot()).is(Tag::Variable) { target } else { next });
         }
         Opcode::KeepNumber if !tape.first_word(tape.at.head).is(Tag::Variable) => return Err(not_a_number),
         Opcode::KeepNumber if instruction.a.is(Tag::Slot) => {
@@ -159,6 +155,10 @@ pub(super) fn execute(
         Opcode::Field => {
             let group = tape.group(tape.at.head.address());
             tape.put(group.argument, [group.function]);
+        }
+        Opcode::Forget => {
+            tape.set_argument(instruction.a.slot(), Word::number(0));
+            tape.set_argument(instruction.b.slot(), Word::number(0));
         }
         Opcode::Frame => tape.leave_frame(instruction.c),
         Opcode::Slide => tape.slide(instruction.a.0 as usize, instruction),

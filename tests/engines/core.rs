@@ -11,6 +11,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere("core_errors", errors);
     suite.machines("core_integers", integers);
     suite.machines("core_tail_calls", tail_calls_and_recursion);
+    suite.machines("core_flat_memory", what_is_done_with_takes_no_memory);
     suite.on(Backend::Cpu, "agreement::core", cpu_agrees);
     suite.gpu("agreement::core", gpu_agrees);
     suite.on(Backend::Cpu, "core_deep_and_wide", deep_and_wide);
@@ -117,6 +118,37 @@ fn tail_calls_and_recursion(backend: Backend) {
     let sum = (turns * (turns + 1) / 2).to_string();
     assert_eq!(values(options, &terms), [sum.as_str()]);
     assert_eq!(run(backend, "main n = if (n == 0) 0 (n + main (n - 1))", &[&[turns]]), [sum]);
+}
+
+fn what_is_done_with_takes_no_memory(backend: Backend) {
+    let library = "
+        upto a b = if (a > b) nil (cons a (upto (a + 1) b));
+        count k xs = case xs of <1> -> k; <2> y ys -> count (k + 1) ys;
+        all p xs = case xs of <1> -> Pack{2,0}; <2> y ys -> p y & all p ys;
+        prime = 1000000007";
+    let turns = 1..=2000i64;
+    let table = [
+        ("f xs = if (all (\\x. x > 0) xs) 1 0", 1),
+        ("f xs = 1 + count 0 xs", 2001),
+        ("f xs = count 0 xs + 1", 2001),
+        ("f xs = let n = count 0 xs in if (n > 5) n 0", 2000),
+        ("f xs = let b = all (\\x. x > 0) xs in case b of <2> -> 7", 7),
+        ("f xs = case xs of <2> y ys -> if (y > 0) (y + count 0 ys) (count 0 xs)", 2000),
+        (
+            "f xs = g 1 xs; g a xs = case xs of <1> -> a; <2> n ns -> if (n > 0) (g (a * n % prime) ns) 0",
+            turns.clone().fold(1, |a, n| a * n % 1_000_000_007),
+        ),
+        (
+            "f xs = g 1 xs; g a xs = case xs of <1> -> a; <2> n ns -> if (n > 0) (g ((a * a + n * n) % 1000) ns) 0",
+            turns.fold(1, |a, n| (a * a + n * n) % 1000),
+        ),
+    ];
+    for (function, expected) in table {
+        let (mut options, terms) =
+            set_up(backend, &format!("{library}; {function}; main n = f (upto 1 n)"), &[&[2000]]);
+        options.memory = Bytes(1024);
+        assert_eq!(values(options, &terms), [expected.to_string()], "{function}");
+    }
 }
 
 fn deep_and_wide() {

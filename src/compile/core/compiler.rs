@@ -54,6 +54,10 @@ pub(super) struct Compiler<'a> {
     pub depth: Depth,
     /// For each local, the depth that its own word made.
     depths: Vec<Depth>,
+    /// The locals that are on the spine here, innermost last.
+    pub in_scope: Vec<Local>,
+    /// For each local, how many expressions that await the one being compiled use it.
+    pub later_uses: Vec<u32>,
     /// The locals that certainly hold integers here.
     pub numbers: Vec<Local>,
     /// Code for after the function's end, each with the instructions that go to it.
@@ -71,6 +75,8 @@ impl<'a> Compiler<'a> {
             lifted: FxHashMap::default(),
             depth: 0,
             depths: vec![0; source.locals],
+            in_scope: Vec::new(),
+            later_uses: vec![0; source.locals],
             numbers: Vec::new(),
             asides: Vec::new(),
         };
@@ -141,6 +147,7 @@ impl<'a> Compiler<'a> {
             ..Instruction::on(Opcode::Header, Word::NONE).with(is_step.into())
         });
         self.depth = arity;
+        self.in_scope.clear();
         self.numbers.clear();
         match function {
             Function::Identity => self.leave(self.slot(1), 0, 0),
@@ -180,6 +187,11 @@ impl<'a> Compiler<'a> {
 
     pub fn bind(&mut self, local: Local, depth: Depth) {
         self.depths[local.0 as usize] = depth;
+        self.in_scope.push(local);
+    }
+
+    pub fn depth_of(&self, local: Local) -> Depth {
+        self.depths[local.0 as usize]
     }
 
     /// The operand for the word that made the spine `depth` deep.
@@ -188,7 +200,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn local(&self, local: Local) -> Word {
-        self.slot(self.depths[local.0 as usize])
+        self.slot(self.depth_of(local))
     }
 
     /// Emits `last`, and takes the spine back to `depth` before it pushes.

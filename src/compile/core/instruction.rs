@@ -109,7 +109,7 @@ opcodes! {
     Constant,
     /// The head becomes the value of `a`.
     Force,
-    /// Skips the next two instructions if `a` is a short integer.
+    /// Goes to `c` if `a` is a short integer.
     SkipIfNumber,
     /// The head must be an integer. It replaces `a` if that is a slot.
     KeepNumber,
@@ -126,6 +126,8 @@ opcodes! {
     NoMatch,
     /// Pushes the first field of the head, which becomes the rest.
     Field,
+    /// Slots `a` and `b` become 0, so that they keep nothing alive.
+    Forget,
     /// Leaves a frame that returns to `c`.
     Frame,
     /// Moves so many words, from slot `a` on, `b` words deeper.

@@ -3,14 +3,14 @@
 //! Arithmetic on integers that are there already costs less than its template, and cannot change
 //! any result, so it is tried first. That keeps counters and accumulators from growing into chains.
 
-use super::compiler::{Compiler, FunctionId, with_room};
+use super::compiler::{Compiler, Depth, FunctionId, with_room};
 use super::instruction::{Instruction, Link, Opcode, orders};
-use crate::compile::word::{Tag, Word};
+use crate::compile::word::Word;
 use crate::term::LIMB_BITS;
-use crate::term::module::{Expression, ExpressionId, Local, Operation};
+use crate::term::module::{Expression, ExpressionId, Local};
 
 /// The most operations that are tried for one expression.
-const MOST_TRIED: usize = 4;
+const MOST_TRIED: usize = 8;
 
 /// A part of a template: a word that is at hand, or an expression to build first.
 #[derive(Clone, Copy)]
@@ -111,37 +111,61 @@ impl Compiler<'_> {
         }
     }
 
-    /// Applies a function of its own, which computes `id`, to the variables that it needs.
+    /// Computes `id` if it is arithmetic on integers that are there, and else builds its thunk.
     fn build_thunk(&mut self, id: ExpressionId, pushes: bool) {
-        let mut tries = Vec::new();
-        if self.plan_tries(id, &mut tries, MOST_TRIED).is_none() {
-            tries.clear();
+        if !self.is_little_arithmetic(id, &mut { MOST_TRIED }) {
+            return self.apply_lifted(id, pushes);
         }
+        let (depth, mut failures) = (self.depth, Vec::new());
+        self.try_arithmetic(id, pushes, &mut failures);
+        let (after, end) = (self.here(), self.code.len());
+        let failing_at =
+            |depth| failures.iter().filter(|failure| failure.0 == depth).map(|failure| failure.1).collect();
+        // A try that fails falls through one pop for each operand that it leaves on the spine.
+        for deeper in (depth + 1..=failures.iter().map(|failure| failure.0).max().unwrap_or(depth)).rev() {
+            let pop = Instruction { pops: 1, ..Instruction::on(Opcode::Load, Word::NONE) };
+            self.asides.push((failing_at(deeper), vec![pop]));
+        }
+        self.depth = depth;
+        self.apply_lifted(id, pushes);
+        self.emit(Instruction { c: after.0, ..Instruction::on(Opcode::Jump, Word::NONE) });
+        self.asides.push((failing_at(depth), self.code.split_off(end)));
+    }
+
+    /// Applies a function of its own, which computes `id`, to the variables that it needs.
+    fn apply_lifted(&mut self, id: ExpressionId, pushes: bool) {
         let function = self.lift(id, &[], id);
         let mut parts: Vec<Part> = self.source.free(id).iter().copied().map(Part::Local).collect();
         parts.extend(parts.is_empty().then_some(Part::Word(Word::NONE)));
-        let start = self.code.len();
         self.build_application(Part::Word(function.word()), parts.len(), &parts, pushes);
-        if let Some(last) = tries.last_mut() {
-            last.pushes = pushes.into();
-            let mut aside = self.code.split_off(start);
-            self.code.append(&mut tries);
-            aside.push(Instruction { c: self.here().0, ..Instruction::on(Opcode::Jump, Word::NONE) });
-            self.asides.push(((start..self.code.len()).collect(), aside));
+    }
+
+    /// Whether `id` has only variables, literals and at most so many `operations`, which it uses up.
+    fn is_little_arithmetic(&self, id: ExpressionId, operations: &mut usize) -> bool {
+        match self.source.binary(id) {
+            Some((operation, left, right)) if *operations > 0 && orders(operation).is_none() => {
+                *operations -= 1;
+                left.into_iter().chain([right]).all(|operand| self.is_little_arithmetic(operand, operations))
+            }
+            _ => matches!(self.source.get(id), Expression::Local(_) | Expression::Number(_)),
         }
     }
 
-    /// Lists the arithmetic of `id` if it is one chain, and returns the operand for its result.
-    fn plan_tries(&self, id: ExpressionId, tries: &mut Vec<Instruction>, most: usize) -> Option<Word> {
-        if let Some(operand) = self.atom(id) {
-            return (operand.is(Tag::Slot) || operand.is(Tag::Variable)).then_some(operand);
+    /// Makes the value of `id` the head. Lists each instruction that can give up, with its depth.
+    fn try_arithmetic(&mut self, id: ExpressionId, pushes: bool, failures: &mut Vec<(Depth, usize)>) {
+        let Some((operation, left, right)) = self.source.binary(id) else { return self.build(id, pushes) };
+        let (depth, computes_right) = (self.depth, self.atom(right).is_none());
+        if let Some(left) = left.filter(|&left| self.atom(left).is_none()) {
+            self.try_arithmetic(left, computes_right, failures);
         }
-        let (operation, left, right): (Operation, _, _) = self.source.binary(id)?;
-        let most = most.checked_sub(1).filter(|_| orders(operation).is_none())?;
-        let a = left.map_or(Some(Word::number(0)), |left| self.plan_tries(left, tries, most))?;
-        let b = self.plan_tries(right, tries, if a == Word::HEAD { 0 } else { most })?;
-        tries.push(Instruction::new(Opcode::Arithmetic, a, b).with(operation as u8));
-        Some(Word::HEAD)
+        if computes_right {
+            self.try_arithmetic(right, false, failures);
+        }
+        let computed = if self.depth > depth { self.slot(depth + 1) } else { Word::HEAD };
+        let a = left.map_or(Word::number(0), |left| self.atom(left).unwrap_or(computed));
+        let arithmetic = Instruction::new(Opcode::Arithmetic, a, self.atom(right).unwrap_or(Word::HEAD));
+        failures
+            .push((self.depth, self.emit_popping(arithmetic.with(operation as u8).pushing(pushes), depth)));
     }
 
     /// Builds the parts that need it, and says how to find each afterwards.

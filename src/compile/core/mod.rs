@@ -6,6 +6,7 @@
 mod compiler;
 pub(crate) mod instruction;
 mod lazy;
+mod liveness;
 mod source;
 mod strict;
 

@@ -6,9 +6,6 @@ use crate::compile::word::Word;
 use crate::term::Constructor;
 use crate::term::module::{Alternative, Expression, ExpressionId, Primitive};
 
-/// So few known integers are remembered that looking one up costs nothing.
-const REMEMBERED: usize = 64;
-
 /// One side of a conditional.
 #[derive(Clone, Copy)]
 enum Arm {
@@ -58,6 +55,7 @@ impl Compiler<'_> {
                 if (1..=arguments.len()).contains(&source.module[*global].parameters.len()) =>
             {
                 arguments.iter().rev().for_each(|&argument| self.push_suspended(argument));
+                self.forget_unused(floor, Word::NONE);
                 self.call(FunctionId::of(*global), count, floor);
             }
             Expression::Constructor(constructor) if arguments.len() <= constructor.arity.into() => {
@@ -67,6 +65,7 @@ impl Compiler<'_> {
             _ => {
                 arguments.iter().rev().for_each(|&argument| self.push_suspended(argument));
                 let function = self.suspend(head);
+                self.forget_unused(floor, function);
                 self.leave(function, count, floor);
             }
         }
@@ -74,14 +73,17 @@ impl Compiler<'_> {
 
     /// Compiles one of several branches, which all start alike.
     fn branch_of(&mut self, compile: impl FnOnce(&mut Self)) {
-        let (depth, numbers) = (self.depth, self.numbers.len());
+        let (depth, in_scope, numbers) = (self.depth, self.in_scope.len(), self.numbers.len());
         compile(self);
         self.depth = depth;
+        self.in_scope.truncate(in_scope);
         self.numbers.truncate(numbers);
     }
 
     fn conditional(&mut self, condition: ExpressionId, arms: [Arm; 2], floor: Depth) {
-        let mut otherwise = self.jump_if(condition, false);
+        let expression = |arm| if let Arm::Expression(id) = arm { Some(id) } else { None };
+        let later: Vec<_> = arms.into_iter().filter_map(expression).collect();
+        let mut otherwise = self.before(&later, |this| this.jump_if(condition, false));
         for arm in arms {
             self.branch_of(|this| match arm {
                 Arm::Expression(id) => this.tail(id, floor),
@@ -96,7 +98,8 @@ impl Compiler<'_> {
         match self.source.primitive(condition) {
             Some((logic @ (Primitive::And | Primitive::Or), parts)) => {
                 let decisive = logic == Primitive::Or;
-                let mut decided = with_room(|| self.jump_if(parts[0], decisive));
+                let mut decided =
+                    self.before(&parts[1..], |this| with_room(|| this.jump_if(parts[0], decisive)));
                 let mut jumps = Vec::new();
                 self.branch_of(|this| jumps = with_room(|| this.jump_if(parts[1], truth)));
                 if decisive == truth {
@@ -125,7 +128,8 @@ impl Compiler<'_> {
     }
 
     fn case(&mut self, subject: ExpressionId, alternatives: &[Alternative], floor: Depth) {
-        self.value(subject);
+        let later: Vec<_> = alternatives.iter().map(|alternative| alternative.body).collect();
+        self.before(&later, |this| this.value(subject));
         for Alternative { tag, fields, body } in alternatives {
             let constructor = Word::constructor(Constructor { tag: *tag, arity: fields.len() as u8 });
             let other = self.emit(Instruction::on(Opcode::Match, constructor));
@@ -158,6 +162,7 @@ impl Compiler<'_> {
             };
             with_room(|| self.operate(instruction, left, right));
         } else if let Some(operand) = self.atom(id) {
+            self.forget_unused(self.depth, operand);
             self.emit(Instruction::on(Opcode::Force, operand));
         } else if matches!(self.source.get(id), Expression::Number(_)) {
             self.suspend(id);
@@ -176,10 +181,11 @@ impl Compiler<'_> {
         match *self.source.get(id) {
             Expression::Number(value) => Word::fits_number(value),
             Expression::Local(local) => {
-                if !self.numbers.iter().rev().take(REMEMBERED).any(|&known| known == local) {
-                    for opcode in [Opcode::SkipIfNumber, Opcode::Force, Opcode::KeepNumber] {
-                        self.emit(Instruction::on(opcode, self.local(local)));
-                    }
+                if !self.holds_number(local) {
+                    let skip = self.emit(Instruction::on(Opcode::SkipIfNumber, self.local(local)));
+                    self.branch_of(|this| this.value(id));
+                    self.emit(Instruction::on(Opcode::KeepNumber, self.local(local)));
+                    self.land([skip]);
                     self.numbers.push(local);
                 }
                 true
@@ -196,19 +202,23 @@ impl Compiler<'_> {
         right: ExpressionId,
     ) -> usize {
         let depth = self.depth;
-        let computed = left.filter(|&left| !self.make_number_at_hand(left));
+        let computed = left.filter(|&left| !self.before(&[right], |this| this.make_number_at_hand(left)));
         let right_is_literal =
             matches!(*self.source.get(right), Expression::Number(value) if Word::fits_number(value));
         if let Some(left) = computed {
-            self.value(left);
+            self.before(&[right], |this| this.value(left));
             if !right_is_literal {
                 self.emit(Instruction::on(Opcode::KeepNumber, Word::NONE).pushing(true));
             }
         }
-        let right_at_hand = self.make_number_at_hand(right);
-        if !right_at_hand {
-            self.value(right);
-        }
+        // A left operand that is at hand is read only once the right one has its value.
+        let right_at_hand = self.before(left.filter(|_| computed.is_none()).as_slice(), |this| {
+            let at_hand = this.make_number_at_hand(right);
+            if !at_hand {
+                this.value(right);
+            }
+            at_hand
+        });
         let a = match computed {
             Some(_) if right_is_literal => Word::HEAD,
             Some(_) => self.slot(depth + 1),
