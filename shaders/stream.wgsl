@@ -95,8 +95,10 @@ fn write_output() {
     let op = lane.head;
     let symbol = lane.own.position;
     let flushes = op == PORT_FLUSH;
+    let is_whole = symbol >= select(0x100u, 2u, settings.io == IO_BITS);
+    let has_wrong_width = settings.io != IO_LAZYK && op != PORT_END && flushes != is_whole;
     // What writes must be all that is left to do, however the marks divide the spine.
-    if tape_words() - lane.top != extra_arity(op) {
+    if tape_words() - lane.top != extra_arity(op) || has_wrong_width {
         fail(CAUSE_MALFORMED_OUTPUT, 0u);
     } else if op == PORT_END || (flushes && settings.io == IO_LAZYK && symbol >= NO_SYMBOL) {
         lane.size = symbol;
@@ -108,7 +110,7 @@ fn write_output() {
     } else if flushes && !send_output(select(symbol & 0xffu, DIGIT_ZERO + (symbol & 1u), settings.io == IO_BITS)) {
         lane.steps -= 1u;
     } else {
-        let longer = select((symbol << 1u) | (op & 1u), max(symbol, symbol + 1u), op == PORT_COUNT);
+        let longer = select((max(symbol, 1u) << 1u) | (op & 1u), max(symbol, symbol + 1u), op == PORT_COUNT);
         lane.own.position = select(longer, 0u, flushes);
         lane.size += u32(flushes);
         lane.head = argument(0u);

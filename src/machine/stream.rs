@@ -10,6 +10,8 @@ use crate::compile::word::Word;
 use crate::outcome::Cause;
 use crate::term::{Effect, Io, Port};
 
+const MALFORMED: NoStep = NoStep::Pause(Pause::Failed(Cause::MalformedOutput, 0));
+
 /// Pays for a step, and takes its arguments.
 #[inline(always)]
 fn fetch<const N: usize>(tape: &mut Tape<'_>, steps: &mut u64) -> Result<[Word; N], NoStep> {
@@ -49,10 +51,13 @@ pub(super) fn use_port<const LAZY: bool>(
     if tape.arguments() < port.arity() {
         return Err(NoStep::Stuck);
     } else if tape.words.len() - tape.at.top != port.arity() {
-        return Err(NoStep::Pause(Pause::Failed(Cause::MalformedOutput, 0)));
+        return Err(MALFORMED);
     }
     let ends = program.io == Some(Io::Lazyk) && world.symbol >= Port::END_OF_FILE.into();
+    let is_whole = program.io.and_then(Io::width).map(|width| world.symbol >> width != 0);
     match port {
+        Port::Digit(_) if is_whole == Some(true) => return Err(MALFORMED),
+        Port::Flush if is_whole == Some(false) => return Err(MALFORMED),
         Port::End => return Err(NoStep::Pause(Pause::Halted)),
         Port::Flush if ends => return Err(NoStep::Pause(Pause::Halted)),
         Port::Flush if world.written == program.limits.max_size.0 => {
@@ -63,7 +68,7 @@ pub(super) fn use_port<const LAZY: bool>(
     [tape.at.head] = fetch(tape, steps)?;
     world.symbol = match port {
         Port::Count => world.symbol.saturating_add(1),
-        Port::Digit(bit) => world.symbol << 1 | u32::from(bit),
+        Port::Digit(bit) => world.symbol.max(1) << 1 | u32::from(bit),
         _ => {
             let is_bit = program.io == Some(Io::Bits);
             world.output.push(if is_bit { Effect::digit(world.symbol & 1 == 1) } else { world.symbol as u8 });

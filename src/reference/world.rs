@@ -15,6 +15,7 @@ pub(crate) struct World<'a> {
     bits_read: usize,
     written: u64,
     symbol: u32,
+    bits_in_symbol: u32,
     cells: BTreeMap<Cell, &'a Term>,
     register: Option<&'a Term>,
 }
@@ -37,6 +38,7 @@ impl<'a> World<'a> {
             bits_read: 0,
             written: 0,
             symbol: 0,
+            bits_in_symbol: 0,
             cells: options.cells.iter().map(|(&cell, term)| (cell, term)).collect(),
             register: None,
         }
@@ -74,13 +76,17 @@ impl<'a> World<'a> {
     pub(super) fn stop_at(&self, port: Port, arguments: usize, steps: Steps) -> Option<Outcome> {
         let stopped = |status| Some(Outcome::stopped(status, steps));
         let ends = self.options.io == Some(Io::Lazyk) && self.symbol >= Port::END_OF_FILE.into();
+        let lacks_bits = self.options.io.and_then(Io::width).map(|width| self.bits_in_symbol < width);
+        let malformed = Some(Outcome::error(Cause::MalformedOutput, 0, steps));
         match port {
             Port::Input(at) if at as usize == self.input.len() && !self.input_is_whole => {
                 stopped(Status::NeedsInput)
             }
             Port::Input(at) if at == Port::POSITIONS - 1 => stopped(Status::TooLarge),
             Port::Input(_) | Port::Numeral(_) | Port::Bits { .. } => None,
-            _ if arguments != port.arity() => Some(Outcome::error(Cause::MalformedOutput, 0, steps)),
+            _ if arguments != port.arity() => malformed,
+            Port::Digit(_) if lacks_bits == Some(false) => malformed,
+            Port::Flush if lacks_bits == Some(true) => malformed,
             Port::End => stopped(Status::Halted),
             Port::Flush if ends => stopped(Status::Halted),
             Port::Flush if self.written == self.options.max_size.0 => stopped(Status::TooLarge),
@@ -121,7 +127,10 @@ impl<'a> World<'a> {
                 return apply(take(), boolean(byte >> (count - 1)), rest);
             }
             Port::Count => self.symbol = self.symbol.saturating_add(1),
-            Port::Digit(bit) => self.symbol = self.symbol << 1 | u32::from(bit),
+            Port::Digit(bit) => {
+                self.symbol = self.symbol << 1 | u32::from(bit);
+                self.bits_in_symbol += 1;
+            }
             Port::Flush | Port::End => {
                 let symbol = std::mem::take(&mut self.symbol) as u8;
                 self.output.push(if self.options.io == Some(Io::Bits) {
@@ -129,7 +138,7 @@ impl<'a> World<'a> {
                 } else {
                     symbol
                 });
-                self.written += 1;
+                (self.written, self.bits_in_symbol) = (self.written + 1, 0);
             }
         }
         take()

@@ -13,6 +13,17 @@ pub(crate) enum Io {
     Lazyk,
 }
 
+impl Io {
+    /// How many bits make a symbol, if it is made of bits.
+    pub const fn width(self) -> Option<u32> {
+        match self {
+            Self::Bits => Some(1),
+            Self::Bytes => Some(8),
+            Self::Lazyk => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Port {
     /// The input from this position on, modulo [`Port::POSITIONS`].
@@ -23,7 +34,7 @@ pub(crate) enum Port {
     Bits { count: u8, byte: u8 },
     /// `Count k` adds one to the symbol being written, and goes on as `k`.
     Count,
-    /// Appends a bit to the symbol being written.
+    /// Appends a bit to the symbol being written, which starts with a 1 so that its length shows.
     Digit(bool),
     /// Writes the symbol.
     Flush,

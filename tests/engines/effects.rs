@@ -19,6 +19,7 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere("the_loader_runs_what_it_is_given", the_loader_runs_what_it_is_given);
     suite.everywhere("the_loader_loads_itself", the_loader_loads_itself);
     suite.everywhere("streams", streams);
+    suite.everywhere("a_symbol_has_exactly_its_bits", a_symbol_has_exactly_its_bits);
     suite.machines("a_filter_over_lines", a_filter_over_lines);
     suite.gpu("random_streams_agree", random_streams_agree);
 }
@@ -204,6 +205,23 @@ fn streams(backend: Backend) {
             (expected, Some(code)),
             "{args:?}"
         );
+    }
+}
+
+fn a_symbol_has_exactly_its_bits(backend: Backend) {
+    let list = |items: &[&str]| {
+        items.iter().rfold(r"\a b. b".to_owned(), |rest, item| format!(r"\z. z ({item}) ({rest})"))
+    };
+    let status = |io, element: &str| {
+        let program = format!(r"\input. {}", list(&[element]));
+        rows(backend, &["--io", io, "-e", &program], "", &["status", "output"]).remove(0)
+    };
+    for bits in [0, 1, 7, 8, 9] {
+        let expected = if bits == 8 { json!(["halted", "\0"]) } else { json!(["error", ""]) };
+        assert_eq!(status("bytes", &list(&vec![r"\a b. a"; bits])), expected, "{bits} bits");
+    }
+    for element in [r"\a b k. k", r"\a b k. a (b k)"] {
+        assert_eq!(status("bits", element), json!(["error", ""]), "{element}");
     }
 }
 
