@@ -115,6 +115,16 @@ fn convert(
         spelling.check_size(&term, notation)?;
         notation.print(&term, &mut text)
     });
+    if notation.language() == Language::Combinators
+        && syntax::reads_lower_case(text.as_bytes(), false)
+        && !*noted
+    {
+        say(format_args!(
+            "note: line {} becomes a term without an upper-case letter, whose free s k i b c w would read back as combinators",
+            parsed.line.0
+        ));
+        *noted = true;
+    }
     let input = String::from_utf8_lossy(&parsed.input);
     if notation == Notation::SkqBits && (args.closed || args.header || !input.is_empty()) {
         text = text + "0" + &input;

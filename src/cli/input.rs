@@ -221,7 +221,11 @@ impl Inputs<'_> {
             return Ok(None);
         };
         let text = read_limited(source).map_err(|error| unreadable(name, &error))?;
-        Ok(Some((name, syntax::parse_core(&text))))
+        let program = syntax::parse_core(&text).map(|(program, doubts)| {
+            doubts.iter().for_each(|doubt| say(format_args!("note: {name}:{doubt}")));
+            program
+        });
+        Ok(Some((name, program)))
     }
 
     fn read(&mut self) -> Result<Option<(InputName, Block)>, Failure> {

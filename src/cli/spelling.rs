@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use crate::compile::{Basis, translate};
-use crate::{Notation, Rules, Size, Term};
+use crate::syntax::is_cl_variable;
+use crate::{Language, Notation, Rules, Size, Term};
 
 pub(super) struct Spelling<'a> {
     pub rules: &'a Rules,
@@ -38,7 +39,14 @@ impl Spelling<'_> {
 
     /// Writes a result. One that `notation` cannot express is not lost: it is written in its own, with the reason.
     pub fn write(&self, term: &Term, notation: Notation, out: &mut String) -> Option<String> {
-        let cause = self.translated(term, notation).and_then(|term| notation.print(&term, out)).err()?;
+        let to_combinators =
+            (term.language(), notation.language()) == (Language::Lambda, Language::Combinators);
+        let misfit =
+            to_combinators.then(|| term.variables().find(|name| !is_cl_variable(name.as_str()))).flatten();
+        let cause = match misfit {
+            Some(name) => format!("among combinators, `{name}` is no variable"),
+            None => self.translated(term, notation).and_then(|term| notation.print(&term, out)).err()?,
+        };
         out.push_str(&term.to_string());
         Some(format!("the result is in another notation: {cause}"))
     }

@@ -118,7 +118,11 @@ impl Subject {
             Self::Reading { io: Some(Io::Bytes | Io::Lazyk), first, .. } => reading(first, text),
             Self::Reading { first, .. } => reading(first, &syntax::input_digits(text, line)?),
             Self::Applied(function, names) => {
-                let integer = String::from_utf8_lossy(text).trim().parse().ok();
+                let written = String::from_utf8_lossy(syntax::without_comment(text));
+                // Every blc term starts with a 0, which no other integer than 0 needs.
+                let integer =
+                    Some(written.trim()).filter(|digits| *digits == "0" || !digits.starts_with('0'));
+                let integer = integer.and_then(|digits| digits.parse().ok());
                 let numeral = integer.and_then(|integer| numeral(integer, function.language()));
                 let parse = || names.term(text, line, function.language());
                 (Some(applied(function, &numeral.map_or_else(parse, Ok)?)), None)

@@ -78,8 +78,11 @@ impl Names {
         let definitions = self.0.definitions.read().unwrap_or_else(PoisonError::into_inner);
         let scope = self.0.scope(&definitions, LineNumber(u64::MAX), false);
         let stated = if language == Language::Lambda { Notation::Lambda } else { Notation::Cl };
-        let notation =
-            detect::notation(Lexer::new(&String::from_utf8_lossy(text)), Some(stated), &scope, false);
+        let lossy = String::from_utf8_lossy(text);
+        let notation = match detect::notation(Lexer::new(&lossy), None, &scope, false) {
+            own @ (Notation::Blc | Notation::Groups | Notation::Tape) if own.language() == language => own,
+            _ => detect::notation(Lexer::new(&lossy), Some(stated), &scope, false),
+        };
         parse_term(text, notation, &scope).map(|(term, _)| term).map_err(|fault| fault.locate(text, line))
     }
 }

@@ -6,10 +6,10 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use super::block::{Block, Context, Statement};
 use super::definitions::Meaning;
-use super::error::{Fault, LineNumber};
+use super::error::{Fault, LineNumber, quoted};
 use super::letter_case::{has_upper_case, reads_lower_case};
 use super::lexer::{Lexer, Token, without_comment};
-use super::scope::{Draft, Scope};
+use super::scope::{Draft, Scope, is_long};
 use super::{Notation, ReadOptions, detect, parse_term};
 use crate::term::{Language, Name, Rules, Shape};
 
@@ -22,6 +22,7 @@ pub(crate) enum Remark {
     Joined { line: LineNumber },
     DefinedLate { line: LineNumber, name: Name },
     OnlyDefinitions { line: LineNumber },
+    StraySkq { line: LineNumber },
 }
 
 impl fmt::Display for Remark {
@@ -51,6 +52,13 @@ impl fmt::Display for Remark {
                 write!(
                     f,
                     "{}: an earlier definition uses `{name}`, which stays a free variable there",
+                    line.0
+                )
+            }
+            Self::StraySkq { line } => {
+                write!(
+                    f,
+                    "{}: this line is skq but its input is not, so it is reduced past the head; --lang skq or --to head stops there",
                     line.0
                 )
             }
@@ -178,6 +186,9 @@ impl Collector {
     fn classify(&mut self, line: LineNumber, text: &[u8]) -> (Notation, bool) {
         let notation = self.notation(line, text);
         self.after_lambda |= notation.language() == Language::Lambda;
+        if notation == Notation::Skq && self.block.context.options.notation.is_none() {
+            self.remark(Remark::StraySkq { line });
+        }
         if !matches!(notation, Notation::Cl | Notation::Tape) {
             return (notation, false);
         }
@@ -228,6 +239,11 @@ impl Collector {
     }
 
     fn define(&mut self, line: LineNumber, text: &[u8], name: &str, body: usize) {
+        if self.block.context.options.single_letter && is_long(name) {
+            let cause =
+                format!("--single-letter reads {} as several names, so nothing could use it", quoted(name));
+            return self.add_invalid(line, text, Fault::new(0, cause));
+        }
         let (notation, lower_case) = self.classify(line, &text[body..]);
         let context = Arc::clone(&self.block.context);
         let mut definitions = context.definitions.write().unwrap_or_else(PoisonError::into_inner);

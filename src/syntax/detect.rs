@@ -1,5 +1,7 @@
 //! Tells a term's notation by its content.
 
+use rustc_hash::FxHashMap;
+
 use super::Notation;
 use super::lexer::{Lexer, Token};
 use super::scope::Scope;
@@ -36,7 +38,45 @@ pub(crate) fn of_input(start: &[u8], has_rules: bool) -> Option<Notation> {
     let leaves: Vec<&str> = start.lines().map(str::trim).take(64).collect();
     let lists_leaves = leaves.iter().all(|leaf| ["S", "K", "Q", "0", "1"].contains(leaf))
         && leaves.iter().any(|leaf| "01".contains(leaf));
-    (!has_rules && (lists_leaves || is_skq(Lexer::new(&start)))).then_some(Notation::Skq)
+    // The first line that has more than S and K decides, so that no slip further down changes it.
+    let undecided = |token| match token {
+        Token::Word(leaves) => leaves.chars().all(|leaf| "SK".contains(leaf)),
+        token => token == Token::Symbol('`'),
+    };
+    let deciding = Lexer::new(&start).find(|&(_, token)| !undecided(token)).map_or(0, |(offset, _)| offset);
+    let end = start[deciding..].find(['\n', '\r']).map_or(start.len(), |length| deciding + length);
+    let opens_as_skq = is_skq(Lexer::new(&start[..end])) || is_skq(Lexer::new(&start));
+    (!has_rules && (lists_leaves || opens_as_skq)).then_some(Notation::Skq)
+}
+
+/// Whether lambdas without dots touch their names, one a word, and bind every numeral: `(\2 2 2) (\f\x f x)`.
+fn binds_its_numerals(lexer: Lexer<'_>) -> bool {
+    let (mut lexer, mut binds_word) = (lexer.for_lambda(), false);
+    // For each open parenthesis, how many numerals were bound before it.
+    let (mut bound, mut scopes, mut counts) = (Vec::new(), Vec::new(), FxHashMap::<_, usize>::default());
+    while let Some((_, token)) = lexer.next() {
+        match (token, lexer.offset()) {
+            (Token::Symbol('\\'), end) => match lexer.next() {
+                Some((start, Token::Word(_))) if start == end => binds_word = true,
+                Some((start, Token::Number(numeral))) if start == end => {
+                    bound.push(numeral);
+                    *counts.entry(numeral).or_default() += 1;
+                }
+                _ => return false,
+            },
+            (Token::Symbol('('), _) => scopes.push(bound.len()),
+            (Token::Symbol(')'), _) => {
+                for numeral in bound.drain(scopes.pop().unwrap_or(0)..) {
+                    *counts.entry(numeral).or_default() -= 1;
+                }
+            }
+            (Token::Number(numeral), _) if counts.get(numeral).is_none_or(|&count| count == 0) => {
+                return false;
+            }
+            _ => {}
+        }
+    }
+    binds_word && !counts.is_empty()
 }
 
 /// The notation of the rest of `lexer`. `stated` stands, but that lambda input may have indices.
@@ -57,7 +97,7 @@ pub(super) fn notation(
     let (mut names, mut indices, mut nameless, mut bar, mut capital) = (false, false, false, false, false);
     let (mut only_bits, mut bits) = (true, 0);
     let mut previous = None;
-    for (_, token) in lexer.for_lambda() {
+    for (_, token) in lexer.clone().for_lambda() {
         let after_binder = previous == Some(Token::Symbol('\\'));
         match token {
             Token::Symbol('[') if previous.is_none() && stated.is_none() => return Notation::Groups,
@@ -78,7 +118,7 @@ pub(super) fn notation(
         previous = Some(token);
     }
     match () {
-        () if lambda && (nameless || indices) && !names => Notation::Debruijn,
+        () if lambda && !names && (nameless || (indices && !binds_its_numerals(lexer))) => Notation::Debruijn,
         () if lambda => Notation::Lambda,
         () if only_bits && bits >= 4 => Notation::Blc,
         () if bar => Notation::Tape,

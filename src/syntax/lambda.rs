@@ -87,7 +87,10 @@ fn eat_dot(lexer: &mut Lexer<'_>) -> bool {
 impl<'a> Parser<'a, '_> {
     fn read(&mut self) -> Result<(), Fault> {
         let start = self.lexer.offset();
+        let mut after_name = false;
         while let Some((offset, token)) = self.lexer.next() {
+            let is_name = name(Some((offset, token))).is_some();
+            self.binders.names_are_spaced |= std::mem::replace(&mut after_name, is_name) && is_name;
             match token {
                 Token::Symbol('(') => self.open(Construct::Parenthesis, offset),
                 Token::Symbol('\\') => self.read_binders(offset)?,
@@ -163,6 +166,7 @@ impl<'a> Parser<'a, '_> {
             ahead.next();
             words.push(word);
         }
+        self.binders.names_are_spaced |= words.len() > 1;
         if eat_dot(&mut ahead) {
             self.lexer = ahead;
         } else {

@@ -19,7 +19,7 @@ pub(super) fn has_upper_case(text: &[u8]) -> bool {
 ///
 /// Brackets and backticks come from notations that write combinators in lower case, and nothing
 /// here prints them, so a term in those with no other letters decides for itself.
-pub(super) fn reads_lower_case(text: &[u8], input_has_upper_case: bool) -> bool {
+pub(crate) fn reads_lower_case(text: &[u8], input_has_upper_case: bool) -> bool {
     let has = |wanted: fn(u8) -> bool| code(text).flatten().copied().any(wanted);
     let foreign = || {
         has(|byte| matches!(byte, b'[' | b'`'))

@@ -47,7 +47,7 @@ fn cell_length(text: &str) -> Option<usize> {
 }
 
 /// `line` up to its comment.
-pub(super) fn without_comment(line: &[u8]) -> &[u8] {
+pub(crate) fn without_comment(line: &[u8]) -> &[u8] {
     let starts = |&at: &usize| line[at] == b'#' || line.get(at + 1) == Some(&b'-');
     &line[..memchr::memchr2_iter(b'#', b'-', line).find(starts).unwrap_or(line.len())]
 }

@@ -39,7 +39,8 @@ pub(crate) use detect::of_input;
 pub(crate) use error::LineNumber;
 pub use error::SyntaxError;
 pub(crate) use goal::{parse_basis, parse_goal};
-pub(crate) use letter_case::find_upper_case;
+pub(crate) use letter_case::{find_upper_case, reads_lower_case};
+pub(crate) use lexer::without_comment;
 pub(crate) use lines::{Lines, MAX_TERM_BYTES, decoded, decoded_if_marked};
 pub use notation::Notation;
 pub(crate) use reader::Reader;
@@ -108,8 +109,8 @@ pub(crate) fn input_digits(text: &[u8], line: LineNumber) -> Result<Vec<u8>, Syn
 }
 
 /// Reads a Core program whose comments need not be UTF-8, and whose lines may end in CR.
-pub(crate) fn parse_core(text: &[u8]) -> Result<CoreProgram, SyntaxError> {
-    String::from_utf8_lossy(text).replace("\r\n", "\n").replace('\r', "\n").parse()
+pub(crate) fn parse_core(text: &[u8]) -> Result<(CoreProgram, core::Doubts), SyntaxError> {
+    core::parse(&String::from_utf8_lossy(text).replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// Reads a line of inputs as the arguments of a Core program.

@@ -35,7 +35,8 @@ static BYTE_WEIGHTS: [u64; 256] = {
     let mut weights = [UNUSUAL; 256];
     let mut byte = 0u8;
     while byte < 128 {
-        if byte.is_ascii_alphabetic() || byte == b' ' {
+        // An `l` may start a `let`.
+        if (byte.is_ascii_alphabetic() && byte != b'l') || byte == b' ' {
             weights[byte as usize] = 0;
         }
         byte += 1;

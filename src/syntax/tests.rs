@@ -70,7 +70,11 @@ fn inputs() {
 
 #[test]
 fn lambda_inputs() {
-    let table: [(&str, &[&str]); 13] = [
+    let table: [(&str, &[&str]); 17] = [
+        (r"(\pair. pair a b) \xs. xs", &[r"1 (\ 1 a b) \ 1"]),
+        (r"(\2 2 2) (\f\x f x)", &[r"1 (\ 1 1) \ \ 2 1"]),
+        ("(\\1 1) (\\a 1)\n\\ 1 (\\ a 1)", &[r"1 (\ 1 1) \ a 1", r"2 \ 1 \ a 1"]),
+        ("id = \\x. x\nlet\n  a = id\nin a a", &[r"2 (\ 1 1) \ 1"]),
         (
             "\\x y. x\nλx.λy.x\n\\x\\y x\n\\x y -> x\nλλ2\n0000110",
             &[r"1 \ \ 2", r"2 \ \ 2", r"3 \ \ 2", r"4 \ \ 2", r"5 \ \ 2", r"6 \ \ 2"],
@@ -140,6 +144,8 @@ fn errors_name_their_place_and_cause() {
         ("two = W B\nK tow", "2:3: `tow` is not defined"),
         (r"\xy. x", "1:6: `xy` is read as one name"),
         (r"\f.\x.f(fx)", "1:9: `fx` is read as one name"),
+        ("λfx.f(fx)", "1:5: `fx` is read as one name"),
+        ("λnfx.f(nfx)", "1:6: `nfx` is read as one name"),
         (r"\\21", "1:3: index `21` has only 2 lambdas"),
         (r"\ 0", "1:3: indices count from 1"),
         (r"\x. x 2", "1:7: nothing binds the numeral `2`"),

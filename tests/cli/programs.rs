@@ -54,6 +54,11 @@ fn inputs_are_lines_or_integers() {
     );
     assert_eq!(results(&["-e", "C (C I f) x", "--inputs=-"], "2\nK\n"), ["f (f x)", "f"]);
     assert_eq!(results(&["-e", r"\n. n f x", "--inputs=0..1"], ""), ["x", "f x"]);
+    assert_eq!(
+        results(&["-e", r"\n. n f", "--inputs=-"], "0010\n[\\ 1 1]\n1 # once\n"),
+        ["f", "f f", r"\a. f a"]
+    );
+    assert_eq!(results(&["-e", "C I x", "--inputs=-"], "K 1 | S S\n"), ["S S"]);
     let last = warpler(&[
         "run",
         "-e",
@@ -74,7 +79,8 @@ fn each_file_runs_in_its_own_way() {
 
 #[test]
 fn mistakes_are_named() {
-    let table: [(&[&str], i32, &str); 13] = [
+    let table: [(&[&str], i32, &str); 14] = [
+        (&["-e", r"id = \x.x", "--single-letter"], 1, "nothing could use it"),
         (&["-e", "e6 = 2; main = K 1e6"], 1, "1e6"),
         (&["-e", r"\x. T x", "--rule=T x f = f x"], 1, "`T` is a rule"),
         (&["programs/reverse.lazy", "--via-loader"], 2, "--via-loader has no meaning"),
@@ -101,6 +107,9 @@ fn what_may_be_a_slip_gets_a_note() {
         ("two = \\f x. f\n  (f x)\ntwo g y\n", "2: this line is indented"),
         ("let a = x in a\nlet b = y in b\n", "2: this input is read as one term"),
         ("f = \\x. g x\ng = \\x. x\nf a\n", "2: an earlier definition uses `g`"),
+        ("S x\n`K`0K\n", "2: this line is skq"),
+        ("main = let n = 4 in n * (n + 1) / 2\n", "1:33: in Core `a * b / c`"),
+        ("main = 1 > 2 || 1 < 2\n", "1:14: `||` starts a comment"),
         ("id = \\x. x\n", "1: there are definitions but no term"),
         ("k x = \\y. x\nk a b\n", "the definition of `k` on line 1 is invalid"),
     ];
@@ -115,6 +124,22 @@ fn what_may_be_a_slip_gets_a_note() {
             "{file}"
         );
     }
+}
+
+#[test]
+fn a_slip_changes_no_other_line() {
+    let ran = warpler_fed(&["run", "--format=jsonl"], "`KK\n`K`0K\n`K`0K)\n");
+    assert_eq!(ran.column("result"), ["`KK", "`K`0K", "null"]);
+    assert!(ran.err.contains("3:6: `)`"), "{}", ran.err);
+}
+
+#[test]
+fn a_free_name_that_would_read_back_as_a_combinator_is_pointed_out() {
+    assert!(
+        warpler(&["convert", "--into=cl", "-e", r"\x. k a x"]).err.contains("would read back as combinators")
+    );
+    let ran = warpler(&["run", "--print=cl", "--format=jsonl", "-e", r"(\x. x) S K"]);
+    assert!(ran.column("message")[0].contains("`S` is no variable"), "{}", ran.out);
 }
 
 #[test]

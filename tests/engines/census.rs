@@ -58,7 +58,8 @@ fn census(backend: Backend, most_terms: u64) {
                 ["size", "total", "halted", "max_steps", "max_size"].map(|field| row[field].to_string()),
                 expected[1..]
             );
-            assert!(basis != "BCKW" || row["size"].as_u64() > Some(4) || row["unknown"] == 0);
+            let all_proved_to = if basis == "BCKW" { 5 } else { 9 };
+            assert!(row["size"].as_u64() > Some(all_proved_to) || row["unknown"] == 0, "{basis}: {row}");
         }
     }
 }

@@ -30,7 +30,10 @@ fn terms_without_a_weak_head_normal_form() {
 
 #[test]
 fn terms_with_only_a_weak_head_normal_form() {
-    check(&["x y (W I (W I))", "Y f", "Y K", "x (W W W)", "K (W W (B (W W)))", "W W (W (B B))"], &[Target::Normal]);
+    check(
+        &["x y (W I (W I))", "Y f", "Y K", "x (W W W)", "K (W W (B (W W)))", "W W (W (B B))"],
+        &[Target::Normal],
+    );
 }
 
 #[test]

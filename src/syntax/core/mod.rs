@@ -18,16 +18,25 @@ pub(crate) use detect::looks_like_core;
 pub(crate) use operators::symbol_of;
 pub(crate) use printer::print;
 
+use super::error::Fault;
 use super::{LineNumber, SyntaxError};
 use crate::term::CoreProgram;
+
+/// The first place of each kind where a program means something else than it would in C or Haskell.
+pub(crate) type Doubts = Vec<SyntaxError>;
+
+pub(super) fn parse(text: &str) -> Result<(CoreProgram, Doubts), SyntaxError> {
+    // An editor does not count a byte-order mark as a column.
+    let text = text.trim_start_matches('\u{feff}');
+    let locate = |fault: Fault| fault.locate(text.as_bytes(), LineNumber(1));
+    let (module, doubts) = parser::parse(text).map_err(locate)?;
+    Ok((CoreProgram(Arc::new(module)), doubts.into_iter().map(locate).collect()))
+}
 
 impl FromStr for CoreProgram {
     type Err = SyntaxError;
 
     fn from_str(text: &str) -> Result<Self, SyntaxError> {
-        // An editor does not count a byte-order mark as a column.
-        let text = text.trim_start_matches('\u{feff}');
-        let module = parser::parse(text).map_err(|fault| fault.locate(text.as_bytes(), LineNumber(1)))?;
-        Ok(Self(Arc::new(module)))
+        parse(text).map(|(program, _)| program)
     }
 }

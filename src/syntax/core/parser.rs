@@ -24,11 +24,17 @@ const PRELUDE: [&str; 8] = [
 const STACK_MARGIN: usize = 64 << 10;
 const STACK_SEGMENT: usize = 4 << 20;
 
-pub(super) fn parse(text: &str) -> Result<Module, Fault> {
+/// The module, and the places that may not mean what their author thinks.
+pub(super) fn parse(text: &str) -> Result<(Module, Vec<Fault>), Fault> {
     if text.len() > MAX_TERM_BYTES {
         return Err(Fault::too_long());
     }
-    let mut parser = Parser { tokens: Tokens::new(text), names: Names::default(), expressions: Vec::new() };
+    let mut parser = Parser {
+        tokens: Tokens::new(text),
+        names: Names::default(),
+        expressions: Vec::new(),
+        quotient_in_product: None,
+    };
     let mut globals = parser.definitions()?;
     for definition in PRELUDE {
         parser.tokens = Tokens::new(definition);
@@ -36,17 +42,39 @@ pub(super) fn parse(text: &str) -> Result<Module, Fault> {
             globals.push(parser.definition().map_err(|fault| Fault { offset: 0, ..fault })?);
         }
     }
-    let Parser { names, mut expressions, .. } = parser;
+    let Parser { names, mut expressions, quotient_in_product, .. } = parser;
+    let doubts = [
+        (quotient_in_product, "in Core `a * b / c` is `a * (b / c)`; add parentheses to say which is meant"),
+        (comment_like_or(text), "`||` starts a comment, so the rest of this line is ignored; \"or\" is `|`"),
+    ];
+    let doubts = doubts.into_iter().filter_map(|(offset, cause)| Some(Fault::new(offset?, cause))).collect();
     let main = names.global("main");
     let locals = names.resolve(&mut expressions)?;
     let main = main.ok_or_else(|| Fault::new(0, "the program does not define `main`"))?;
-    Ok(Module { globals, main, expressions, locals })
+    Ok((Module { globals, main, expressions, locals }, doubts))
+}
+
+/// The first `||` that has a comparison on each side of it, on its line.
+fn comment_like_or(text: &str) -> Option<usize> {
+    let compares = |text: &str| {
+        text.replace("->", "").contains(['<', '>'])
+            || ["==", "~=", "/="].iter().any(|sign| text.contains(sign))
+    };
+    let mut start = 0;
+    text.split_inclusive('\n').find_map(|line| {
+        start += line.len();
+        let (code, comment) = line.split_once("||")?;
+        let is_open = !code.trim_end().ends_with(';') && !code.contains("--") && !code.contains('#');
+        (is_open && compares(code) && compares(comment)).then_some(start - line.len() + code.len())
+    })
 }
 
 struct Parser<'a> {
     tokens: Tokens<'a>,
     names: Names<'a>,
     expressions: Vec<Expression>,
+    /// The first `/` that is taken before a `*` on its left.
+    quotient_in_product: Option<usize>,
 }
 
 impl<'a> Parser<'a> {
@@ -95,17 +123,19 @@ impl<'a> Parser<'a> {
     fn definition(&mut self) -> Result<Supercombinator, Fault> {
         let name = self.name().ok_or_else(|| self.tokens.expected("the name of a definition"))?;
         let name = self.names.define(name)?;
-        let (parameters, body) = self.abstraction("=")?;
+        let (parameters, body) = self.abstraction(&["="])?;
         Ok(Supercombinator { name, parameters, body })
     }
 
-    /// Reads variables, `separator`, and the expression in which they are bound.
-    fn abstraction(&mut self, separator: &str) -> Result<(Vec<Local>, ExpressionId), Fault> {
+    /// Reads variables, one of the `separators`, and the expression in which they are bound.
+    fn abstraction(&mut self, separators: &[&str]) -> Result<(Vec<Local>, ExpressionId), Fault> {
         let (scope, mut variables) = (self.names.new_scope(), Vec::new());
         while let Some(variable) = self.name() {
             variables.push(self.names.bind(scope, variable)?);
         }
-        self.tokens.expect(separator)?;
+        if !separators.iter().any(|separator| self.tokens.eat(separator)) {
+            self.tokens.expect(separators[0])?;
+        }
         self.names.enter(scope);
         let body = self.expression(Level::Or)?;
         self.names.leave(scope);
@@ -118,6 +148,9 @@ impl<'a> Parser<'a> {
             let mut left = self.operand()?;
             while let Some((level, primitive)) = infix(self.tokens.current).filter(|found| found.0 >= loosest)
             {
+                if (loosest, level) == (Level::Product, Level::Quotient) {
+                    self.quotient_in_product.get_or_insert(self.tokens.offset);
+                }
                 self.tokens.advance();
                 let right = self.expression(level.of_right_operand())?;
                 if level == Level::Comparison
@@ -192,7 +225,7 @@ impl<'a> Parser<'a> {
         if !matches!(self.tokens.current, Token::Name(_)) {
             return Err(self.tokens.expected("a parameter"));
         }
-        let (parameters, body) = self.abstraction(".")?;
+        let (parameters, body) = self.abstraction(&[".", "->"])?;
         Ok(Expression::Lambda { parameters, body })
     }
 
@@ -242,7 +275,7 @@ impl<'a> Parser<'a> {
                 return Err(Fault::new(start, format!("this case already has an alternative <{tag}>")));
             }
             self.tokens.expect(">")?;
-            let (fields, body) = self.abstraction("->")?;
+            let (fields, body) = self.abstraction(&["->"])?;
             alternatives.push(Alternative { tag, fields, body });
             // Any other `;` belongs to a `let` or to the program.
             if !self.tokens.is_at(";") || self.tokens.following() != Token::Fixed("<") {
