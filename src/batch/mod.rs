@@ -17,5 +17,5 @@ pub(crate) use balance::{Balance, Turn};
 pub use runner::{Error, Report, Runner};
 pub(crate) use session::Terminal;
 pub use stats::Stats;
-pub(crate) use stream::{Index, Source};
+pub(crate) use stream::{BLOCK_BYTES, Index, Source};
 pub use tuning::Tuning;

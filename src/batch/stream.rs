@@ -7,6 +7,7 @@
 //!
 //! The reader takes a credit for each block and the caller gives it back, which bounds memory.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -14,6 +15,7 @@ use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Select, Sender, bounded, unbounded};
 
+use super::task::Task;
 use super::{Runner, Stats, Turn, device_feed};
 use crate::options::{Backend, Instance};
 use crate::outcome::Outcome;
@@ -26,7 +28,7 @@ const CREDITS_A_THREAD: usize = 16;
 pub(crate) const BLOCK_BYTES: usize = 64 << 10;
 
 /// The place of an instance in its batch, from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Index(pub u64);
 
 impl Index {
@@ -67,17 +69,31 @@ pub(super) struct Work<S: Source> {
 }
 
 /// What all threads of one run share.
-pub(super) struct Run<'a, S> {
+pub(super) struct Run<'a, S: Source> {
     pub runner: &'a Runner,
     pub source: &'a S,
     stats: Mutex<Stats>,
+    /// What long tasks have left. The earliest goes first, since later rows would only be held.
+    left_over: Mutex<BTreeMap<Index, Task<S>>>,
+    /// Held for as long as the caller has rows to take.
+    delivering: Mutex<()>,
     abandoned: AtomicBool,
     started: Instant,
 }
 
-impl<S> Run<'_, S> {
+impl<'a, S: Source> Run<'a, S> {
+    /// Queues a part of a long task. Such a part waits for a slow caller, as its rows may be large.
+    pub fn put_off(&'a self, task: Task<S>, tasks: &rayon::ScopeFifo<'a>) {
+        lock(&self.left_over).insert(task.first.plus(task.range.start), task);
+        tasks.spawn_fifo(move |tasks| {
+            drop(lock(&self.delivering));
+            let earliest = lock(&self.left_over).pop_first();
+            earliest.expect("each spawn has its task").1.run(self, tasks);
+        });
+    }
+
     pub fn stats(&self) -> MutexGuard<'_, Stats> {
-        self.stats.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.stats)
     }
 
     /// What the CPU has done of the run so far.
@@ -91,6 +107,10 @@ impl<S> Run<'_, S> {
     }
 }
 
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Runner {
     /// Reduces every block, and gives `sink` the rows in order until it breaks.
     pub(crate) fn stream<S: Source>(
@@ -102,7 +122,15 @@ impl Runner {
         let started = Instant::now();
         let backend = if self.options.backend == Backend::Auto { Backend::Cpu } else { self.options.backend };
         let stats = Mutex::new(Stats { backend, ..Stats::default() });
-        let run = &Run { runner: self, source, stats, abandoned: AtomicBool::new(false), started };
+        let run = &Run {
+            runner: self,
+            source,
+            stats,
+            left_over: Mutex::default(),
+            delivering: Mutex::default(),
+            abandoned: AtomicBool::new(false),
+            started,
+        };
         self.pool.in_place_scope_fifo(|tasks| {
             std::thread::scope(|threads| {
                 let (give_credit, credits) = unbounded();
@@ -119,7 +147,7 @@ impl Runner {
                     };
                     distribute(run, tasks, blocks, &credits, &ordered, start_device);
                 });
-                if deliver(&in_order, &give_credit, sink).is_break() {
+                if deliver(&in_order, &give_credit, &run.delivering, sink).is_break() {
                     run.abandoned.store(true, Ordering::Relaxed);
                     give_credit.send(()).ok();
                 }
@@ -180,7 +208,7 @@ fn distribute<'a, S: Source>(
         }
         let permit = Permit(free_cpu.clone());
         tasks.spawn_fifo(move |tasks| {
-            super::task::Task::whole(work, run.source).run(run, tasks);
+            Task::whole(work, run.source).run(run, tasks);
             drop(permit);
         });
     }
@@ -198,13 +226,16 @@ impl Drop for Permit {
 fn deliver<Rows>(
     in_order: &Receiver<Receiver<Piece<Rows>>>,
     give_credit: &Sender<()>,
+    delivering: &Mutex<()>,
     mut sink: impl FnMut(Rows) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     for block in in_order {
-        let mut pending = vec![block];
+        let (mut pending, mut busy) = (vec![block], None);
         while let Some(next) = pending.pop() {
+            busy.take_if(|_| next.is_empty());
             // A piece goes missing only when its task has panicked, which the scope then reports.
             let Ok(piece) = next.recv() else { return ControlFlow::Break(()) };
+            busy.get_or_insert_with(|| lock(delivering));
             pending.extend(piece.then.into_iter().rev());
             piece.rows.map_or(ControlFlow::Continue(()), &mut sink)?;
         }

@@ -60,6 +60,10 @@ impl<S: Source> Task<S> {
             let mut outcome = instance
                 .as_ref()
                 .map_or_else(|invalid| Some(invalid.clone()), |&instance| worker.begin(instance, finished));
+            // Sharing lets a few steps make a large result, which must not wait in memory either.
+            let kept =
+                outcome.as_ref().filter(|outcome| outcome.result.is_some()).and_then(|outcome| outcome.size);
+            worker.allowance.0 = worker.allowance.0.saturating_sub(kept.map_or(0, |size| size.0));
             if worker.allowance.0 == 0 && self.range.len() > 1 {
                 self.split(next, std::mem::take(&mut outcomes), run, tasks);
             }
@@ -104,7 +108,7 @@ impl<S: Source> Task<S> {
                 then.push(rows);
                 let finished = finished.by_ref().take(range.len()).collect();
                 let task = Self { items: Arc::clone(&self.items), first: self.first, range, finished, out };
-                tasks.spawn_fifo(move |tasks| task.run(run, tasks));
+                run.put_off(task, tasks);
             }
         }
         self.send(outcomes, then, run);
@@ -112,7 +116,7 @@ impl<S: Source> Task<S> {
     }
 }
 
-struct Worker<'a, S> {
+struct Worker<'a, S: Source> {
     run: &'a Run<'a, S>,
     lane: Lane<'a>,
     prover: Prover,
@@ -122,7 +126,7 @@ struct Worker<'a, S> {
     counts: Stats,
 }
 
-impl<S> Worker<'_, S> {
+impl<S: Source> Worker<'_, S> {
     /// The outcome of `instance`, unless the allowance ends first.
     fn begin(&mut self, instance: Instance<'_>, finished: Option<Finished>) -> Option<Outcome> {
         let runner = self.run.runner;

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
+use super::args::choice;
 use super::failure::{Failure, say};
 use crate::syntax::{self, Block, Notation, Parsed, ReadOptions, Reader};
 use crate::{CoreProgram, Rules, SyntaxError};
@@ -25,7 +26,7 @@ pub(super) struct InputArgs {
     )]
     terms: Vec<String>,
     /// The notation [default: by extension, else by content]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = choice::<Notation>())]
     lang: Option<Notation>,
     /// Read each file as one term
     #[arg(long)]
@@ -100,6 +101,11 @@ pub(super) fn read_limited(source: impl Read) -> io::Result<Vec<u8>> {
 }
 
 impl InputArgs {
+    pub fn reads_stdin(&self) -> bool {
+        (self.files.is_empty() && self.terms.is_empty())
+            || self.files.iter().any(|path| path.as_os_str() == "-")
+    }
+
     /// Checks that every file can be read before anything runs.
     pub fn open<'a>(&self, rules: &'a Rules) -> Result<Inputs<'a>, Failure> {
         let mut places = Vec::new();

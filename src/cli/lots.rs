@@ -7,18 +7,22 @@ use std::path::{Path, PathBuf};
 use super::failure::Failure;
 use super::input::{self, InputName};
 use super::quantity;
+use crate::batch::BLOCK_BYTES;
 use crate::syntax::{self, Block, LineNumber, Lines};
 
 /// An integer costs about as much as a line of this length.
 const INTEGER_BYTES: usize = 16;
-const INTEGERS_A_LOT: i64 = 4096;
+
+/// A Church numeral is as large as its number.
+pub(super) const LARGEST_NUMERAL: i64 = 1 << 20;
 
 type Line = (LineNumber, Vec<u8>);
 
 pub(super) enum Lot {
     Terms(InputName, Block),
-    Lines(InputName, Vec<Line>),
-    Integers(RangeInclusive<i64>),
+    /// With their weight.
+    Lines(InputName, Vec<Line>, usize),
+    Integers(RangeInclusive<i64>, usize),
     /// A program's only instance, with its input.
     Alone(Vec<u8>),
 }
@@ -27,8 +31,8 @@ impl Lot {
     pub fn instances(&self) -> usize {
         match self {
             Self::Terms(_, block) => block.terms(),
-            Self::Lines(_, lines) => lines.len(),
-            Self::Integers(range) => range.clone().count(),
+            Self::Lines(_, lines, _) => lines.len(),
+            Self::Integers(range, _) => range.clone().count(),
             Self::Alone(_) => 1,
         }
     }
@@ -37,10 +41,35 @@ impl Lot {
         self.instances()
             + match self {
                 Self::Terms(_, block) => block.bytes(),
-                Self::Lines(_, lines) => lines.iter().map(|(_, text)| text.len()).sum(),
-                Self::Integers(_) => (INTEGER_BYTES - 1) * self.instances(),
+                Self::Lines(_, lines, _) => lines.iter().map(|(_, text)| text.len()).sum(),
+                Self::Integers(..) => (INTEGER_BYTES - 1) * self.instances(),
                 Self::Alone(input) => input.len(),
             }
+    }
+
+    /// How many bytes of plain terms would take as much memory as its instances.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Terms(_, block) => self.instances() + block.weight(),
+            Self::Lines(.., weight) | Self::Integers(_, weight) => *weight,
+            Self::Alone(_) => self.bytes(),
+        }
+    }
+}
+
+/// What one program's instances weigh besides their input.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Weights {
+    /// What each has a copy of.
+    pub copied: usize,
+    /// Whether integers become Church numerals.
+    pub numerals: bool,
+}
+
+impl Weights {
+    fn of(self, integer: Option<i64>) -> usize {
+        let numeral = integer.filter(|integer| self.numerals && (0..=LARGEST_NUMERAL).contains(integer));
+        self.copied + numeral.unwrap_or(0) as usize / syntax::PAIRS_A_BYTE
     }
 }
 
@@ -80,6 +109,10 @@ pub(super) enum Reading {
 pub(super) type Lots<'a> = Box<dyn Iterator<Item = Lot> + Send + 'a>;
 
 impl InputsArg {
+    pub fn is_stdin(&self) -> bool {
+        matches!(self, Self::File(path) if path.as_os_str() == "-")
+    }
+
     /// About how many bytes the lots have, if that is known.
     pub fn bytes(&self) -> Option<u64> {
         match self {
@@ -91,18 +124,17 @@ impl InputsArg {
     }
 
     /// A failure on the way ends the lots, and is left in `failure`.
-    pub fn lots<'a>(&self, reading: Reading, failure: &'a mut Option<Failure>) -> Result<Lots<'a>, Failure> {
+    pub fn lots<'a>(
+        &self,
+        reading: Reading,
+        weights: Weights,
+        failure: &'a mut Option<Failure>,
+    ) -> Result<Lots<'a>, Failure> {
         let path = match self {
             Self::File(path) => path,
-            Self::Range(range) => {
-                let last = *range.end();
-                let lot = move |first: i64| {
-                    Lot::Integers(first..=first.saturating_add(INTEGERS_A_LOT - 1).min(last))
-                };
-                return Ok(Box::new(range.clone().step_by(INTEGERS_A_LOT as usize).map(lot)));
-            }
+            Self::Range(range) => return Ok(Box::new(integers(range.clone(), weights))),
         };
-        let is_stdin = path.as_os_str() == "-";
+        let is_stdin = self.is_stdin();
         let name: InputName = if is_stdin { "<stdin>" } else { path.display().to_string().leak() };
         let unreadable = move |error: io::Error| input::unreadable(name, &error);
         let raw: Box<dyn io::Read + Send> = if is_stdin {
@@ -118,17 +150,38 @@ impl InputsArg {
             .map_err(unreadable)?,
         );
         let next = move || {
-            next_lines(&mut lines, reading).map_err(|error| *failure = Some(unreadable(error))).ok()?
+            next_lines(name, &mut lines, reading, weights)
+                .map_err(|error| *failure = Some(unreadable(error)))
+                .ok()?
         };
-        Ok(Box::new(std::iter::from_fn(next).map(move |lines| Lot::Lines(name, lines))))
+        Ok(Box::new(std::iter::from_fn(next)))
     }
 }
 
-/// The lines that can be had without waiting, or else waits for one.
-fn next_lines(lines: &mut Lines, reading: Reading) -> io::Result<Option<Vec<Line>>> {
-    let mut lot = Vec::new();
+fn integers(mut rest: RangeInclusive<i64>, weights: Weights) -> impl Iterator<Item = Lot> {
+    std::iter::from_fn(move || {
+        let (first, mut last, mut weight) = (*rest.start(), None, 0);
+        while weight < BLOCK_BYTES
+            && let Some(integer) = rest.next()
+        {
+            (last, weight) = (Some(integer), weight + INTEGER_BYTES + weights.of(Some(integer)));
+        }
+        Some(Lot::Integers(first..=last?, weight))
+    })
+}
+
+/// A lot of the lines that can be had without waiting, or else waits for one.
+fn next_lines(
+    name: InputName,
+    lines: &mut Lines,
+    reading: Reading,
+    weights: Weights,
+) -> io::Result<Option<Lot>> {
+    let (mut lot, mut weight) = (Vec::new(), 0);
     loop {
-        while let Some(line) = lines.next_buffered() {
+        while weight < 2 * BLOCK_BYTES
+            && let Some(line) = lines.next_buffered()
+        {
             let too_long = || {
                 io::Error::other(format!(
                     "line {} is longer than {} MiB",
@@ -138,11 +191,18 @@ fn next_lines(lines: &mut Lines, reading: Reading) -> io::Result<Option<Vec<Line
             };
             let text = line.text.ok_or_else(too_long)?;
             if reading != Reading::Statements || !syntax::is_blank(text) {
+                weight += 1 + text.len() + weights.of(weights.numerals.then(|| integer_of(text)).flatten());
                 lot.push((line.number, text.to_vec()));
             }
         }
         if !lot.is_empty() || !lines.fill()? {
-            return Ok(Some(lot).filter(|lot| !lot.is_empty()));
+            return Ok((!lot.is_empty()).then_some(Lot::Lines(name, lot, weight)));
         }
     }
+}
+
+/// The integer that a line of terms is, if it is one. What else starts with 0 is binary lambda calculus.
+pub(super) fn integer_of(line: &[u8]) -> Option<i64> {
+    let digits = str::from_utf8(syntax::without_comment(line)).ok()?.trim();
+    digits.parse().ok().filter(|_| digits == "0" || !digits.starts_with('0'))
 }

@@ -45,7 +45,7 @@ impl Source for Printer<'_> {
     }
 
     fn bytes(lot: &Lot) -> usize {
-        lot.bytes()
+        lot.weight()
     }
 
     fn open(&self, lot: Lot) -> Vec<Item> {

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use super::args::{EffectArgs, EngineArgs, ReductionArgs};
+use super::args::{EffectArgs, EngineArgs, ReductionArgs, choice};
 use super::console::{Console, Input};
 use super::failure::{Exit, Failure, say};
 use super::input::{InputArgs, Inputs};
@@ -25,7 +25,7 @@ use crate::{Notation, Options, Runner, Size, Status, Target, Term};
   echo hello | warpler run programs/reverse.lazy")]
 pub(super) struct Args {
     /// How far to reduce [default: normal; head for skq]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = choice::<Target>())]
     to: Option<Target>,
     /// Run one program on each line of a file, or on each integer of a range with both ends included
     #[arg(long, value_name = "FILE|A..B", value_parser = lots::inputs_arg, allow_hyphen_values = true, conflicts_with = "input_bits")]
@@ -43,7 +43,7 @@ pub(super) struct Args {
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// The notation of results [default: the input's]
-    #[arg(long, value_enum, value_name = "LANG")]
+    #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
     print: Option<Notation>,
     /// Give only sizes and steps
     #[arg(long)]
@@ -67,6 +67,11 @@ pub(super) struct Args {
 pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     let options = args.effects.apply(args.reduction.options(Target::Normal, !args.no_result)?)?;
     let options = args.engine.apply(Options { prove: args.prove, ..options });
+    if args.input.reads_stdin() && args.inputs.as_ref().is_some_and(InputsArg::is_stdin) {
+        return Err(Failure::usage(
+            "stdin cannot hold both the program and --inputs; name a file for one of them",
+        ));
+    }
     let mut inputs = args.input.open(&options.rules)?;
     (inputs.options.header, inputs.options.takes_input) = (args.effects.header, args.io.is_some());
     let format = Format::choose(args.format, args.output.as_deref());
@@ -225,7 +230,7 @@ impl Args {
             subject,
             origin,
             options,
-            inputs.lots(subject.reading(), &mut failure)?,
+            inputs.lots(subject.reading(), subject.weights(), &mut failure)?,
             inputs.bytes(),
         )?;
         failure.map_or(Ok(()), Err)

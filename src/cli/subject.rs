@@ -1,14 +1,11 @@
 //! What `run` makes of each term or input: the instance that it stands for.
 
 use super::input::InputName;
-use super::lots::{Lot, Reading};
+use super::lots::{LARGEST_NUMERAL, Lot, Reading, Weights, integer_of};
 use crate::compile::{Basis, translate};
 use crate::syntax::{self, LOADER, LineNumber, Names, Parsed};
 use crate::term::{Builder, Builtin, Io, Node, serial};
 use crate::{CoreProgram, Language, Notation, Options, SyntaxError, Term};
-
-/// A Church numeral is as large as its number.
-const LARGEST_NUMERAL: i64 = 1 << 20;
 
 pub(super) enum Subject {
     /// Each term is an instance.
@@ -63,6 +60,17 @@ impl Subject {
         }
     }
 
+    pub fn weights(&self) -> Weights {
+        match self {
+            Self::Applied(function, names) => Weights {
+                copied: (function.pairs().len() + names.defined_pairs()) / syntax::PAIRS_A_BYTE,
+                numerals: true,
+            },
+            Self::Reading { first, .. } => Weights { copied: first.len(), numerals: false },
+            _ => Weights::default(),
+        }
+    }
+
     pub fn items(&self, lot: Lot, program: Origin, options: &Options) -> Vec<Item> {
         let item = |origin, made: Result<_, String>| {
             let (term, input) =
@@ -74,14 +82,14 @@ impl Subject {
                 block.parse().map(|parsed| self.of_term(name, parsed, options)).collect()
             }
             Lot::Alone(input) => vec![item(program, self.alone(input))],
-            Lot::Lines(name, lines) => {
+            Lot::Lines(name, lines, _) => {
                 let of_line = |(line, text): (_, Vec<u8>)| {
                     let made = self.of_line(&text, line).map_err(|error| format!("{name}:{error}"));
                     item(Origin { name, line, ..program }, made)
                 };
                 lines.into_iter().map(of_line).collect()
             }
-            Lot::Integers(range) => range
+            Lot::Integers(range, _) => range
                 .map(|integer| Item { integer: Some(integer), ..item(program, self.of_integer(integer)) })
                 .collect(),
         }
@@ -118,12 +126,7 @@ impl Subject {
             Self::Reading { io: Some(Io::Bytes | Io::Lazyk), first, .. } => reading(first, text),
             Self::Reading { first, .. } => reading(first, &syntax::input_digits(text, line)?),
             Self::Applied(function, names) => {
-                let written = String::from_utf8_lossy(syntax::without_comment(text));
-                // Every blc term starts with a 0, which no other integer than 0 needs.
-                let integer =
-                    Some(written.trim()).filter(|digits| *digits == "0" || !digits.starts_with('0'));
-                let integer = integer.and_then(|digits| digits.parse().ok());
-                let numeral = integer.and_then(|integer| numeral(integer, function.language()));
+                let numeral = integer_of(text).and_then(|integer| numeral(integer, function.language()));
                 let parse = || names.term(text, line, function.language());
                 (Some(applied(function, &numeral.map_or_else(parse, Ok)?)), None)
             }

@@ -11,6 +11,9 @@ use super::scope::Scope;
 use super::{Notation, ReadOptions, detect, parse_term};
 use crate::term::{Language, Name, Term};
 
+/// A name or a number can stand for a large term. So many of its pairs weigh as much as a byte of text.
+pub(crate) const PAIRS_A_BYTE: usize = 8;
+
 /// What the blocks of one input share.
 pub(super) struct Context {
     pub options: ReadOptions,
@@ -66,6 +69,8 @@ pub(crate) struct Block {
     pub(super) context: Arc<Context>,
     pub(super) text: Vec<u8>,
     pub(super) statements: Vec<(LineNumber, Statement)>,
+    /// The pairs of all definitions so far, of which each term may take a copy.
+    pub(super) defined_pairs: usize,
 }
 
 /// The names that an input defines.
@@ -73,6 +78,10 @@ pub(crate) struct Block {
 pub(crate) struct Names(Arc<Context>);
 
 impl Names {
+    pub fn defined_pairs(&self) -> usize {
+        self.0.definitions.read().unwrap_or_else(PoisonError::into_inner).store.pairs().len()
+    }
+
     /// Reads a term that comes after the whole input, on `line` of another.
     pub fn term(&self, text: &[u8], line: LineNumber, language: Language) -> Result<Term, SyntaxError> {
         let definitions = self.0.definitions.read().unwrap_or_else(PoisonError::into_inner);
@@ -100,8 +109,13 @@ impl Block {
         self.text.len()
     }
 
+    /// Its bytes, and what its terms may grow by once their names are looked up.
+    pub fn weight(&self) -> usize {
+        self.bytes() + self.terms() * (self.defined_pairs / PAIRS_A_BYTE)
+    }
+
     pub fn parse(self) -> impl ExactSizeIterator<Item = Parsed> {
-        let Self { context, text, statements } = self;
+        let Self { context, text, statements, .. } = self;
         let undefined = context.definitions.read().unwrap_or_else(PoisonError::into_inner).is_empty();
         let short_names = context.combinators.iter().all(|name| !super::scope::is_long(name.as_str()));
         let plain = undefined && short_names && statements.len() > 8;

@@ -112,7 +112,7 @@ impl Collector {
     pub fn new(options: ReadOptions, rules: &Rules, upper_case: bool) -> Self {
         let combinators = rules.0.iter().map(|rule| rule.name).collect();
         let context = Arc::new(Context { options, combinators, definitions: RwLock::default() });
-        let block = Block { context, text: Vec::new(), statements: Vec::new() };
+        let block = Block { context, text: Vec::new(), statements: Vec::new(), defined_pairs: 0 };
         Self {
             block,
             upper_case,
@@ -144,6 +144,7 @@ impl Collector {
             context: Arc::clone(&self.block.context),
             text: Vec::with_capacity(self.block.text.len().min(1 << 17)),
             statements: Vec::with_capacity(self.block.terms()),
+            defined_pairs: self.block.defined_pairs,
         };
         std::mem::replace(&mut self.block, fresh)
     }
@@ -254,6 +255,7 @@ impl Collector {
         let node =
             super::as_text(text).and_then(|text| notation.parse(Lexer::from(text, body), &scope, &mut draft));
         definitions.store = draft.builder;
+        self.block.defined_pairs = definitions.store.pairs().len();
         if let Some(name) = Name::find(name).filter(|name| self.free.contains(name)) {
             self.remark(Remark::DefinedLate { line, name });
         }

@@ -34,7 +34,7 @@ use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use blc::{pack, unpack};
-pub(crate) use block::{Block, Names, Parsed};
+pub(crate) use block::{Block, Names, PAIRS_A_BYTE, Parsed};
 pub(crate) use detect::of_input;
 pub(crate) use error::LineNumber;
 pub use error::SyntaxError;
@@ -126,8 +126,10 @@ pub(crate) fn parse_core_arguments(
 
 impl Rules {
     /// Reads one term that may use these rules, telling its notation by its content.
+    ///
+    /// Lower-case letters are variables, except in `s[k][k]` and the like.
     pub fn term(&self, text: &str) -> Result<Term, SyntaxError> {
-        self.term_in(text, None, letter_case::reads_lower_case(text.as_bytes(), false))
+        self.term_in(text, None, letter_case::reads_lower_case(text.as_bytes(), true))
     }
 
     /// A term that is given beside the program, so that its lower-case letters are always variables.

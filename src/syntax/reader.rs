@@ -13,6 +13,9 @@ use crate::term::Rules;
 /// Lines that were held back come out in blocks of about this many terms.
 const MAX_BLOCK_TERMS: usize = 8192;
 
+/// Twice what one read gives, so that only large definitions cut a block short.
+const MAX_BLOCK_WEIGHT: usize = 128 << 10;
+
 pub(crate) struct Reader {
     lines: Lines,
     lookahead: Lookahead,
@@ -59,7 +62,9 @@ impl Reader {
     }
 
     fn take_buffered(&mut self) -> io::Result<()> {
-        while self.collector.block.terms() < MAX_BLOCK_TERMS {
+        while self.collector.block.terms() < MAX_BLOCK_TERMS
+            && self.collector.block.weight() < MAX_BLOCK_WEIGHT
+        {
             if let Some(count) = self.lookahead.first_statement(self.ended) {
                 self.take_held(count);
             } else if let Some(line) = self.lines.next_buffered() {

@@ -79,7 +79,8 @@ fn each_file_runs_in_its_own_way() {
 
 #[test]
 fn mistakes_are_named() {
-    let table: [(&[&str], i32, &str); 14] = [
+    let table: [(&[&str], i32, &str); 15] = [
+        (&["--inputs=-"], 2, "stdin cannot hold both"),
         (&["-e", r"id = \x.x", "--single-letter"], 1, "nothing could use it"),
         (&["-e", "e6 = 2; main = K 1e6"], 1, "1e6"),
         (&["-e", r"\x. T x", "--rule=T x f = f x"], 1, "`T` is a rule"),

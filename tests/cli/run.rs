@@ -79,3 +79,36 @@ fn every_shipped_program_runs_and_verifies() {
         assert!(ran.code == 0 && ran.err.contains("halted"), "{path}: {}", ran.err);
     }
 }
+
+/// Each job would take 500 MB or more if its instances, or its rows, were all held at once.
+#[cfg(target_os = "linux")]
+#[test]
+fn short_text_that_stands_for_much_runs_in_bounded_memory() {
+    use std::io::{Read, Write};
+    use std::process::{Command, Stdio};
+
+    let doubled = format!("{}x{}\n", "W I (".repeat(19), ")".repeat(19));
+    let defined = format!("big = {}\n{}", "K ".repeat(20_000), "K a big\n".repeat(4000));
+    let table: [(&[&str], String, usize); 4] = [
+        (&["-e", "K a", "--inputs=20000..22000"], String::new(), 2001),
+        (&["-e", "K a", "--inputs=-"], "20000\n".repeat(2000), 2000),
+        (&[], defined, 4000),
+        (&[], doubled.repeat(200), 200),
+    ];
+    for (args, input, rows) in table {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_warpler"));
+        command.args(["run", "--backend=cpu", "--threads=2"]).args(args).stderr(Stdio::null());
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let (mut buffer, mut lines, mut peak_kib) = (vec![0; 1 << 16], 0, 0);
+        while let read @ 1.. = child.stdout.as_mut().unwrap().read(&mut buffer).unwrap() {
+            lines += memchr::memchr_iter(b'\n', &buffer[..read]).count();
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+            let peak =
+                status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse().ok());
+            peak_kib = peak.unwrap_or(peak_kib);
+        }
+        assert!(child.wait().unwrap().success() && lines == rows, "{args:?}");
+        assert!((1..200_000).contains(&peak_kib), "{args:?}: {peak_kib} KiB");
+    }
+}
