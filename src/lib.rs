@@ -12,6 +12,7 @@
 //! ```
 
 mod batch;
+mod choice;
 mod cli;
 mod compile;
 mod gpu;

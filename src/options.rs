@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
+use crate::choice::choices;
 use crate::term::{Cell, CoreProgram, Effect, Io, Language, Rules, Size, Term};
 
 /// A number of reduction steps.
@@ -13,41 +14,47 @@ pub struct Steps(pub u64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bytes(pub u64);
 
-/// The engine that reduces a batch.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Backend {
-    /// The CPU, joined by a hardware GPU when the job repays its start-up
-    #[default]
-    Auto,
-    /// The tape machine on every core
-    Cpu,
-    /// The tape machine in a shader, on any adapter, software too
-    Gpu,
-    /// Plain rewriting: slow, and independent of the other two
-    Reference,
+choices! {
+    /// The engine that reduces a batch.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
+    pub enum Backend {
+        /// The CPU, joined by a hardware GPU when the job repays its start-up
+        #[default]
+        Auto = "auto",
+        /// The tape machine on every core
+        Cpu = "cpu",
+        /// The tape machine in a shader, on any adapter, software too
+        Gpu = "gpu",
+        /// Plain rewriting: slow, and independent of the other two
+        Reference = "reference",
+    }
 }
 
-/// Whether the copies of an argument share their work.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// Reduce a copied argument once for all its copies
-    #[default]
-    Lazy,
-    /// Share nothing, so that steps are the textbook leftmost-outermost count
-    Normal,
+choices! {
+    /// Whether the copies of an argument share their work.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
+    pub enum Strategy {
+        /// Reduce a copied argument once for all its copies
+        #[default]
+        Lazy = "lazy",
+        /// Share nothing, so that steps are the textbook leftmost-outermost count
+        Normal = "normal",
+    }
 }
 
-/// How far to reduce.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Target {
-    /// The full normal form
-    #[default]
-    Normal,
-    /// Weak head normal form: the arguments stay as they are
-    Head,
+choices! {
+    /// How far to reduce.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
+    pub enum Target {
+        /// The full normal form
+        #[default]
+        Normal = "normal",
+        /// Weak head normal form: the arguments stay as they are
+        Head = "head",
+    }
 }
 
 /// The settings of a [`Runner`](crate::Runner). Start from [`Options::default`] and set fields.
@@ -64,7 +71,7 @@ pub struct Options {
     pub strategy: Strategy,
     /// How far to reduce.
     pub target: Target,
-    /// The most steps an instance may take; by default a million, or a billion for Core.
+    /// The most steps an instance may take; by default a million, or a billion if `core` is set.
     pub fuel: Option<Steps>,
     /// The most live memory an instance may hold: 256 MiB by default, 1 GiB at most.
     pub memory: Bytes,

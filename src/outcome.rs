@@ -130,7 +130,7 @@ pub struct Effects {
     /// What its cells hold at the end. Empty cells are left out.
     pub cells: BTreeMap<Cell, Term>,
     /// What a Lazy K program that halted ended with, less 256.
-    pub exit_code: Option<u32>,
+    pub(crate) exit_code: Option<u32>,
 }
 
 impl Outcome {

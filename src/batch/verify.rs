@@ -68,7 +68,6 @@ pub(super) fn with_reference(
 
 /// Says how `second`, from `engine`, differs from `first`.
 pub(super) fn mismatch(first: &Outcome, second: &Outcome, engine: Backend) -> String {
-    let engine = format!("{engine:?}").to_lowercase();
     let size = second.size.map(|size| format!(", size {}", size.0)).unwrap_or_default();
     let result = if (&first.result, &first.effects) == (&second.result, &second.effects) {
         ""

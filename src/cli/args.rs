@@ -3,10 +3,21 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
 use super::failure::Failure;
 use super::{input, quantity};
+use crate::choice::Choice;
 use crate::syntax::LineNumber;
 use crate::{Backend, Bytes, Cell, Options, Rules, Size, Steps, Strategy, Target, syntax};
+
+pub(super) fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    let names = T::VARIANTS.iter().map(|variant| PossibleValue::new(variant.name).help(variant.help));
+    let named =
+        |name: String| T::VARIANTS.iter().find(|variant| variant.name == name).map(|variant| variant.value);
+    PossibleValuesParser::new(names)
+        .try_map(move |name| named(name).ok_or("it is none of the possible values"))
+}
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Rules")]
@@ -39,7 +50,7 @@ impl RuleArgs {
 #[command(next_help_heading = "Reduction")]
 pub(super) struct ReductionArgs {
     /// Whether the copies of an argument share their work
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_parser = choice::<Strategy>(), default_value_t)]
     strategy: Strategy,
     /// Most steps an instance may take, such as 10k or 1e6 [default: 1M; 1G for Core; none for stream programs]
     #[arg(long, value_name = "N", value_parser = quantity::steps)]
@@ -144,7 +155,7 @@ impl HardwareArgs {
 #[command(next_help_heading = "Engine")]
 pub(super) struct EngineArgs {
     /// The engine
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_parser = choice::<Backend>(), default_value_t)]
     backend: Backend,
     #[command(flatten)]
     hardware: HardwareArgs,

@@ -1,11 +1,13 @@
 //! Prints what a search has found. `search` and `merge` print alike.
 
 use std::path::PathBuf;
+use std::sync::Once;
 
 use serde_json::{Value, json};
 
+use super::args::choice;
 use super::failure::{Failure, say};
-use super::output::Output;
+use super::output::{Output, refuse_same_file};
 use super::report;
 use super::rows::Format;
 use super::spelling::Spelling;
@@ -40,7 +42,7 @@ pub(super) struct PrintArgs {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The notation of terms [default: cl, debruijn or skq]
-    #[arg(long, value_enum, value_name = "LANG")]
+    #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
     print: Option<Notation>,
     /// Also write a web page with plots
     #[arg(long, value_name = "FILE.html")]
@@ -56,24 +58,19 @@ pub(super) struct Printer<'a> {
     report: Option<Output>,
     /// How many sizes have been printed.
     printed: usize,
+    /// For the first term that `notation` cannot express.
+    remarked: Once,
 }
 
 impl PrintArgs {
     /// A state file may hold days of work.
     pub fn refuse_to_overwrite(&self, states: &[PathBuf]) -> Result<(), Failure> {
-        let resolved = |path: &PathBuf| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-        match self
-            .output
-            .iter()
-            .chain(&self.report)
-            .find(|path| states.iter().any(|state| resolved(state) == resolved(path)))
-        {
-            Some(path) => Err(Failure::usage(format!(
-                "{} is a state file, and cannot be the output too",
-                path.display()
-            ))),
-            None => Ok(()),
+        let [output, report] = [("the output", &self.output), ("the report", &self.report)]
+            .map(|(role, path)| Some((role, path.as_deref()?)));
+        for written in output.into_iter().chain(report) {
+            states.iter().try_for_each(|state| refuse_same_file(("a state file", state), written))?;
         }
+        output.zip(report).map_or(Ok(()), |(output, report)| refuse_same_file(output, report))
     }
 
     /// Opens the files now, so that a long search does not end in a failure to write.
@@ -93,6 +90,7 @@ impl PrintArgs {
             output: Output::create(self.output.as_deref())?,
             report: self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?,
             printed: 0,
+            remarked: Once::new(),
         })
     }
 }
@@ -108,7 +106,9 @@ impl Printer<'_> {
         let mut spelt = String::new();
         let spelling =
             Spelling { rules: &self.plan.options.rules, basis: None, max_size: Size(u32::MAX.into()) };
-        spelling.write(&term, notation, &mut spelt);
+        if let Some(remark) = spelling.write(&term, notation, &mut spelt) {
+            self.remarked.call_once(|| say(format_args!("note: for {text}, and maybe others, {remark}")));
+        }
         spelt
     }
 
@@ -158,7 +158,7 @@ impl Printer<'_> {
             self.printed += 1;
             let mut text = String::new();
             if !job.goals.is_empty() {
-                for entry in tally.matches.iter().take(job.top.unwrap_or(usize::MAX)) {
+                for entry in tally.matches.iter().take(job.most_matches()) {
                     text += &self.table.row(vec![
                         json!(size.0),
                         json!(self.spell(&entry.term)),
@@ -202,6 +202,9 @@ impl Printer<'_> {
         if let Some(mut file) = self.report {
             file.write(report::page(self.plan, state)?)?;
             file.finish()?;
+        }
+        if job.list.is_some() && self.plan.has_effects() && self.notation.is_none() {
+            say("note: run reads these terms as the search did under --lang skq");
         }
         summarise(self.plan, state);
         Ok(())

@@ -28,6 +28,9 @@ fn save(path: &Path, state: &State) -> Result<(), Failure> {
 impl Checkpoint {
     /// The state to go on from. A file that is not this job's is refused, and left as it is.
     pub fn resume(path: Option<&Path>, plan: &Plan, shard: Shard) -> Result<State, Failure> {
+        if path.is_some_and(|path| path.as_os_str() == "-") {
+            return Err(Failure::usage("--state needs a file, which it reads back and replaces"));
+        }
         let Some(path) = path.filter(|path| path.exists()) else {
             return Ok(State::new(plan.job.clone(), shard));
         };

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::args::RuleArgs;
+use super::args::{RuleArgs, choice};
 use super::failure::{Exit, Failure, say};
 use super::input::{InputArgs, is_packed};
 use super::output::Output;
@@ -19,7 +19,7 @@ use crate::{Language, Notation, Size};
   warpler convert --into cl --basis SKI -e '\\f x. f (f x)'")]
 pub(super) struct Args {
     /// The notation to write [default: the input's]
-    #[arg(long, value_enum, value_name = "LANG", required_unless_present = "basis")]
+    #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG", required_unless_present = "basis")]
     into: Option<Notation>,
     /// Translate to these combinators
     #[arg(long, value_enum, ignore_case = true)]

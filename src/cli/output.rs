@@ -93,6 +93,16 @@ impl Output {
     }
 }
 
+/// Refuses a file that two options name, since the later would replace the earlier.
+pub(super) fn refuse_same_file(first: (&str, &Path), second: (&str, &Path)) -> Result<(), Failure> {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let is_stream = first.1.exists() && !first.1.is_file();
+    if is_stream || resolved(first.1) != resolved(second.1) {
+        return Ok(());
+    }
+    Err(Failure::usage(format!("{} is {}, and cannot be {} too", first.1.display(), first.0, second.0)))
+}
+
 fn unwritable(name: &str, error: &io::Error) -> Failure {
     Failure::usage(format!("cannot write {name}: {error}"))
 }

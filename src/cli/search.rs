@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
 
-use super::args::{EngineArgs, ReductionArgs};
+use super::args::{EngineArgs, ReductionArgs, choice};
 use super::census::PrintArgs;
 use super::checkpoint::Checkpoint;
 use super::failure::{Exit, Failure, say};
@@ -34,7 +34,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", value_parser = quantity::count)]
     sample: Option<u64>,
     /// The seed of the sample [default: 0]
-    #[arg(long, value_name = "S", requires = "sample")]
+    #[arg(long, value_name = "S", value_parser = quantity::count, requires = "sample")]
     seed: Option<u64>,
     /// Look for no proofs of divergence
     #[arg(long)]
@@ -43,13 +43,13 @@ pub(super) struct Args {
     #[arg(long, value_enum, value_name = "STATUS")]
     list: Option<Listed>,
     /// Give the N busiest and the N largest of each size; with --goal, at most N matches; with --distribution, the N likeliest outputs
-    #[arg(long, value_name = "N")]
-    top: Option<usize>,
+    #[arg(long, value_name = "N", value_parser = quantity::count)]
+    top: Option<u64>,
     /// Print each output of the programs that halt, with its probability and its shortest program
     #[arg(long, conflicts_with_all = ["goal", "sample", "list"])]
     distribution: bool,
     /// How far to reduce: the basis decides, and this only confirms it
-    #[arg(long, value_enum, hide = true)]
+    #[arg(long, value_parser = choice::<Target>(), hide = true)]
     to: Option<Target>,
     /// A search keeps no results anyway
     #[arg(long, hide = true)]
@@ -102,7 +102,7 @@ impl Args {
             max_size: limits.max_size.0,
             prove: !self.no_prove,
             list: self.list,
-            top: self.top,
+            top: self.top.map(|top| top.try_into().unwrap_or(usize::MAX)),
             distribution: self.distribution,
         };
         if job.language() == Language::Lambda && backend == Backend::Reference {
@@ -143,6 +143,10 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     let mut printer = args.print.open(&plan)?;
     let mut checkpoint = args.state.as_deref().map(|path| Checkpoint::start(path, &state)).transpose()?;
 
+    if options.verify && state.lock().tallies.iter().any(|tally| tally.total() > 0) {
+        say("note: --verify checks only the terms that the state file has not counted yet");
+    }
+
     let progress = progress();
     show(&progress, &plan, &state.lock());
     progress.reset_eta();
@@ -166,6 +170,16 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
 
     let exit = summary::report_engines(&stats, &options);
     let mut state = state.lock().clone();
+    if let (Some(second), Some((size, tally))) =
+        (second.filter(|_| stats.mismatches > 0), plan.sizes().zip(&state.tallies).last())
+    {
+        say(format_args!(
+            "error: that result is a total from the {} backend, soon after the first {} terms of size {}; --list and run --verify can name the term",
+            second.options.backend,
+            tally.total(),
+            size.0
+        ));
+    }
     if state.is_complete(&plan) {
         printer.finish(&mut state)?;
     }

@@ -44,7 +44,7 @@ pub(super) fn report_engines(stats: &Stats, options: &Options) -> Exit {
 
 pub(super) fn print_stats(stats: &Stats) {
     say(json!({
-        "backend": name_of(&stats.backend),
+        "backend": stats.backend.to_string(),
         "adapter": stats.adapter,
         "software_adapter": stats.software_adapter,
         "instances": stats.instances,

@@ -1,6 +1,6 @@
 //! `warpler trace`: shows a reduction step by step.
 
-use super::args::{EffectArgs, ReductionArgs};
+use super::args::{EffectArgs, ReductionArgs, choice};
 use super::failure::{Exit, Failure, say};
 use super::input::{InputArgs, InputName};
 use super::lots::{self, InputsArg};
@@ -43,13 +43,13 @@ pub(super) struct Args {
     #[arg(long, value_enum)]
     view: Option<View>,
     /// How far to reduce [default: normal; head for skq]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = choice::<Target>())]
     to: Option<Target>,
     /// For Core, the integer to apply `main` to; repeatable
     #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = integer)]
     inputs: Vec<i64>,
     /// The notation of terms [default: the input's; cl for tape, debruijn for groups and blc]
-    #[arg(long, value_enum, value_name = "LANG")]
+    #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
     print: Option<Notation>,
     #[command(flatten)]
     input: InputArgs,
@@ -79,6 +79,10 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
             let parsed =
                 Parsed { line: LineNumber(1), notation: Notation::Core, term, input: Box::default() };
             tracer.trace(name, parsed, options)?;
+        } else if !args.inputs.is_empty() {
+            return Err(Failure::usage(
+                "trace takes --inputs only for a Core program; apply a term in its text",
+            ));
         } else {
             inputs.terms().try_for_each(|(name, parsed)| tracer.trace(name, parsed, options.clone()))?;
         }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::device::DeviceWalk;
 use super::findings::{Findings, pieces};
@@ -19,7 +19,11 @@ use crate::options::Backend;
 use crate::term::Size;
 
 /// The first chunk of a search.
-const FIRST_CHUNK: u64 = 1 << 14;
+const FIRST_CHUNK: u64 = 1 << 8;
+
+/// A chunk of long runs shrinks only as far as leaves so many for each thread, or for a device.
+const RUNS_A_THREAD: usize = 4;
+const RUNS_A_DEVICE: usize = 1024;
 
 /// Each chunk ends with most lanes idle, so a device takes this many at once.
 const DEVICE_CHUNKS: u32 = 6;
@@ -128,22 +132,30 @@ impl<'a> Driver<'a> {
             }
             let chunk_started = Instant::now();
             let mut found = self.walk(&mut on_device, space, &ranks, bars);
+            let (walk_time, runs) = (chunk_started.elapsed(), found.unsettled.len());
             Judge { plan, space, runner: self.runner, stats: &mut self.stats }.settle(&mut found);
             if let Some(second) = self.second {
                 let mut again = walk_on_host(plan, space, second, &ranks);
                 Judge { plan, space, runner: second, stats: &mut Stats::default() }.settle(&mut again);
                 if !agree(&found.tally, &again.tally, bars, champions) {
-                    self.stats.mismatches += 1;
-                    return ControlFlow::Break(());
+                    let by_reference =
+                        [self.runner, second].iter().any(|it| it.options.backend == Backend::Reference);
+                    if !(by_reference && (found.met_memory_limit || again.met_memory_limit)) {
+                        self.stats.mismatches += 1;
+                        return ControlFlow::Break(());
+                    }
+                    self.stats.unverified += count;
                 }
             }
             self.stats.instances = self.stats.instances.saturating_add(count);
             self.stats.steps.0 = self.stats.steps.0.saturating_add(found.steps);
-            self.pace(count, chunk_started);
+            let time = chunk_started.elapsed();
+            self.pace(count, time, Some(runs).filter(|_| time > 2 * walk_time));
 
             let mut state = state.lock();
             let tally = state.tally(size);
             tally.add(found.tally, champions);
+            tally.matches.truncate(plan.job.most_matches());
             let mut walker = Walker::new(&plan.program, space);
             let entries =
                 tally.busiest.iter_mut().chain(&mut tally.largest).map(|entry| (entry.rank, &mut entry.term));
@@ -155,16 +167,20 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Sizes the next chunk by how long this one took.
-    fn pace(&mut self, count: u64, started: Instant) {
-        let chunk_time = self.runner.tuning.chunk_time
-            * if self.dispatcher.is_some() && self.balance.keeps_device() { DEVICE_CHUNKS } else { 1 };
-        let factor = chunk_time.div_duration_f64(started.elapsed()).clamp(0.25, 4.0);
+    /// Sizes the next chunk by how long this one took. `runs` counts its survivors, if they took most of that.
+    fn pace(&mut self, count: u64, time: Duration, runs: Option<usize>) {
+        let (chunks, least_runs) = if self.dispatcher.is_some() && self.balance.keeps_device() {
+            (DEVICE_CHUNKS, RUNS_A_DEVICE)
+        } else {
+            (1, RUNS_A_THREAD * self.runner.threads())
+        };
+        let least_factor = runs.map_or(0.0, |runs| least_runs as f64 / runs as f64).clamp(0.25, 1.0);
+        let factor = (self.runner.tuning.chunk_time * chunks).div_duration_f64(time).clamp(least_factor, 4.0);
         let holds_terms = self.plan.job.list.is_some() || self.runner.options.backend == Backend::Reference;
         let longest = if holds_terms { LONGEST_LISTED_CHUNK } else { LONGEST_CHUNK };
         // The last chunk of a size is short, which says nothing against a longer one.
         if count == self.chunk || factor < 1.0 {
-            self.chunk = ((count as f64 * factor) as u64).clamp(FIRST_CHUNK / 16, longest);
+            self.chunk = ((count as f64 * factor) as u64).clamp(least_runs as u64, longest);
         }
     }
 

@@ -18,6 +18,8 @@ pub(super) struct Findings {
     pub steps: u64,
     /// Ranks that need more: a longer run, a proof, or their terms written out.
     pub unsettled: Vec<Ranks>,
+    /// Whether one of those ran out of memory, which the reference measures in its own way.
+    pub met_memory_limit: bool,
 }
 
 impl Plan {

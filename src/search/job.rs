@@ -93,6 +93,11 @@ impl Job {
         }
     }
 
+    /// How many matches are ever printed.
+    pub fn most_matches(&self) -> usize {
+        self.top.unwrap_or(usize::MAX)
+    }
+
     /// Each parameter in which `other` differs, as `name theirs, not ours`.
     pub fn differences(&self, other: &Self) -> Vec<String> {
         let fields = |job| match serde_json::to_value(job) {
@@ -101,7 +106,12 @@ impl Job {
         };
         let (ours, theirs) = (fields(self), fields(other));
         let differing = theirs.iter().filter(|(name, value)| ours[*name] != **value);
-        differing.map(|(name, value)| format!("{name} {value}, not {}", ours[name])).collect()
+        let describe = |(name, value): (&String, _)| match name.as_str() {
+            "lazy" if other.lazy => "strategy lazy, not normal".to_owned(),
+            "lazy" => "strategy normal, not lazy".to_owned(),
+            _ => format!("{name} {value}, not {}", ours[name]),
+        };
+        differing.map(describe).collect()
     }
 }
 

@@ -80,6 +80,7 @@ pub(crate) fn merge(paths: &[PathBuf]) -> Result<(Plan, State), SearchError> {
     for (_, state) in shards.values() {
         for (size, tally) in state.finished(&plan).take(sizes) {
             whole.tally(size).add(tally.clone(), plan.job.champions());
+            whole.tally(size).matches.truncate(plan.job.most_matches());
         }
     }
     Ok((plan, whole))

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashSet;
+
 use super::SearchError;
 use super::goal::{self, Goal};
 use super::job::Job;
@@ -12,7 +14,7 @@ use crate::compile::{Dialect, Program};
 use crate::machine::mix;
 use crate::options::{Options, Target};
 use crate::syntax::{self, Notation};
-use crate::term::{Effect, Language, Node, Size, Term, serial};
+use crate::term::{Effect, Language, Node, Shape, Size, Term, serial};
 
 /// The largest size, even of a sample.
 pub(crate) const MAX_SIZE: u32 = 256;
@@ -59,13 +61,21 @@ impl Plan {
             .collect::<Result<Vec<_>, _>>()?;
         // A search for what no candidate can give would never end.
         for (goal, text) in goals.iter().zip(&job.goals) {
-            let at_hand = |name| {
-                goal.question.variables().any(|given| given == name) || leaves.contains(&Node::variable(name))
-            };
-            if let Some(name) = goal.answer.variables().find(|&name| !at_hand(name)) {
-                return Err(SearchError(format!(
-                    "--goal '{text}': `{name}` is a free variable that no candidate is given"
-                )));
+            let bodies =
+                options.rules.0.iter().flat_map(|rule| rule.body.nodes().filter(|node| node.is_combinator()));
+            let at_hand: FxHashSet<Node> =
+                goal.question.nodes().chain(leaves.iter().copied()).chain(bodies).collect();
+            for leaf in goal.answer.nodes().filter(|leaf| !at_hand.contains(leaf)) {
+                let cause = match leaf.shape() {
+                    Shape::Variable(name) => {
+                        format!("`{name}` is a free variable that no candidate is given")
+                    }
+                    Shape::Combinator(name) => format!(
+                        "`{name}` is not in the basis, so no normal form has it; apply both sides to arguments"
+                    ),
+                    _ => continue,
+                };
+                return Err(SearchError(format!("--goal '{text}': {cause}")));
             }
         }
         let spell =
@@ -107,6 +117,15 @@ impl Plan {
             }
             plan.job.size.1 = size.0 as u32 - 1;
         }
+        // The walk builds only the parts that it looks at, so it could not tell which terms never fit.
+        let (last, memory) = (plan.job.size.1 as usize, plan.job.memory);
+        let needed =
+            size_of::<Group>() * if language == Language::Lambda { last / 2 } else { last }.saturating_sub(1);
+        if needed as u64 > memory {
+            return Err(SearchError(format!(
+                "a term of size {last} can take {needed} bytes to load, and --memory is {memory}"
+            )));
+        }
         Ok(plan)
     }
 
@@ -146,6 +165,11 @@ impl Plan {
             .rules
             .term_in(text, (self.dialect == Dialect::Effects).then_some(Notation::Skq), false)
             .ok()
+    }
+
+    /// Whether its terms are written as `skq`, and reduced only at the head.
+    pub fn has_effects(&self) -> bool {
+        self.dialect.has_effects()
     }
 
     fn size_range(&self) -> RangeInclusive<u32> {

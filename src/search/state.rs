@@ -76,6 +76,9 @@ impl State {
         let refusal = |cause: String| io::Error::new(io::ErrorKind::InvalidData, cause);
         let (mut first, mut body) = (Vec::new(), Vec::new());
         file.by_ref().take(1024).read_until(b'\n', &mut first)?;
+        if first.is_empty() {
+            return Err(refusal("it is empty; a new search needs a file that does not exist yet".to_owned()));
+        }
         let header = serde_json::from_slice(first.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&first)).ok();
         let header: Header = (header.filter(|header: &Header| header.format == FORMAT)).ok_or_else(|| {
             refusal("it is not a warpler state file, or its first line is damaged".to_owned())

@@ -78,6 +78,7 @@ impl Judge<'_> {
         for entries in [&mut found.tally.matches, &mut found.tally.listed] {
             entries.sort_by_key(|entry| entry.rank);
         }
+        found.tally.matches.truncate(self.plan.job.most_matches());
     }
 
     fn walk<T: Send>(
@@ -123,6 +124,7 @@ impl Judge<'_> {
         let report = self.runner.run(&questions);
         let all_on_gpu = report.stats.finished_on_gpu == report.stats.instances;
         self.stats.add_engine_work(&report.stats);
+        found.met_memory_limit |= report.outcomes.iter().any(|outcome| outcome.status == Status::OutOfMemory);
 
         let mut outcomes = report.outcomes.chunks(plan.goals.len().max(1));
         let mut wanted = Vec::new();
@@ -144,6 +146,15 @@ impl Judge<'_> {
             if plan.is_match(fate) || plan.is_listed(fate) {
                 wanted.push((candidate.ranks, fate));
             }
+        }
+        if plan.job.list.is_none() {
+            wanted.sort_unstable_by_key(|&(ranks, _)| ranks);
+            let mut room = plan.job.most_matches() as u64;
+            wanted.retain_mut(|(ranks, _)| {
+                ranks.count = ranks.count.min(room);
+                room -= ranks.count;
+                ranks.count > 0
+            });
         }
         self.write_out(&wanted, found);
         split

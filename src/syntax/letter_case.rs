@@ -17,8 +17,8 @@ pub(super) fn has_upper_case(text: &[u8]) -> bool {
 
 /// Whether `text` reads `s k i b c w` as combinators, in an input that may have upper case elsewhere.
 ///
-/// Brackets and backticks come from notations that write combinators in lower case, and nothing
-/// here prints them, so a term in those with no other letters decides for itself.
+/// Brackets and backticks come from notations that write combinators in lower case, so a term in
+/// those with no other letters decides for itself.
 pub(crate) fn reads_lower_case(text: &[u8], input_has_upper_case: bool) -> bool {
     let has = |wanted: fn(u8) -> bool| code(text).flatten().copied().any(wanted);
     let foreign = || {

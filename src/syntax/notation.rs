@@ -4,32 +4,35 @@ use super::error::Fault;
 use super::lexer::Lexer;
 use super::scope::{Draft, Scope};
 use super::{blc, cl, core, debruijn, groups, lambda, lazyk, render, skq, tape};
+use crate::choice::choices;
 use crate::term::{Builtin, Language, Node, Shape, Term, serial};
 
-/// A way to write terms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Notation {
-    /// Combinators: `S K (K K) S`, `SK(KK)S`, `s[k][k]`, or backticks
-    Cl,
-    /// Flat groups between bars: `S K 1 S | K K`
-    Tape,
-    /// Lambda terms with names: `\x y. x`, `λx.λy.x`, `let a = .. in ..`
-    Lambda,
-    /// Lambda terms with indices from 1: `\ 1 \ 1 2`
-    Debruijn,
-    /// Lambda terms as named flat groups: `[g g] g [\ a 1]`
-    Groups,
-    /// Binary lambda calculus: `0010`
-    Blc,
-    /// Backticks over S, K, and the effects Q, 0 and 1
-    Skq,
-    /// The same, serialised as the loader reads it
-    SkqBits,
-    /// Lazy K, in its four syntaxes
-    Lazyk,
-    /// Core: `main = twice inc 3; inc x = x + 1`
-    Core,
+choices! {
+    /// A way to write terms.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
+    pub enum Notation {
+        /// Combinators: `S K (K K) S`, `SK(KK)S`, `s[k][k]`, or backticks
+        Cl = "cl",
+        /// Flat groups between bars: `S K 1 S | K K`
+        Tape = "tape",
+        /// Lambda terms with names: `\x y. x`, `λx.λy.x`, `let a = .. in ..`
+        Lambda = "lambda",
+        /// Lambda terms with indices from 1: `\ 1 \ 1 2`
+        Debruijn = "debruijn",
+        /// Lambda terms as named flat groups: `[g g] g [\ a 1]`
+        Groups = "groups",
+        /// Binary lambda calculus: `0010`
+        Blc = "blc",
+        /// Backticks over S, K, and the effects Q, 0 and 1
+        Skq = "skq",
+        /// The same, serialised as the loader reads it
+        SkqBits = "skq-bits",
+        /// Lazy K, in its four syntaxes
+        Lazyk = "lazyk",
+        /// Core: `main = twice inc 3; inc x = x + 1`
+        Core = "core",
+    }
 }
 
 impl Notation {

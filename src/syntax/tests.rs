@@ -216,7 +216,7 @@ proptest! {
 
     #[test]
     fn printing_then_reading_is_the_identity(seed: u64) {
-        let term = random_terms("BCKWSIxy", 1..=30, seed).next().unwrap();
+        let term = random_terms("BCKWSIxk", 1..=30, seed).next().unwrap();
         for notation in [Notation::Cl, Notation::Tape] {
             prop_assert_eq!(&term.to_text(notation).unwrap().parse::<Term>().unwrap(), &term);
         }
@@ -249,7 +249,7 @@ proptest! {
 
     #[test]
     fn no_text_panics_in_any_notation(parts in prop::collection::vec("let |in |[xy01KQRi@*;=.\\\\()\\[\\]` ]", 0..16)) {
-        for &notation in <Notation as clap::ValueEnum>::value_variants() {
+        for notation in <Notation as crate::choice::Choice>::VARIANTS.iter().map(|variant| variant.value) {
             if let Ok(term) = Term::from_text(&parts.concat(), notation) {
                 prop_assert_eq!(term.language(), notation.language());
                 prop_assert!(!term.to_string().is_empty());

@@ -9,7 +9,8 @@ use super::{Builder, Constructor, Language, Name, Node, Term};
 pub struct CoreProgram(pub(crate) Arc<Module>);
 
 impl CoreProgram {
-    /// The instance that applies `main` to these integers.
+    /// The instance that applies `main` to these integers. It holds only that name, which a runner
+    /// looks up in its own [`core`](crate::Options::core).
     pub fn main(&self, arguments: &[i64]) -> Term {
         let mut builder = Builder::default();
         let mut root = Node::combinator(self.0[self.0.main].name);

@@ -116,6 +116,7 @@ fn seven_shards_merge_to_the_whole() {
         "--size 1..6 --fuel 1k --top 3",
         "--basis SK --size 8 --fuel 1k --list unknown",
         "--goal xyz=xz(yz) --size 1..7 --fuel 300",
+        "--basis SK --goal xy=x --size 7 --fuel 100 --top 5",
         "--basis SKQ01 --size 1..5 --fuel 300 --distribution",
         "--basis lambda --size 4..26 --top 2",
         "--size 30 --sample 999 --fuel 300",
@@ -154,7 +155,9 @@ fn a_foreign_or_damaged_state_is_refused_and_kept() {
         (good.replace("1264", "1265"), "--size 4", "damaged"),
         (good[..good.len() - 9].to_owned(), "--size 4", "damaged"),
         (good.replace("\"version\":1", "\"version\":99"), "--size 4", "version 99"),
-        (String::new(), "--size 4", "not a warpler state file"),
+        (good.clone(), "--size 4 --backend reference", "strategy lazy, not normal"),
+        ("{}".to_owned(), "--size 4", "not a warpler state file"),
+        (String::new(), "--size 4", "it is empty"),
     ];
     for (contents, job, message) in table {
         fs::write(&file, &contents).unwrap();
@@ -202,4 +205,38 @@ fn a_search_that_is_killed_resumes_to_the_same_result() {
         child.wait().unwrap();
     }
     assert_eq!(search(&resumable).out, search(job).out);
+}
+
+#[test]
+fn what_cannot_be_done_as_asked_is_refused() {
+    let folder = Folder::new();
+    let file = folder.file("out");
+    let table = [
+        ("--basis SK --size 100 --sample 9 --memory 512", "can take 792 bytes to load"),
+        ("--basis lambda --size 250 --sample 9 --memory 256", "can take 992 bytes to load"),
+        ("--basis SK --goal x=I", "`I` is not in the basis"),
+        ("--size 1 --state -", "--state needs a file"),
+        (&format!("--size 1 -o {file} --report {file}"), "cannot be the report too"),
+    ];
+    for (job, message) in table {
+        let ran = search(job);
+        assert!(ran.code == 2 && ran.err.contains(message), "{job}: {}", ran.err);
+    }
+}
+
+#[test]
+fn the_top_matches_are_the_first_and_all_that_is_kept() {
+    let (folder, job) = (Folder::new(), "--basis SK --goal xy=x --size 8 --fuel 100 --format jsonl");
+    let (all, top) = (search(job), search(&format!("{job} --top 3 --state {}", folder.file("state"))));
+    assert_eq!(top.rows(), all.rows()[..3]);
+    assert_eq!(top.err.lines().next(), all.err.lines().next());
+    assert_eq!(fs::read_to_string(folder.file("state")).unwrap().matches("\"term\"").count(), 3);
+}
+
+#[test]
+fn a_memory_limit_is_no_mismatch_with_the_reference() {
+    let job = "--basis SK --size 8 --strategy normal --fuel 1k --memory 256";
+    let ran = search(&format!("{job} --verify"));
+    assert!(ran.code == 0 && ran.err.contains("could not be verified"), "{}", ran.err);
+    assert_eq!(ran.out, search(job).out);
 }

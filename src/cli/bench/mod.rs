@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 
-use super::args::HardwareArgs;
+use super::args::{HardwareArgs, choice};
 use super::failure::{Exit, Failure, say};
-use super::output::Output;
+use super::output::{Output, refuse_same_file};
 use super::quantity;
 use super::summary::name_of;
 use crate::{Backend, Options, Runner, Strategy};
@@ -32,10 +32,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "S", value_parser = seconds, default_value = "0.5")]
     seconds: Duration,
     /// Whether the copies of an argument share their work, except in the census
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_parser = choice::<Strategy>(), default_value_t)]
     strategy: Strategy,
     /// The seed of the random terms
-    #[arg(long, default_value_t = 1)]
+    #[arg(long, value_parser = quantity::count, default_value = "1")]
     seed: u64,
     /// Write every figure as JSON; with no file, to stdout in place of the table
     #[arg(long, short = 'o', alias = "output", value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
@@ -58,6 +58,9 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     if !(1..=10_000_000).contains(&args.max_batch) {
         return Err(Failure::usage("--max-batch must be from 1 to 10M, since a batch is held in memory"));
     }
+    if let (Some(json), Some(report)) = (&args.json, &args.report) {
+        refuse_same_file(("the JSON", json), ("the report", report))?;
+    }
     let [json, report] = [&args.json, &args.report]
         .map(|path| path.as_deref().map(|path| Output::create(Some(path))).transpose());
     let (json, report) = (json?, report?);
@@ -68,7 +71,7 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
         warpler: env!("CARGO_PKG_VERSION"),
         system: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
         cpu_threads: args.runner(Backend::Cpu, Options::default())?.threads(),
-        strategy: name_of(&args.strategy),
+        strategy: args.strategy.to_string(),
         seed: args.seed,
         adapter: args.start_adapter()?,
         // A disagreement ends the command, so every file that is written says this.

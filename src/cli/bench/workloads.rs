@@ -74,7 +74,7 @@ impl Workload {
             let plan = census((nth + 1).min(LARGEST_CENSUS))?;
             let total = plan.sizes().map(|size| plan.total(size)).sum();
             // A census is not held in memory, and so can be far larger than a batch.
-            let fits = nth < LARGEST_CENSUS && total <= most.saturating_mul(most.isqrt());
+            let fits = nth < LARGEST_CENSUS && (nth == 0 || total <= most.saturating_mul(most.isqrt()));
             return Ok(fits.then(|| (total, Case::Census(Box::new(plan)))));
         }
         if nth > 0 && 10u64.pow(nth - 1) >= most {

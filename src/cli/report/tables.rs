@@ -68,7 +68,7 @@ pub(super) fn matches(report: &Report<'_>) -> Html {
     let Some((size, tally)) = report.sizes.iter().find(|(_, tally)| !tally.matches.is_empty()) else {
         return note("No candidate matches.");
     };
-    let shown = tally.matches.iter().take(report.plan.job.top.unwrap_or(usize::MAX));
+    let shown = tally.matches.iter().take(report.plan.job.most_matches());
     table(&["size", "steps", "term"], shown.map(|entry| number(size.0) + number(entry.steps) + term(entry)))
 }
 

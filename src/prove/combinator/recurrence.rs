@@ -17,7 +17,10 @@ use crate::options::Target;
 use crate::term::{Builtin, Node, Pair, Rules, Shape, Term};
 
 /// The steps, Nests and heads that one proof may take.
-const BUDGET: u32 = 4000;
+const BUDGET: usize = 4000;
+
+/// So much of a rule's body counts as one more step.
+const PAIRS_A_STEP: usize = 8;
 
 /// How far one simplification may cascade.
 const CASCADE: u32 = 16;
@@ -44,7 +47,9 @@ impl Recurrence {
         self.normalising.finish_from(0);
         let mut focus = self.build(term, rules, |leaf| leaf);
         let (mut base, mut steps, mut heads) = (0, 0, 0);
-        for _ in 0..BUDGET {
+        let mut work = 0;
+        while work < BUDGET {
+            work += 1;
             if let Some(pair) = self.store.pair(focus) {
                 self.spine.push(pair.argument);
                 focus = pair.function;
@@ -61,6 +66,9 @@ impl Recurrence {
                     || (depth == base && self.normalising.recurs(redex, depth, heads))
                 {
                     return true;
+                }
+                if let Shape::Combinator(name) = focus.shape() {
+                    work += rules.get(name).map_or(0, |rule| rule.body.pairs().len() / PAIRS_A_STEP);
                 }
                 focus = self.contract(focus, rules);
             } else if target == Target::Head
