@@ -9,6 +9,7 @@ use super::definitions::Meaning;
 use super::error::{Fault, LineNumber, quoted};
 use super::letter_case::{has_upper_case, reads_lower_case};
 use super::lexer::{Lexer, Token, without_comment};
+use super::plain_lines::plain_lines;
 use super::scope::{Draft, Scope, is_long};
 use super::{Notation, ReadOptions, detect, parse_term};
 use crate::term::{Language, Name, Rules, Shape};
@@ -201,11 +202,35 @@ impl Collector {
         (notation, lower_case)
     }
 
+    fn plain_is_cl(&self) -> bool {
+        self.upper_case
+            && !self.after_lambda
+            && matches!(self.block.context.options.notation, None | Some(Notation::Cl))
+    }
+
+    /// Definitions would make a run of lines weigh more than its text.
+    pub fn takes_plain_lines(&self) -> bool {
+        self.plain_is_cl() && self.block.defined_pairs == 0 && self.indent == Some(0)
+    }
+
+    /// Adds up to `most` plain lines from the start of `text`. Returns their bytes and their number.
+    pub fn add_plain_lines(&mut self, text: &[u8], first: LineNumber, most: usize) -> (usize, u64) {
+        let (offset, mut line) = (self.block.text.len(), first);
+        let bytes = plain_lines(text, most, |range| {
+            let range = offset + range.start..offset + range.end;
+            self.block
+                .statements
+                .push((line, Statement::Text { range, notation: Notation::Cl, lower_case: false }));
+            line.0 += 1;
+        });
+        self.block.text.extend_from_slice(&text[..bytes]);
+        (bytes, line.0 - first.0)
+    }
+
     /// Adds a line of letters and parentheses, which in most inputs needs no further look.
     pub fn add_plain(&mut self, line: LineNumber, text: &[u8]) {
-        let stated = self.block.context.options.notation;
         self.indent = Some(0);
-        if self.upper_case && !self.after_lambda && matches!(stated, None | Some(Notation::Cl)) {
+        if self.plain_is_cl() {
             self.add_text(line, text, (Notation::Cl, false));
         } else {
             self.add_term(line, text);

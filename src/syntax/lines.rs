@@ -126,6 +126,16 @@ impl Lines {
         }
     }
 
+    /// Shows `take` the unread text and the number of its first line, unless a line is under way.
+    /// It returns how many bytes and lines it has taken.
+    pub fn offer_buffered(&mut self, take: impl FnOnce(&[u8], LineNumber) -> (usize, u64)) {
+        if self.searched == self.start && !self.skipping && !self.after_carriage_return {
+            let (bytes, lines) = take(&self.buffer[self.start..], LineNumber(self.number.0 + 1));
+            (self.start, self.searched) = (self.start + bytes, self.start + bytes);
+            self.number.0 += lines;
+        }
+    }
+
     /// Reads more, which may wait. Returns `false` once there has been no more.
     pub fn fill(&mut self) -> io::Result<bool> {
         if self.ended {

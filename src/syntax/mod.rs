@@ -20,6 +20,7 @@ mod lexer;
 mod lines;
 mod notation;
 mod order;
+mod plain_lines;
 mod reader;
 mod render;
 mod rule;

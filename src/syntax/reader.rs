@@ -65,6 +65,11 @@ impl Reader {
         while self.collector.block.terms() < MAX_BLOCK_TERMS
             && self.collector.block.weight() < MAX_BLOCK_WEIGHT
         {
+            if self.lookahead.is_empty() && !self.at_start && self.collector.takes_plain_lines() {
+                // One place is left for the line that ends the run.
+                let most = MAX_BLOCK_TERMS - 1 - self.collector.block.terms();
+                self.lines.offer_buffered(|text, first| self.collector.add_plain_lines(text, first, most));
+            }
             if let Some(count) = self.lookahead.first_statement(self.ended) {
                 self.take_held(count);
             } else if let Some(line) = self.lines.next_buffered() {

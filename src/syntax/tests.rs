@@ -258,9 +258,20 @@ proptest! {
     }
 
     #[test]
-    fn the_quick_reader_agrees_with_the_full_one(text in "[SKx ()]{0,12}|[SKQ1 ()]{0,6}") {
+    fn the_quick_reader_agrees_with_the_full_one(texts in prop::collection::vec("[SKx ()]{0,12}|[SKQ1 ()]{0,6}", 4)) {
         let scope = Scope::default();
-        prop_assert_eq!(PlainReader::new(&scope).parse(text.as_bytes()), parse_term(text.as_bytes(), Notation::Cl, &scope).ok().map(|(term, _)| term));
+        let mut reader = PlainReader::new(&scope);
+        for text in &texts {
+            prop_assert_eq!(reader.parse(text.as_bytes()), parse_term(text.as_bytes(), Notation::Cl, &scope).ok().map(|(term, _)| term));
+        }
+    }
+
+    /// A slow pipe never has enough text at once for the quick way.
+    #[test]
+    fn runs_of_plain_lines_read_as_each_alone(lines in prop::collection::vec("([SKx]{1,9} ?\\([SK ]{1,40}\\)){1,3}|[SK]{1,9}|K[SKl ()\r@\\[{`]{0,3}|[ )]?", 0..12)) {
+        let text = lines.join("\n");
+        let trickled = read_from(Trickle(Cursor::new(text.clone().into())), ReadOptions::default());
+        prop_assert_eq!(read_from(Cursor::new(text), ReadOptions::default()), trickled);
     }
 
     #[test]
