@@ -62,5 +62,5 @@ fn batch(letters: &str, plain: &Path, file: &Path) -> Result<()> {
     if !rows.eq(theirs.output()?.lines()) {
         return Err(format!("the results for {letters} differ").into());
     }
-    race(&format!("1M random {letters} terms"), &Contender::warpler(args, Some(file)), &theirs, 7)
+    race(&format!("1M random {letters} terms"), &Contender::warpler(args, Some(file)), &theirs, 15)
 }

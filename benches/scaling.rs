@@ -31,7 +31,7 @@ fn main() -> Result<()> {
         if two.output()? != one.output()? {
             return Err(format!("the results of {name} depend on the threads").into());
         }
-        race(&format!("2 threads against 1: {name}"), &two, &one, 5)?;
+        race(&format!("2 threads against 1: {name}"), &two, &one, 15)?;
     }
     let [small, large] = [&small, &large].map(|file| Contender::warpler(BATCH, Some(file)));
     race("1M random BCKW terms against 10M", &small, &large, 3)

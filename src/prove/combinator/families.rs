@@ -16,7 +16,7 @@ use crate::term::{Node, Rules, Shape};
 pub(super) struct Precision(pub usize);
 
 impl Precision {
-    pub const FINEST: Self = Self(15);
+    pub const FINEST: Self = Self(8);
 }
 
 /// A hash of a term cut off at each depth. A collision only merges two families of one form.

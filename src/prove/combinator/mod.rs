@@ -18,9 +18,8 @@ use recurrence::Recurrence;
 use crate::options::Target;
 use crate::term::{Effect, Node, Rules, Shape, Term};
 
-/// A finer analysis tells more terms apart, and has more families to follow before they close.
-const ATTEMPTS: [(Precision, Budget); 3] =
-    [(Precision(3), Budget(4000)), (Precision(5), Budget(20_000)), (Precision(8), Budget(100_000))];
+/// Each proves some terms that the other cannot. Depths between them, or beyond, add next to nothing.
+const ATTEMPTS: [(Precision, Budget); 2] = [(Precision(3), Budget(4000)), (Precision(8), Budget(100_000))];
 
 #[derive(Default)]
 pub(super) struct CombinatorProver {
