@@ -24,6 +24,9 @@ use crate::term::Term;
 /// How many blocks each thread may be ahead of the caller.
 const CREDITS_A_THREAD: usize = 16;
 
+/// Credits go back so many at a time, so that the reader is woken less often.
+const CREDITS_AT_ONCE: usize = 8;
+
 /// About how much text, or its worth in terms, a block should hold.
 pub(crate) const BLOCK_BYTES: usize = 64 << 10;
 
@@ -169,7 +172,7 @@ fn distribute<'a, S: Source>(
     let backend = run.runner.options.backend;
     let mut start_device = matches!(backend, Backend::Gpu | Backend::Auto).then_some(start_device);
     let mut device = None;
-    // A semaphore: CPU tasks are not queued far ahead, so that the GPU can take their blocks.
+    // A semaphore: beside a device, CPU tasks are not queued far ahead, so that it can take their blocks.
     let (take_cpu, free_cpu) = bounded(2 * run.runner.threads());
     let mut first = Index(0);
     for block in blocks {
@@ -203,10 +206,7 @@ fn distribute<'a, S: Source>(
                 continue;
             }
         }
-        if !has_cpu {
-            take_cpu.send(()).ok();
-        }
-        let permit = Permit(free_cpu.clone());
+        let permit = has_cpu.then(|| Permit(free_cpu.clone()));
         tasks.spawn_fifo(move |tasks| {
             Task::whole(work, run.source).run(run, tasks);
             drop(permit);
@@ -229,7 +229,7 @@ fn deliver<Rows>(
     delivering: &Mutex<()>,
     mut sink: impl FnMut(Rows) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    for block in in_order {
+    for (delivered, block) in (1..).zip(in_order) {
         let (mut pending, mut busy) = (vec![block], None);
         while let Some(next) = pending.pop() {
             busy.take_if(|_| next.is_empty());
@@ -239,7 +239,9 @@ fn deliver<Rows>(
             pending.extend(piece.then.into_iter().rev());
             piece.rows.map_or(ControlFlow::Continue(()), &mut sink)?;
         }
-        give_credit.send(()).ok();
+        if delivered % CREDITS_AT_ONCE == 0 {
+            (0..CREDITS_AT_ONCE).for_each(|_| _ = give_credit.send(()));
+        }
     }
     ControlFlow::Continue(())
 }
