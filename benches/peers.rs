@@ -162,15 +162,20 @@ fn library(program: &Path, files: &Files) -> Result<()> {
 
 fn uni(program: &Path, files: &Files) -> Result<()> {
     let sieve = include_str!("../programs/primes.lam").replace("take 256", r"take (\f. 256 (2 2 2 f))");
-    let negations = format!(r"\input pair. pair ({}) \a b. b", negations(24));
-    for (name, source) in [("a sieve of 4096 bits", sieve), ("Church 24 2 not true", negations)] {
-        let file = files.blc("program.blc", &source)?;
+    let one_bit = format!(r"\input pair. pair ({}) \a b. b", negations(24));
+    for (name, source) in [("a sieve of 4096 bits", &sieve), ("Church 24 2 not true", &one_bit)] {
+        let file = files.blc("program.blc", source)?;
         let ours = Contender::warpler("run - --lang blc --io bits --backend cpu", Some(&file));
         let theirs = Contender::new(program, "-b", Some(&file));
         same(first_word(&ours)?, first_word(&theirs)?)?;
-        race(&format!("uni: {name}"), &ours, &theirs, 9)?;
+        race(&format!("uni: {name}"), &ours, &theirs, 15)?;
     }
-    Ok(())
+    // uni runs only stream programs, and writes true as 0. The lambda machine gives the term itself.
+    let (stream, term) = (files.blc("stream.blc", &one_bit)?, files.blc("term.blc", &negations(24))?);
+    let ours = Contender::warpler("run - --lang blc --fuel 1G --backend cpu", Some(&term));
+    let theirs = Contender::new(program, "-b", Some(&stream));
+    same([first_word(&ours)?, first_word(&theirs)?], ["0000110", "0"].map(str::to_owned))?;
+    race("uni: Church 24 2 not true, on the lambda machine", &ours, &theirs, 15)
 }
 
 /// `LAZYK_PROGRAM` names a program that writes for ever, such as a list of the primes.
