@@ -22,6 +22,7 @@ mod notation;
 mod order;
 mod plain_lines;
 mod reader;
+mod remark;
 mod render;
 mod rule;
 mod scope;

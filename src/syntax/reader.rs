@@ -3,9 +3,10 @@
 use std::io::{self, Read};
 
 use super::block::Block;
-use super::collector::{Collector, Remark, definition, strip_comments};
+use super::collector::{Collector, definition, strip_comments};
 use super::error::LineNumber;
 use super::lines::{Lines, MAX_TERM_BYTES};
+use super::remark::Remark;
 use super::statements::{Lookahead, Measure, is_plain, line_after_a_whole_term};
 use super::{Notation, ReadOptions, detect};
 use crate::term::Rules;

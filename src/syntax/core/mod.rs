@@ -2,6 +2,7 @@
 
 mod arguments;
 mod detect;
+mod doubts;
 mod names;
 mod operators;
 mod parser;
@@ -22,7 +23,7 @@ use super::error::Fault;
 use super::{LineNumber, SyntaxError};
 use crate::term::CoreProgram;
 
-/// The first place of each kind where a program means something else than it would in C or Haskell.
+/// See [`doubts`]. They are not errors, but have a place and a cause like one.
 pub(crate) type Doubts = Vec<SyntaxError>;
 
 pub(super) fn parse(text: &str) -> Result<(CoreProgram, Doubts), SyntaxError> {

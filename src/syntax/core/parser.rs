@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::doubts::doubts;
 use super::names::{Mention, Names};
 use super::operators::{Level, infix};
 use super::tokens::{Token, Tokens};
@@ -43,30 +44,10 @@ pub(super) fn parse(text: &str) -> Result<(Module, Vec<Fault>), Fault> {
         }
     }
     let Parser { names, mut expressions, quotient_in_product, .. } = parser;
-    let doubts = [
-        (quotient_in_product, "in Core `a * b / c` is `a * (b / c)`; add parentheses to say which is meant"),
-        (comment_like_or(text), "`||` starts a comment, so the rest of this line is ignored; \"or\" is `|`"),
-    ];
-    let doubts = doubts.into_iter().filter_map(|(offset, cause)| Some(Fault::new(offset?, cause))).collect();
     let main = names.global("main");
     let locals = names.resolve(&mut expressions)?;
     let main = main.ok_or_else(|| Fault::new(0, "the program does not define `main`"))?;
-    Ok((Module { globals, main, expressions, locals }, doubts))
-}
-
-/// The first `||` that has a comparison on each side of it, on its line.
-fn comment_like_or(text: &str) -> Option<usize> {
-    let compares = |text: &str| {
-        text.replace("->", "").contains(['<', '>'])
-            || ["==", "~=", "/="].iter().any(|sign| text.contains(sign))
-    };
-    let mut start = 0;
-    text.split_inclusive('\n').find_map(|line| {
-        start += line.len();
-        let (code, comment) = line.split_once("||")?;
-        let is_open = !code.trim_end().ends_with(';') && !code.contains("--") && !code.contains('#');
-        (is_open && compares(code) && compares(comment)).then_some(start - line.len() + code.len())
-    })
+    Ok((Module { globals, main, expressions, locals }, doubts(text, quotient_in_product)))
 }
 
 struct Parser<'a> {
