@@ -28,14 +28,29 @@ impl Compiler<'_> {
 
     /// Clears the variables up to `floor` that have no later use, but for the operand `kept`.
     pub fn forget_unused(&mut self, floor: Depth, kept: Word) {
+        self.forget(self.unused(floor, kept));
+    }
+
+    /// What is cleared while `id` is evaluated may not be on every path, and would be cleared again for
+    /// the next value. So what has piled up is cleared before, once.
+    pub fn forget_backlog(&mut self, id: ExpressionId) {
+        let unused = self.before(&[id], |this| this.unused(this.depth, Word::NONE));
+        if unused.len() > 2 {
+            self.forget(unused);
+        }
+    }
+
+    fn unused(&self, floor: Depth, kept: Word) -> Vec<Local> {
         let is_unused = |&local: &Local| {
             self.later_uses[local.0 as usize] == 0
                 && self.depth_of(local) <= floor
                 && self.local(local) != kept
                 && !self.holds_number(local)
         };
-        let unused: Vec<Local> =
-            self.in_scope.iter().rev().take(REMEMBERED).copied().filter(is_unused).collect();
+        self.in_scope.iter().rev().take(REMEMBERED).copied().filter(is_unused).collect()
+    }
+
+    fn forget(&mut self, unused: Vec<Local>) {
         for locals in unused.chunks(2) {
             let [a, b] = [locals[0], locals[locals.len() - 1]].map(|local| self.local(local));
             self.emit(Instruction::new(Opcode::Forget, a, b));

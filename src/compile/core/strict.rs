@@ -167,6 +167,7 @@ impl Compiler<'_> {
         } else if matches!(self.source.get(id), Expression::Number(_)) {
             self.suspend(id);
         } else {
+            self.forget_backlog(id);
             let frame = self.emit(Instruction::on(Opcode::Frame, Word::NONE));
             self.branch_of(|this| {
                 this.depth += FRAME_WORDS;
@@ -182,6 +183,7 @@ impl Compiler<'_> {
             Expression::Number(value) => Word::fits_number(value),
             Expression::Local(local) => {
                 if !self.holds_number(local) {
+                    self.forget_backlog(id);
                     let skip = self.emit(Instruction::on(Opcode::SkipIfNumber, self.local(local)));
                     self.branch_of(|this| this.value(id));
                     self.emit(Instruction::on(Opcode::KeepNumber, self.local(local)));
