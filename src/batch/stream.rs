@@ -172,7 +172,7 @@ fn distribute<'a, S: Source>(
     let backend = run.runner.options.backend;
     let mut start_device = matches!(backend, Backend::Gpu | Backend::Auto).then_some(start_device);
     let mut device = None;
-    // A semaphore: beside a device, CPU tasks are not queued far ahead, so that it can take their blocks.
+    // A semaphore: CPU tasks are not queued far ahead while a device could take their blocks.
     let (take_cpu, free_cpu) = bounded(2 * run.runner.threads());
     let mut first = Index(0);
     for block in blocks {
@@ -205,6 +205,9 @@ fn distribute<'a, S: Source>(
             } else {
                 continue;
             }
+        }
+        if !has_cpu && start_device.is_some() {
+            has_cpu = take_cpu.send(()).is_ok();
         }
         let permit = has_cpu.then(|| Permit(free_cpu.clone()));
         tasks.spawn_fifo(move |tasks| {

@@ -21,9 +21,6 @@ use crate::term::Term;
 /// About how many machine steps one step of the reference costs.
 const REFERENCE_COST: u64 = 16;
 
-/// About how many machine steps a proof costs, and so how long an instance runs before one is tried.
-pub(super) const PROOF_COST: Steps = Steps(2048);
-
 pub(super) struct Task<S: Source> {
     /// The whole block, and the index of its first item.
     pub items: Arc<Vec<S::Item>>,
@@ -147,7 +144,7 @@ impl<S: Source> Worker<'_, S> {
             return Some(outcome);
         }
         if runner.options.proves_early() && !self.lane.dialect().has_effects() {
-            let outcome = self.lane.resume(&mut Allowance(PROOF_COST.0), &mut ());
+            let outcome = self.lane.resume(&mut Allowance(runner.tuning.proof_cost.0), &mut ());
             if let Some(outcome) = outcome {
                 return Some(self.charge(outcome, 1));
             } else if self.diverges(instance.term) {
@@ -176,7 +173,7 @@ impl<S: Source> Worker<'_, S> {
 
     fn diverges(&mut self, term: &Term) -> bool {
         self.has_tried_proof = true;
-        self.allowance.0 = self.allowance.0.saturating_sub(PROOF_COST.0);
+        self.allowance.0 = self.allowance.0.saturating_sub(self.run.runner.tuning.proof_cost.0);
         self.prover.diverges(term, &self.run.runner.options)
     }
 

@@ -9,7 +9,6 @@ use std::ops::ControlFlow;
 use super::Tuning;
 use super::harvest::{Finished, Harvest};
 use super::images::Entry;
-use super::task::PROOF_COST;
 use crate::compile::word::Group;
 use crate::compile::{Dialect, Program};
 use crate::gpu::layout::{Job, Settings, Verdict};
@@ -105,7 +104,8 @@ impl<'a> Tiers<'a> {
                 tier = self.for_few(tier);
                 self.add_stragglers(tier, &mut instances);
             }
-            if self.fuel(tier) > PROOF_COST && !tier.dialect.has_effects() && !tier.known_to_halt {
+            if self.fuel(tier) > self.tuning.proof_cost && !tier.dialect.has_effects() && !tier.known_to_halt
+            {
                 results.spare_long_runs(&mut instances);
                 if instances.is_empty() {
                     continue;

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::gpu::Sabotage;
+use crate::options::Steps;
 
 /// Tests shrink these to force collection, resumption and every tier.
 #[derive(Clone, Debug)]
@@ -11,6 +12,8 @@ pub struct Tuning {
     pub cpu_tape_words: usize,
     /// The steps after which a CPU task shows what it has, and shares the rest of its work.
     pub cpu_slice: u64,
+    /// About how many steps a proof that fails costs, and so how long an instance runs before one is tried.
+    pub proof_cost: Steps,
     /// The groups of the first tier's tapes.
     pub first_tape_groups: u32,
     /// How many times longer each tier's tapes are than the one before.
@@ -61,6 +64,7 @@ impl Default for Tuning {
         Self {
             cpu_tape_words: 1 << 14,
             cpu_slice: 1 << 19,
+            proof_cost: Steps(32768),
             first_tape_groups: 128,
             tape_growth: 8,
             last_tape_groups: u32::MAX,

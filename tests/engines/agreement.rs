@@ -128,7 +128,7 @@ fn early_proofs_change_no_outcome(backend: Backend) {
     let late = run_tuned(&options, Tuning::default(), &terms).outcomes;
     assert!(late.iter().filter(|outcome| outcome.status == Status::Diverges).count() > 20);
     (options.backend, options.verify) = (backend, false);
-    for tuning in [Tuning::default(), tiny()] {
+    for tuning in [Tuning::default(), tiny()].map(|tuning| Tuning { proof_cost: Steps(200), ..tuning }) {
         assert_same(&terms, &run_tuned(&options, tuning, &terms).outcomes, &late);
     }
     // No engine could spend this much fuel.
