@@ -201,8 +201,7 @@ fn next_lines(
     }
 }
 
-/// The integer that a line of terms is, if it is one. What else starts with 0 is binary lambda calculus.
+/// The integer that a line of terms is, if it is one.
 pub(super) fn integer_of(line: &[u8]) -> Option<i64> {
-    let digits = str::from_utf8(syntax::without_comment(line)).ok()?.trim();
-    digits.parse().ok().filter(|_| digits == "0" || !digits.starts_with('0'))
+    str::from_utf8(syntax::without_comment(line)).ok()?.trim().parse().ok()
 }

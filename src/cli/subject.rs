@@ -84,7 +84,9 @@ impl Subject {
             Lot::Alone(input) => vec![item(program, self.alone(input))],
             Lot::Lines(name, lines, _) => {
                 let of_line = |(line, text): (_, Vec<u8>)| {
-                    let made = self.of_line(&text, line).map_err(|error| format!("{name}:{error}"));
+                    let made = self
+                        .of_line(&text, line, program.notation)
+                        .map_err(|error| format!("{name}:{error}"));
                     item(Origin { name, line, ..program }, made)
                 };
                 lines.into_iter().map(of_line).collect()
@@ -120,13 +122,18 @@ impl Subject {
         }
     }
 
-    fn of_line(&self, text: &[u8], line: LineNumber) -> Result<Made, SyntaxError> {
+    fn of_line(&self, text: &[u8], line: LineNumber, notation: Notation) -> Result<Made, SyntaxError> {
         Ok(match self {
             Self::Core(program) => (Some(syntax::parse_core_arguments(text, line, program)?), None),
             Self::Reading { io: Some(Io::Bytes | Io::Lazyk), first, .. } => reading(first, text),
             Self::Reading { first, .. } => reading(first, &syntax::input_digits(text, line)?),
             Self::Applied(function, names) => {
-                let numeral = integer_of(text).and_then(|integer| numeral(integer, function.language()));
+                // Every blc term starts with 00 or 01.
+                let is_blc =
+                    notation == Notation::Blc && matches!(text.trim_ascii(), [b'0', b'0' | b'1', ..]);
+                let numeral = integer_of(text)
+                    .filter(|_| !is_blc)
+                    .and_then(|integer| numeral(integer, function.language()));
                 let parse = || names.term(text, line, function.language());
                 (Some(applied(function, &numeral.map_or_else(parse, Ok)?)), None)
             }

@@ -22,8 +22,6 @@ pub(super) struct Binders<'a> {
     /// Those in scope, innermost last: by their names, and by each letter of a long name.
     by_name: FxHashMap<&'a str, Vec<BinderId>>,
     by_letter: FxHashMap<&'a str, Vec<BinderId>>,
-    /// Whether a name has followed another, which text of single letters has no need of.
-    pub names_are_spaced: bool,
 }
 
 fn innermost(scopes: &FxHashMap<&str, Vec<BinderId>>, name: &str) -> Option<BinderId> {
@@ -60,13 +58,13 @@ impl<'a> Binders<'a> {
     }
 
     /// A binder with a rival is taken for a slip if nothing uses it, or if the use may be one: `\fx.f(fx)`.
-    pub fn close(&mut self, id: BinderId) -> Result<(), Fault> {
+    pub fn close(&mut self, id: BinderId, names_are_spaced: impl FnOnce() -> bool) -> Result<(), Fault> {
         let Binder { name, used, rival } = self.all[id.0];
         self.by_name.get_mut(name).and_then(Vec::pop);
         for (_, letter) in letters(name).filter(|_| is_long(name)) {
             self.by_letter.get_mut(letter).and_then(|ids| ids.pop_if(|last| last.0 == id.0));
         }
-        match rival.filter(|_| !used || (is_long(name) && !self.names_are_spaced)) {
+        match rival.filter(|_| !used || (is_long(name) && !names_are_spaced())) {
             Some((offset, free)) => Err(ambiguous(offset, if is_long(name) { name } else { free }, free)),
             None => Ok(()),
         }

@@ -3,6 +3,8 @@
 //! A `let` is a redex, through a fixed point if its value uses its name. That is known only once
 //! the value has been read, so the term is first listed in postfix order, and then given indices.
 
+use std::cell::OnceCell;
+
 use super::binders::{BinderId, Binders};
 use super::debruijn::no_body;
 use super::error::{Fault, quoted};
@@ -41,6 +43,8 @@ struct Enclosing<'a> {
 
 struct Parser<'a, 'b> {
     lexer: Lexer<'a>,
+    /// The whole term, and once it has been asked, whether a word follows another in it.
+    whole: (Lexer<'a>, OnceCell<bool>),
     scope: &'b Scope<'b>,
     draft: &'b mut Draft,
     binders: Binders<'a>,
@@ -57,6 +61,7 @@ pub(super) fn parse_after<'a>(
     draft: &mut Draft,
 ) -> Result<Node, Fault> {
     let mut parser = Parser {
+        whole: (lexer.clone().for_lambda(), OnceCell::new()),
         lexer: lexer.for_lambda(),
         scope,
         draft,
@@ -79,6 +84,12 @@ fn name(token: Option<(usize, Token<'_>)>) -> Option<(usize, &str)> {
     }
 }
 
+/// Whether a word follows another, which text of single letters has no need of.
+fn has_spaced_words(lexer: &Lexer<'_>) -> bool {
+    let words = || lexer.clone().map(|(_, token)| matches!(token, Token::Word(_) | Token::Number(_)));
+    words().zip(words().skip(1)).any(|(first, second)| first && second)
+}
+
 /// Takes the `.` or the arrow that ends a list of binders.
 fn eat_dot(lexer: &mut Lexer<'_>) -> bool {
     lexer.eat('.') || lexer.eat('→') || (lexer.eat('-') && lexer.eat('>'))
@@ -87,10 +98,7 @@ fn eat_dot(lexer: &mut Lexer<'_>) -> bool {
 impl<'a> Parser<'a, '_> {
     fn read(&mut self) -> Result<(), Fault> {
         let start = self.lexer.offset();
-        let mut after_name = false;
         while let Some((offset, token)) = self.lexer.next() {
-            let is_name = name(Some((offset, token))).is_some();
-            self.binders.names_are_spaced |= std::mem::replace(&mut after_name, is_name) && is_name;
             match token {
                 Token::Symbol('(') => self.open(Construct::Parenthesis, offset),
                 Token::Symbol('\\') => self.read_binders(offset)?,
@@ -166,7 +174,6 @@ impl<'a> Parser<'a, '_> {
             ahead.next();
             words.push(word);
         }
-        self.binders.names_are_spaced |= words.len() > 1;
         if eat_dot(&mut ahead) {
             self.lexer = ahead;
         } else {
@@ -203,7 +210,7 @@ impl<'a> Parser<'a, '_> {
             return Err(misplaced(token, end));
         };
         self.require_term(|| Fault::no_term(end))?;
-        self.binders.close(own).ok();
+        self.binders.close(own, || true).ok();
         let id = self.binders.open(name, false);
         self.postfix.extend([Postfix::Fix(own), Postfix::Enter(id)]);
         self.enclosing.push(Enclosing { construct: Construct::LetBody(id), offset, is_argument });
@@ -224,13 +231,14 @@ impl<'a> Parser<'a, '_> {
             match open.construct {
                 Construct::Lambda(id) => {
                     self.require_term(|| no_body(open.offset))?;
-                    self.binders.close(id)?;
+                    let (whole, spaced) = &self.whole;
+                    self.binders.close(id, || *spaced.get_or_init(|| has_spaced_words(whole)))?;
                     self.postfix.push(Postfix::Abstract);
                 }
                 Construct::LetBody(id) => {
                     self.require_term(|| Fault::new(open.offset, "this `let` has no term after its `in`"))?;
                     // An unused definition is no slip.
-                    self.binders.close(id).ok();
+                    self.binders.close(id, || true).ok();
                     self.postfix.extend([Postfix::Abstract, Postfix::ApplyToPrevious]);
                 }
                 Construct::Parenthesis | Construct::LetValue(..) => return Ok(Some(open)),

@@ -70,7 +70,8 @@ fn inputs() {
 
 #[test]
 fn lambda_inputs() {
-    let table: [(&str, &[&str]); 17] = [
+    let table: [(&str, &[&str]); 18] = [
+        (r"(\xs. xs (x)) a b", &[r"1 (\ 1 x) a b"]),
         (r"(\pair. pair a b) \xs. xs", &[r"1 (\ 1 a b) \ 1"]),
         (r"(\2 2 2) (\f\x f x)", &[r"1 (\ 1 1) \ \ 2 1"]),
         ("(\\1 1) (\\a 1)\n\\ 1 (\\ a 1)", &[r"1 (\ 1 1) \ a 1", r"2 \ 1 \ a 1"]),
@@ -190,6 +191,15 @@ fn the_way_a_file_is_saved_changes_nothing() {
 }
 
 #[test]
+fn the_quick_reader_is_right_at_its_greatest_depth() {
+    for depth in 250..260 {
+        let text = format!("{}x y{}", "K (".repeat(depth), ")".repeat(depth));
+        let quick = PlainReader::new(&Scope::default()).parse(text.as_bytes());
+        assert_eq!(quick.map(|term| term.to_string()), (depth < 256).then_some(text));
+    }
+}
+
+#[test]
 fn a_whole_input_is_one_term() {
     let options = ReadOptions { whole: true, ..ReadOptions::default() };
     assert_eq!(read_from(Cursor::new("S # one\nK\nK\n"), options), ["1 S K K"]);
@@ -266,16 +276,20 @@ proptest! {
         }
     }
 
+    #[test]
+    fn no_text_panics_or_depends_on_how_it_arrives(text in "[SKNab12 ()\\[\\]`|=#\\n\\n\\r-]{0,40}") {
+        prop_assert!(read(&text).len() <= text.split(['\n', '\r']).count());
+    }
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), cases: 200, failure_persistence: None, ..Config::default() })]
+
     /// A slow pipe never has enough text at once for the quick way.
     #[test]
     fn runs_of_plain_lines_read_as_each_alone(lines in prop::collection::vec("([SKx]{1,9} ?\\([SK ]{1,40}\\)){1,3}|[SK]{1,9}|K[SKl ()\r@\\[{`]{0,3}|[ )]?", 0..12)) {
         let text = lines.join("\n");
         let trickled = read_from(Trickle(Cursor::new(text.clone().into())), ReadOptions::default());
         prop_assert_eq!(read_from(Cursor::new(text), ReadOptions::default()), trickled);
-    }
-
-    #[test]
-    fn no_text_panics_or_depends_on_how_it_arrives(text in "[SKNab12 ()\\[\\]`|=#\\n\\n\\r-]{0,40}") {
-        prop_assert!(read(&text).len() <= text.split(['\n', '\r']).count());
     }
 }

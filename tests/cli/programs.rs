@@ -55,10 +55,11 @@ fn inputs_are_lines_or_integers() {
     assert_eq!(results(&["-e", "C (C I f) x", "--inputs=-"], "2\nK\n"), ["f (f x)", "f"]);
     assert_eq!(results(&["-e", r"\n. n f x", "--inputs=0..1"], ""), ["x", "f x"]);
     assert_eq!(
-        results(&["-e", r"\n. n f", "--inputs=-"], "0010\n[\\ 1 1]\n1 # once\n"),
+        results(&["-e", r"\n. n f", "--inputs=-"], "\\x. x\n[\\ 1 1]\n0001 # once\n"),
         ["f", "f f", r"\a. f a"]
     );
     assert_eq!(results(&["-e", "C I x", "--inputs=-"], "K 1 | S S\n"), ["S S"]);
+    assert_eq!(results(&["-e", "0010", "--inputs=-"], "0010\n0\n"), ["0010", "000010"]);
     let last = warpler(&[
         "run",
         "-e",
