@@ -35,8 +35,10 @@ fn with_effects(letters: &str, most_leaves: u32) -> impl Iterator<Item = String>
 
 fn random_cases(count: usize) -> impl Iterator<Item = (Options, Vec<Term>)> {
     let read = |text: &str| Term::from_text(text, Notation::Skq).unwrap();
+    // Most random programs are short. These loops have an effect in each turn, and collect whatever the seed.
+    let loops = ["0", "1", " R@0 ", "``B R@1 P@2 ", "``B0 R@1 "].map(|effect| format!("``WI``B{effect}`WI"));
     let terms: Vec<Term> =
-        with_effects("SSWWBCKIxabcdefghh", 25).take(count).map(|text| read(&text)).collect();
+        with_effects("SSWWBCKIxabcdefghh", 25).take(count).chain(loops).map(|text| read(&text)).collect();
     [(Target::Normal, 1 << 20), (Target::Head, 1 << 20), (Target::Normal, 500)].into_iter().map(
         move |(target, memory)| {
             let mut options = options(Backend::Cpu, Strategy::Normal, 200);
@@ -94,7 +96,6 @@ fn gpu_agrees() {
             assert!(report.stats.finished_on_gpu > 750, "{:?}", report.stats);
             collections += report.stats.gpu_collections;
         }
-        // Most of these programs are short, so a single batch may hardly collect.
         assert!(collections > 20, "{collections} collections under {strategy:?}");
     }
 }
