@@ -16,6 +16,7 @@ mod choice;
 mod cli;
 mod compile;
 mod gpu;
+mod lock;
 mod machine;
 mod options;
 mod outcome;

@@ -70,7 +70,7 @@ pub(super) fn serve<'a, S: Source>(
             let mut parsing = Vec::new();
             let mut next = Some(first);
             while let Some(block) = next {
-                bytes += S::bytes(&block.block);
+                bytes += S::weight(&block.block);
                 let (out, packed) = bounded(1);
                 parsing.push(packed);
                 let resident = Arc::clone(&resident);

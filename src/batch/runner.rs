@@ -186,7 +186,7 @@ impl<'a> Source for Terms<'a> {
         block.len()
     }
 
-    fn bytes(block: &Self::Block) -> usize {
+    fn weight(block: &Self::Block) -> usize {
         block.iter().map(text_bytes).sum()
     }
 

@@ -10,13 +10,14 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Select, Sender, bounded, unbounded};
 
 use super::task::Task;
 use super::{Runner, Stats, Turn, device_feed};
+use crate::lock::lock;
 use crate::options::{Backend, Instance};
 use crate::outcome::Outcome;
 use crate::term::Term;
@@ -47,7 +48,8 @@ pub(crate) trait Source: Sync {
     type Rows: Send;
 
     fn instances(block: &Self::Block) -> usize;
-    fn bytes(block: &Self::Block) -> usize;
+    /// How many bytes of plain terms would take as much memory as its instances.
+    fn weight(block: &Self::Block) -> usize;
     fn open(&self, block: Self::Block) -> Vec<Self::Item>;
     /// What the item runs, or its outcome if there is nothing to run.
     fn instance<'a>(&'a self, item: &'a Self::Item) -> Result<Instance<'a>, Outcome>;
@@ -108,10 +110,6 @@ impl<'a, S: Source> Run<'a, S> {
     pub fn is_abandoned(&self) -> bool {
         self.abandoned.load(Ordering::Relaxed)
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Runner {
@@ -184,8 +182,8 @@ fn distribute<'a, S: Source>(
         let mut work = Work::<S> { first, block, out };
         first = first.plus(S::instances(&work.block));
 
-        let repays =
-            run.started.elapsed() >= run.runner.tuning.auto_delay && S::bytes(&work.block) >= BLOCK_BYTES / 2;
+        let repays = run.started.elapsed() >= run.runner.tuning.auto_delay
+            && S::weight(&work.block) >= BLOCK_BYTES / 2;
         if let Some(start) = start_device.take_if(|_| backend == Backend::Gpu || repays) {
             device = Some(start());
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::failure::{Exit, Failure, say};
+use super::input::is_standard_stream;
 use super::output::Output;
 use crate::search::{Plan, Shard, SharedState, State};
 
@@ -28,7 +29,7 @@ fn save(path: &Path, state: &State) -> Result<(), Failure> {
 impl Checkpoint {
     /// The state to go on from. A file that is not this job's is refused, and left as it is.
     pub fn resume(path: Option<&Path>, plan: &Plan, shard: Shard) -> Result<State, Failure> {
-        if path.is_some_and(|path| path.as_os_str() == "-") {
+        if path.is_some_and(is_standard_stream) {
             return Err(Failure::usage("--state needs a file, which it reads back and replaces"));
         }
         let Some(path) = path.filter(|path| path.exists()) else {

@@ -102,13 +102,15 @@ fn convert(
     let source = parsed.term.map_err(|error| error.to_string())?;
     let from_lambda = source.language() == Language::Lambda;
     let notation = args.into.unwrap_or(if from_lambda { Notation::Cl } else { parsed.notation });
-    if from_lambda && notation.language() == Language::Combinators && !*noted {
-        for name in source.variables().filter(|name| !syntax::is_cl_variable(name.as_str())).take(1) {
-            say(format_args!(
-                "note: the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter"
-            ));
-            *noted = true;
-        }
+    if from_lambda
+        && notation.language() == Language::Combinators
+        && !*noted
+        && let Some(name) = syntax::misfit_variable(&source)
+    {
+        say(format_args!(
+            "note: the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter"
+        ));
+        *noted = true;
     }
     let mut text = if args.header { syntax::LOADER_BITS.repeat(2) } else { String::new() };
     let written = spelling.translated(&source, notation).and_then(|term| {

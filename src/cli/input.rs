@@ -83,6 +83,11 @@ pub(super) fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
     syntax::decoded(File::open(path)?)
 }
 
+/// Whether it is `-`, which stands for stdin or stdout.
+pub(super) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
 /// Whether the file is binary lambda calculus, eight bits to a byte.
 pub(super) fn is_packed(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("blc8") || extension == "Blc")
@@ -103,7 +108,7 @@ pub(super) fn read_limited(source: impl Read) -> io::Result<Vec<u8>> {
 impl InputArgs {
     pub fn reads_stdin(&self) -> bool {
         (self.files.is_empty() && self.terms.is_empty())
-            || self.files.iter().any(|path| path.as_os_str() == "-")
+            || self.files.iter().any(|path| is_standard_stream(path))
     }
 
     /// Checks that every file can be read before anything runs.
@@ -111,7 +116,7 @@ impl InputArgs {
         let mut places = Vec::new();
         let mut bytes = Some(0).filter(|_| !self.files.is_empty());
         for path in &self.files {
-            let length = if path.as_os_str() == "-" {
+            let length = if is_standard_stream(path) {
                 places.push(Place::Stdin);
                 None
             } else {

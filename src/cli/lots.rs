@@ -47,7 +47,7 @@ impl Lot {
             }
     }
 
-    /// How many bytes of plain terms would take as much memory as its instances.
+    /// See [`Source::weight`](crate::batch::Source::weight).
     pub fn weight(&self) -> usize {
         match self {
             Self::Terms(_, block) => self.instances() + block.weight(),
@@ -110,7 +110,7 @@ pub(super) type Lots<'a> = Box<dyn Iterator<Item = Lot> + Send + 'a>;
 
 impl InputsArg {
     pub fn is_stdin(&self) -> bool {
-        matches!(self, Self::File(path) if path.as_os_str() == "-")
+        matches!(self, Self::File(path) if input::is_standard_stream(path))
     }
 
     /// About how many bytes the lots have, if that is known.

@@ -3,22 +3,20 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, Once};
 
 use tempfile::NamedTempFile;
 
 use super::failure::{Exit, Failure};
+use super::input::is_standard_stream;
+use crate::lock::lock;
 
 /// The drafts that have been begun. Exiting at once runs no destructors, so it needs this list.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
-    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Ends the process now, and leaves no draft behind.
 pub(super) fn exit(code: Exit) -> ! {
-    drafts().iter().for_each(|draft| drop(fs::remove_file(draft)));
+    lock(&DRAFTS).iter().for_each(|draft| drop(fs::remove_file(draft)));
     std::process::exit(code.code().into())
 }
 
@@ -29,14 +27,13 @@ static LAST_ACT: Mutex<Option<LastAct>> = Mutex::new(None);
 /// Makes Ctrl-C and SIGTERM end the process through [`exit`], after `last_act` if there is one.
 pub(super) fn on_interrupt(last_act: Option<LastAct>) {
     static HANDLER: Once = Once::new();
-    let lock = || LAST_ACT.lock().unwrap_or_else(PoisonError::into_inner);
     if last_act.is_some() {
-        *lock() = last_act;
+        *lock(&LAST_ACT) = last_act;
     }
     // Without a handler the signal still ends the process, and every file is still whole.
     HANDLER.call_once(|| {
         let handled = ctrlc::set_handler(move || {
-            let last_act = lock().take();
+            let last_act = lock(&LAST_ACT).take();
             last_act.inspect(|act| act());
             exit(Exit::Interrupted)
         });
@@ -65,7 +62,7 @@ impl Output {
     }
 
     pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
-        let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
+        let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
             return Ok(Self::stdout());
         };
         let name = path.display().to_string();
@@ -87,7 +84,7 @@ impl Output {
 
     pub fn finish(self) -> Result<(), Failure> {
         let Sink::Replacement { draft, target } = self.sink else { return Ok(()) };
-        drafts().retain(|path| path != draft.path());
+        lock(&DRAFTS).retain(|path| path != draft.path());
         let replaced = draft.as_file().sync_all().and_then(|()| Ok(draft.persist(target)?));
         replaced.map(drop).map_err(|error| unwritable(&self.name, &error))
     }
@@ -130,7 +127,7 @@ fn open(path: &Path) -> io::Result<Sink> {
     let draft =
         tempfile::Builder::new().prefix(".warpler-").make_in(folder, |path| File::create_new(path))?;
     on_interrupt(None);
-    drafts().push(draft.path().to_owned());
+    lock(&DRAFTS).push(draft.path().to_owned());
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;
     }

@@ -44,7 +44,7 @@ impl Source for Printer<'_> {
         lot.instances()
     }
 
-    fn bytes(lot: &Lot) -> usize {
+    fn weight(lot: &Lot) -> usize {
         lot.weight()
     }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::compile::{Basis, translate};
-use crate::syntax::is_cl_variable;
+use crate::syntax::misfit_variable;
 use crate::{Language, Notation, Rules, Size, Term};
 
 pub(super) struct Spelling<'a> {
@@ -41,8 +41,7 @@ impl Spelling<'_> {
     pub fn write(&self, term: &Term, notation: Notation, out: &mut String) -> Option<String> {
         let to_combinators =
             (term.language(), notation.language()) == (Language::Lambda, Language::Combinators);
-        let misfit =
-            to_combinators.then(|| term.variables().find(|name| !is_cl_variable(name.as_str()))).flatten();
+        let misfit = to_combinators.then(|| misfit_variable(term)).flatten();
         let cause = match misfit {
             Some(name) => format!("among combinators, `{name}` is no variable"),
             None => self.translated(term, notation).and_then(|term| notation.print(&term, out)).err()?,

@@ -4,14 +4,11 @@
 //! application routes each variable to the side that needs it with B, C or S.
 
 use super::translate::Untranslatable;
-use crate::term::{Builder, Builtin, Node, Shape, Term};
+use crate::term::built_in::{B, C, I, K, S};
+use crate::term::{Builder, Node, Shape, Term};
 
 /// The most pairs and variables that one translation may handle.
 const MOST_WORK: usize = 1 << 26;
-
-const B: Node = Node::builtin(Builtin::B);
-const C: Node = Node::builtin(Builtin::C);
-const I: Node = Node::builtin(Builtin::I);
 
 #[derive(Clone)]
 struct Awaiting {
@@ -56,7 +53,7 @@ impl Abstractor {
         if variables.first() == Some(&1) {
             variables.remove(0);
         } else {
-            code = self.after(Node::builtin(Builtin::K), variables.len(), code);
+            code = self.after(K, variables.len(), code);
         }
         variables.iter_mut().for_each(|index| *index -= 1);
         Awaiting { variables, code }
@@ -93,7 +90,7 @@ impl Abstractor {
                     code = self.after(last, left.len() - 1, code);
                     break;
                 }
-                ([l, ..], [r, ..]) if l == r => (Node::builtin(Builtin::S), *l),
+                ([l, ..], [r, ..]) if l == r => (S, *l),
                 ([l, ..], [r, ..]) if r < l => (B, *r),
                 ([l, ..], _) => (C, *l),
             };

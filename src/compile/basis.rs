@@ -1,5 +1,6 @@
 //! Translation between combinator bases.
 
+use crate::term::built_in::{B, C, I, K, S, W};
 use crate::term::{Builder, Builtin, Node, Pair, Term};
 
 /// A set of combinators that can express every other.
@@ -10,13 +11,6 @@ pub(crate) enum Basis {
     Ski,
     Bckw,
 }
-
-pub(super) const B: Node = Node::builtin(Builtin::B);
-pub(super) const C: Node = Node::builtin(Builtin::C);
-pub(super) const K: Node = Node::builtin(Builtin::K);
-pub(super) const W: Node = Node::builtin(Builtin::W);
-pub(super) const S: Node = Node::builtin(Builtin::S);
-pub(super) const I: Node = Node::builtin(Builtin::I);
 
 impl Basis {
     /// A combinator in this basis.

@@ -1,6 +1,6 @@
 //! Replaces common runs of combinators with single ones. No replacement loses or adds sharing.
 
-use super::basis::{B, C, I, K, S, W};
+use crate::term::built_in::{B, C, I, K, S, W};
 use crate::term::{Builder, Fused, Node, Term};
 
 /// The runs that need two arguments go first, since those that need one would hide them.

@@ -4,13 +4,14 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::layout::Binding;
 use super::shader::Kernel;
 use super::{Adapter, DeviceError};
 use crate::compile::word::Group;
+use crate::lock::lock;
 
 /// A dispatch takes milliseconds, and a first one may compile for seconds. This long means a hang.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -100,7 +101,7 @@ impl Device {
 
     pub(super) fn pipeline(&self, kernel: Kernel) -> wgpu::ComputePipeline {
         let kernel = kernel.metered(self.metered.load(Ordering::Relaxed));
-        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut pipelines = lock(&self.pipelines);
         let compile = || {
             let source = wgpu::ShaderSource::Wgsl(kernel.source().into());
             let module = self

@@ -1,7 +1,7 @@
 //! Works through a shard, size by size, in chunks after each of which its state is whole.
 
 use std::ops::ControlFlow;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use super::device::DeviceWalk;
@@ -14,6 +14,7 @@ use super::tally::Tally;
 use crate::batch::{Balance, Runner, Stats, Turn};
 use crate::compile::space::{Ranks, Space};
 use crate::gpu::Dispatcher;
+use crate::lock::lock;
 use crate::machine::Walker;
 use crate::options::Backend;
 use crate::term::Size;
@@ -46,7 +47,7 @@ impl SharedState {
     }
 
     pub fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 
@@ -153,9 +154,7 @@ impl<'a> Driver<'a> {
             self.pace(count, time, Some(runs).filter(|_| time > 2 * walk_time));
 
             let mut state = state.lock();
-            let tally = state.tally(size);
-            tally.add(found.tally, champions);
-            tally.matches.truncate(plan.job.most_matches());
+            let tally = state.add(size, found.tally);
             let mut walker = Walker::new(&plan.program, space);
             let entries =
                 tally.busiest.iter_mut().chain(&mut tally.largest).map(|entry| (entry.rank, &mut entry.term));

@@ -79,8 +79,7 @@ pub(crate) fn merge(paths: &[PathBuf]) -> Result<(Plan, State), SearchError> {
     let mut whole = State::new(plan.job.clone(), Shard::WHOLE);
     for (_, state) in shards.values() {
         for (size, tally) in state.finished(&plan).take(sizes) {
-            whole.tally(size).add(tally.clone(), plan.job.champions());
-            whole.tally(size).matches.truncate(plan.job.most_matches());
+            whole.add(size, tally.clone());
         }
     }
     Ok((plan, whole))

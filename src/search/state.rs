@@ -46,6 +46,15 @@ impl State {
         &mut self.tallies[index]
     }
 
+    /// Counts `more` in the tally of `size`, and keeps only the champions and matches that the job prints.
+    pub(super) fn add(&mut self, size: Size, more: Tally) -> &mut Tally {
+        let (champions, most_matches) = (self.job.champions(), self.job.most_matches());
+        let tally = self.tally(size);
+        tally.add(more, champions);
+        tally.matches.truncate(most_matches);
+        tally
+    }
+
     /// The sizes that are done, in order, as far as the first with a match.
     pub fn finished<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (Size, &'a Tally)> {
         let mut matched = false;

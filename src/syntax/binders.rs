@@ -57,13 +57,23 @@ impl<'a> Binders<'a> {
         id
     }
 
-    /// A binder with a rival is taken for a slip if nothing uses it, or if the use may be one: `\fx.f(fx)`.
-    pub fn close(&mut self, id: BinderId, names_are_spaced: impl FnOnce() -> bool) -> Result<(), Fault> {
-        let Binder { name, used, rival } = self.all[id.0];
+    /// Takes it out of scope. That is all for a `let`, since an unused definition is no slip.
+    pub fn close(&mut self, id: BinderId) {
+        let name = self.all[id.0].name;
         self.by_name.get_mut(name).and_then(Vec::pop);
         for (_, letter) in letters(name).filter(|_| is_long(name)) {
             self.by_letter.get_mut(letter).and_then(|ids| ids.pop_if(|last| last.0 == id.0));
         }
+    }
+
+    /// A binder with a rival is taken for a slip if nothing uses it, or if the use may be one: `\fx.f(fx)`.
+    pub fn close_lambda(
+        &mut self,
+        id: BinderId,
+        names_are_spaced: impl FnOnce() -> bool,
+    ) -> Result<(), Fault> {
+        self.close(id);
+        let Binder { name, used, rival } = self.all[id.0];
         match rival.filter(|_| !used || (is_long(name) && !names_are_spaced())) {
             Some((offset, free)) => Err(ambiguous(offset, if is_long(name) { name } else { free }, free)),
             None => Ok(()),

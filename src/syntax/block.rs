@@ -1,7 +1,7 @@
 //! A run of unparsed terms, so that one thread reads an input and many parse it.
 
 use std::ops::Range;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::cl_plain::PlainReader;
 use super::definitions::Definitions;
@@ -22,6 +22,14 @@ pub(super) struct Context {
 }
 
 impl Context {
+    pub fn definitions(&self) -> RwLockReadGuard<'_, Definitions> {
+        self.definitions.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn definitions_mut(&self) -> RwLockWriteGuard<'_, Definitions> {
+        self.definitions.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub fn scope<'a>(
         &'a self,
         definitions: &'a Definitions,
@@ -79,12 +87,12 @@ pub(crate) struct Names(Arc<Context>);
 
 impl Names {
     pub fn defined_pairs(&self) -> usize {
-        self.0.definitions.read().unwrap_or_else(PoisonError::into_inner).store.pairs().len()
+        self.0.definitions().store.pairs().len()
     }
 
     /// Reads a term that comes after the whole input, on `line` of another.
     pub fn term(&self, text: &[u8], line: LineNumber, language: Language) -> Result<Term, SyntaxError> {
-        let definitions = self.0.definitions.read().unwrap_or_else(PoisonError::into_inner);
+        let definitions = self.0.definitions();
         let scope = self.0.scope(&definitions, LineNumber(u64::MAX), false);
         let stated = if language == Language::Lambda { Notation::Lambda } else { Notation::Cl };
         let lossy = String::from_utf8_lossy(text);
@@ -116,7 +124,7 @@ impl Block {
 
     pub fn parse(self) -> impl ExactSizeIterator<Item = Parsed> {
         let Self { context, text, statements, .. } = self;
-        let undefined = context.definitions.read().unwrap_or_else(PoisonError::into_inner).is_empty();
+        let undefined = context.definitions().is_empty();
         let short_names = context.combinators.iter().all(|name| !super::scope::is_long(name.as_str()));
         let plain = undefined && short_names && statements.len() > 8;
         let scope = Scope { combinators: &context.combinators, ..Scope::default() };
@@ -136,7 +144,7 @@ impl Block {
             {
                 return Parsed { line, notation: Notation::Cl, term: Ok(term), input: Box::default() };
             }
-            let definitions = context.definitions.read().unwrap_or_else(PoisonError::into_inner);
+            let definitions = context.definitions();
             Parsed::new(text, line, notation, &context.scope(&definitions, line, lower_case))
         })
     }

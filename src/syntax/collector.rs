@@ -1,7 +1,7 @@
 //! Gathers statements into blocks: tells each one's notation, and takes in definitions.
 
 use std::collections::HashSet;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, RwLock};
 
 use super::block::{Block, Context, Statement};
 use super::definitions::Meaning;
@@ -115,15 +115,14 @@ impl Collector {
         if let Some(name) =
             malformed_definition(&text).filter(|_| self.notation(line, &text).language() == Language::Lambda)
         {
-            let mut definitions =
-                self.block.context.definitions.write().unwrap_or_else(PoisonError::into_inner);
+            let mut definitions = self.block.context.definitions_mut();
             definitions.define(name, line, Meaning::Broken(line, Language::Lambda));
         }
     }
 
     fn notation(&self, line: LineNumber, text: &[u8]) -> Notation {
         let context = &self.block.context;
-        let definitions = context.definitions.read().unwrap_or_else(PoisonError::into_inner);
+        let definitions = context.definitions();
         let (text, scope) = (String::from_utf8_lossy(text), context.scope(&definitions, line, false));
         detect::notation(Lexer::new(&text), context.options.notation, &scope, self.after_lambda)
     }
@@ -204,7 +203,7 @@ impl Collector {
         let text = strip_comments(text);
         let body = &text[definition(&text).map_or(0, |(_, body)| body)..];
         let (notation, context) = (self.notation(line, body), &self.block.context);
-        let definitions = context.definitions.read().unwrap_or_else(PoisonError::into_inner);
+        let definitions = context.definitions();
         parse_term(body, notation, &context.scope(&definitions, line, false)).is_ok()
     }
 
@@ -216,7 +215,7 @@ impl Collector {
         }
         let (notation, lower_case) = self.classify(line, &text[body..]);
         let context = Arc::clone(&self.block.context);
-        let mut definitions = context.definitions.write().unwrap_or_else(PoisonError::into_inner);
+        let mut definitions = context.definitions_mut();
         let stored = definitions.store.pairs().len();
         let mut draft =
             Draft { builder: std::mem::take(&mut definitions.store), imported: None, input: Vec::new() };

@@ -210,7 +210,7 @@ impl<'a> Parser<'a, '_> {
             return Err(misplaced(token, end));
         };
         self.require_term(|| Fault::no_term(end))?;
-        self.binders.close(own, || true).ok();
+        self.binders.close(own);
         let id = self.binders.open(name, false);
         self.postfix.extend([Postfix::Fix(own), Postfix::Enter(id)]);
         self.enclosing.push(Enclosing { construct: Construct::LetBody(id), offset, is_argument });
@@ -232,13 +232,12 @@ impl<'a> Parser<'a, '_> {
                 Construct::Lambda(id) => {
                     self.require_term(|| no_body(open.offset))?;
                     let (whole, spaced) = &self.whole;
-                    self.binders.close(id, || *spaced.get_or_init(|| has_spaced_words(whole)))?;
+                    self.binders.close_lambda(id, || *spaced.get_or_init(|| has_spaced_words(whole)))?;
                     self.postfix.push(Postfix::Abstract);
                 }
                 Construct::LetBody(id) => {
                     self.require_term(|| Fault::new(open.offset, "this `let` has no term after its `in`"))?;
-                    // An unused definition is no slip.
-                    self.binders.close(id, || true).ok();
+                    self.binders.close(id);
                     self.postfix.extend([Postfix::Abstract, Postfix::ApplyToPrevious]);
                 }
                 Construct::Parenthesis | Construct::LetValue(..) => return Ok(Some(open)),

@@ -2,11 +2,8 @@
 
 use super::error::Fault;
 use super::lexer::{Lexer, Token};
-use crate::term::{Builder, Builtin, Node};
-
-const S: Node = Node::builtin(Builtin::S);
-const K: Node = Node::builtin(Builtin::K);
-const I: Node = Node::builtin(Builtin::I);
+use crate::term::built_in::{I, K, S};
+use crate::term::{Builder, Node};
 
 /// A parenthesis, a backtick or a star, with what it holds so far.
 struct Open {

@@ -47,7 +47,7 @@ pub(crate) use lines::{Lines, MAX_TERM_BYTES, decoded, decoded_if_marked};
 pub use notation::Notation;
 pub(crate) use reader::Reader;
 pub(crate) use rule::parse_rules;
-pub(crate) use scope::is_cl_variable;
+pub(crate) use scope::misfit_variable;
 pub(crate) use skq::{LOADER, LOADER_BITS};
 
 use crate::term::{CoreProgram, Effect, Rules, Term};

@@ -3,16 +3,16 @@
 use super::definitions::{Definitions, Meaning};
 use super::error::{Fault, LineNumber, quoted};
 use super::lexer::{Token, is_letter};
-use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node};
+use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node, Term};
 
 /// Whether `name` has several letters, so that it could be mistaken for several names.
 pub(super) fn is_long(name: &str) -> bool {
     name.chars().filter(|&c| is_letter(c)).nth(1).is_some()
 }
 
-/// Whether a combinator term reads `name` as one variable.
-pub(crate) fn is_cl_variable(name: &str) -> bool {
-    name.starts_with(char::is_lowercase) && !is_long(name)
+/// The first free variable of `term` that a combinator term would not read as one.
+pub(crate) fn misfit_variable(term: &Term) -> Option<Name> {
+    term.variables().find(|name| !name.as_str().starts_with(char::is_lowercase) || is_long(name.as_str()))
 }
 
 /// The built-in combinator that a lower-case letter spells.

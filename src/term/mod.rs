@@ -1,6 +1,7 @@
 //! The languages as data.
 
 mod builder;
+pub(crate) mod built_in;
 mod effect;
 mod fused;
 pub(crate) mod module;

@@ -22,7 +22,7 @@ pub fn add(suite: &mut Suite) {
 
 /// The JSON rows of a search. Its arguments are separated by commas.
 fn search(backend: Backend, args: &str) -> Vec<Value> {
-    let name = format!("{backend:?}").to_lowercase();
+    let name = backend.to_string();
     let mut command = cargo_bin_cmd!("warpler");
     command.args(["search", "--format", "jsonl", "--stats", "--backend", &name]).args(args.split(','));
     let output = command.assert().success().get_output().clone();

@@ -102,7 +102,7 @@ fn gpu_agrees() {
 
 /// Runs the command line, and checks that the GPU backend left nothing to the CPU.
 fn run(backend: Backend, args: &[&str], stdin: &str) -> Output {
-    let name = format!("{backend:?}").to_lowercase();
+    let name = backend.to_string();
     let mut command = cargo_bin_cmd!("warpler");
     let output =
         command.args(["run", "--stats", "--backend", &name]).args(args).write_stdin(stdin).output().unwrap();

@@ -90,7 +90,7 @@ fn corpus(backend: Backend) {
     };
     let answers: Vec<String> = files.iter().map(|file| file.replace(".lam", ".nf.lam")).collect();
     let answers = output(&["convert", "--into=debruijn"], &answers);
-    let name = format!("{backend:?}").to_lowercase();
+    let name = backend.to_string();
     for strategy in ["normal", "lazy"].into_iter().take(if backend == Backend::Reference { 1 } else { 2 }) {
         let rows = output(
             &["run", "--format=jsonl", "--print=debruijn", "--backend", &name, "--strategy", strategy],

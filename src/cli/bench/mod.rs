@@ -10,6 +10,7 @@ use clap::ValueEnum;
 
 use super::args::{HardwareArgs, choice};
 use super::failure::{Exit, Failure, say};
+use super::input::is_standard_stream;
 use super::output::{Output, refuse_same_file};
 use super::quantity;
 use super::summary::name_of;
@@ -64,7 +65,7 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     let [json, report] = [&args.json, &args.report]
         .map(|path| path.as_deref().map(|path| Output::create(Some(path))).transpose());
     let (json, report) = (json?, report?);
-    let takes_stdout = [&args.json, &args.report].into_iter().flatten().any(|path| path.as_os_str() == "-");
+    let takes_stdout = [&args.json, &args.report].into_iter().flatten().any(|path| is_standard_stream(path));
     let show = |text: String| if takes_stdout { Ok(()) } else { Output::stdout().write(text) };
     let mut figures = Figures {
         format: "warpler bench 1",

@@ -14,6 +14,7 @@ use super::arity;
 use super::store::Store;
 use super::unfinished::Unfinished;
 use crate::options::Target;
+use crate::term::built_in::K;
 use crate::term::{Builtin, Node, Pair, Rules, Shape, Term};
 
 /// The steps, Nests and heads that one proof may take.
@@ -24,8 +25,6 @@ const PAIRS_A_STEP: usize = 8;
 
 /// How far one simplification may cascade.
 const CASCADE: u32 = 16;
-
-const K: Node = Node::builtin(Builtin::K);
 
 #[derive(Default)]
 pub(super) struct Recurrence {
