@@ -4,11 +4,15 @@
 mod side_by_side;
 mod terms;
 
+#[allow(dead_code, unused_imports, reason = "its `main` and its unit tests are the binary's")]
+#[path = "../src/bin/warpler/main.rs"]
+mod command_line;
+
 use std::process::ExitCode;
 use std::time::Duration;
 
 use side_by_side::{Contender, Result, race};
-use warpler::internals::{Pacing, Sabotage, Tuning, main_tuned, tuned_runner};
+use warpler::internals::{Pacing, Sabotage, Tuning, tuned_runner};
 use warpler::{Backend, Options, Steps};
 
 /// Makes this program the command line, with a device of so many ticks a second; 0 is one that stalls.
@@ -23,12 +27,13 @@ fn main() -> Result<ExitCode> {
             0 => Sabotage::Stall(3, Duration::from_secs(3600)),
             speed => Sabotage::Slow(speed),
         };
-        return Ok(main_tuned(Tuning {
+        let tuning = Tuning {
             sabotage: Some(sabotage),
             auto_takes_software: true,
             pacing: Some(Pacing::Time(CARD_DISPATCH)),
             ..Tuning::default()
-        }));
+        };
+        return Ok(command_line::main_with(&|options| tuned_runner(options, tuning.clone())));
     }
     let folder = tempfile::tempdir()?;
     let (file, this) = (folder.path().join("terms.cl"), std::env::current_exe()?);
@@ -63,5 +68,5 @@ fn cpu_ticks_a_second() -> Result<f64> {
         (options.backend, options.fuel, options.keep_results) = (backend, Some(Steps(1000)), false);
         tuned_runner(options, Tuning::default()).map(|runner| runner.run(&terms).stats)
     });
-    Ok(device?.activity().worked_ticks as f64 / cpu?.time.as_secs_f64())
+    Ok(device?.worked_ticks as f64 / cpu?.time.as_secs_f64())
 }

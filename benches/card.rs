@@ -3,12 +3,16 @@
 
 mod terms;
 
+#[allow(dead_code, unused_imports, reason = "its `main` and its unit tests are the binary's")]
+#[path = "../src/bin/warpler/main.rs"]
+mod command_line;
+
 use std::error::Error;
 use std::process::{Command, ExitCode, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
-use warpler::internals::{Pacing, Tuning, main_tuned};
+use warpler::internals::{Pacing, Tuning, tuned_runner};
 
 /// Makes this program the command line, with dispatches of so many ticks.
 const TICKS: &str = "WARPLER_CARD_TICKS";
@@ -20,7 +24,8 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let pacing = Some(Pacing::Ticks(ticks.parse()?));
         // A search's chunks are sized by time, and a card would take all of these ranks in one.
         let chunk_time = Duration::from_secs(3600);
-        return Ok(main_tuned(Tuning { as_large_card: true, pacing, chunk_time, ..Tuning::default() }));
+        let tuning = Tuning { as_large_card: true, pacing, chunk_time, ..Tuning::default() };
+        return Ok(command_line::main_with(&|options| tuned_runner(options, tuning.clone())));
     }
     let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     let folder = tempfile::tempdir()?;

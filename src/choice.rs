@@ -1,14 +1,27 @@
-//! Public enums whose variants have names, kept apart from the command line's parser so that no
-//! version of that is part of the API.
+//! Enums whose variants have names, for a program that offers them to its user.
 
-pub(crate) struct Variant<T> {
-    pub value: T,
-    pub name: &'static str,
-    pub help: &'static str,
-}
+/// A setting that has one of a few named values.
+///
+/// ```
+/// use warpler::{Backend, Choice};
+///
+/// assert_eq!(Backend::named("gpu"), Some(Backend::Gpu));
+/// assert_eq!(Backend::ALL[0].name(), "auto");
+/// ```
+pub trait Choice: Copy + 'static {
+    /// Every value.
+    const ALL: &[Self];
 
-pub(crate) trait Choice: Copy + 'static {
-    const VARIANTS: &[Variant<Self>];
+    /// The name by which it prints.
+    fn name(self) -> &'static str;
+
+    /// What it means, in one line.
+    fn help(self) -> &'static str;
+
+    /// The value that has this name, in any case.
+    fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(name))
+    }
 }
 
 /// Defines an enum whose variants each have one line of documentation and a name, by which they print.
@@ -21,14 +34,20 @@ macro_rules! choices {
         pub enum $choice { $(#[doc = $help] $(#[$marker])? $variant,)* }
 
         impl $crate::choice::Choice for $choice {
-            const VARIANTS: &[$crate::choice::Variant<Self>] =
-                &[$($crate::choice::Variant { value: Self::$variant, name: $name, help: $help.trim_ascii() },)*];
+            const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            fn help(self) -> &'static str {
+                match self { $(Self::$variant => $help.trim_ascii(),)* }
+            }
         }
 
-        /// Its name on the command line.
         impl std::fmt::Display for $choice {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(match self { $(Self::$variant => $name,)* })
+                f.pad($crate::choice::Choice::name(*self))
             }
         }
     };

@@ -1,14 +1,16 @@
-//! What this package's own binary, tests, benchmarks and tools need of the library.
+//! What this package's own tests, benchmarks and tools need of the library.
 
-pub use crate::cli::{main, main_tuned};
-pub use crate::gpu::{Activity, Pacing, Sabotage, Traffic, Words};
+pub use crate::gpu::{Pacing, Sabotage, Traffic, Words};
 pub use crate::reference::by_substitution;
 pub use crate::term::{random_core_programs, random_lambda_terms, random_terms, skewed_terms};
 pub use crate::tuning::Tuning;
 
-use crate::search::{Driver, Job, Plan};
-use crate::term::Io;
-use crate::{Bytes, Error, Options, Runner, Stats, Strategy, Term};
+use crate::batch::{Runner, Stats};
+use crate::compile::{stream_options, stream_program};
+use crate::error::Error;
+use crate::options::{Bytes, Options};
+use crate::search::{Domain, Request, Search, Tally};
+use crate::term::{Io, Term};
 
 type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -28,15 +30,16 @@ pub fn device_memory(runner: &Runner) -> Bytes {
 
 /// `term` as a Lazy K program, and the options that run it. It reads their input bits as digits.
 pub fn lazy_k(term: &Term, options: &Options) -> Fallible<(Term, Options)> {
-    Ok(crate::compile::stream_program(term, Io::Lazyk, options)?)
+    Ok((stream_program(term, Io::Lazyk, options)?, stream_options(Io::Lazyk, options)))
 }
 
-/// Searches all terms of one size with the strategy and fuel of `runner`, and gives the tallies as JSON.
-pub fn census(runner: &Runner, basis: &str, size: u32) -> Fallible<(String, Stats)> {
-    let (lazy, fuel) = (runner.options.strategy == Strategy::Lazy, runner.options.limits().fuel.0);
-    let plan = Plan::new(Job { lazy, fuel, ..Job::quick_census(basis, size) }, false)?;
-    let (tallies, stats) = Driver::new(&plan, runner, None).tallies();
-    Ok((serde_json::to_string(&tallies)?, stats))
+/// Counts the terms of one size with the strategy and fuel of `runner`, and no proofs.
+pub fn census(runner: &Runner, leaves: &str, size: u64) -> Fallible<(Vec<Tally>, Stats)> {
+    let (strategy, fuel) = (runner.options.strategy, runner.options.limits().fuel);
+    let request = Request::census(Domain::combinators(leaves), size..=size);
+    let mut search = Search::new(Request { strategy, fuel, prove: false, ..request })?;
+    let stats = search.run(runner)?;
+    Ok((search.results().tallies().map(|(_, tally)| tally.clone()).collect(), stats))
 }
 
 pub fn has_adapter() -> bool {

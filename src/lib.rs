@@ -11,35 +11,52 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod atomic_file;
 mod batch;
 mod choice;
-mod cli;
 mod clock;
 mod compile;
+mod construct;
+pub mod device;
+mod error;
 mod fleet;
 mod gpu;
+pub mod input;
 mod lock;
 mod machine;
+mod message;
+mod monitor;
 mod options;
 mod outcome;
+mod printer;
 mod prove;
 mod reference;
-mod search;
+pub mod search;
 mod syntax;
 mod term;
+pub mod trace;
 mod tuning;
 
-pub use batch::{Error, Report, Runner, Stats};
+pub use atomic_file::AtomicFile;
+pub use batch::{Report, Runner, Stats};
+pub use choice::Choice;
+pub use compile::Basis;
+pub use error::Error;
 pub use gpu::DeviceError;
+pub use input::batch::Batch;
+pub use input::row::{Chunk, Pair, Row};
+pub use message::{Message, Setting};
+pub use monitor::{Monitor, Progress};
 pub use options::{Backend, Bytes, Gpus, Options, Steps, Strategy, Target};
 pub use outcome::{Effects, Outcome, Status};
+pub use printer::Printer;
 pub use syntax::{Notation, SyntaxError};
-pub use term::{Cell, CoreProgram, Language, Rules, Size, Term};
+pub use term::{Cell, CoreProgram, Effect, Form, Io, Language, Rules, Size, Subterm, Term};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
 
-/// For this package's own binary, tests, benchmarks and tools. It may change in any release.
+/// For this package's own tests, benchmarks and tools. It may change in any release.
 #[doc(hidden)]
 pub mod internals;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 
 use crate::choice::choices;
-use crate::term::{Cell, CoreProgram, Effect, Io, Language, Rules, Size, Term};
+use crate::term::{Cell, CoreProgram, Effect, Io, Rules, Size, Term};
 
 /// A number of reduction steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,7 +66,7 @@ pub enum Gpus {
     Granted,
     /// The same, but a machine with no card has all its software adapters.
     All,
-    /// Those with these numbers in `warpler devices`.
+    /// Those with these numbers in [`device::list`](crate::device::list).
     Numbered(Vec<usize>),
 }
 
@@ -116,8 +116,7 @@ pub struct Options {
 impl Options {
     /// Whether `term` can have effects, so that its outcome tells of them.
     pub(crate) fn gives_effects(&self, term: &Term) -> bool {
-        term.language() == Language::Combinators
-            && (self.always_has_effects() || term.effects().next().is_some())
+        term.language().has_effects() && (self.always_has_effects() || term.effects().next().is_some())
     }
 
     pub(crate) fn always_has_effects(&self) -> bool {

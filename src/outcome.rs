@@ -41,7 +41,8 @@ impl Status {
         Self::Invalid,
     ];
 
-    /// The name that the command line prints, such as `out-of-fuel`.
+    /// Its name, such as `out-of-fuel`.
+    #[inline]
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Halted => "halted",
@@ -142,7 +143,7 @@ pub struct Effects {
     /// What its cells hold at the end. Empty cells are left out.
     pub cells: BTreeMap<Cell, Term>,
     /// What a Lazy K program that halted ended with, less 256.
-    pub(crate) exit_code: Option<u32>,
+    pub exit_code: Option<u32>,
 }
 
 impl Outcome {

@@ -5,6 +5,8 @@ use std::time::Duration;
 use crate::gpu::{Pacing, Sabotage};
 use crate::options::Steps;
 
+pub(crate) const AUTO_DELAY: Duration = Duration::from_millis(250);
+
 /// Tests shrink these to force collection, resumption and every tier.
 #[derive(Clone, Debug)]
 pub struct Tuning {
@@ -68,7 +70,7 @@ impl Default for Tuning {
             walk_tape_groups: 1600,
             chunk_time: Duration::from_millis(500),
             speculative_tokens: 1 << 22,
-            auto_delay: Duration::from_millis(250),
+            auto_delay: AUTO_DELAY,
             auto_lanes: 128,
             auto_takes_software: false,
             sabotage: None,

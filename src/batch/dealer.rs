@@ -11,9 +11,10 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, never, select_biased, unbounded};
 use rayon::ScopeFifo;
 
-use super::stream::Run;
+use super::balance::{Balance, Turn};
+use super::feed::Feed;
+use super::run::Run;
 use super::task::Task;
-use super::{Balance, Source, Turn};
 use crate::compile::word::Group;
 use crate::fleet::{Consignment, Fleet, Notice, Parcel, Room, Ticket, Withdrawal};
 use crate::gpu::Activity;
@@ -33,8 +34,8 @@ const PACKING_A_THREAD: usize = 4;
 const AHEAD_A_THREAD: usize = 64;
 
 /// A block that the devices have.
-struct Held<S: Source> {
-    task: Task<S>,
+struct Held<F: Feed> {
+    task: Task<F>,
     /// Until a device takes it in.
     offered: Option<Load>,
     _withdrawal: Withdrawal,
@@ -47,10 +48,10 @@ struct Load {
 }
 
 /// A block that a worker has looked over, and its next parcel.
-struct Packed<S: Source> {
+struct Packed<F: Feed> {
     ticket: Ticket,
     /// `None` if the worker has gone on to write its rows.
-    task: Option<Task<S>>,
+    task: Option<Task<F>>,
     parcel: Option<Parcel>,
 }
 
@@ -61,8 +62,8 @@ struct Lap {
     cpu_work: u64,
 }
 
-struct Dealer<'a, 'b, S: Source> {
-    run: &'a Run<'a, S>,
+struct Dealer<'a, 'b, F: Feed> {
+    run: &'a Run<'a, F>,
     tasks: &'b ScopeFifo<'a>,
     fleet: &'a Fleet,
     room: Room,
@@ -74,23 +75,23 @@ struct Dealer<'a, 'b, S: Source> {
     on_cpu: VecDeque<Ticket>,
     /// The instances of each block that is with a worker, if it has yet to be sent at all.
     packing: BTreeMap<Ticket, u64>,
-    held: BTreeMap<Ticket, Held<S>>,
+    held: BTreeMap<Ticket, Held<F>>,
     /// What waits for a device to take it in.
     offered: Load,
     /// Their rows are not written until they can soon be delivered.
-    returned: BTreeMap<Ticket, Task<S>>,
-    to_dealer: Sender<Packed<S>>,
+    returned: BTreeMap<Ticket, Task<F>>,
+    to_dealer: Sender<Packed<F>>,
     notices: Sender<(Ticket, Notice)>,
     balance: Balance,
     lap: Lap,
 }
 
 /// Sees to every block of `blocks`, whose first has the number `first`.
-pub(super) fn deal<'a, S: Source>(
-    run: &'a Run<'a, S>,
+pub(super) fn deal<'a, F: Feed>(
+    run: &'a Run<'a, F>,
     tasks: &ScopeFifo<'a>,
     fleet: &'a Fleet,
-    blocks: Receiver<Task<S>>,
+    blocks: Receiver<Task<F>>,
     first: u64,
 ) {
     let _shift = run.runner.clock.shift();
@@ -146,7 +147,7 @@ pub(super) fn deal<'a, S: Source>(
 }
 
 impl Lap {
-    fn now<S: Source>(run: &Run<'_, S>, fleet: &Fleet) -> Self {
+    fn now<F: Feed>(run: &Run<'_, F>, fleet: &Fleet) -> Self {
         Self {
             started: Instant::now(),
             activity: fleet.activity(),
@@ -155,7 +156,7 @@ impl Lap {
     }
 }
 
-impl<S: Source> Dealer<'_, '_, S> {
+impl<F: Feed> Dealer<'_, '_, F> {
     fn is_auto(&self) -> bool {
         self.run.runner.options.backend == Backend::Auto
     }
@@ -222,10 +223,10 @@ impl<S: Source> Dealer<'_, '_, S> {
         self.is_auto() && !self.held.is_empty() && self.run.has_fewer_tasks(1)
     }
 
-    fn deal(&mut self, task: Task<S>) {
+    fn deal(&mut self, task: Task<F>) {
         let (ticket, instances) = (self.next, task.len() as u64);
         self.next.0 += 1;
-        let load = Load { instances, groups: (S::weight(task.block()) / size_of::<Group>()) as u64 };
+        let load = Load { instances, groups: (F::weight(task.block()) / size_of::<Group>()) as u64 };
         self.undelivered.push_back(load);
         self.undelivered_load.add(load);
         if self.feeds_devices() || (!self.is_auto() && self.has_devices()) {
@@ -236,7 +237,7 @@ impl<S: Source> Dealer<'_, '_, S> {
         }
     }
 
-    fn pack(&mut self, ticket: Ticket, mut task: Task<S>, new_instances: u64) {
+    fn pack(&mut self, ticket: Ticket, mut task: Task<F>, new_instances: u64) {
         let (run, fleet, to_dealer) = (self.run, self.fleet, self.to_dealer.clone());
         self.packing.insert(ticket, new_instances);
         run.spawn(self.tasks, move |tasks| {
@@ -252,7 +253,7 @@ impl<S: Source> Dealer<'_, '_, S> {
         });
     }
 
-    fn send(&mut self, Packed { ticket, task, parcel }: Packed<S>) {
+    fn send(&mut self, Packed { ticket, task, parcel }: Packed<F>) {
         self.packing.remove(&ticket);
         let Some(task) = task else { return };
         let Some(parcel) = parcel.filter(|_| self.has_devices()) else {

@@ -1,21 +1,29 @@
-//! Backend choice, ordering and verification.
+//! Runs batches: chooses the engines, keeps rows in order, and verifies them.
 
 mod attempts;
 mod balance;
+mod conversation;
 mod dealer;
 mod devices;
+mod execute;
+mod feed;
+mod packing;
+mod pipeline;
+mod run;
 mod runner;
-mod session;
-mod source;
+mod slice;
 mod stats;
-mod stream;
+mod stopwatch;
 mod task;
 mod verify;
 mod worker;
 
 pub(crate) use balance::{Balance, Turn};
-pub use runner::{Error, Report, Runner};
-pub(crate) use session::Terminal;
-pub(crate) use source::{BLOCK_BYTES, BLOCK_INSTANCES, Index, Outline, Place, Source};
+pub(crate) use conversation::Terminal;
+pub(crate) use feed::{BLOCK_BYTES, BLOCK_INSTANCES, Feed, Outline, Place};
+pub(crate) use run::Engines;
+pub use runner::Runner;
+pub use slice::Report;
+pub(crate) use slice::text_bytes;
 pub use stats::Stats;
-pub(crate) use stream::Engines;
+pub(crate) use verify::{Claim, second_engine};

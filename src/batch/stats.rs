@@ -1,11 +1,10 @@
 //! How a run went.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::Runner;
-use crate::clock::Shift;
-use crate::gpu::{Activity, DeviceError};
-use crate::options::{Backend, Steps};
+use crate::gpu::{Activity, DeviceError, Traffic};
+use crate::options::{Backend, Bytes, Steps};
+use crate::outcome::Status;
 
 /// Totals for one run.
 #[derive(Clone, Debug, Default)]
@@ -43,14 +42,44 @@ pub struct Stats {
     pub unverified: u64,
     /// Why the GPU was given up, if it was. The CPU then finished its instances.
     pub device_failure: Option<DeviceError>,
-    pub(crate) activity: Activity,
+    /// How many kernels were compiled, which a runner does once for each kind of job.
+    pub compilations: u64,
+    /// The ticks in which lanes worked. A tick is one action of one lane.
+    pub worked_ticks: u64,
+    /// The ticks of each dispatch's longest lane, added up.
+    pub longest_ticks: u64,
+    /// The lanes of each dispatch, added up.
+    pub dispatched_lanes: u64,
+    /// What was sent to the devices.
+    pub to_gpu: Bytes,
+    /// What was fetched from them.
+    pub from_gpu: Bytes,
+    /// The engine that checked a search, if one did.
+    pub second_engine: Option<Backend>,
+    /// Whether a [`Monitor`](crate::Monitor) stopped the run before its end.
+    pub cancelled: bool,
+    /// By [`Status::ALL`].
+    pub(super) statuses: [u64; Status::ALL.len()],
+    pub(super) activity: Activity,
 }
 
 impl Stats {
-    /// What the devices have done.
+    /// Each status that instances of a batch ended with, and how many did.
+    pub fn statuses(&self) -> impl Iterator<Item = (Status, u64)> {
+        Status::ALL.into_iter().zip(self.statuses).filter(|&(_, count)| count > 0)
+    }
+
+    /// What metered kernels have counted.
     #[doc(hidden)]
-    pub fn activity(&self) -> Activity {
-        self.activity
+    pub fn traffic(&self) -> Traffic {
+        self.activity.traffic
+    }
+
+    #[inline]
+    pub(super) fn count(&mut self, status: Status, steps: Steps) {
+        self.instances += 1;
+        self.statuses[status as usize] += 1;
+        self.steps.0 = self.steps.0.saturating_add(steps.0);
     }
 
     pub(crate) fn add_counts(&mut self, other: &Self) {
@@ -59,12 +88,14 @@ impl Stats {
         self.finished_on_gpu += other.finished_on_gpu;
         self.mismatches += other.mismatches;
         self.unverified += other.unverified;
+        self.statuses.iter_mut().zip(other.statuses).for_each(|(count, more)| *count += more);
     }
 
     /// Adds a run that came after this one.
-    pub(crate) fn add_run(&mut self, next: &Self) {
+    pub fn add_run(&mut self, next: &Self) {
         self.add_counts(next);
         self.set_activity(self.activity + next.activity);
+        self.cancelled |= next.cancelled;
         self.time += next.time;
         self.host_time += next.host_time;
         self.device_failure = self.device_failure.take().or_else(|| next.device_failure.clone());
@@ -74,57 +105,16 @@ impl Stats {
         }
     }
 
-    fn set_activity(&mut self, activity: Activity) {
+    pub(super) fn set_activity(&mut self, activity: Activity) {
         self.activity = activity;
         self.dispatches = activity.dispatches;
         self.aborted_dispatches = activity.aborted_dispatches;
+        (self.compilations, self.worked_ticks) = (activity.compilations, activity.worked_ticks);
+        (self.longest_ticks, self.dispatched_lanes) = (activity.longest_ticks, activity.dispatched_lanes);
+        (self.to_gpu, self.from_gpu) = (Bytes(activity.bytes_up), Bytes(activity.bytes_down));
         self.passes = activity.passes;
         self.gpu_collections = activity.collections;
         self.lane_occupancy =
             (activity.held_ticks > 0).then(|| activity.worked_ticks as f64 / activity.held_ticks as f64);
-    }
-}
-
-/// Measures what a runner's threads and devices do from its start.
-pub(crate) struct Stopwatch<'a> {
-    runner: &'a Runner,
-    pub started: Instant,
-    host_time: Duration,
-    activity: Activity,
-    shift: Shift<'a>,
-}
-
-impl<'a> Stopwatch<'a> {
-    pub(super) fn start(runner: &'a Runner) -> Self {
-        let Runner { clock, devices, .. } = runner;
-        Self {
-            runner,
-            started: Instant::now(),
-            host_time: clock.total(),
-            activity: devices.activity(),
-            shift: clock.shift(),
-        }
-    }
-
-    /// Completes the instances, steps and verification of `counts`.
-    pub fn stop(self, counts: Stats) -> Stats {
-        let Runner { options, clock, devices, .. } = self.runner;
-        drop(self.shift);
-        let mut stats = Stats {
-            backend: if options.backend == Backend::Auto { Backend::Cpu } else { options.backend },
-            time: self.started.elapsed(),
-            host_time: clock.total() - self.host_time,
-            device_failure: devices.failure(),
-            ..counts
-        };
-        stats.set_activity(devices.activity() - self.activity);
-        if let Some(fleet) =
-            devices.fleet().filter(|_| stats.dispatches > 0 || options.backend == Backend::Gpu)
-        {
-            let names: Vec<&str> = fleet.devices().map(|device| device.adapter.name.as_str()).collect();
-            (stats.backend, stats.adapter) = (Backend::Gpu, Some(names.join(" + ")));
-            stats.software_adapter = fleet.devices().any(|device| device.adapter.is_software());
-        }
-        stats
     }
 }

@@ -1,12 +1,67 @@
-//! Checks an outcome against a second engine.
+//! Verification: which engine checks which, and when two outcomes agree.
 
+use super::stats::Stats;
+use crate::machine::Lane;
 use crate::options::{Backend, Instance, Options, Steps, Strategy, Target};
 use crate::outcome::{Outcome, Status};
 use crate::reference;
 use crate::term::Language;
 
+/// About how many machine steps one step of the reference costs.
+pub(super) const REFERENCE_COST: u64 = 16;
+
+/// What an engine has found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Claim {
+    Outcome,
+    /// The totals of a search. They depend on steps, so its second engine must count the same.
+    Tally(Strategy, Language),
+}
+
+/// The engine that checks what `first` claims.
+pub(crate) fn second_engine(first: Backend, claim: Claim) -> Backend {
+    match (first, claim) {
+        (Backend::Gpu | Backend::Reference, _) => Backend::Cpu,
+        (Backend::Cpu | Backend::Auto, Claim::Outcome) => Backend::Reference,
+        (Backend::Cpu | Backend::Auto, Claim::Tally(strategy, language)) => {
+            let counts_alike = strategy == Strategy::Normal && language.reference_counts_steps();
+            if counts_alike { Backend::Reference } else { Backend::Gpu }
+        }
+    }
+}
+
+/// Runs an instance again, after `first` has found `outcome`. A mismatch goes in the outcome's message
+/// and in `counts`. Returns what that has cost, in machine steps.
+pub(super) fn verify(
+    instance: Instance<'_>,
+    outcome: &mut Outcome,
+    first: Backend,
+    (lane, options): (&mut Lane<'_>, &Options),
+    counts: &mut Stats,
+) -> u64 {
+    let (engine, language) = (second_engine(first, Claim::Outcome), instance.term.language());
+    let (second, step_cost) = match engine {
+        Backend::Reference => (on_reference(instance, outcome, options), REFERENCE_COST),
+        Backend::Auto | Backend::Cpu | Backend::Gpu => (lane.run(instance), 1),
+    };
+    let agreement = match first {
+        Backend::Gpu => between_twins(outcome, &second),
+        Backend::Reference => with_reference(&second, outcome, language, options),
+        Backend::Cpu | Backend::Auto => with_reference(outcome, &second, language, options),
+    };
+    match agreement {
+        Agreement::Agree => {}
+        Agreement::Inconclusive => counts.unverified += 1,
+        Agreement::Differ => {
+            counts.mismatches += 1;
+            outcome.message = Some(mismatch(outcome, &second, engine));
+        }
+    }
+    second.steps.0.saturating_mul(step_cost)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Agreement {
+enum Agreement {
     Agree,
     /// One of the two met a limit that the engines measure differently, so there is no telling.
     Inconclusive,
@@ -14,7 +69,7 @@ pub(super) enum Agreement {
 }
 
 /// The two tape machines must agree in every field.
-pub(super) fn between_twins(gpu: &Outcome, cpu: &Outcome) -> Agreement {
+fn between_twins(gpu: &Outcome, cpu: &Outcome) -> Agreement {
     if gpu == cpu { Agreement::Agree } else { Agreement::Differ }
 }
 
@@ -23,7 +78,7 @@ pub(super) fn between_twins(gpu: &Outcome, cpu: &Outcome) -> Agreement {
 const STREAM_PATIENCE: u64 = 100;
 
 /// What the reference makes of an instance for which the machine has found `outcome`.
-pub(super) fn on_reference(instance: Instance<'_>, outcome: &Outcome, options: &Options) -> Outcome {
+fn on_reference(instance: Instance<'_>, outcome: &Outcome, options: &Options) -> Outcome {
     if options.io.is_none() || options.fuel.is_some() {
         return reference::run(instance, options);
     }
@@ -32,7 +87,7 @@ pub(super) fn on_reference(instance: Instance<'_>, outcome: &Outcome, options: &
 }
 
 /// The reference ignores the strategy, and has its own measure of memory.
-pub(super) fn with_reference(
+fn with_reference(
     machine: &Outcome,
     reference: &Outcome,
     language: Language,
@@ -45,7 +100,7 @@ pub(super) fn with_reference(
         return Agreement::Inconclusive;
     }
     // The other references count their own rules, so their steps say nothing of the machine's.
-    let counts_alike = language == Language::Combinators;
+    let counts_alike = language.reference_counts_steps();
     if counts_alike && (options.strategy == Strategy::Normal || machine.steps > reference.steps) {
         return Agreement::Differ;
     }
@@ -57,7 +112,7 @@ pub(super) fn with_reference(
         // Below a head normal form, sharing leaves arguments further reduced.
         (Status::Halted | Status::TooLarge, Status::Halted | Status::TooLarge)
             if options.target == Target::Head
-                && language != Language::Core
+                && shows_arguments(language)
                 && machine.effects == reference.effects =>
         {
             Agreement::Inconclusive
@@ -66,8 +121,16 @@ pub(super) fn with_reference(
     }
 }
 
+/// Whether a head normal form has its arguments in it.
+fn shows_arguments(language: Language) -> bool {
+    match language {
+        Language::Combinators | Language::Lambda => true,
+        Language::Core => false,
+    }
+}
+
 /// Says how `second`, from `engine`, differs from `first`.
-pub(super) fn mismatch(first: &Outcome, second: &Outcome, engine: Backend) -> String {
+fn mismatch(first: &Outcome, second: &Outcome, engine: Backend) -> String {
     let size = second.size.map(|size| format!(", size {}", size.0)).unwrap_or_default();
     let result = if (&first.result, &first.effects) == (&second.result, &second.effects) {
         ""

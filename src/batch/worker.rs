@@ -1,16 +1,14 @@
 //! One thread's engines: it reduces an instance, verifies the outcome, and looks for a proof.
 
-use super::verify::{self, Agreement};
-use super::{Runner, Stats};
+use super::runner::Runner;
+use super::stats::Stats;
+use super::verify::{REFERENCE_COST, verify};
 use crate::machine::{Allowance, Lane};
 use crate::options::{Backend, Instance, Steps};
 use crate::outcome::{Outcome, Status};
 use crate::prove::Prover;
 use crate::reference;
 use crate::term::{Size, Term};
-
-/// About how many machine steps one step of the reference costs.
-const REFERENCE_COST: u64 = 16;
 
 /// About how many steps it costs to read and start an instance.
 const START_COST: u64 = 32;
@@ -55,9 +53,8 @@ impl<'a> Worker<'a> {
 
     /// Counts an instance whose row is written.
     #[inline]
-    pub fn count(&mut self, steps: Steps, size: Option<Size>) {
-        self.counts.instances += 1;
-        self.counts.steps.0 = self.counts.steps.0.saturating_add(steps.0);
+    pub fn count(&mut self, status: Status, steps: Steps, size: Option<Size>) {
+        self.counts.count(status, steps);
         // Sharing lets a few steps make a large result, which must not wait in memory either.
         self.spend(size.filter(|_| self.runner.options.keep_results).map_or(0, |size| size.0));
     }
@@ -121,7 +118,7 @@ impl<'a> Worker<'a> {
                 outcome.steps = Steps(0);
             }
         }
-        self.count(outcome.steps, outcome.size);
+        self.count(outcome.status, outcome.steps, outcome.size);
         outcome
     }
 
@@ -137,31 +134,11 @@ impl<'a> Worker<'a> {
     }
 
     #[inline]
-    fn verified(&mut self, instance: Instance<'_>, outcome: Outcome, engine: Backend) -> Outcome {
-        if self.runner.options.verify { self.verify(instance, outcome, engine) } else { outcome }
-    }
-
-    fn verify(&mut self, instance: Instance<'_>, mut outcome: Outcome, engine: Backend) -> Outcome {
-        let (options, language) = (&self.runner.options, instance.term.language());
-        let (second, second_engine, step_cost) = match engine {
-            Backend::Cpu => {
-                (verify::on_reference(instance, &outcome, options), Backend::Reference, REFERENCE_COST)
-            }
-            _ => (self.lane.run(instance), Backend::Cpu, 1),
-        };
-        let second = self.charge(second, step_cost);
-        let agreement = match engine {
-            Backend::Gpu => verify::between_twins(&outcome, &second),
-            Backend::Reference => verify::with_reference(&second, &outcome, language, options),
-            _ => verify::with_reference(&outcome, &second, language, options),
-        };
-        match agreement {
-            Agreement::Agree => {}
-            Agreement::Inconclusive => self.counts.unverified += 1,
-            Agreement::Differ => {
-                self.counts.mismatches += 1;
-                outcome.message = Some(verify::mismatch(&outcome, &second, second_engine));
-            }
+    fn verified(&mut self, instance: Instance<'_>, mut outcome: Outcome, engine: Backend) -> Outcome {
+        let options = &self.runner.options;
+        if options.verify {
+            let cost = verify(instance, &mut outcome, engine, (&mut self.lane, options), &mut self.counts);
+            self.spend(cost);
         }
         outcome
     }

@@ -3,7 +3,7 @@
 //! Each subterm becomes a combinator that awaits the bound variables it uses, outermost first. An
 //! application routes each variable to the side that needs it with B, C or S.
 
-use super::translate::Untranslatable;
+use super::untranslatable::Untranslatable;
 use crate::term::built_in::{B, C, I, K, S};
 use crate::term::{Builder, Node, Shape, Term};
 

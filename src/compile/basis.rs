@@ -1,15 +1,21 @@
 //! Translation between combinator bases.
 
+use crate::choice::choices;
 use crate::term::built_in::{B, C, I, K, S, W};
 use crate::term::{Builder, Builtin, Node, Pair, Term};
 
-/// A set of combinators that can express every other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[value(rename_all = "UPPER")]
-pub(crate) enum Basis {
-    Sk,
-    Ski,
-    Bckw,
+choices! {
+    /// A set of combinators that can express every other.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
+    pub enum Basis {
+        /// S and K
+        Sk = "SK",
+        /// S, K and I
+        Ski = "SKI",
+        /// B, C, K and W
+        Bckw = "BCKW",
+    }
 }
 
 impl Basis {

@@ -12,12 +12,13 @@ mod lambda;
 mod program;
 pub(crate) mod space;
 mod spell;
-mod stream;
+mod stream_program;
 mod translate;
+mod untranslatable;
 pub(crate) mod word;
 
-pub(crate) use basis::Basis;
+pub use basis::Basis;
 pub(crate) use program::{BUILTIN_RESERVE, Dialect, Program, Start};
 pub(crate) use spell::spell;
-pub(crate) use stream::stream_program;
+pub(crate) use stream_program::{stream_options, stream_program};
 pub(crate) use translate::translate;

@@ -4,19 +4,8 @@ use std::collections::HashMap;
 
 use super::abstraction::abstracted;
 use super::basis::Basis;
-use crate::term::{Builder, Builtin, DeBruijn, Effect, Language, Name, Node, Rule, Rules, Shape, Term};
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Untranslatable {
-    #[error("`{0}` recurses through another rule, and translation handles only rules that use themselves")]
-    MutualRecursion(Name),
-    #[error("the translation is too large")]
-    TooLarge,
-    #[error("`{0}` is an effect, and neither lambda terms nor stream programs have those")]
-    Effect(Effect),
-    #[error("nothing binds `{0}`, and a stream program must be closed")]
-    Open(Name),
-}
+use super::untranslatable::Untranslatable;
+use crate::term::{Builder, Builtin, DeBruijn, Language, Name, Node, Rule, Rules, Shape, Term};
 
 /// A term of `language` that gives the same results as `term` when it has enough arguments.
 /// Combinators are those of `basis`, or else any that are built in.
@@ -26,15 +15,26 @@ pub(crate) fn translate(
     language: Language,
     basis: Option<Basis>,
 ) -> Result<Term, Untranslatable> {
+    let is_undefined = |node: Node| match node.shape() {
+        Shape::Combinator(name) => rules.arity(name).is_none().then_some(name),
+        _ => None,
+    };
     let combinators = match (term.language(), language) {
+        (Language::Combinators, _) if let Some(name) = term.nodes().find_map(is_undefined) => {
+            return Err(Untranslatable::Undefined(name));
+        }
         (Language::Combinators, Language::Lambda) => {
             let lambda = as_lambda(term, rules)?;
             let effect = lambda.effects().next();
             return effect.map_or(Ok(lambda), |effect| Err(Untranslatable::Effect(effect)));
         }
         (Language::Lambda, Language::Combinators) => abstracted(term)?,
-        (Language::Combinators, _) if basis.is_some() => without_rules(term, rules)?,
-        _ => return Ok(term.clone()),
+        (Language::Combinators, Language::Combinators) if basis.is_some() => without_rules(term, rules)?,
+        (Language::Combinators, Language::Combinators)
+        | (Language::Lambda, Language::Lambda)
+        | (Language::Core, Language::Core) => return Ok(term.clone()),
+        (Language::Core, Language::Combinators | Language::Lambda)
+        | (Language::Combinators | Language::Lambda, Language::Core) => return Err(Untranslatable::Core),
     };
     Ok(basis.map(|basis| basis.express(&combinators)).unwrap_or(combinators))
 }
@@ -89,7 +89,7 @@ impl Lambdas<'_> {
             return known.map(drop).ok_or(Untranslatable::MutualRecursion(name));
         }
         self.known.insert(name, None);
-        let built_in = || equation(Builtin::named(name).expect("the reader knows every combinator"));
+        let built_in = || equation(Builtin::named(name).expect("every combinator has been looked up"));
         let Rule { parameters, body, .. } = self.rules.get(name).cloned().unwrap_or_else(built_in);
         let own = Node::combinator(name);
         let binders: Vec<Node> = parameters.iter().rev().copied().map(Node::variable).chain([own]).collect();

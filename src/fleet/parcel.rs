@@ -175,7 +175,11 @@ impl<'a> Images<'a> {
         let (program, first) = (self.program, self.groups.len());
         let start = program.load(term, self.grow(term.pairs().len())?).map_err(|_| Misfit::Unfit)?;
         let mut cells = Word::NONE;
-        if start.dialect == Dialect::Effects {
+        let has_cells = match start.dialect {
+            Dialect::Effects => true,
+            Dialect::Combinators | Dialect::Stream | Dialect::Lambda | Dialect::Core => false,
+        };
+        if has_cells {
             let (groups, list) = program.cells.list(term, Address(term.pairs().len() as u32));
             self.grow(groups.len())?.copy_from_slice(&groups);
             cells = list;

@@ -8,7 +8,7 @@ use crate::compile::{Dialect, Program};
 use crate::gpu::layout::{Job, LETTER_GROUPS, RESIDENT_BIT, Settings, saturated};
 use crate::gpu::{Arguments, Kernel};
 use crate::options::Bytes;
-use crate::term::{Node, Term};
+use crate::term::{Language, Node, Term};
 
 /// What all instances of a batch have in common, besides their program.
 #[derive(Clone, Copy)]
@@ -73,7 +73,10 @@ impl Setup {
         }
         let letters: &[Group] = bytemuck::cast_slice(&letters);
         let mut images = Images::new(program, letters.to_vec(), bank_groups / 2);
-        let applies = matches!(dialect, Dialect::Combinators | Dialect::Lambda);
+        let applies = match dialect {
+            Dialect::Combinators | Dialect::Lambda => true,
+            Dialect::Effects | Dialect::Stream | Dialect::Core => false,
+        };
         let (mut arguments, mut shared_job) = (Arguments::None, None);
         match shared {
             Shared::Term(term) => {
@@ -90,10 +93,9 @@ impl Setup {
         }
         let is_used = shared_job.is_some() || arguments == Arguments::Listed;
         let resident = if is_used { images.groups } else { letters.to_vec() };
-        let templates = if dialect == Dialect::Core {
-            bytemuck::cast_slice(&program.code)
-        } else {
-            bytemuck::cast_slice(&program.templates)
+        let templates = match dialect.language() {
+            Language::Core => bytemuck::cast_slice(&program.code),
+            Language::Combinators | Language::Lambda => bytemuck::cast_slice(&program.templates),
         };
         Self {
             kernel: Kernel::batch(program, dialect, arguments),

@@ -282,8 +282,11 @@ impl Shelf {
         for (nth, held) in (0..).zip(&mut self.held).filter(|(_, held)| held.stage == Stage::Running) {
             let Some(Consignment { parcel, .. }) = &held.consignment else { continue };
             let is_whole = held.unfinished == 0;
-            let has_news =
-                held.unfinished < held.unfinished_when_read || self.setup.dialect == Dialect::Stream;
+            let writes_as_it_runs = match self.setup.dialect {
+                Dialect::Stream => true,
+                Dialect::Combinators | Dialect::Effects | Dialect::Lambda | Dialect::Core => false,
+            };
+            let has_news = held.unfinished < held.unfinished_when_read || writes_as_it_runs;
             if is_whole || (watched > 0 && has_news && now - held.last_read >= watch_period) {
                 samples.push(Sample {
                     parcel: self.first_parcel.plus(nth),

@@ -12,11 +12,17 @@ const MOST_MEMORY_PERCENT: u8 = 90;
 
 /// What an adapter is, best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum AdapterKind {
+#[non_exhaustive]
+pub enum AdapterKind {
+    /// A card with memory of its own.
     Discrete,
+    /// A GPU that shares the CPU's memory.
     Integrated,
+    /// A GPU that a virtual machine is lent.
     Virtual,
+    /// Its driver does not say.
     Unknown,
+    /// A program on the CPU, such as lavapipe.
     Software,
 }
 

@@ -13,7 +13,8 @@ mod sabotage;
 mod shader;
 
 pub use activity::{Activity, Traffic, Words};
-pub(crate) use adapter::{Adapter, AdapterKind};
+pub(crate) use adapter::Adapter;
+pub use adapter::AdapterKind;
 pub(crate) use bank::{Bank, BankSize, Position};
 pub(crate) use device::{Device, is_guarded};
 pub(crate) use dispatcher::{Dispatcher, Order, Receipt, Returned};

@@ -93,7 +93,7 @@ impl Examiner<'_> {
         let (walk, survivors) = (started.elapsed(), found.unsettled.len() + found.unwalked.len());
         Judge { plan: self.plan, space: self.space, runner: self.runner, engines }.settle(&mut found);
         let mut checked = Checked { found, ..Checked::default() };
-        if let Some(second) = self.second {
+        if let Some(second) = self.second.filter(|second| !second.monitor.is_cancelled()) {
             self.verify(second, chunk, &mut checked);
         }
         let settling = started.elapsed() - walk;
@@ -110,7 +110,7 @@ impl Examiner<'_> {
                 let unwalked = chunk.ranks.iter().flat_map(|ranks| ranks.pieces(REFERENCE_PIECE)).collect();
                 return Findings { unwalked, ..Findings::default() };
             }
-            runner.pool.install(|| Findings::on_cpu(plan, space, &chunk.ranks, &runner.clock))
+            runner.pool.install(|| Findings::on_cpu(plan, space, &chunk.ranks, runner))
         })
     }
 
@@ -123,7 +123,7 @@ impl Examiner<'_> {
         let mut again = self.findings(second, chunk, walked);
         Judge { plan: self.plan, space: self.space, runner: second, engines: Engines::BesideWalk }
             .settle(&mut again);
-        if !agree(&checked.found.tally, &again.tally, chunk.bars, self.plan.job.champions()) {
+        if !agree(&checked.found.tally, &again.tally, chunk.bars, self.plan.request.champions()) {
             let by_reference =
                 [self.runner, second].iter().any(|it| it.options.backend == Backend::Reference);
             if by_reference && (checked.found.met_memory_limit || again.met_memory_limit) {
@@ -140,8 +140,8 @@ fn agree(first: &Tally, second: &Tally, [steps_bar, size_bar]: [u64; 2], champio
     let comparable = |tally: &Tally| {
         let mut copy = Tally::default();
         copy.add(tally.clone(), champions);
-        copy.busiest.retain(|entry| entry.steps >= steps_bar);
-        copy.largest.retain(|entry| entry.size >= size_bar);
+        copy.busiest.retain(|entry| entry.steps.0 >= steps_bar);
+        copy.largest.retain(|entry| entry.size.0 >= size_bar);
         copy
     };
     comparable(first) == comparable(second)

@@ -39,7 +39,7 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> Wal
         settings: Settings {
             space_count: wide(grammar.kind(space.candidate_kind()).count.unwrap_or(0)),
             key: wide(space.key),
-            champions: plan.job.champions() as u32,
+            champions: plan.request.champions() as u32,
             tallied_verdicts: tallied.map(|(verdict, _)| 1 << verdict as u32).sum(),
             first_context,
             context_groups: space.context.len() as u32,
@@ -136,7 +136,7 @@ impl Decoder<'_> {
         };
         match topic {
             Topic::Champion => {
-                self.found.tally.nominate(ranks(second)?, steps, size, self.plan.job.champions())
+                self.found.tally.nominate(ranks(second)?, steps, size, self.plan.request.champions())
             }
             Topic::Program => {
                 let digits =

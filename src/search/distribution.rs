@@ -2,43 +2,66 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use crate::compile::space::Rank;
 
-/// The programs of one output. They are counted, not weighed, so that sums are exact in any order.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Programs {
-    /// How many there are of each length in bits.
-    by_bits: BTreeMap<u32, u64>,
+/// The programs that halt with one output.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Output {
+    /// What they write, as the digits `0` and `1`.
+    pub digits: String,
+    /// The chance that random bits are one of them.
+    pub probability: f64,
+    /// How many there are.
+    pub programs: u128,
+    /// The length of the shortest, in bits.
+    pub least_bits: u32,
     /// The first of the shortest.
-    pub(super) rank: Rank,
+    pub term: String,
+}
+
+/// The programs of one output. They are counted, not weighed, so that sums are exact in any order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Programs {
+    /// How many there are of each length in bits.
+    pub by_bits: BTreeMap<u32, u64>,
+    /// The first of the shortest.
+    pub rank: Rank,
     /// Empty until it is known to stay.
     pub term: String,
 }
 
 impl Programs {
-    pub fn count(&self) -> u128 {
+    fn count(&self) -> u128 {
         self.by_bits.values().map(|&count| u128::from(count)).sum()
     }
 
-    pub fn probability(&self) -> f64 {
+    fn probability(&self) -> f64 {
         self.by_bits.iter().rev().map(|(&bits, &count)| count as f64 * 0.5f64.powf(bits.into())).sum()
     }
 
-    pub fn least_bits(&self) -> u32 {
+    fn least_bits(&self) -> u32 {
         self.by_bits.keys().next().copied().unwrap_or(u32::MAX)
     }
 }
 
 /// By output.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Distribution(pub BTreeMap<String, Programs>);
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Distribution(pub BTreeMap<String, Programs>);
 
 impl Distribution {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// Likeliest first.
+    pub fn outputs(self) -> Vec<Output> {
+        let output = |(digits, programs): (String, Programs)| Output {
+            digits,
+            probability: programs.probability(),
+            programs: programs.count(),
+            least_bits: programs.least_bits(),
+            term: programs.term,
+        };
+        let mut outputs: Vec<Output> = self.0.into_iter().map(output).collect();
+        outputs.sort_by(|first, second| second.probability.total_cmp(&first.probability));
+        outputs
     }
 
     pub(super) fn count(&mut self, output: &[u8], bits: u32, rank: Rank) {

@@ -1,124 +1,228 @@
-//! Works through a shard, size by size, in chunks after each of which its state is whole.
+//! Works through a shard, size by size, in chunks after each of which its results are whole.
 
-use std::ops::ControlFlow;
-use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::ops::{ControlFlow, Deref};
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
-use super::chunk::{Checked, Examiner};
-use super::job::Shard;
+use super::checkpoint::Checkpoint;
+use super::chunk::Examiner;
 use super::plan::Plan;
+use super::request::Request;
+use super::results::Results;
 use super::schedule::{Crew, Schedule};
-use super::state::State;
-use super::tally::Tally;
-use crate::batch::{Runner, Stats};
+use super::state_file::StateFile;
+use super::tally::{Entry, Tally};
+use crate::batch::{Claim, Runner, Stats, second_engine};
 use crate::compile::space::{Ranks, Space};
-use crate::lock::lock;
+use crate::error::Error;
+use crate::gpu::DeviceError;
 use crate::machine::Walker;
+use crate::message::{Setting, message};
+use crate::options::{Backend, Options, Strategy};
 use crate::term::Size;
 
-/// A state that an interrupt can save at any moment.
-pub(crate) struct SharedState(Mutex<State>);
+/// A search, which can be stopped and run again.
+pub struct Search {
+    results: Results,
+    checkpoint: Option<Checkpoint>,
+}
 
-impl SharedState {
-    pub fn new(state: State) -> Self {
-        Self(Mutex::new(state))
-    }
+/// The [`Results`] of a search that is running.
+pub struct Update<'a> {
+    results: &'a mut Results,
+    is_saved: bool,
+}
 
-    pub fn lock(&self) -> MutexGuard<'_, State> {
-        lock(&self.0)
+impl Update<'_> {
+    /// Takes the listed terms out of the results, in order and with their sizes, so that they need not
+    /// all be held. A search with a state file keeps them, since the file has to.
+    pub fn take_listed(&mut self) -> Vec<(Size, Vec<Entry>)> {
+        let Results { plan, tallies } = &mut *self.results;
+        let takeable =
+            plan.sizes().zip(tallies).filter(|(_, tally)| !self.is_saved && !tally.listed.is_empty());
+        takeable.map(|(size, tally)| (size, std::mem::take(&mut tally.listed))).collect()
     }
 }
 
-pub(crate) struct Driver<'a> {
-    plan: &'a Plan,
+impl Deref for Update<'_> {
+    type Target = Results;
+
+    fn deref(&self) -> &Results {
+        self.results
+    }
+}
+
+type Watcher<'a> = &'a mut dyn FnMut(Update<'_>) -> ControlFlow<()>;
+
+/// What one run works with.
+struct Engines<'a> {
     runner: &'a Runner,
     /// The engine that checks the first.
     second: Option<&'a Runner>,
+    crew: Crew,
+    counts: Stats,
 }
 
-impl<'a> Driver<'a> {
-    /// The runners must have the plan's options, but for their engines.
-    pub fn new(plan: &'a Plan, runner: &'a Runner, second: Option<&'a Runner>) -> Self {
-        Self { plan, runner, second }
+/// Why a run ends before its last size: `None` if that is no error.
+type Flow = ControlFlow<Option<Error>>;
+
+impl Search {
+    /// Checks the request, and does nothing yet.
+    pub fn new(request: Request) -> Result<Self, Error> {
+        Ok(Self { results: Results::new(Plan::new(request)?), checkpoint: None })
     }
 
-    /// The whole of a search that is neither sharded nor saved.
-    pub fn tallies(self) -> (Vec<Tally>, Stats) {
-        let state = SharedState::new(State::new(self.plan.job.clone(), Shard::WHOLE));
-        let stats = self.run(&state, |_| ControlFlow::Continue(()));
-        (std::mem::take(&mut state.lock().tallies), stats)
+    /// A search that keeps its progress in a file, and goes on from it if it exists. A file that is
+    /// damaged, or is another request's, is refused and left as it is.
+    pub fn resume(request: Request, state_file: impl AsRef<Path>) -> Result<Self, Error> {
+        let (mut results, path) = (Results::new(Plan::new(request)?), state_file.as_ref());
+        if path.exists() {
+            results.tallies =
+                StateFile::load(path).and_then(|file| file.resume(&results.plan)).map_err(Error::State)?;
+        }
+        Ok(Self { results, checkpoint: Some(Checkpoint::new(path)) })
     }
 
-    /// Goes on from `state` to the end, or until `after_chunk` breaks or two engines disagree.
-    pub fn run(
-        self,
-        state: &SharedState,
-        mut after_chunk: impl FnMut(&mut State) -> ControlFlow<()>,
-    ) -> Stats {
-        let (stopwatch, mut crew, mut counts) =
-            (self.runner.stopwatch(), Crew::new(self.plan, self.runner), Stats::default());
-        for size in self.plan.sizes() {
-            let mut flow = ControlFlow::Continue(());
-            if let Some(space) = &self.plan.space(size) {
-                flow = self.run_size(size, space, state, &mut crew, |count, checked| {
-                    counts.mismatches += u64::from(checked.is_contradicted);
-                    if checked.is_contradicted {
-                        return ControlFlow::Break(());
-                    }
-                    counts.instances = counts.instances.saturating_add(count);
-                    counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
-                    counts.finished_on_gpu += checked.found.finished_on_gpu;
-                    counts.unverified += checked.unverified;
-                    let mut state = state.lock();
-                    self.spell_champions(space, state.add(size, checked.found.tally));
-                    after_chunk(&mut state)
-                });
+    /// What it has found so far.
+    pub fn results(&self) -> &Results {
+        &self.results
+    }
+
+    /// Goes on to the end, unless the runner is cancelled or its verification fails: see [`Results::is_complete`].
+    ///
+    /// The request decides every answer. The runner gives only its engines, and says whether to verify.
+    /// After a mismatch, nothing is counted that the engines disagree on.
+    pub fn run(&mut self, runner: &Runner) -> Result<Stats, Error> {
+        self.run_with(runner, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`Self::run`], but shows `watch` the results at the start and about twice a second, until it breaks.
+    pub fn run_with(
+        &mut self,
+        runner: &Runner,
+        mut watch: impl FnMut(Update<'_>) -> ControlFlow<()>,
+    ) -> Result<Stats, Error> {
+        self.drive(runner, &mut watch)
+    }
+
+    fn drive(&mut self, given: &Runner, watch: Watcher<'_>) -> Result<Stats, Error> {
+        let plan = Arc::clone(&self.results.plan);
+        let mut runner = given.with_options(engine_options(&plan, &given.options)?)?;
+        runner.monitor = given.monitor.latched();
+        let runner = &runner;
+        let second = given.options.verify.then(|| second_runner(&plan, runner)).transpose()?;
+        // A file that cannot be written is found before any work is done.
+        self.save()?;
+        let stopwatch = runner.stopwatch();
+        let (second, crew) = (second.as_ref(), Crew::new(&plan, runner));
+        let mut engines = Engines { runner, second, crew, counts: Stats::default() };
+        let flow = self.run_sizes(&plan, &mut engines, watch);
+        let mut stats = stopwatch.stop(engines.counts);
+        self.save()?;
+        stats.second_engine = second.map(|second| second.options.backend);
+        stats.device_failure = stats.device_failure.or_else(|| second?.devices.failure());
+        flow.break_value().flatten().map_or(Ok(stats), Err)
+    }
+
+    fn save(&mut self) -> Result<(), Error> {
+        self.checkpoint.as_mut().map_or(Ok(()), |checkpoint| checkpoint.save(&self.results))
+    }
+
+    fn run_sizes(&mut self, plan: &Plan, engines: &mut Engines<'_>, watch: Watcher<'_>) -> Flow {
+        self.show(engines.runner, watch)?;
+        for size in plan.sizes() {
+            if let Some(space) = &plan.space(size) {
+                self.run_size(plan, (size, space), engines, watch)?;
             }
-            let mut state = state.lock();
-            let has_match = !state.tally(size).matches.is_empty();
-            if flow.is_break() || after_chunk(&mut state).is_break() || has_match {
+            let has_match = !self.results.tally(size).matches.is_empty();
+            self.show(engines.runner, watch)?;
+            if has_match {
                 break;
             }
         }
-        let mut stats = stopwatch.stop(counts);
-        stats.device_failure = stats.device_failure.or_else(|| self.second?.devices.failure());
-        stats
+        ControlFlow::Continue(())
     }
 
-    /// Shows `count` each chunk's number of ranks and its result, in order.
     fn run_size(
-        &self,
-        size: Size,
-        space: &Space<'_>,
-        state: &SharedState,
-        crew: &mut Crew,
-        mut count: impl FnMut(u64, Checked) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        let Self { plan, runner, second } = *self;
-        let examiner = Examiner { plan, space, runner, second, setup: OnceLock::new() };
-        let bars = || state.lock().tally(size).bars(plan.job.champions());
-        let (shard, counted) = {
-            let mut state = state.lock();
-            (state.shard, state.tally(size).total())
-        };
+        &mut self,
+        plan: &Plan,
+        (size, space): (Size, &Space<'_>),
+        Engines { runner, second, crew, counts }: &mut Engines<'_>,
+        watch: Watcher<'_>,
+    ) -> Flow {
+        let examiner = Examiner { plan, space, runner, second: *second, setup: OnceLock::new() };
+        let (counted, champions) = (self.results.tally(size).total(), plan.request.champions());
         std::thread::scope(|threads| {
-            let mut schedule = Schedule::new(threads, &examiner, crew, (shard, plan.total(size), counted));
-            while let Some((ranks, checked)) = schedule.next(bars()) {
-                count(ranks, checked)?;
+            let mut schedule =
+                Schedule::new(threads, &examiner, crew, (plan.request.shard, plan.total(size), counted));
+            while let Some((ranks, checked)) = schedule.next(self.results.tally(size).bars(champions)) {
+                if checked.is_contradicted {
+                    counts.mismatches += 1;
+                    return ControlFlow::Break(None);
+                }
+                counts.instances = counts.instances.saturating_add(ranks);
+                counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
+                counts.finished_on_gpu += checked.found.finished_on_gpu;
+                counts.unverified += checked.unverified;
+                spell_champions(plan, space, self.results.add(size, checked.found.tally));
+                self.show(runner, watch)?;
             }
-            ControlFlow::Continue(())
+            counts.cancelled = self.results.tally(size).total() < plan.share(size);
+            if counts.cancelled { ControlFlow::Break(None) } else { ControlFlow::Continue(()) }
         })
     }
 
-    /// Rebuilds the terms of those that are new, from their ranks.
-    fn spell_champions(&self, space: &Space<'_>, tally: &mut Tally) {
-        let (plan, mut walker) = (self.plan, Walker::new(&self.plan.program, space));
-        let entries =
-            tally.busiest.iter_mut().chain(&mut tally.largest).map(|entry| (entry.rank, &mut entry.term));
-        let shortest = tally.outputs.0.values_mut().map(|programs| (programs.rank, &mut programs.term));
-        for (first, text) in entries.chain(shortest).filter(|(_, text)| text.is_empty()) {
-            walker.walk(Ranks { first, count: 1 }, |_, unranker, _| {
-                text.extend(unranker.clone().members(&plan.program).next().map(|term| plan.spell(&term)));
-            });
+    fn show(&mut self, runner: &Runner, watch: Watcher<'_>) -> Flow {
+        let progress = self.results.progress();
+        runner.monitor.report(|shown| *shown = progress);
+        if let Some(Err(error)) = self.checkpoint.as_mut().map(|it| it.save_if_due(&self.results)) {
+            return ControlFlow::Break(Some(error));
         }
+        watch(Update { results: &mut self.results, is_saved: self.checkpoint.is_some() }).map_break(|()| None)
+    }
+}
+
+/// The plan's options, on the engines of `given`.
+fn engine_options(plan: &Plan, given: &Options) -> Result<Options, Error> {
+    let Options { backend, ref adapter, ref gpus, gpu_memory, threads, .. } = *given;
+    let refusal = if !plan.language().reference_counts_steps() {
+        Some("the lambda reference does not count beta steps, so it cannot search")
+    } else {
+        (plan.options.strategy != Strategy::Normal)
+            .then_some("the reference shares no work, so it cannot do a lazy search")
+    };
+    if let Some(refusal) = refusal.filter(|_| backend == Backend::Reference) {
+        return Err(Error::Request(message!(refusal, "; use ", Setting::Backend, " cpu or gpu")));
+    }
+    Ok(Options {
+        backend,
+        adapter: adapter.clone(),
+        gpus: gpus.clone(),
+        gpu_memory,
+        threads,
+        ..plan.options.clone()
+    })
+}
+
+fn second_runner(plan: &Plan, first: &Runner) -> Result<Runner, Error> {
+    let backend = second_engine(first.options.backend, Claim::Tally(plan.options.strategy, plan.language()));
+    first.with_options(Options { backend, ..first.options.clone() }).map_err(|error| match error {
+        Error::Device(cause) => {
+            DeviceError::new(format!("this search can only be verified on an adapter: {cause}")).into()
+        }
+        other => other,
+    })
+}
+
+/// Rebuilds the terms of those that are new, from their ranks.
+fn spell_champions(plan: &Plan, space: &Space<'_>, tally: &mut Tally) {
+    let mut walker = Walker::new(&plan.program, space);
+    let entries =
+        tally.busiest.iter_mut().chain(&mut tally.largest).map(|entry| (entry.rank, &mut entry.term));
+    let shortest = tally.outputs.0.values_mut().map(|programs| (programs.rank, &mut programs.term));
+    for (first, text) in entries.chain(shortest).filter(|(_, text)| text.is_empty()) {
+        walker.walk(Ranks { first, count: 1 }, |_, unranker, _| {
+            text.extend(unranker.clone().members(&plan.program).next().map(|term| plan.spell(&term)));
+        });
     }
 }

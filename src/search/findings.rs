@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::job::Listed;
 use super::plan::Plan;
+use super::request::Listed;
 use super::tally::{Fate, Tally};
-use crate::clock::HostClock;
+use crate::batch::Runner;
 use crate::compile::space::{Ranks, Space, pieces};
 use crate::machine::{Class, Ending, Sketch, Walker};
 
@@ -38,9 +38,9 @@ impl Plan {
     #[inline]
     pub(super) fn is_settled_by(&self, ending: Ending) -> bool {
         match ending {
-            Ending::Halted => self.goals.is_empty() && self.job.list != Some(Listed::Halted),
-            Ending::Stopped => !self.job.prove && self.job.list != Some(Listed::Unknown),
-            Ending::Starved => self.job.list != Some(Listed::Unknown),
+            Ending::Halted => self.goals.is_empty() && self.request.list != Some(Listed::Halted),
+            Ending::Stopped => !self.request.prove && self.request.list != Some(Listed::Unknown),
+            Ending::Starved => self.request.list != Some(Listed::Unknown),
             Ending::Rejected => true,
             Ending::Survived => false,
         }
@@ -59,11 +59,14 @@ pub(super) fn fate(class: &Class) -> Fate {
 
 impl Findings {
     /// Walks `ranks` on the threads of the current pool.
-    pub fn on_cpu(plan: &Plan, space: &Space<'_>, ranks: &[Ranks], clock: &HostClock) -> Self {
-        let champions = plan.job.champions();
+    pub fn on_cpu(plan: &Plan, space: &Space<'_>, ranks: &[Ranks], runner: &Runner) -> Self {
+        let champions = plan.request.champions();
         let pieces = pieces(ranks, PIECES_A_THREAD * rayon::current_num_threads() as u64, u64::MAX);
         let walk = |walker: &mut Walker<'_>, piece| {
-            let (_shift, mut found) = (clock.shift(), Self::default());
+            let (_shift, mut found) = (runner.clock.shift(), Self::default());
+            if runner.monitor.is_cancelled() {
+                return found;
+            }
             walker.walk(
                 piece,
                 #[inline(always)]

@@ -1,88 +1,86 @@
 //! Adds the shards of one job together.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::SearchError;
-use super::job::Shard;
 use super::plan::Plan;
-use super::state::State;
+use super::results::Results;
+use super::state_file::{StateFile, unusable};
+use crate::error::Error;
 
 /// How many runs of missing shards a message names.
 const MOST_NAMED: usize = 20;
 
-/// The whole result, or an error with a line for each shard that is wrong.
-pub(crate) fn merge(paths: &[PathBuf]) -> Result<(Plan, State), SearchError> {
-    let mut faults = Vec::new();
-    let load = |path| State::load(path).map(|state| (path, state)).map_err(|error| faults.push(error.0)).ok();
-    let states: Vec<(&Path, State)> = paths.iter().map(PathBuf::as_path).filter_map(load).collect();
-    // The job is the one that most files agree on, so that a stray file is the one named.
-    let supporters = |state: &State| {
-        states
+/// How many files have a say in which search they all belong to.
+const MOST_VOTES: usize = 64;
+
+impl Results {
+    /// The result of a whole search, from the state files of all its shards in any order. An error
+    /// has a line for each shard that is missing, repeated, unfinished, damaged or another search's.
+    pub fn merge(state_files: &[impl AsRef<Path>]) -> Result<Self, Error> {
+        merge(&state_files.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+            .map_err(|faults| Error::State(faults.join("\n")))
+    }
+}
+
+fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
+    let mut faults = Vec::from_iter(paths.is_empty().then(|| "there is no state file to merge".to_owned()));
+    let files: Vec<StateFile<'_>> = paths
+        .iter()
+        .filter_map(|path| StateFile::load(path).map_err(|fault| faults.push(fault)).ok())
+        .collect();
+    // The search is the one that most files agree on, so that a stray file is the one named.
+    let voters = &files[..files.len().min(MOST_VOTES)];
+    let supporters = |file: &&StateFile<'_>| {
+        voters
             .iter()
-            .take(64)
-            .filter(|(_, other)| (&other.job, other.shard.count) == (&state.job, state.shard.count))
+            .filter(|other| other.job == file.job && other.shard.count() == file.shard.count())
             .count()
     };
-    let Some((model_path, model)) = states.iter().take(64).rev().max_by_key(|(_, state)| supporters(state))
-    else {
-        return Err(SearchError(faults.join("\n")));
-    };
-    let plan = Plan::new(model.job.clone(), false)
-        .map_err(|error| SearchError(format!("cannot use {}: {error}", model_path.display())))?;
+    let Some(model) = voters.iter().rev().max_by_key(supporters) else { return Err(faults) };
+    let request =
+        model.job.request().map_err(|error| vec![unusable(model.path, format!("the rules:{error}"))])?;
+    let plan = Plan::new(request).map_err(|error| vec![unusable(model.path, error)])?;
 
-    let mut shards: BTreeMap<u32, (&Path, &State)> = BTreeMap::new();
-    for (path, state) in &states {
-        let mut differences = model.job.differences(&state.job);
+    let (mut shards, count) = (BTreeMap::new(), model.shard.count());
+    for file in &files {
+        let (mut differences, path) = (model.job.differences(&file.job), file.path.display());
         differences.extend(
-            (state.shard.count != model.shard.count)
-                .then(|| format!("{} shards, not {}", state.shard.count, model.shard.count)),
+            (file.shard.count() != count).then(|| format!("{} shards, not {count}", file.shard.count())),
         );
         if !differences.is_empty() {
+            let (model, differences) = (model.path.display(), differences.join("; "));
+            faults.push(format!("{path} is mismatched with {model}: it has {differences}"));
+        } else if let Err(fault) = file.check(&plan) {
+            faults.push(fault);
+        } else if let Some(earlier) = shards.insert(file.shard.index(), file) {
             faults.push(format!(
-                "{} is mismatched with {}: it has {}",
-                path.display(),
-                model_path.display(),
-                differences.join("; ")
-            ));
-        } else if let Err(error) = state.check(&plan, path) {
-            faults.push(error.0);
-        } else if let Some((earlier, _)) = shards.insert(state.shard.index, (path, state)) {
-            faults.push(format!(
-                "shard {} is repeated: in {} and in {}",
-                state.shard,
-                earlier.display(),
-                path.display()
+                "shard {} is repeated: in {} and in {path}",
+                file.shard,
+                earlier.path.display()
             ));
         }
     }
-    faults.extend(missing(shards.keys().copied(), model.shard.count));
+    faults.extend(missing(shards.keys().copied(), count));
 
     // A goal search needs no size beyond the first at which any shard has a match.
-    let first_match = |state: &State| state.tallies.iter().position(|tally| !tally.matches.is_empty());
-    let sizes = shards
-        .values()
-        .filter_map(|(_, state)| first_match(state))
-        .min()
-        .map_or(plan.sizes().count(), |index| index + 1);
-    for (path, state) in shards.values().filter(|(_, state)| state.finished(&plan).count() < sizes) {
-        faults.push(format!(
-            "shard {} in {} is unfinished; run its search again to resume it",
-            state.shard,
-            path.display()
-        ));
+    let first_match = |file: &&StateFile<'_>| file.tallies.iter().position(|tally| !tally.matches.is_empty());
+    let sizes = shards.values().filter_map(first_match).min().map_or(plan.sizes().count(), |index| index + 1);
+    for file in shards.values().filter(|file| file.finished_sizes(&plan) < sizes) {
+        let (shard, path) = (file.shard, file.path.display());
+        faults.push(format!("shard {shard} in {path} is unfinished; run its search again to resume it"));
     }
     if !faults.is_empty() {
-        return Err(SearchError(faults.join("\n")));
+        return Err(faults);
     }
 
-    let mut whole = State::new(plan.job.clone(), Shard::WHOLE);
-    for (_, state) in shards.values() {
-        for (size, tally) in state.finished(&plan).take(sizes) {
+    let mut whole = Results::new(plan);
+    for file in shards.values() {
+        for (size, tally) in whole.plan.sizes().zip(&file.tallies).take(sizes) {
             whole.add(size, tally.clone());
         }
     }
-    Ok((plan, whole))
+    Ok(whole)
 }
 
 fn missing(present: impl Iterator<Item = u32>, count: u32) -> Option<String> {

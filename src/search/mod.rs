@@ -1,29 +1,38 @@
-//! Searches of whole spaces: ranks, goals, tallies, shards and their state.
+//! Reduces every term of a space: a census, its champions, or the shortest terms that meet goals.
+//!
+//! ```
+//! use warpler::search::{Domain, Request, Search};
+//! use warpler::{Options, Runner};
+//!
+//! let mut search = Search::new(Request::census(Domain::combinators("SK"), 1..=7))?;
+//! search.run(&Runner::new(Options::default())?)?;
+//! let (size, tally) = search.results().tallies().last().unwrap();
+//! assert_eq!((size.0, tally.halted, tally.diverges), (7, 16894, 2));
+//! # Ok::<(), warpler::Error>(())
+//! ```
 
+mod checkpoint;
 mod chunk;
 mod device;
 mod distribution;
 mod driver;
 mod findings;
 mod goal;
-mod job;
 mod merge;
 mod plan;
+mod request;
+mod results;
 mod schedule;
-mod state;
+mod shard;
+mod state_file;
+mod state_record;
 mod stride;
 mod survivors;
 mod tally;
 
-pub(crate) use distribution::Distribution;
-pub(crate) use driver::{Driver, SharedState};
-pub(crate) use job::{Job, Listed, Sample, Shard};
-pub(crate) use merge::merge;
-pub(crate) use plan::{MAX_SIZE, Plan};
-pub(crate) use state::State;
-pub(crate) use tally::{Entry, Tally};
-
-/// A job or a state file that cannot be used.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct SearchError(String);
+pub use distribution::Output;
+pub use driver::{Search, Update};
+pub use request::{Domain, Listed, Request, Sample};
+pub use results::Results;
+pub use shard::Shard;
+pub use tally::{Entry, Tally};

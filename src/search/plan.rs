@@ -1,197 +1,153 @@
-//! A job, checked and compiled.
+//! A request, checked and compiled.
 
 use std::ops::RangeInclusive;
 
-use rustc_hash::FxHashSet;
-
-use super::SearchError;
 use super::goal::{self, Goal};
-use super::job::Job;
+use super::request::{Domain, Request};
 use crate::compile::grammar::Grammar;
 use crate::compile::space::{CANDIDATE_PLACE, Space};
 use crate::compile::word::{Group, Token, Word};
 use crate::compile::{Dialect, Program};
+use crate::error::Error;
 use crate::machine::mix;
+use crate::message::{Message, Setting, message};
 use crate::options::{Options, Target};
 use crate::syntax::{self, Notation};
-use crate::term::{Effect, Language, Node, Shape, Size, Term, serial};
+use crate::term::{Effect, Language, Node, Size, Term, serial};
 
 /// The largest size, even of a sample.
-pub(crate) const MAX_SIZE: u32 = 256;
-
-/// The most groups that the goals' left sides may have together.
-const MAX_CONTEXT: usize = 256;
+const MAX_SIZE: u64 = 256;
 
 const MAX_CHAMPIONS: usize = 10_000;
 
-pub(crate) struct Plan {
-    pub job: Job,
+pub(super) struct Plan {
+    /// In its one spelling.
+    pub request: Request,
+    pub sizes: RangeInclusive<u64>,
     /// For the walk and for its survivors.
     pub options: Options,
-    pub(super) program: Program,
-    pub(super) goals: Vec<Goal>,
+    pub program: Program,
+    pub goals: Vec<Goal>,
     grammar: Grammar,
     dialect: Dialect,
 }
 
 impl Plan {
-    /// Checks `job` and puts it in its one spelling. If it has goals and `open_ended`, its sizes
-    /// stop where they can no longer be ranked.
-    pub fn new(mut job: Job, open_ended: bool) -> Result<Self, SearchError> {
-        let mut options = job.options().map_err(|error| SearchError(format!("the rules:{error}")))?;
-        let language = job.language();
-        let mut leaves = Vec::new();
-        if language == Language::Combinators {
-            leaves = syntax::parse_basis(&job.basis, &options.rules)
-                .map_err(|error| SearchError(format!("--basis '{}':{error}", job.basis)))?;
-            job.basis = leaves
-                .iter()
-                .map(|&leaf| Term::tree(Vec::new(), leaf).to_string())
-                .collect::<Vec<_>>()
-                .join(" ");
-        }
-        let dialect = Self::dialect(&job, &leaves, &options)?;
-        if dialect == Dialect::Effects {
+    pub fn new(request: Request) -> Result<Self, Error> {
+        Self::checked(request).map_err(Error::Request)
+    }
+
+    fn checked(mut request: Request) -> Result<Self, Message> {
+        let mut options = request.options();
+        let leaves = read_leaves(&mut request)?;
+        let dialect = dialect(&request, &leaves)?;
+        if dialect.has_effects() {
             options.target = Target::Head;
         }
-        let goals = job
-            .goals
-            .iter()
-            .map(|text| Goal::parse(text, language, &options))
-            .collect::<Result<Vec<_>, _>>()?;
-        // A search for what no candidate can give would never end.
-        for (goal, text) in goals.iter().zip(&job.goals) {
-            let bodies =
-                options.rules.0.iter().flat_map(|rule| rule.body.nodes().filter(|node| node.is_combinator()));
-            let at_hand: FxHashSet<Node> =
-                goal.question.nodes().chain(leaves.iter().copied()).chain(bodies).collect();
-            for leaf in goal.answer.nodes().filter(|leaf| !at_hand.contains(leaf)) {
-                let cause = match leaf.shape() {
-                    Shape::Variable(name) => {
-                        format!("`{name}` is a free variable that no candidate is given")
-                    }
-                    Shape::Combinator(name) => format!(
-                        "`{name}` is not in the basis, so no normal form has it; apply both sides to arguments"
-                    ),
-                    _ => continue,
-                };
-                return Err(SearchError(format!("--goal '{text}': {cause}")));
-            }
-        }
-        let spell =
-            |goal: &Goal| format!("{} = {}", &goal.question.to_string()[1..], goal.answer).trim().to_owned();
-        job.goals = goals.iter().map(spell).collect();
+        let goals = goal::read_all(&request, &leaves)?;
+        request.goals = goals.iter().map(Goal::to_string).collect();
 
-        let (first, last) = job.size;
-        let question_groups: usize = goals.iter().map(|goal| goal.question.pairs().len() + 1).sum();
-        let answer_size: u64 = goals.iter().map(|goal| goal.answer.size().0).sum();
-        if first == 0 || first > last || last > MAX_SIZE {
-            return Err(SearchError(format!("--size must be N or A..B with 1 <= A <= B <= {MAX_SIZE}")));
-        } else if question_groups > MAX_CONTEXT || answer_size > goal::MAX_RESULT.0 {
-            let most = goal::MAX_RESULT.0;
-            return Err(SearchError(format!(
-                "the goals may have {MAX_CONTEXT} parts on the left and a size of {most} on the right, in all"
-            )));
-        } else if job.top.is_some_and(|top| !(1..=MAX_CHAMPIONS).contains(&top)) {
-            return Err(SearchError(format!("--top must be from 1 to {MAX_CHAMPIONS}")));
+        let sizes = request.sizes.as_ref().map_or(1..=MAX_SIZE, |sizes| sizes.start().0..=sizes.end().0);
+        if *sizes.start() == 0 || sizes.is_empty() || *sizes.end() > MAX_SIZE {
+            return Err(message!(
+                Setting::Sizes,
+                format!(" must be N or A..B with 1 <= A <= B <= {MAX_SIZE}")
+            ));
+        } else if request.top.is_some_and(|top| !(1..=MAX_CHAMPIONS).contains(&top)) {
+            return Err(message!(Setting::Top, format!(" must be from 1 to {MAX_CHAMPIONS}")));
         }
         if let Some(largest) = goals.iter().map(|goal| goal.answer.size()).max() {
             // A longer result is no match, so there is no need to read it to its end.
             (options.keep_results, options.max_size) = (true, largest);
         }
-        options.check().map_err(|error| SearchError(error.to_string()))?;
+        options.check().map_err(|error| error.message())?;
 
         let program = Program::new(&options);
         let leaves: Vec<Word> = leaves.iter().map(|&leaf| program.word(leaf)).collect();
-        let grammar = match language {
-            Language::Combinators | Language::Core => {
-                Grammar::combinators(&leaves, last as usize, job.sample.is_some())
-            }
-            Language::Lambda => Grammar::lambda(last as usize, job.sample.is_some()),
+        let (last, sampled) = (*sizes.end() as usize, request.sample.is_some());
+        let grammar = match request.domain {
+            Domain::Combinators(_) => Grammar::combinators(&leaves, last, sampled),
+            Domain::Lambda => Grammar::lambda(last, sampled),
         };
-        let mut plan = Self { job, options, program, goals, grammar, dialect };
-        if let Some(size) = plan.sizes().find(|&size| plan.count(size).is_none()) {
-            if !open_ended || size.0 == u64::from(first) {
-                let advice = "more than 2^64 terms, too many to rank; use a smaller --size, or --sample N";
-                return Err(SearchError(format!("size {} has {advice}", size.0)));
+        let mut plan = Self { request, sizes, options, program, goals, grammar, dialect };
+        plan.keep_to_ranked_sizes()?;
+        plan.check_memory().map(|()| plan)
+    }
+
+    /// Sizes that were left open stop where their terms can no longer be ranked.
+    fn keep_to_ranked_sizes(&mut self) -> Result<(), Message> {
+        if let Some(size) = self.sizes().find(|&size| self.count(size).is_none()) {
+            if self.request.sizes.is_some() || size == self.first_size() {
+                let fault = format!("size {} has more than 2^64 terms, too many to rank", size.0);
+                return Err(message!(
+                    fault,
+                    "; use a smaller ",
+                    Setting::Sizes,
+                    ", or ",
+                    Setting::Sample,
+                    " N"
+                ));
             }
-            plan.job.size.1 = size.0 as u32 - 1;
+            self.sizes = self.first_size().0..=size.0 - 1;
         }
-        // The walk builds only the parts that it looks at, so it could not tell which terms never fit.
-        let (last, memory) = (plan.job.size.1 as usize, plan.job.memory);
-        let needed =
-            size_of::<Group>() * if language == Language::Lambda { last / 2 } else { last }.saturating_sub(1);
-        if needed as u64 > memory {
-            return Err(SearchError(format!(
-                "a term of size {last} can take {needed} bytes to load, and --memory is {memory}"
-            )));
-        }
-        Ok(plan)
+        self.request.sizes = Some(self.first_size()..=Size(*self.sizes.end()));
+        Ok(())
     }
 
-    fn dialect(job: &Job, leaves: &[Node], options: &Options) -> Result<Dialect, SearchError> {
-        let in_rules = options.rules.0.iter().flat_map(|rule| rule.body.effects());
-        let effects: Vec<Effect> =
-            leaves.iter().filter_map(|leaf| Effect::from_bits(leaf.bits())).chain(in_rules).collect();
-        let serialisable = !leaves.is_empty()
-            && leaves.iter().all(|&leaf| serial::code(leaf).is_some())
-            && options.rules.0.is_empty();
-        let refusal = if effects.iter().any(|effect| effect.cell().is_some()) {
-            "a search has no cells, so neither its basis nor its rules may use them"
-        } else if !effects.is_empty() && !job.goals.is_empty() {
-            "terms with effects are reduced only at the head, so they cannot meet a --goal"
-        } else if job.distribution && (!serialisable || effects.is_empty()) {
-            "--distribution weighs programs by their bits, so it needs a basis of S, K, Q, 0 and 1, such as SKQ01"
-        } else if job.distribution && (job.sample.is_some() || job.list.is_some()) {
-            "--distribution takes neither --sample nor --list"
-        } else {
-            let pure =
-                if job.language() == Language::Lambda { Dialect::Lambda } else { Dialect::Combinators };
-            return Ok(if effects.is_empty() || pure == Dialect::Lambda { pure } else { Dialect::Effects });
+    /// The walk builds only the parts that it looks at, so it could not tell which terms never fit.
+    fn check_memory(&self) -> Result<(), Message> {
+        let (last, memory) = (*self.sizes.end(), self.request.memory.0);
+        let leaves = match self.request.domain {
+            Domain::Combinators(_) => last,
+            Domain::Lambda => last / 2,
         };
-        Err(SearchError(refusal.to_owned()))
+        let needed = size_of::<Group>() as u64 * leaves.saturating_sub(1);
+        if needed > memory {
+            let fault = format!("a term of size {last} can take {needed} bytes to load, and ");
+            return Err(message!(fault, Setting::Memory, format!(" is {memory}")));
+        }
+        Ok(())
     }
 
-    /// The text by which `run` reads a candidate back as the search ran it.
-    pub(super) fn spell(&self, term: &Term) -> String {
-        term.to_text(Notation::Skq)
-            .filter(|_| self.dialect == Dialect::Effects)
-            .unwrap_or_else(|| term.to_string())
+    pub fn language(&self) -> Language {
+        self.dialect.language()
     }
 
-    /// The candidate that [`Self::spell`] gave this text for.
-    pub fn read(&self, text: &str) -> Option<Term> {
-        self.options
-            .rules
-            .term_in(text, (self.dialect == Dialect::Effects).then_some(Notation::Skq), false)
-            .ok()
+    /// The notation of its terms, if their text does not tell it.
+    pub fn notation(&self) -> Option<Notation> {
+        self.dialect.has_effects().then_some(Notation::Skq)
     }
 
-    /// Whether its terms are written as `skq`, and reduced only at the head.
-    pub fn has_effects(&self) -> bool {
-        self.dialect.has_effects()
+    /// The text by which a candidate reads back as the search ran it.
+    pub fn spell(&self, term: &Term) -> String {
+        self.notation().and_then(|notation| term.to_text(notation)).unwrap_or_else(|| term.to_string())
     }
 
-    fn size_range(&self) -> RangeInclusive<u32> {
-        self.job.size.0..=self.job.size.1
+    pub fn first_size(&self) -> Size {
+        Size(*self.sizes.start())
     }
 
     pub fn sizes(&self) -> impl Iterator<Item = Size> + use<> {
-        self.size_range().map(|size| Size(size.into()))
+        self.sizes.clone().map(Size)
+    }
+
+    /// How many terms, or draws, the shard has of a size.
+    pub fn share(&self, size: Size) -> u64 {
+        self.request.shard.share(self.total(size))
     }
 
     fn count(&self, size: Size) -> Option<u64> {
         let Some(kind) = self.grammar.sizes[size.0 as usize] else { return Some(0) };
-        self.job.sample.map(|sample| sample.count).or(self.grammar.kind(kind).count)
+        self.request.sample.map(|sample| sample.count).or(self.grammar.kind(kind).count)
     }
 
-    /// How many terms, or draws, a size of the job has.
+    /// How many terms, or draws, a size of the whole search has.
     pub fn total(&self, size: Size) -> u64 {
         self.count(size).expect("the plan has checked every size")
     }
 
     /// `None` if there is no term of that size.
-    pub(super) fn space(&self, size: Size) -> Option<Space<'_>> {
+    pub fn space(&self, size: Size) -> Option<Space<'_>> {
         let hole = self.grammar.sizes[size.0 as usize]?.hole(CANDIDATE_PLACE);
         let mut context = vec![Group { function: hole, argument: hole }];
         let mut expected = Vec::new();
@@ -215,7 +171,7 @@ impl Plan {
                 answers.heads().map(|(head, arguments)| Token { head: self.program.word(head), arguments }),
             );
         }
-        let key = self.job.sample.map_or(0, |sample| mix(mix(sample.seed) ^ size.0));
+        let key = self.request.sample.map_or(0, |sample| mix(mix(sample.seed) ^ size.0));
         Some(Space {
             grammar: &self.grammar,
             image_groups: context.len() + size.0 as usize,
@@ -223,7 +179,44 @@ impl Plan {
             expected,
             key,
             dialect: self.dialect,
-            distribution: self.job.distribution,
+            distribution: self.request.distribution,
+        })
+    }
+}
+
+/// The leaves of the domain, which it puts in their one spelling.
+fn read_leaves(request: &mut Request) -> Result<Vec<Node>, Message> {
+    let text = match &mut request.domain {
+        Domain::Combinators(text) => text,
+        Domain::Lambda => return Ok(Vec::new()),
+    };
+    let leaves = syntax::parse_basis(text, &request.rules)
+        .map_err(|error| message!(Setting::Domain, format!(" '{text}':"), error.message()))?;
+    *text = leaves.iter().map(|&leaf| Term::tree(Vec::new(), leaf).to_string()).collect::<Vec<_>>().join(" ");
+    Ok(leaves)
+}
+
+fn dialect(request: &Request, leaves: &[Node]) -> Result<Dialect, Message> {
+    let in_rules = request.rules.0.iter().flat_map(|rule| rule.body.effects());
+    let effects: Vec<Effect> =
+        leaves.iter().filter_map(|leaf| Effect::from_bits(leaf.bits())).chain(in_rules).collect();
+    let serialisable = !leaves.is_empty()
+        && leaves.iter().all(|&leaf| serial::code(leaf).is_some())
+        && request.rules.is_empty();
+    if effects.iter().any(|effect| effect.cell().is_some()) {
+        Err("a search has no cells, so neither its basis nor its rules may use them".into())
+    } else if !effects.is_empty() && !request.goals.is_empty() {
+        Err("terms with effects are reduced only at the head, so they cannot meet a goal".into())
+    } else if request.distribution && (!serialisable || effects.is_empty()) {
+        let need = " weighs programs by their bits, so it needs a basis of S, K, Q, 0 and 1, such as SKQ01";
+        Err(message!(Setting::Distribution, need))
+    } else if request.distribution && (request.sample.is_some() || request.list.is_some()) {
+        Err(message!(Setting::Distribution, " takes neither ", Setting::Sample, " nor ", Setting::List))
+    } else {
+        Ok(match request.domain {
+            Domain::Combinators(_) if effects.is_empty() => Dialect::Combinators,
+            Domain::Combinators(_) => Dialect::Effects,
+            Domain::Lambda => Dialect::Lambda,
         })
     }
 }

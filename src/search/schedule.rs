@@ -10,11 +10,12 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::chunk::{Checked, Chunk, Effort, Examiner};
-use super::job::Shard;
 use super::plan::Plan;
+use super::shard::Shard;
 use super::stride::Stride;
 use crate::batch::{Balance, Engines, Runner, Turn};
 use crate::fleet::{Fleet, Walked, Withdrawal};
+use crate::monitor::CANCEL_POLL;
 use crate::options::Backend;
 
 /// How many chunks that are not yet counted each engine may have.
@@ -122,9 +123,13 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         }
     }
 
-    /// The count and the result of the next chunk in order, or `None` at the end of the size.
+    /// The count and the result of the next chunk in order, or `None` at the end of the size or on cancellation.
     pub fn next(&mut self, bars: [u64; 2]) -> Option<(u64, Checked)> {
         loop {
+            // A chunk that has ended since the cancellation may have been cut short.
+            if self.examiner.runner.monitor.is_cancelled() {
+                return None;
+            }
             if let Some(first) =
                 self.dealt.first_entry().filter(|it| matches!(it.get().stage, Stage::Done(_)))
                 && let Dealt { chunk, stage: Stage::Done(checked), .. } = first.remove()
@@ -138,10 +143,11 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 assert_eq!(self.left(), 0, "an idle engine takes what is left");
                 return None;
             }
-            match self.crew.events.recv().ok()? {
-                Event::Walked(device, id, walked) => self.walked(device, id, walked),
+            match self.crew.events.recv_timeout(CANCEL_POLL) {
+                Ok(Event::Walked(device, id, walked)) => self.walked(device, id, walked),
                 // The scope reports the panic.
-                Event::Examined(engine, id, result) => self.examined(engine, id, result?),
+                Ok(Event::Examined(engine, id, result)) => self.examined(engine, id, result?),
+                Err(_) => {}
             }
         }
     }
@@ -277,7 +283,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             (Stage::Examining, owner) if owner == engine => dealt.stage = Stage::Done(checked),
             (Stage::Walking { order, raced, part }, Engine::Device(device)) => {
                 *raced += effort.count;
-                *part = std::mem::take(part).with(checked, self.examiner.plan.job.champions());
+                *part = std::mem::take(part).with(checked, self.examiner.plan.request.champions());
                 if *raced == dealt.chunk.count() {
                     let time = order.as_ref().map_or(Duration::ZERO, |(_, since)| since.elapsed());
                     self.crew.devices[device].balance.record(Turn { work: 0, time }, self.crew.cpu_walk);

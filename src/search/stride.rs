@@ -37,7 +37,7 @@ pub(super) struct Stride {
 
 impl Stride {
     pub fn of_cpu(plan: &Plan, runner: &Runner) -> Self {
-        let holds_terms = plan.job.list.is_some() || runner.options.backend == Backend::Reference;
+        let holds_terms = plan.request.list.is_some() || runner.options.backend == Backend::Reference;
         Self {
             ranks: FIRST_CHUNK,
             wanted: runner.tuning.chunk_time,

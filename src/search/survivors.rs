@@ -8,8 +8,8 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::findings::{self, Findings, Unsettled};
-use super::job::Listed;
 use super::plan::Plan;
+use super::request::Listed;
 use super::tally::{Entry, Fate};
 use crate::batch::{Engines, Runner};
 use crate::compile::space::{Ranks, Space};
@@ -17,7 +17,7 @@ use crate::machine::{Class, Ending, Sketch, Unranker, Walker};
 use crate::options::{Backend, Steps};
 use crate::outcome::{Outcome, Status};
 use crate::prove::Prover;
-use crate::term::{Language, Size, Term, serial};
+use crate::term::{Size, Term, serial};
 
 /// How many classes or members are held at once.
 const BATCH: usize = 1 << 16;
@@ -92,7 +92,7 @@ impl Judge<'_> {
             });
         }));
         self.runner.pool.install(|| join(&mut classes));
-        for classes in classes.chunks(BATCH) {
+        for classes in classes.chunks(BATCH).take_while(|_| !self.is_cancelled()) {
             let (open, whole): (Vec<_>, Vec<_>) = classes.iter().partition(|class| self.needs_members(class));
             let candidates = self.each(&whole, Prover::default, |prover, class, candidates| {
                 candidates.push(self.proved(prover, self.class(class)));
@@ -106,7 +106,7 @@ impl Judge<'_> {
                 held = if held < BATCH { held + next.ranks.count as usize } else { 0 };
                 held > 0
             };
-            for pieces in pieces.chunk_by(fits_batch) {
+            for pieces in pieces.chunk_by(fits_batch).take_while(|_| !self.is_cancelled()) {
                 let members = self.each(pieces, Prover::default, |prover, &piece, candidates| {
                     candidates.extend(piece.pieces(1).zip(self.terms(piece)).map(|(members, term)| {
                         self.proved(
@@ -121,7 +121,12 @@ impl Judge<'_> {
         for entries in [&mut found.tally.matches, &mut found.tally.listed] {
             entries.sort_by_key(|entry| entry.rank);
         }
-        found.tally.matches.truncate(plan.job.most_matches());
+        found.tally.matches.truncate(plan.request.most_matches());
+    }
+
+    /// If so, what it has found is not whole, and the schedule drops it.
+    fn is_cancelled(&self) -> bool {
+        self.runner.monitor.is_cancelled()
     }
 
     /// What `make` adds for each of `items`, in order, on all threads. Each has a `tool` to use.
@@ -133,7 +138,7 @@ impl Judge<'_> {
     ) -> Vec<O> {
         let part = |tool: &mut T, items: &'i [I]| {
             let (_shift, mut made) = (self.runner.clock.shift(), Vec::with_capacity(items.len()));
-            items.iter().for_each(|item| make(tool, item, &mut made));
+            items.iter().take_while(|_| !self.is_cancelled()).for_each(|item| make(tool, item, &mut made));
             made
         };
         let length = items.len().div_ceil(PARTS_A_THREAD * self.runner.threads()).max(1);
@@ -150,7 +155,7 @@ impl Judge<'_> {
     fn known(&self, class: &Class) -> (Option<Fate>, bool) {
         let settled = match class.ending {
             // A match is confirmed against each goal's own limits, and an output is taken from its run.
-            Ending::Halted => self.plan.goals.is_empty() && !self.plan.job.distribution,
+            Ending::Halted => self.plan.goals.is_empty() && !self.plan.request.distribution,
             Ending::Stopped | Ending::Rejected | Ending::Starved => true,
             Ending::Survived => false,
         };
@@ -175,14 +180,16 @@ impl Judge<'_> {
     /// A hole may hold bound variables, so no free variable can stand for it in a lambda term.
     fn needs_members(&self, Unsettled { class, sketch }: &Unsettled) -> bool {
         let (fate, provable) = self.known(class);
-        self.plan.job.language() == Language::Lambda && (provable || fate.is_none()) && sketch.has_holes()
+        self.plan.language().has_binders() && (provable || fate.is_none()) && sketch.has_holes()
     }
 
     /// Proofs are far quicker than runs that never end, and no term that halts has one.
     fn proved<'c>(&self, prover: &mut Prover, mut candidate: Candidate<'c>) -> Candidate<'c> {
         let plan = self.plan;
         let mut diverges = |term: &Term| prover.diverges(term, &plan.options);
-        if plan.job.prove && candidate.provable && plan.questions(&candidate.term).any(|term| diverges(&term))
+        if plan.request.prove
+            && candidate.provable
+            && plan.questions(&candidate.term).any(|term| diverges(&term))
         {
             candidate.fate = Some(Fate::Diverges);
         }
@@ -196,7 +203,10 @@ impl Judge<'_> {
         let undecided = candidates.iter().filter(|candidate| candidate.fate.is_none());
         let questions: Vec<Term> =
             undecided.flat_map(|it| plan.questions(&it.term)).map(Cow::into_owned).collect();
-        let report = self.runner.run_on(self.engines, &questions);
+        let report = self.runner.run_on(self.engines, &questions, |_| ());
+        if self.is_cancelled() {
+            return split;
+        }
         let all_on_gpu = report.stats.finished_on_gpu == report.stats.instances;
         found.met_memory_limit |= report.outcomes.iter().any(|outcome| outcome.status == Status::OutOfMemory);
 
@@ -212,8 +222,8 @@ impl Judge<'_> {
             let steps = ran.unwrap_or_default().iter().map(|outcome| outcome.steps.0).sum::<u64>();
             found.steps = found.steps.saturating_add(steps.saturating_mul(ranks.count));
             found.finished_on_gpu += if ran.is_some() && all_on_gpu { ranks.count } else { 0 };
-            found.tally.count(ranks, fate, plan.job.champions());
-            if let (true, Fate::Halted(..), Some([outcome])) = (plan.job.distribution, fate, ran) {
+            found.tally.count(ranks, fate, plan.request.champions());
+            if let (true, Fate::Halted(..), Some([outcome])) = (plan.request.distribution, fate, ran) {
                 let output = outcome.effects.as_ref().map_or(&[][..], |effects| &effects.output);
                 let bits = serial::serialised(&candidate.term).map_or(0, |bits| bits.len() as u32 + 1);
                 found.tally.outputs.count(output, bits, ranks.first);
@@ -222,9 +232,9 @@ impl Judge<'_> {
                 wanted.push((candidate.members, fate));
             }
         }
-        if plan.job.list.is_none() {
+        if plan.request.list.is_none() {
             wanted.sort_unstable_by_key(|(members, _)| members.ranks);
-            let mut room = plan.job.most_matches() as u64;
+            let mut room = plan.request.most_matches() as u64;
             wanted.retain_mut(|(Members { ranks, .. }, _)| {
                 ranks.count = ranks.count.min(room);
                 room -= ranks.count;
@@ -241,7 +251,7 @@ impl Judge<'_> {
             || (),
             |(), &(members, fate), entries| {
                 let (steps, size) =
-                    if let Fate::Halted(steps, size) = fate { (steps.0, size.0) } else { (0, 0) };
+                    if let Fate::Halted(steps, size) = fate { (steps, size) } else { (Steps(0), Size(0)) };
                 let entry = |(rank, term)| (Entry { rank, term: self.plan.spell(&term), steps, size }, fate);
                 entries.extend(members.ranks.iter().zip(self.terms(members)).map(entry));
             },
@@ -282,7 +292,7 @@ impl Plan {
 
     fn is_listed(&self, fate: Fate) -> bool {
         matches!(
-            (self.job.list, fate),
+            (self.request.list, fate),
             (Some(Listed::Halted), Fate::Halted(..))
                 | (Some(Listed::Diverges), Fate::Diverges)
                 | (Some(Listed::Unknown), Fate::Unknown)

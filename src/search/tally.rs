@@ -2,9 +2,7 @@
 
 use std::cmp::Reverse;
 
-use serde::{Deserialize, Serialize};
-
-use super::Distribution;
+use super::distribution::Distribution;
 use crate::compile::space::{Rank, Ranks};
 use crate::options::Steps;
 use crate::term::Size;
@@ -20,35 +18,47 @@ pub(super) enum Fate {
     Unknown,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Entry {
-    pub rank: Rank,
-    /// Empty until the entry is known to stay: a term is rebuilt from its rank.
+/// A term that a search has kept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    pub(super) rank: Rank,
+    /// Its text, which [`Results::term`](super::Results::term) reads.
+    // It is empty until the entry is known to stay, and is then rebuilt from the rank.
     pub term: String,
-    /// Both are 0 for a term that did not halt.
-    pub steps: u64,
-    pub size: u64,
+    /// The steps to its normal form, or 0 if it did not halt.
+    pub steps: Steps,
+    /// The size of that, or 0.
+    pub size: Size,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Tally {
+/// What has been found of one size.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// The terms that reach a normal form; with goals, those that meet them.
     pub halted: u64,
+    /// Those that provably do not halt.
     pub diverges: u64,
+    /// Those that met a limit.
     pub unknown: u64,
+    /// Those that fail a goal.
     pub rejected: u64,
     /// How many terms halt in 0 steps, 1, 2 to 3, 4 to 7, and so on.
     pub by_steps: Vec<u64>,
-    /// The champions, best first.
+    /// The terms that halt after the most steps, best first.
     pub busiest: Vec<Entry>,
+    /// The terms with the largest normal forms, best first.
     pub largest: Vec<Entry>,
+    /// The terms that meet the goals.
     pub matches: Vec<Entry>,
+    /// The terms of the column that the request lists.
     pub listed: Vec<Entry>,
-    #[serde(default, skip_serializing_if = "Distribution::is_empty")]
-    pub outputs: Distribution,
+    pub(super) outputs: Distribution,
 }
 
 impl Tally {
+    /// How many terms it counts.
     pub fn total(&self) -> u64 {
         self.halted + self.diverges + self.unknown + self.rejected
     }
@@ -83,10 +93,10 @@ impl Tally {
         let [steps_bar, size_bar] = self.bars(champions);
         // A tie is looked at too, since ranks may come in any order.
         if steps.0.saturating_add(1) >= steps_bar || size.0.saturating_add(1) >= size_bar {
-            let entry = |rank| Entry { rank, term: String::new(), steps: steps.0, size: size.0 };
+            let entry = |rank| Entry { rank, term: String::new(), steps, size };
             for rank in ranks.iter().take(champions) {
-                let busy = place(&mut self.busiest, entry(rank), champions, |entry| entry.steps);
-                if !place(&mut self.largest, entry(rank), champions, |entry| entry.size) && !busy {
+                let busy = place(&mut self.busiest, entry(rank), champions, |entry| entry.steps.0);
+                if !place(&mut self.largest, entry(rank), champions, |entry| entry.size.0) && !busy {
                     break;
                 }
             }
@@ -97,8 +107,10 @@ impl Tally {
     #[inline]
     pub(super) fn bars(&self, champions: usize) -> [u64; 2] {
         let Some(last) = champions.checked_sub(1) else { return [u64::MAX; 2] };
-        let scores =
-            [self.busiest.get(last).map(|entry| entry.steps), self.largest.get(last).map(|entry| entry.size)];
+        let scores = [
+            self.busiest.get(last).map(|entry| entry.steps.0),
+            self.largest.get(last).map(|entry| entry.size.0),
+        ];
         scores.map(|score| score.map_or(0, |score| score.saturating_add(1)))
     }
 
@@ -111,10 +123,10 @@ impl Tally {
             self.count_halted(bit_length, count);
         }
         for entry in other.busiest {
-            place(&mut self.busiest, entry, champions, |entry| entry.steps);
+            place(&mut self.busiest, entry, champions, |entry| entry.steps.0);
         }
         for entry in other.largest {
-            place(&mut self.largest, entry, champions, |entry| entry.size);
+            place(&mut self.largest, entry, champions, |entry| entry.size.0);
         }
         for (entries, more) in [(&mut self.matches, other.matches), (&mut self.listed, other.listed)] {
             let in_order = entries.last().zip(more.first()).is_none_or(|(last, next)| last.rank < next.rank);

@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::error::{Fault, quoted};
-use super::scope::{is_long, letters};
+use super::lexer::is_long;
+use super::scope::letters;
+use crate::message::{Setting, message};
 
 /// Binders are numbered as they are met.
 #[derive(Clone, Copy, Debug)]
@@ -30,11 +32,9 @@ fn innermost(scopes: &FxHashMap<&str, Vec<BinderId>>, name: &str) -> Option<Bind
 
 fn ambiguous(offset: usize, word: &str, free: &str) -> Fault {
     let (word, free) = (quoted(word), quoted(free));
-    let fix = "put spaces between the letters, or pass --single-letter; else rename one of them";
-    Fault::new(
-        offset,
-        format!("{word} is read as one name, which leaves {free} free; if it is several, {fix}"),
-    )
+    let doubt = format!("{word} is read as one name, which leaves {free} free; if it is several, ");
+    let fix = message!("put spaces between the letters, or pass ", Setting::SingleLetter);
+    Fault::new(offset, message!(doubt, fix, "; else rename one of them"))
 }
 
 impl<'a> Binders<'a> {

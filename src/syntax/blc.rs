@@ -3,6 +3,7 @@
 use super::error::Fault;
 use super::lexer::{Lexer, Token};
 use super::scope::Draft;
+use crate::message::{Setting, message};
 use crate::term::{Builder, DeBruijn, Effect, Node, Term, View};
 
 /// A bit, and its offset in the text.
@@ -33,7 +34,11 @@ pub(super) fn parse(lexer: Lexer<'_>, takes_input: bool, draft: &mut Draft) -> R
     match bits.next() {
         None => Ok(node),
         Some((offset, _)) => {
-            let cause = format!("{} bits follow the term; with --io they would be its input", bits.len() + 1);
+            let cause = message!(
+                format!("{} bits follow the term; with ", bits.len() + 1),
+                Setting::Io,
+                " they would be its input"
+            );
             Err(Fault::new(offset, cause))
         }
     }
@@ -56,7 +61,10 @@ fn parse_prefix(
         let (offset, bit) = bits.next().ok_or_else(|| {
             Fault::new(
                 last,
-                "the bits end before the term does; if it goes on to the next line, pass --whole",
+                message!(
+                    "the bits end before the term does; if it goes on to the next line, pass ",
+                    Setting::Whole
+                ),
             )
         })?;
         last = offset;

@@ -6,9 +6,9 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use super::cl_plain::PlainReader;
 use super::definitions::Definitions;
 use super::error::{LineNumber, SyntaxError};
-use super::lexer::Lexer;
+use super::lexer::{Lexer, is_long};
 use super::scope::Scope;
-use super::{Notation, ReadOptions, detect, parse_term};
+use super::{Notation, ReadMode, detect, parse_term};
 use crate::term::{Language, Name, Node, Rules, Term};
 
 /// A name or a number can stand for a large term. So many of its pairs weigh as much as a byte of text.
@@ -18,7 +18,7 @@ pub(crate) const MAX_BLOCK_TERMS: usize = 8192;
 
 /// What the blocks of one input share.
 pub(super) struct Context {
-    pub options: ReadOptions,
+    pub options: ReadMode,
     pub combinators: Vec<Name>,
     pub definitions: RwLock<Definitions>,
 }
@@ -108,7 +108,11 @@ impl Names {
     pub fn term(&self, text: &[u8], line: LineNumber, language: Language) -> Result<Term, SyntaxError> {
         let definitions = self.0.definitions();
         let scope = self.0.scope(&definitions, LineNumber(u64::MAX), false);
-        let stated = if language == Language::Lambda { Notation::Lambda } else { Notation::Cl };
+        let stated = match language {
+            Language::Lambda => Notation::Lambda,
+            Language::Combinators => Notation::Cl,
+            Language::Core => Notation::Core,
+        };
         let lossy = String::from_utf8_lossy(text);
         let notation = match detect::notation(Lexer::new(&lossy), None, &scope, false) {
             own @ (Notation::Blc | Notation::Groups | Notation::Tape) if own.language() == language => own,
@@ -147,7 +151,7 @@ impl Block {
 
     /// Whether every letter is a name of its own, which means the same on each line.
     fn has_only_letters(&self) -> bool {
-        let short_names = self.context.combinators.iter().all(|name| !super::scope::is_long(name.as_str()));
+        let short_names = self.context.combinators.iter().all(|name| !is_long(name.as_str()));
         short_names && self.context.definitions().is_empty()
     }
 

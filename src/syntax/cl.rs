@@ -3,6 +3,7 @@
 use super::error::Fault;
 use super::lexer::{Lexer, Token};
 use super::scope::{Draft, Scope, cell_effect};
+use crate::message::{Setting, message};
 use crate::term::{Builder, Node, Shape, Term};
 
 /// Something that has been opened, with what it holds so far.
@@ -78,7 +79,10 @@ pub(super) fn parse_after(
                 nesting.add(node, &mut draft.builder);
             }
             Token::Symbol('=') => {
-                let cause = "unexpected `=`: a definition is `name = term`, and a rule with parameters goes in --rule or --rules";
+                let cause = message!(
+                    "unexpected `=`: a definition is `name = term`, and a rule with parameters goes in ",
+                    Setting::Rules
+                );
                 return Err(Fault::new(offset, cause));
             }
             _ => return Err(token.unexpected(offset)),

@@ -11,8 +11,8 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::Notation;
 use super::block::{MAX_BLOCK_TERMS, Statement};
+use super::encoding::{READ_BYTES, read_some};
 use super::error::LineNumber;
-use super::lines::{READ_BYTES, read_some};
 use super::plain_lines::{WIDTH, plain_lines};
 use crate::clock::HostClock;
 use crate::lock::lock;

@@ -3,6 +3,7 @@
 use super::error::{Fault, quoted};
 use super::lexer::{Lexer, Token};
 use super::scope::{Draft, Scope, intern, parts};
+use crate::message::{Setting, message};
 use crate::term::{Builder, DeBruijn, Node};
 
 /// A node, and how many binders it needs around it.
@@ -63,10 +64,15 @@ pub(super) fn no_body(offset: usize) -> Fault {
 
 fn unbound(offset: usize, digits: &str, binders: u32) -> Fault {
     let fix = match digits.len() {
-        1 => "write a free variable as a name",
-        _ => "if these are several indices, put spaces between them or pass --single-letter",
+        1 => message!("write a free variable as a name"),
+        _ => {
+            message!("if these are several indices, put spaces between them or pass ", Setting::SingleLetter)
+        }
     };
-    Fault::new(offset, format!("index {} has only {binders} lambdas around it; {fix}", quoted(digits)))
+    Fault::new(
+        offset,
+        message!(format!("index {} has only {binders} lambdas around it; ", quoted(digits)), fix),
+    )
 }
 
 /// Reads the rest of `lexer` as the arguments of `head`, if there is one.

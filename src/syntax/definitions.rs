@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::error::LineNumber;
+use super::lexer::is_long;
 use crate::term::{Builder, Language, Node};
 
 /// What a name stands for.
@@ -26,7 +27,7 @@ pub(super) struct Definitions {
 impl Definitions {
     pub fn define(&mut self, name: &str, line: LineNumber, meaning: Meaning) {
         self.meanings.entry(name.to_owned()).or_default().push((line, meaning));
-        if super::scope::is_long(name) {
+        if is_long(name) {
             self.first_long_name.get_or_insert(line);
         }
     }

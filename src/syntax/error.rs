@@ -1,5 +1,7 @@
 //! Why text could not be read, and where.
 
+use crate::message::{Message, message};
+
 /// A line of an input, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct LineNumber(pub u64);
@@ -10,7 +12,7 @@ pub(crate) struct LineNumber(pub u64);
 pub struct SyntaxError {
     line: u64,
     column: u64,
-    cause: String,
+    cause: Message,
 }
 
 impl SyntaxError {
@@ -26,7 +28,17 @@ impl SyntaxError {
 
     /// What is wrong.
     pub fn cause(&self) -> &str {
-        &self.cause
+        self.cause.as_str()
+    }
+
+    /// Its text, in a form that can be reworded.
+    pub fn message(&self) -> Message {
+        message!(format!("{}:{}: ", self.line, self.column), self.cause.clone())
+    }
+
+    /// The same, after the name of its input.
+    pub(crate) fn in_source(&self, name: &str) -> Message {
+        message!(name, ":", self.message())
     }
 }
 
@@ -34,11 +46,11 @@ impl SyntaxError {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fault {
     pub offset: usize,
-    pub cause: String,
+    pub cause: Message,
 }
 
 impl Fault {
-    pub fn new(offset: usize, cause: impl Into<String>) -> Self {
+    pub fn new(offset: usize, cause: impl Into<Message>) -> Self {
         Self { offset, cause: cause.into() }
     }
 

@@ -56,7 +56,7 @@ pub(crate) fn parse_goal(
         let side = |lexer: Lexer<'_>, head| {
             let mut draft = Draft::default();
             let root = match detect::notation(lexer.clone(), Some(Notation::Lambda), scope, false) {
-                _ if language == Language::Combinators => cl::parse_after(head, lexer, scope, &mut draft),
+                _ if !language.has_binders() => cl::parse_after(head, lexer, scope, &mut draft),
                 Notation::Debruijn => debruijn::parse_after(head, lexer, scope, &mut draft),
                 _ => lambda::parse_after(head, lexer, scope, &mut draft),
             };

@@ -289,5 +289,5 @@ fn unfinished(open: &Enclosing<'_>) -> Fault {
 fn misplaced(token: Token<'_>, offset: usize) -> Fault {
     let advice = r"a definition is `name = \x. term` on a line of its own, or inside one term `let name x = term; .. in ..`";
     let fault = token.unexpected(offset);
-    Fault { cause: format!("{}: {advice}", fault.cause), ..fault }
+    Fault { cause: fault.cause.then(": ").then(advice), ..fault }
 }

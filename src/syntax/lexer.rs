@@ -130,3 +130,8 @@ impl<'a> Iterator for Lexer<'a> {
         }
     }
 }
+
+/// Whether `name` has several letters, so that it could be mistaken for several names.
+pub(super) fn is_long(name: &str) -> bool {
+    name.chars().filter(|&c| is_letter(c)).nth(1).is_some()
+}

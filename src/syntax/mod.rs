@@ -3,14 +3,15 @@
 mod binders;
 mod blc;
 mod block;
+mod block_builder;
 mod cl;
 mod cl_plain;
-mod collector;
 pub(crate) mod core;
 mod cutters;
 mod debruijn;
 mod definitions;
 mod detect;
+mod encoding;
 mod error;
 mod goal;
 mod groups;
@@ -40,12 +41,13 @@ pub(crate) use blc::{pack, unpack};
 pub(crate) use block::{Block, MAX_BLOCK_TERMS, Names, PAIRS_A_BYTE, Parsed};
 pub(crate) use cutters::ReadAhead;
 pub(crate) use detect::of_input;
+pub(crate) use encoding::{decoded, decoded_if_marked};
 pub(crate) use error::LineNumber;
 pub use error::SyntaxError;
 pub(crate) use goal::{parse_basis, parse_goal};
 pub(crate) use letter_case::{find_upper_case, reads_lower_case};
 pub(crate) use lexer::without_comment;
-pub(crate) use lines::{Lines, MAX_TERM_BYTES, decoded, decoded_if_marked};
+pub(crate) use lines::{Lines, MAX_TERM_BYTES};
 pub use notation::Notation;
 pub(crate) use reader::Reader;
 pub(crate) use rule::parse_rules;
@@ -59,7 +61,7 @@ use scope::{Draft, Scope};
 
 /// How to read an input.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct ReadOptions {
+pub(crate) struct ReadMode {
     /// `None` tells each term's notation by its content.
     pub notation: Option<Notation>,
     pub whole: bool,
@@ -85,7 +87,7 @@ fn parse_term(text: &[u8], notation: Notation, scope: &Scope<'_>) -> Result<(Ter
     let mut draft = Draft::default();
     let packed = |fault| match notation {
         Notation::Blc => Fault {
-            cause: "these are not text bits; if they are packed, name the file .blc8".to_owned(),
+            cause: "these are not text bits; if they are packed, name the file .blc8".into(),
             ..fault
         },
         _ => fault,
@@ -136,8 +138,8 @@ impl Rules {
         self.term_in(text, None, letter_case::reads_lower_case(text.as_bytes(), true))
     }
 
-    /// A term that is given beside the program, so that its lower-case letters are always variables.
-    pub(crate) fn cell_term(&self, text: &str) -> Result<Term, SyntaxError> {
+    /// Reads what a cell is to hold. As [`Self::term`], but lower-case letters are always variables.
+    pub fn cell_term(&self, text: &str) -> Result<Term, SyntaxError> {
         self.term_in(text, None, false)
     }
 

@@ -63,8 +63,8 @@ impl Notation {
         matches!(self, Self::Tape | Self::Groups)
     }
 
-    /// The notation in which `term` reads back as itself, with no notation stated.
-    pub(crate) fn plainest(term: &Term) -> Self {
+    /// The notation in which `term` displays, and reads back as itself with no notation stated.
+    pub fn plainest(term: &Term) -> Self {
         match term.language() {
             Language::Combinators if term.effects().any(|effect| effect.cell().is_none()) => Self::Skq,
             Language::Combinators => Self::Cl,
@@ -76,8 +76,9 @@ impl Notation {
         }
     }
 
-    /// Whether its programs are reduced only at the head, and tell their output.
-    pub(crate) fn is_skq(self) -> bool {
+    /// Whether its programs are meant to be reduced only at the head, and tell their output.
+    #[inline]
+    pub fn is_skq(self) -> bool {
         matches!(self, Self::Skq | Self::SkqBits)
     }
 

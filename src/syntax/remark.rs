@@ -1,8 +1,7 @@
 //! Notes on input that is valid, but may not mean what its author thinks.
 
-use std::fmt;
-
 use super::error::LineNumber;
+use crate::message::{Message, Setting, message};
 use crate::term::Name;
 
 /// Something about how an input was read that its author should know. Each kind is given once.
@@ -17,46 +16,44 @@ pub(crate) enum Remark {
     StraySkq { line: LineNumber },
 }
 
-impl fmt::Display for Remark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
+impl Remark {
+    /// It starts with its line.
+    pub fn message(self) -> Message {
+        let (line, text) = match self {
             Self::LowerCase { line } => {
-                write!(f, "{}: no upper-case combinator, so s k i b c w are read as combinators", line.0)
+                (line, message!("no upper-case combinator, so s k i b c w are read as combinators"))
             }
             Self::Continued { first, last } => {
-                write!(f, "{}: this line is unfinished, so its term goes on to line {}", first.0, last.0)
+                (first, message!(format!("this line is unfinished, so its term goes on to line {}", last.0)))
             }
-            Self::Indented { line } => {
-                write!(
-                    f,
-                    "{}: this line is indented, but the one before is finished, so it stands alone; parentheses around both would join them",
-                    line.0
-                )
-            }
-            Self::Joined { line } => {
-                write!(
-                    f,
-                    "{}: this input is read as one term, so this line is an argument of what comes before it",
-                    line.0
-                )
-            }
-            Self::DefinedLate { line, name } => {
-                write!(
-                    f,
-                    "{}: an earlier definition uses `{name}`, which stays a free variable there",
-                    line.0
-                )
-            }
-            Self::StraySkq { line } => {
-                write!(
-                    f,
-                    "{}: this line is skq but its input is not, so it is reduced past the head; --lang skq or --to head stops there",
-                    line.0
-                )
-            }
+            Self::Indented { line } => (
+                line,
+                message!(
+                    "this line is indented, but the one before is finished, so it stands alone; ",
+                    "parentheses around both would join them"
+                ),
+            ),
+            Self::Joined { line } => (
+                line,
+                message!(
+                    "this input is read as one term, so this line is an argument of what comes before it"
+                ),
+            ),
+            Self::DefinedLate { line, name } => (
+                line,
+                message!(format!("an earlier definition uses `{name}`, which stays a free variable there")),
+            ),
+            Self::StraySkq { line } => (
+                line,
+                message!(
+                    "this line is skq but its input is not, so it is reduced past the head; ",
+                    message!(Setting::Notation, " skq or ", Setting::Target, " head stops there")
+                ),
+            ),
             Self::OnlyDefinitions { line } => {
-                write!(f, "{}: there are definitions but no term; add a line with the term to reduce", line.0)
+                (line, message!("there are definitions but no term; add a line with the term to reduce"))
             }
-        }
+        };
+        message!(format!("{}: ", line.0), text)
     }
 }

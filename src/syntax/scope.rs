@@ -2,13 +2,9 @@
 
 use super::definitions::{Definitions, Meaning};
 use super::error::{Fault, LineNumber, quoted};
-use super::lexer::{Token, is_letter};
+use super::lexer::{Token, is_letter, is_long};
+use crate::message::{Setting, message};
 use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node, Term};
-
-/// Whether `name` has several letters, so that it could be mistaken for several names.
-pub(super) fn is_long(name: &str) -> bool {
-    name.chars().filter(|&c| is_letter(c)).nth(1).is_some()
-}
 
 /// The first free variable of `term` that a combinator term would not read as one.
 pub(crate) fn misfit_variable(term: &Term) -> Option<Name> {
@@ -119,11 +115,13 @@ impl Scope<'_> {
                 return Ok(());
             }
             if word.contains(char::is_lowercase) && self.has_long_names() {
-                let flag = if self.parameters.is_some() { "" } else { " or pass --single-letter" };
-                let cause = format!(
-                    "{} is not defined; to read it as one name a letter, put spaces between the letters{flag}",
-                    quoted(word)
+                let mut cause = message!(
+                    quoted(word),
+                    " is not defined; to read it as one name a letter, put spaces between the letters"
                 );
+                if self.parameters.is_none() {
+                    cause = message!(cause, " or pass ", Setting::SingleLetter);
+                }
                 return Err(Fault::new(offset, cause));
             }
         }
@@ -222,7 +220,7 @@ impl Scope<'_> {
             }
             _ if self.defining == Some(spelling) => {
                 let cause =
-                    format!("{} is used in its own definition; only a --rule may recurse", quoted(spelling));
+                    format!("{} is used in its own definition; only a rule may recurse", quoted(spelling));
                 Err(Fault::new(offset, cause))
             }
             _ => Ok(None),
@@ -238,11 +236,11 @@ impl Scope<'_> {
         if !spelling.starts_with(is_letter) {
             return Err(Token::Number(spelling).unexpected(offset));
         } else if spelling.starts_with(char::is_uppercase) {
-            let skq = if spelling == "Q" { "; for the Q that reads a bit, pass --lang skq" } else { "" };
-            let cause = format!(
-                "unknown combinator {}; B C K W S I are built in, and --rule defines others{skq}",
-                quoted(spelling)
-            );
+            let unknown = format!("unknown combinator {}; B C K W S I are built in, and ", quoted(spelling));
+            let mut cause = message!(unknown, Setting::Rules, " defines others");
+            if spelling == "Q" {
+                cause = message!(cause, "; for the Q that reads a bit, pass ", Setting::Notation, " skq");
+            }
             return Err(Fault::new(offset, cause));
         }
         if self.parameters.is_some() {

@@ -7,14 +7,14 @@ use super::blc::bits;
 use super::error::Fault;
 use super::lexer::Lexer;
 use super::scope::Draft;
-use super::{Notation, ReadOptions, Reader};
+use super::{Notation, ReadMode, Reader};
 use crate::term::serial::{CODES, serialised};
 use crate::term::{Builder, Effect, Node, Rules, Term};
 
 /// The program that reads a serialised program from its input, and runs it on the rest.
 pub(crate) static LOADER: LazyLock<Term> = LazyLock::new(|| {
     let source = Box::new(Cursor::new(include_str!("../../programs/loader.skq")));
-    let options = ReadOptions { notation: Some(Notation::Skq), ..ReadOptions::default() };
+    let options = ReadMode { notation: Some(Notation::Skq), ..ReadMode::default() };
     let block = Reader::new(source, options, &Rules::default(), true).next_block().ok().flatten();
     block.and_then(|block| block.parse().last()?.term.ok()).expect("the loader is a term")
 });

@@ -21,7 +21,7 @@ impl Read for Trickle {
 }
 
 /// Each term as `line term`, and each error as it prints.
-fn read_from(source: impl Read + Send + 'static, options: ReadOptions) -> Vec<String> {
+fn read_from(source: impl Read + Send + 'static, options: ReadMode) -> Vec<String> {
     let mut reader = Reader::new(decoded(source).unwrap(), options, &Rules::default(), false);
     let blocks = std::iter::from_fn(|| reader.next_block().unwrap());
     let describe = |parsed: Parsed| {
@@ -32,9 +32,9 @@ fn read_from(source: impl Read + Send + 'static, options: ReadOptions) -> Vec<St
 
 fn read(text: impl AsRef<[u8]>) -> Vec<String> {
     let bytes = text.as_ref().to_vec();
-    let at_once = read_from(Cursor::new(bytes.clone()), ReadOptions::default());
+    let at_once = read_from(Cursor::new(bytes.clone()), ReadMode::default());
     if bytes.len() < 1000 {
-        assert_eq!(read_from(Trickle(Cursor::new(bytes)), ReadOptions::default()), at_once);
+        assert_eq!(read_from(Trickle(Cursor::new(bytes)), ReadMode::default()), at_once);
     }
     at_once
 }
@@ -97,7 +97,7 @@ fn lambda_inputs() {
     for (text, expected) in table {
         assert_eq!(read(text), expected, "{text:?}");
     }
-    let options = ReadOptions { single_letter: true, ..ReadOptions::default() };
+    let options = ReadMode { single_letter: true, ..ReadMode::default() };
     assert_eq!(read_from(Cursor::new("\\xy.xyz\n\\\\21"), options), [r"1 \ \ 2 1 z", r"2 \ \ 2 1"]);
 }
 
@@ -201,7 +201,7 @@ fn the_quick_reader_is_right_at_its_greatest_depth() {
 
 #[test]
 fn a_whole_input_is_one_term() {
-    let options = ReadOptions { whole: true, ..ReadOptions::default() };
+    let options = ReadMode { whole: true, ..ReadMode::default() };
     assert_eq!(read_from(Cursor::new("S # one\nK\nK\n"), options), ["1 S K K"]);
 }
 
@@ -216,7 +216,7 @@ fn many_unfinished_lines_are_each_refused() {
 fn a_line_past_the_limit_is_refused_alone() {
     let source = std::io::repeat(b'K').take(MAX_TERM_BYTES as u64 + 100_000).chain(&b"\nI"[..]);
     assert_eq!(
-        read_from(source, ReadOptions::default()),
+        read_from(source, ReadMode::default()),
         ["1:1: this term is longer than the limit of 64 MiB", "2 I"]
     );
 }
@@ -259,7 +259,7 @@ proptest! {
 
     #[test]
     fn no_text_panics_in_any_notation(parts in prop::collection::vec("let |in |[xy01KQRi@*;=.\\\\()\\[\\]` ]", 0..16)) {
-        for notation in <Notation as crate::choice::Choice>::VARIANTS.iter().map(|variant| variant.value) {
+        for notation in <Notation as crate::choice::Choice>::ALL.iter().copied() {
             if let Ok(term) = Term::from_text(&parts.concat(), notation) {
                 prop_assert_eq!(term.language(), notation.language());
                 prop_assert!(!term.to_string().is_empty());
@@ -289,7 +289,7 @@ proptest! {
     #[test]
     fn runs_of_plain_lines_read_as_each_alone(lines in prop::collection::vec("([SKx]{1,9} ?\\([SK ]{1,40}\\)){1,3}|[SK]{1,9}|K[SKl ()\r@\\[{`]{0,3}|[ )]?", 0..12)) {
         let text = lines.join("\n");
-        let trickled = read_from(Trickle(Cursor::new(text.clone().into())), ReadOptions::default());
-        prop_assert_eq!(read_from(Cursor::new(text), ReadOptions::default()), trickled);
+        let trickled = read_from(Trickle(Cursor::new(text.clone().into())), ReadMode::default());
+        prop_assert_eq!(read_from(Cursor::new(text), ReadMode::default()), trickled);
     }
 }

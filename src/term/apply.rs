@@ -1,28 +1,69 @@
-//! Applies a term to another, or to a Church numeral.
+//! Applications, abstractions and numerals.
 
 use std::borrow::Cow;
 
-use super::{Builder, Builtin, Language, Node, Pair, PairId, Shape, Term};
+use rustc_hash::FxHashMap;
+
+use super::{Builder, Builtin, DeBruijn, Language, Name, Node, Pair, PairId, Shape, Term};
 
 impl Term {
     /// A Church numeral is as large as its number.
     pub(crate) const LARGEST_NUMERAL: i64 = 1 << 20;
 
     /// Twin of `shaders/numerals.wgsl`.
-    pub(crate) fn numeral(integer: i64, language: Language) -> Option<Self> {
-        let times = (0..=Self::LARGEST_NUMERAL).contains(&integer).then_some(0..integer)?;
+    pub(crate) fn of_integer(integer: i64, language: Language) -> Option<Self> {
+        let times = (0..=Self::LARGEST_NUMERAL).contains(&integer).then_some(0..integer);
         let mut builder = Builder::default();
-        let root = if language == Language::Lambda {
-            let [f, x] = ["2", "1"].map(|index| builder.spelt(index, |_| Node::NONE));
-            let body = times.fold(x, |inner, _| builder.apply(f, inner));
-            let inner = builder.bind(body);
-            builder.bind(inner)
-        } else {
-            let [s, b, k, i] = [Builtin::S, Builtin::B, Builtin::K, Builtin::I].map(Node::builtin);
-            let zero = builder.apply(k, i);
-            times.fold(zero, |before, _| builder.group(&[s, b, before]))
+        let root = match language {
+            Language::Lambda => {
+                let [f, x] = ["2", "1"].map(|index| builder.spelt(index, |_| Node::NONE));
+                let body = times?.fold(x, |inner, _| builder.apply(f, inner));
+                let inner = builder.bind(body);
+                builder.bind(inner)
+            }
+            Language::Combinators => {
+                let [s, b, k, i] = [Builtin::S, Builtin::B, Builtin::K, Builtin::I].map(Node::builtin);
+                let zero = builder.apply(k, i);
+                times?.fold(zero, |before, _| builder.group(&[s, b, before]))
+            }
+            Language::Core => builder.number(integer),
         };
         Some(builder.finish_as(language, root))
+    }
+
+    /// The abstraction of a lambda term over a free variable, unless that takes more than `most` pairs.
+    pub(crate) fn binding(&self, variable: Option<Name>, most: usize) -> Option<Self> {
+        let variable = variable.map_or(Node::NONE, Node::variable);
+        let mut uses: Vec<bool> = Vec::with_capacity(self.pairs.len());
+        let is_used = |node: Node, uses: &[bool]| node.pair().map_or(node == variable, |id| uses[id.index()]);
+        for pair in &self.pairs {
+            uses.push(is_used(pair.function, &uses) || is_used(pair.argument, &uses));
+        }
+        // A shared part that uses the variable needs a copy for each depth at which it stands.
+        let key = |node: Node, depth: u32| (node, if is_used(node, &uses) { depth } else { 0 });
+        let (mut builder, mut copies) = (Builder::default(), FxHashMap::default());
+        let mut wanted = vec![key(self.root, 1)];
+        while let Some(&(node, depth)) = wanted.last() {
+            if depth > DeBruijn::MAX.0 || builder.pairs().len() >= most {
+                return None;
+            }
+            let copy = match node.pair().map(|id| self.pair(id)) {
+                None if node == variable => Node::index(DeBruijn(depth)),
+                None => node,
+                Some(Pair { function, argument }) => {
+                    let sides =
+                        [key(function, depth), key(argument, depth + u32::from(function == Node::LAMBDA))];
+                    if let Some(missing) = sides.into_iter().find(|side| !copies.contains_key(side)) {
+                        wanted.push(missing);
+                        continue;
+                    }
+                    builder.apply(copies[&sides[0]], copies[&sides[1]])
+                }
+            };
+            copies.insert(wanted.pop()?, copy);
+        }
+        let root = builder.bind(copies[&key(self.root, 1)]);
+        Some(Self { shares: self.shares, ..builder.finish_as(Language::Lambda, root) })
     }
 
     /// The term as one of `language`, if it is one. Free variables alone are both combinators and lambda terms.
@@ -31,8 +72,9 @@ impl Term {
             return Some(Cow::Borrowed(self));
         }
         let is_neutral = |node: Node| matches!(node.shape(), Shape::Variable(_) | Shape::Application(_));
-        let fits =
-            self.language != Language::Core && language != Language::Core && self.nodes().all(is_neutral);
+        let fits = self.language.has_free_variables()
+            && language.has_free_variables()
+            && self.nodes().all(is_neutral);
         fits.then(|| Cow::Owned(Self { language, ..self.clone() }))
     }
 

@@ -18,8 +18,10 @@ impl Cell {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effect {
+/// A combinator that acts on something outside the term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Effect {
     /// `R@n x` copies the cell to the register.
     Read(Cell),
     /// `P@n x` copies the register to the cell.
@@ -34,9 +36,9 @@ pub(crate) enum Effect {
 
 impl Effect {
     /// In a node or a word, where the kind starts, above the cell or the bit. Kind 0 is no effect.
-    pub const KIND_SHIFT: u32 = 24;
+    pub(crate) const KIND_SHIFT: u32 = 24;
 
-    pub const fn bits(self) -> u32 {
+    pub(crate) const fn bits(self) -> u32 {
         let (kind, operand) = match self {
             Self::Read(cell) => (1, cell.0),
             Self::Write(cell) => (2, cell.0),
@@ -48,7 +50,7 @@ impl Effect {
     }
 
     #[inline]
-    pub const fn from_bits(bits: u32) -> Option<Self> {
+    pub(crate) const fn from_bits(bits: u32) -> Option<Self> {
         let operand = bits % (1 << Self::KIND_SHIFT);
         Some(match bits >> Self::KIND_SHIFT {
             1 => Self::Read(Cell(operand)),
@@ -60,7 +62,7 @@ impl Effect {
         })
     }
 
-    pub const fn cell(self) -> Option<Cell> {
+    pub(crate) const fn cell(self) -> Option<Cell> {
         match self {
             Self::Read(cell) | Self::Write(cell) | Self::Contents(cell) => Some(cell),
             Self::Input | Self::Output(_) => None,
@@ -68,11 +70,11 @@ impl Effect {
     }
 
     /// A bit as input and output hold it.
-    pub const fn digit(bit: bool) -> u8 {
+    pub(crate) const fn digit(bit: bool) -> u8 {
         b'0' + bit as u8
     }
 
-    pub const fn arity(self) -> usize {
+    pub(crate) const fn arity(self) -> usize {
         match self {
             Self::Contents(_) => 0,
             Self::Read(_) | Self::Write(_) | Self::Output(_) => 1,

@@ -5,6 +5,7 @@ mod builder;
 pub(crate) mod built_in;
 mod effect;
 mod fused;
+mod language;
 pub(crate) mod module;
 mod name;
 mod node;
@@ -13,33 +14,24 @@ mod random;
 mod random_core;
 mod rules;
 pub(crate) mod serial;
+mod subterm;
 mod workloads;
 
 pub(crate) use builder::{Builder, Imported, PrefixBuilder};
-pub use effect::Cell;
-pub(crate) use effect::Effect;
+pub use effect::{Cell, Effect};
 pub(crate) use fused::Fused;
+pub use language::Language;
 pub use module::CoreProgram;
 pub(crate) use name::Name;
 pub(crate) use node::{Builtin, Constructor, DeBruijn, LIMB_BITS, Node, Pair, PairId, Shape};
-pub(crate) use port::{Io, Port};
+pub use port::Io;
+pub(crate) use port::Port;
 pub use random::{random_lambda_terms, random_terms};
 pub use random_core::random_core_programs;
 pub(crate) use rules::Rule;
 pub use rules::Rules;
+pub use subterm::{Form, Subterm};
 pub use workloads::skewed_terms;
-
-/// What a term is made of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Language {
-    /// Combinators and free variables.
-    Combinators,
-    /// The untyped lambda calculus, with free variables.
-    Lambda,
-    /// Integers, constructors and the supercombinators of a [`CoreProgram`].
-    Core,
-}
 
 /// A node of a lambda term, with its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -180,7 +172,10 @@ impl Term {
     /// The size of the term written out in full. It saturates at `u64::MAX`.
     pub fn size(&self) -> Size {
         let mut sizes: Vec<u64> = Vec::with_capacity(self.pairs.len());
-        let (leaf, pair_size) = if self.language == Language::Lambda { (2, 2) } else { (1, 0) };
+        let (leaf, pair_size) = match self.language {
+            Language::Lambda => (2, 2),
+            Language::Combinators | Language::Core => (1, 0),
+        };
         let of = |node: Node, sizes: &[u64]| match node.shape() {
             Shape::Application(id) => sizes[id.index()],
             Shape::Index(index) => u64::from(index.0) + 1,
@@ -220,3 +215,18 @@ impl PartialEq for Term {
 }
 
 impl Eq for Term {}
+
+impl std::hash::Hash for Term {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        use std::hash::BuildHasher;
+
+        // Each pair is hashed once, so that sharing changes neither the hash nor the time.
+        let hasher = std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default();
+        let mut hashes: Vec<u64> = Vec::with_capacity(self.pairs.len());
+        let of = |node: Node, hashes: &[u64]| node.pair().map_or(node.bits().into(), |id| hashes[id.index()]);
+        for pair in &self.pairs {
+            hashes.push(hasher.hash_one([of(pair.function, &hashes), of(pair.argument, &hashes)]));
+        }
+        (self.language, of(self.root, &hashes)).hash(state);
+    }
+}

@@ -1,21 +1,25 @@
 //! The combinators that join a stream program to its input and output. No notation has them.
 
 use super::Effect;
+use crate::choice::choices;
 
-/// How a stream program's input and output are lists.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
-pub(crate) enum Io {
-    /// Binary lambda calculus: a list of booleans, true for 0
-    Bits,
-    /// Binary lambda calculus: a list of bytes, each a list of 8 booleans
-    Bytes,
-    /// Lazy K: an endless list of Church numerals, in which 256 and above is the end
-    Lazyk,
+choices! {
+    /// How a stream program's input and output are lists.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
+    pub enum Io {
+        /// Binary lambda calculus: a list of booleans, true for 0
+        Bits = "bits",
+        /// Binary lambda calculus: a list of bytes, each a list of 8 booleans
+        Bytes = "bytes",
+        /// Lazy K: an endless list of Church numerals, in which 256 and above is the end
+        Lazyk = "lazyk",
+    }
 }
 
 impl Io {
     /// How many bits make a symbol, if it is made of bits.
-    pub const fn width(self) -> Option<u32> {
+    pub(crate) const fn width(self) -> Option<u32> {
         match self {
             Self::Bits => Some(1),
             Self::Bytes => Some(8),

@@ -38,6 +38,11 @@ pub struct Rules(pub(crate) Vec<Rule>);
 impl Rules {
     pub(crate) const MAX_RULES: usize = 250;
 
+    /// Whether there is no rule.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn get(&self, name: Name) -> Option<&Rule> {
         self.0.iter().find(|rule| rule.name == name)
     }

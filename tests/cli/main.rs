@@ -8,6 +8,7 @@ mod programs;
 mod report;
 mod run;
 mod search;
+mod stored;
 mod trace;
 
 use std::time::Duration;

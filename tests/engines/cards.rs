@@ -97,7 +97,7 @@ fn memory_stays_within_the_budget() {
         assert!(report.stats.finished_on_gpu == 60_000 && report.stats.passes >= 3, "{:?}", report.stats);
         assert!((8 << 20..=16 << 20).contains(&device_memory(&runner).0));
     }
-    assert_eq!(runner.run(&terms[..10]).stats.activity().compilations, 0);
+    assert_eq!(runner.run(&terms[..10]).stats.compilations, 0);
 }
 
 fn a_card_that_refuses_memory() {

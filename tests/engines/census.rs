@@ -10,6 +10,7 @@ pub fn add(suite: &mut Suite) {
     suite.machines("combinator_census", |backend| census(backend, 200_000));
     suite.on(Backend::Reference, "combinator_census", || census(Backend::Reference, 3000));
     suite.on(Backend::Cpu, "lambda_census", || lambda_census(Backend::Cpu, 34));
+    suite.on(Backend::Cpu, "the_small_sizes_are_decided", the_small_sizes_are_decided);
     suite.gpu("lambda_census", || lambda_census(Backend::Gpu, 27));
     suite.ignoring_if(true, |suite| {
         suite.machines("whole_combinator_census", |backend| census(backend, u64::MAX));
@@ -38,9 +39,14 @@ fn search(backend: Backend, args: &str) -> Vec<Value> {
     str::from_utf8(&output.stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
+/// The rows of a table that opens with its sources, and then its header.
+fn published(table: &str) -> impl Iterator<Item = Vec<&str>> {
+    assert!(table.starts_with('#'));
+    table.lines().filter(|line| !line.starts_with('#')).skip(1).map(|row| row.split('\t').collect())
+}
+
 fn census(backend: Backend, most_terms: u64) {
-    let table =
-        include_str!("../data/combinator-census.tsv").lines().skip(1).map(|row| row.split('\t').collect());
+    let table = published(include_str!("../data/combinator-census.tsv"));
     let table: Vec<Vec<&str>> =
         table.filter(|row: &Vec<&str>| row[2].parse::<u64>().unwrap() <= most_terms).collect();
     for expected in table.chunk_by(|a, b| a[0] == b[0]) {
@@ -67,14 +73,23 @@ fn census(backend: Backend, most_terms: u64) {
 fn lambda_census(backend: Backend, most_bits: usize) {
     let rows = search(backend, &format!("--basis=lambda,--size=4..{most_bits}"));
     assert_eq!(rows.len(), most_bits - 3);
-    for (row, expected) in rows.iter().zip(include_str!("../data/lambda-census.tsv").lines().skip(1)) {
-        let expected: Vec<&str> = expected.split('\t').collect();
+    for (row, expected) in rows.iter().zip(published(include_str!("../data/lambda-census.tsv"))) {
         assert_eq!(
             ["size", "total", "halted", "max_size"].map(|field| row[field].to_string()),
             [0, 1, 3, 4].map(|column| expected[column])
         );
     }
-    assert!(rows.iter().filter_map(|row| row["unknown"].as_u64()).sum::<u64>() <= 13);
+    // The README promises one, to 34 bits.
+    let unknown: u64 = rows.iter().map(|row| row["unknown"].as_u64().unwrap()).sum();
+    assert_eq!(unknown, u64::from(most_bits == 34));
+}
+
+/// The README has the row of SK, and `docs/search.md` has them all.
+fn the_small_sizes_are_decided() {
+    for (basis, last) in [("S", 10), ("SK", 9), ("SKI", 8), ("BCKW", 5)] {
+        let rows = search(Backend::Cpu, &format!("--basis={basis},--size=1..{last}"));
+        assert!(rows.len() == last && rows.iter().all(|row| row["unknown"] == 0), "{basis}: {rows:?}");
+    }
 }
 
 fn shortest_programs(backend: Backend) {

@@ -14,7 +14,12 @@ mod forms;
 mod known;
 mod lambda;
 mod manual;
+mod streaming;
 mod support;
+
+#[allow(dead_code, unused_imports, reason = "its `main` and its unit tests are the binary's")]
+#[path = "../../src/bin/warpler/main.rs"]
+mod command_line;
 
 use libtest_mimic::{Arguments, Trial};
 use warpler::Backend;
@@ -60,7 +65,7 @@ impl Suite {
 
 fn main() -> std::process::ExitCode {
     if let Some(tuning) = command::asked_tuning() {
-        return warpler::internals::main_tuned(tuning);
+        return command_line::main_with(&|options| warpler::internals::tuned_runner(options, tuning.clone()));
     }
     let skips_gpu = std::env::var_os("WARPLER_REQUIRE_GPU").is_none() && !warpler::internals::has_adapter();
     let mut suite = Suite { trials: Vec::new(), skips_gpu };
@@ -74,5 +79,6 @@ fn main() -> std::process::ExitCode {
     forms::add(&mut suite);
     cards::add(&mut suite);
     faults::add(&mut suite);
+    streaming::add(&mut suite);
     libtest_mimic::run(&Arguments::from_args(), suite.trials).exit_code()
 }

@@ -14,11 +14,11 @@
 use rustc_hash::FxHashMap;
 
 use super::families::{Families, Family, Form, Precision};
-use super::meetings::Meetings;
+use super::worklist::Worklist;
 use crate::options::Target;
 use crate::term::{Builtin, Node, Rules, Shape, Term};
 
-/// How many meetings and applications there may be.
+/// How many worklist and applications there may be.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Budget(pub usize);
 
@@ -70,9 +70,9 @@ enum OnNormal {
 #[derive(Default)]
 pub(super) struct Flow {
     families: Families,
-    values: Meetings<Family, OnValue>,
-    sides: Meetings<(Family, Family), OnSides>,
-    normal: Meetings<(), OnNormal>,
+    values: Worklist<Family, OnValue>,
+    sides: Worklist<(Family, Family), OnSides>,
+    normal: Worklist<(), OnNormal>,
     links: Vec<(Family, Arguments)>,
     lists: FxHashMap<(Family, Arguments), Arguments>,
     left: Budget,

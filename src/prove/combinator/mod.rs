@@ -4,12 +4,12 @@
 
 mod families;
 mod flow;
-mod meetings;
 mod recurrence;
 mod store;
 #[cfg(test)]
 mod tests;
 mod unfinished;
+mod worklist;
 
 use families::Precision;
 use flow::{Budget, Flow};

@@ -88,12 +88,12 @@ impl<'a> Parser<'a> {
     /// The fault for a token that cannot follow an expression.
     fn after_expression(&self, wanted: &str) -> Fault {
         let mut fault = self.tokens.expected(wanted);
-        fault.cause += match self.tokens.current {
+        fault.cause = fault.cause.then(match self.tokens.current {
             Token::Fixed("=") => "; a `;` goes between definitions, and `==` compares",
             Token::Fixed("->") => "; an alternative is written `; <tag> fields -> expression`",
             Token::Fixed("let" | "letrec" | "case" | "\\") => "; as an argument it needs parentheses",
             _ => "",
-        };
+        });
         fault
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::term::{Node, Shape, Term};
 
-enum Piece {
+enum Pending {
     Argument(Node),
     Closer,
 }
@@ -13,29 +13,29 @@ enum Piece {
 pub(crate) fn print(term: &Term, out: &mut String) {
     let mut pending = Vec::new();
     write_head(term, term.root(), &mut pending, out);
-    while let Some(piece) = pending.pop() {
-        let Piece::Argument(node) = piece else {
+    while let Some(next) = pending.pop() {
+        let Pending::Argument(node) = next else {
             out.push(')');
             continue;
         };
         out.push(' ');
         if term.number(node).map_or(node.pair().is_some(), i64::is_negative) {
             out.push('(');
-            pending.push(Piece::Closer);
+            pending.push(Pending::Closer);
         }
         write_head(term, node, &mut pending, out);
     }
 }
 
 /// Writes the head of `node`, and leaves its arguments pending.
-fn write_head(term: &Term, mut node: Node, pending: &mut Vec<Piece>, out: &mut String) {
+fn write_head(term: &Term, mut node: Node, pending: &mut Vec<Pending>, out: &mut String) {
     let written = loop {
         if let Some(number) = term.number(node) {
             break out.write_str(itoa::Buffer::new().format(number));
         }
         break match node.shape() {
             Shape::Application(id) => {
-                pending.push(Piece::Argument(term.pair(id).argument));
+                pending.push(Pending::Argument(term.pair(id).argument));
                 node = term.pair(id).function;
                 continue;
             }

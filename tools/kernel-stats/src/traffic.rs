@@ -17,7 +17,7 @@ pub fn print(wanted: &str) -> Fallible<()> {
         if nth == 0 {
             print_heading(&stats);
         }
-        let Traffic { steps, tape, other } = stats.activity().traffic;
+        let Traffic { steps, tape, other } = stats.traffic();
         print!("{:20} {:13} {steps:11}", workload.name, stats.steps.0);
         for words in [tape.read, tape.written, other.read, other.written] {
             print!(" {:13.2}", words as f64 / steps as f64);

@@ -1,0 +1,65 @@
+//! A file that is replaced only once all of it has been written.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+/// Writes a draft beside a file, and then puts it in that file's place. Until [`Self::commit`] the
+/// file stays as it was, and dropping this removes the draft.
+#[derive(Debug)]
+pub struct AtomicFile {
+    draft: NamedTempFile,
+    target: PathBuf,
+}
+
+impl AtomicFile {
+    /// A link is followed, and a file that exists keeps its permissions. What is not a regular
+    /// file, or may not be written, is refused.
+    pub fn create(path: &Path) -> io::Result<Self> {
+        let existing = path.metadata().ok();
+        if let Some(existing) = &existing {
+            if !existing.is_file() {
+                return Err(io::Error::other("it is not a regular file"));
+            }
+            File::options().append(true).open(path)?;
+        }
+        let target = match fs::read_link(path) {
+            _ if existing.is_some() => fs::canonicalize(path)?,
+            Ok(dangling) => std::path::absolute(path.with_file_name("").join(dangling))?,
+            Err(_) => std::path::absolute(path)?,
+        };
+        let folder = target.parent().unwrap_or(&target);
+        fs::metadata(folder)?;
+        // Unlike a private temporary file, this one gets the permissions of any new file.
+        let draft =
+            tempfile::Builder::new().prefix(".warpler-").make_in(folder, |path| File::create_new(path))?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions())?;
+        }
+        Ok(Self { draft, target })
+    }
+
+    /// Where the draft is, for a program that may have to exit without dropping it.
+    pub fn draft(&self) -> &Path {
+        self.draft.path()
+    }
+
+    /// Waits for the disk, and replaces the file.
+    pub fn commit(self) -> io::Result<()> {
+        self.draft.as_file().sync_all()?;
+        self.draft.persist(self.target)?;
+        Ok(())
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.draft.as_file_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.draft.as_file_mut().flush()
+    }
+}

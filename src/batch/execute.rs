@@ -1,0 +1,102 @@
+//! Writes the rows of a task, and reduces those that no device has settled.
+//!
+//! A task that takes long shows what it has and splits what is left.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use rayon::ScopeFifo;
+
+use super::feed::{Feed, Place};
+use super::run::Run;
+use super::task::{Delivery, Task};
+use super::worker::Worker;
+use crate::fleet::Scratch;
+use crate::lock::lock;
+use crate::options::Steps;
+use crate::outcome::{Outcome, Status};
+
+impl<'a, F: Feed> Run<'a, F> {
+    pub fn start(&'a self, task: Task<F>, tasks: &ScopeFifo<'a>) {
+        self.spawn(tasks, move |tasks| task.run(self, tasks));
+    }
+
+    /// Queues a part of a long task. Such a part waits for a slow caller, as its rows may be large.
+    fn put_off(&'a self, task: Task<F>, tasks: &ScopeFifo<'a>) {
+        lock(&self.left_over).insert(task.first(), task);
+        self.spawn(tasks, move |tasks| {
+            drop(lock(&self.delivering));
+            let earliest = lock(&self.left_over).pop_first();
+            earliest.expect("each spawn has its task").1.run(self, tasks);
+        });
+    }
+}
+
+impl<F: Feed> Task<F> {
+    pub fn run<'a>(mut self, run: &'a Run<'a, F>, tasks: &ScopeFifo<'a>) {
+        if run.is_abandoned() {
+            return;
+        }
+        let (feed, program, options) = (run.feed, &run.runner.program, &run.runner.options);
+        let (block, attempts) = (Arc::clone(&self.block), Arc::clone(&self.attempts));
+        let place = |nth| Place { block: &block.unopened, nth, index: block.first.plus(nth) };
+        let (mut worker, mut scratch) = (Worker::new(run.runner), Scratch::default());
+        let (mut rows, mut nth) = (feed.rows(self.len()), self.range.start);
+        while nth < self.range.end {
+            if worker.is_spent() && nth > self.range.start {
+                self.split(nth, &mut rows, run, tasks);
+            }
+            let finished = attempts.finished(nth, program, &mut scratch);
+            let needs_term = |status| options.verify || (options.prove && Worker::may_diverge(status));
+            if let Some(finished) = finished.as_ref().filter(|finished| !needs_term(finished.status))
+                && feed.write_finished(&mut rows, place(nth), finished, program).is_some()
+            {
+                worker.counts.finished_on_gpu += 1;
+                worker.count(finished.status, finished.steps(), finished.size());
+            } else if attempts.proof(nth) == Some(true) {
+                worker.count(Status::Diverges, Steps(0), None);
+                feed.write(&mut rows, place(nth), Outcome::stopped(Status::Diverges, Steps(0)));
+            } else {
+                let items = block.items.get_or_init(|| feed.open(&block.unopened));
+                match feed.instance(&block.unopened, items, nth) {
+                    Err(cause) => {
+                        worker.count(Status::Invalid, Steps(0), None);
+                        feed.write_refusal(&mut rows, place(nth), cause);
+                    }
+                    Ok(instance) => {
+                        let on_device = finished.and_then(|finished| finished.outcome(program));
+                        let mut outcome = worker.begin(instance, on_device, attempts.proof(nth).is_some());
+                        if outcome.is_none() && self.len() > 1 {
+                            self.split(nth, &mut rows, run, tasks);
+                        }
+                        while outcome.is_none() && !run.is_abandoned() {
+                            outcome = worker.resume(instance);
+                        }
+                        let Some(outcome) = outcome else { return };
+                        feed.write(&mut rows, place(nth), worker.conclude(instance, outcome));
+                    }
+                }
+            }
+            nth += 1;
+        }
+        run.counts().add_counts(&worker.counts);
+        run.cpu_work.fetch_add(worker.own_work, Ordering::Relaxed);
+        self.out.send(Delivery { rows: Some(rows), then: Vec::new() }).ok();
+    }
+
+    /// Sends the rows before instance `kept`, keeps that one, and spawns the rest.
+    fn split<'a>(&mut self, kept: usize, rows: &mut F::Rows, run: &'a Run<'a, F>, tasks: &ScopeFifo<'a>) {
+        let (rest, end) = (kept + 1, self.range.end);
+        let (own, own_rows) = self.part(kept..rest);
+        let mut then = vec![own_rows];
+        for range in [rest..rest.midpoint(end), rest.midpoint(end)..end] {
+            if !range.is_empty() && !run.is_abandoned() {
+                let (task, rows) = self.part(range);
+                then.push(rows);
+                run.put_off(task, tasks);
+            }
+        }
+        let rows = (kept > self.range.start).then(|| std::mem::replace(rows, run.feed.rows(1)));
+        std::mem::replace(self, own).out.send(Delivery { rows, then }).ok();
+    }
+}

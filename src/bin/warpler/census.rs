@@ -1,0 +1,249 @@
+//! Prints what a search has found. `search` and `merge` print alike.
+
+use std::path::PathBuf;
+use std::sync::Once;
+
+use serde_json::{Value, json};
+use warpler::search::{Entry, Listed, Request, Results, Tally};
+use warpler::{Choice, Notation, Printer, Size};
+
+use super::args::choice;
+use super::failure::{Failure, say};
+use super::output::{Output, refuse_same_file};
+use super::record::Format;
+use super::report;
+use super::table::Table;
+use super::wording::worded;
+
+const CENSUS: &[&str] = &[
+    "size",
+    "total",
+    "halted",
+    "diverges",
+    "unknown",
+    "max_steps",
+    "max_steps_term",
+    "max_size",
+    "max_size_term",
+];
+const MATCHES: &[&str] = &["size", "term", "steps"];
+const LISTING: &[&str] = &["size", "term", "status", "steps"];
+const DISTRIBUTION: &[&str] = &["output", "probability", "programs", "bits", "term"];
+const CHAMPIONS: &[&str] = &["size", "by", "place", "steps", "result_size", "term"];
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Output")]
+pub(super) struct PrintArgs {
+    /// The shape of the output [default: by the extension of -o, else text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write to a file, which is replaced only when the result is complete
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The notation of terms [default: cl, debruijn or skq]
+    #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
+    print: Option<Notation>,
+    /// Also write a web page with plots
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+pub(super) struct CensusOutput {
+    format: Format,
+    notation: Option<Notation>,
+    table: Table,
+    output: Output,
+    report: Option<Output>,
+    /// How many sizes have been printed.
+    printed: usize,
+    /// For the first term that `notation` cannot express.
+    remarked: Once,
+}
+
+impl PrintArgs {
+    /// A state file may hold days of work.
+    pub fn refuse_to_overwrite(&self, states: &[PathBuf]) -> Result<(), Failure> {
+        let [output, report] = [("the output", &self.output), ("the report", &self.report)]
+            .map(|(role, path)| Some((role, path.as_deref()?)));
+        for written in output.into_iter().chain(report) {
+            states.iter().try_for_each(|state| refuse_same_file(("a state file", state), written))?;
+        }
+        output.zip(report).map_or(Ok(()), |(output, report)| refuse_same_file(output, report))
+    }
+
+    /// Opens the files now, so that a long search does not end in a failure to write.
+    pub fn open(&self, request: &Request) -> Result<CensusOutput, Failure> {
+        let format = Format::choose(self.format, self.output.as_deref());
+        let columns = match (request.list, request.goals.is_empty()) {
+            _ if request.distribution => DISTRIBUTION,
+            (Some(_), _) => LISTING,
+            (None, true) => CENSUS,
+            (None, false) => MATCHES,
+        };
+        Ok(CensusOutput {
+            format,
+            notation: self.print,
+            table: Table::new(format, columns),
+            output: Output::create(self.output.as_deref())?,
+            report: self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?,
+            printed: 0,
+            remarked: Once::new(),
+        })
+    }
+}
+
+impl CensusOutput {
+    /// A term of the results, in the notation that was asked for.
+    fn spell(&self, results: &Results, text: &str) -> String {
+        let Some((notation, term)) = self.notation.and_then(|notation| Some((notation, results.term(text)?)))
+        else {
+            return text.to_owned();
+        };
+        let (mut spelt, printer) =
+            (String::new(), Printer::new(&results.request().rules, Size(u32::MAX.into())));
+        if let Some(remark) = printer.write_result(&term, notation, &mut spelt) {
+            self.remarked
+                .call_once(|| say(format_args!("note: for {text}, and maybe others, {}", worded(&remark))));
+        }
+        spelt
+    }
+
+    fn census_row(&self, results: &Results, size: Size, tally: &Tally) -> Vec<Value> {
+        let (busiest, largest) = (tally.busiest.first(), tally.largest.first());
+        let counts = [size.0, tally.total(), tally.halted, tally.diverges, tally.unknown].map(Value::from);
+        let champions = [
+            json!(busiest.map_or(0, |entry| entry.steps.0)),
+            json!(busiest.map(|entry| self.spell(results, &entry.term))),
+            json!(largest.map_or(0, |entry| entry.size.0)),
+            json!(largest.map(|entry| self.spell(results, &entry.term))),
+        ];
+        counts.into_iter().chain(champions).collect()
+    }
+
+    pub fn print_listed(&mut self, results: &Results, size: Size, entries: &[Entry]) -> Result<(), Failure> {
+        let Some(status) = results.request().list else { return Ok(()) };
+        for entries in entries.chunks(4096) {
+            let mut lines = String::new();
+            for entry in entries {
+                let (term, steps) =
+                    (self.spell(results, &entry.term), (status == Listed::Halted).then_some(entry.steps.0));
+                lines += &match self.format {
+                    Format::Text => term + "\n",
+                    _ => self.table.row(vec![json!(size.0), json!(term), json!(status.name()), json!(steps)]),
+                };
+            }
+            self.output.write(lines)?;
+        }
+        Ok(())
+    }
+
+    /// Prints the rows of the sizes that have been finished since the last call.
+    pub fn print_finished(&mut self, results: &Results) -> Result<(), Failure> {
+        let request = results.request();
+        if request.list.is_some() || request.distribution {
+            return Ok(());
+        }
+        for (size, tally) in results.tallies().skip(self.printed) {
+            self.printed += 1;
+            let mut text = String::new();
+            if !request.goals.is_empty() {
+                for entry in &tally.matches {
+                    let term = self.spell(results, &entry.term);
+                    text += &self.table.row(vec![json!(size.0), json!(term), json!(entry.steps.0)]);
+                }
+            } else if request.top.is_some() && self.format == Format::Jsonl {
+                let champion = |entry: &Entry| {
+                    let term = self.spell(results, &entry.term);
+                    json!({"term": term, "steps": entry.steps.0, "result_size": entry.size.0})
+                };
+                let board = |entries: &[Entry]| entries.iter().map(champion).collect::<Value>();
+                let extra = [("top_steps", board(&tally.busiest)), ("top_size", board(&tally.largest))];
+                text = self.table.json_row(self.census_row(results, size, tally), &extra);
+            } else if request.top.is_none() || self.format == Format::Text {
+                text = self.table.row(self.census_row(results, size, tally));
+            }
+            self.output.write(text)?;
+        }
+        Ok(())
+    }
+
+    /// Prints the rest of a complete result, and what its reader should know of it.
+    pub fn finish(mut self, results: &Results) -> Result<(), Failure> {
+        let request = results.request();
+        results.tallies().try_for_each(|(size, tally)| self.print_listed(results, size, &tally.listed))?;
+        self.print_finished(results)?;
+        let has_champions = request.top.is_some() && request.goals.is_empty() && request.list.is_none();
+        if request.distribution {
+            self.print_distribution(results)?;
+        } else if has_champions && self.format != Format::Jsonl {
+            self.output.write(if self.format == Format::Text { "\n" } else { "" })?;
+            self.table = Table::new(self.format, CHAMPIONS);
+            self.print_champions(results)?;
+        }
+        if self.format == Format::Csv {
+            self.output.write(self.table.header())?;
+        }
+        self.output.finish()?;
+        if let Some(mut file) = self.report {
+            file.write(report::page(results)?)?;
+            file.finish()?;
+        }
+        if let Some(notation) =
+            results.notation().filter(|_| request.list.is_some() && self.notation.is_none())
+        {
+            say(format_args!("note: run reads these terms as the search did under --lang {notation}"));
+        }
+        summarise(results);
+        Ok(())
+    }
+
+    fn print_distribution(&mut self, results: &Results) -> Result<(), Failure> {
+        for output in results.distribution() {
+            let is_blank = output.digits.is_empty() && self.format == Format::Text;
+            let cells = vec![
+                json!(if is_blank { "(none)" } else { &output.digits }),
+                json!(output.probability),
+                json!(u64::try_from(output.programs).unwrap_or(u64::MAX)),
+                json!(output.least_bits),
+                json!(self.spell(results, &output.term)),
+            ];
+            self.output.write(self.table.row(cells))?;
+        }
+        Ok(())
+    }
+
+    fn print_champions(&mut self, results: &Results) -> Result<(), Failure> {
+        for (size, tally) in results.tallies() {
+            for (by, entries) in [("steps", &tally.busiest), ("size", &tally.largest)] {
+                for (place, entry) in (1..).zip(entries) {
+                    let cells = vec![
+                        json!(size.0),
+                        json!(by),
+                        json!(place),
+                        json!(entry.steps.0),
+                        json!(entry.size.0),
+                        json!(self.spell(results, &entry.term)),
+                    ];
+                    self.output.write(self.table.row(cells))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn summarise(results: &Results) {
+    let sum =
+        |count: fn(&Tally) -> u64| results.tallies().map(|(_, tally)| u128::from(count(tally))).sum::<u128>();
+    let (total, halted, unknown) = (sum(Tally::total), sum(|tally| tally.halted), sum(|tally| tally.unknown));
+    if results.request().goals.is_empty() {
+        let diverge = sum(|tally| tally.diverges);
+        return say(format_args!("{total} terms: {halted} halted, {diverge} diverge, {unknown} unknown"));
+    }
+    say(format_args!("{total} candidates: {halted} match, {unknown} undecided"));
+    if let shorter @ 1.. = results.undecided_shorter() {
+        say(format_args!(
+            "note: {shorter} shorter candidates met a limit, so the matches are not proved shortest; --list unknown shows them"
+        ));
+    }
+}

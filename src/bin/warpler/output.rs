@@ -1,0 +1,85 @@
+//! Stdout, or a file that is replaced only once all of it has been written.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use warpler::AtomicFile;
+
+use super::exit;
+use super::failure::{Exit, Failure};
+
+/// Whether it is `-`, which stands for stdin or stdout.
+pub(super) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+enum Sink {
+    Stdout,
+    /// A device or a pipe, which cannot be replaced.
+    Stream(File),
+    Replacement(AtomicFile),
+}
+
+pub(super) struct Output {
+    sink: Sink,
+    name: String,
+}
+
+impl Output {
+    pub fn stdout() -> Self {
+        Self { sink: Sink::Stdout, name: "stdout".to_owned() }
+    }
+
+    pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
+        let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
+            return Ok(Self::stdout());
+        };
+        let name = path.display().to_string();
+        Ok(Self { sink: open(path).map_err(|error| unwritable(&name, &error))?, name })
+    }
+
+    /// A reader that has gone away ends the process quietly, as `head` expects.
+    pub fn write(&mut self, text: impl AsRef<[u8]>) -> Result<(), Failure> {
+        let written = match &mut self.sink {
+            Sink::Stdout => io::stdout().write_all(text.as_ref()).and_then(|()| io::stdout().flush()),
+            Sink::Stream(file) => file.write_all(text.as_ref()),
+            Sink::Replacement(file) => file.write_all(text.as_ref()),
+        };
+        match written {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => exit::now(Exit::Success),
+            written => written.map_err(|error| unwritable(&self.name, &error)),
+        }
+    }
+
+    pub fn finish(self) -> Result<(), Failure> {
+        let Sink::Replacement(file) = self.sink else { return Ok(()) };
+        file.commit().map_err(|error| unwritable(&self.name, &error))
+    }
+}
+
+/// Refuses a file that two options name, since the later would replace the earlier.
+pub(super) fn refuse_same_file(first: (&str, &Path), second: (&str, &Path)) -> Result<(), Failure> {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let is_stream = first.1.exists() && !first.1.is_file();
+    if is_stream || resolved(first.1) != resolved(second.1) {
+        return Ok(());
+    }
+    Err(Failure::usage(format!("{} is {}, and cannot be {} too", first.1.display(), first.0, second.0)))
+}
+
+fn unwritable(name: &str, error: &io::Error) -> Failure {
+    Failure::usage(format!("cannot write {name}: {error}"))
+}
+
+fn open(path: &Path) -> io::Result<Sink> {
+    let is_own_stream =
+        ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
+    if path.exists() && (is_own_stream || !path.is_file()) {
+        // This also refuses a directory.
+        return File::options().append(true).open(path).map(Sink::Stream);
+    }
+    let file = AtomicFile::create(path)?;
+    exit::remove_first(file.draft());
+    Ok(Sink::Replacement(file))
+}

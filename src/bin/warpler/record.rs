@@ -1,0 +1,261 @@
+//! Outcomes as text, JSON Lines or CSV.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Serialize;
+use warpler::{Effects, Outcome, Status, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Format {
+    /// For people
+    Text,
+    /// One JSON object a line
+    Jsonl,
+    /// A header, then one row a line
+    Csv,
+}
+
+impl Format {
+    /// The stated format, else the one that the output file's extension names, else text.
+    pub fn choose(stated: Option<Self>, output: Option<&Path>) -> Self {
+        let extension = output.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
+        stated.unwrap_or(match extension.as_ref().and_then(|extension| extension.to_str()) {
+            Some("jsonl" | "ndjson") => Self::Jsonl,
+            Some("csv") => Self::Csv,
+            _ => Self::Text,
+        })
+    }
+}
+
+/// One instance, as scripts see it.
+#[derive(Serialize)]
+pub(super) struct Record<'a> {
+    pub index: u64,
+    #[serde(serialize_with = "status_name")]
+    pub status: Status,
+    pub steps: u64,
+    pub size: Option<u64>,
+    pub result: Option<&'a str>,
+    pub line: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<&'a str>,
+    /// The integer of `--inputs A..B`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<i64>,
+    #[serde(flatten)]
+    pub effects: Option<Box<EffectFields>>,
+    #[serde(flatten)]
+    pub pair: Option<Pair>,
+}
+
+/// The places of an instance's two terms under `--apply-to`, from 0.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Pair {
+    pub function: u64,
+    pub argument: u64,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct EffectFields {
+    output: String,
+    /// Only if the output is not UTF-8, so that `output` has lost some of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    output_hex: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cells: Option<BTreeMap<u32, String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exit_code: Option<u32>,
+}
+
+fn status_name<S: serde::Serializer>(status: &Status, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(status.as_str())
+}
+
+pub(super) fn csv_header(has_pairs: bool) -> String {
+    let pairs = if has_pairs { ",function,argument" } else { "" };
+    format!(
+        "index,status,steps,size,result,line,file,message,input,output,output_hex,cells,exit_code{pairs}\n"
+    )
+}
+
+impl<'a> Record<'a> {
+    /// Without its place and its message.
+    #[inline]
+    pub fn new(outcome: &Outcome, result: Option<&'a str>) -> Self {
+        Self {
+            index: 0,
+            status: outcome.status,
+            steps: outcome.steps.0,
+            size: outcome.size.map(|size| size.0),
+            result,
+            line: 0,
+            file: None,
+            message: None,
+            input: None,
+            effects: None,
+            pair: None,
+        }
+    }
+
+    /// A stream program has no cells.
+    pub fn add_effects(
+        &mut self,
+        effects: Option<&Effects>,
+        is_stream: bool,
+        spell: impl Fn(&Term) -> String,
+    ) {
+        let none = Effects::default();
+        let Effects { output, cells, exit_code, .. } = effects.unwrap_or(&none);
+        self.effects = Some(Box::new(EffectFields {
+            output: String::from_utf8_lossy(output).into_owned(),
+            output_hex: str::from_utf8(output)
+                .is_err()
+                .then(|| output.iter().map(|byte| format!("{byte:02x}")).collect()),
+            cells: (!is_stream)
+                .then(|| cells.iter().map(|(cell, term)| (cell.number(), spell(term))).collect()),
+            exit_code: *exit_code,
+        }));
+    }
+
+    /// A line that `run` can read back: the result, and the rest as a comment. A stream program's
+    /// output stands for its result.
+    pub fn write_text(&self, out: &mut Vec<u8>) {
+        let mut put = |text: &str| out.extend_from_slice(text.as_bytes());
+        let mut number = itoa::Buffer::new();
+        let stream = self.effects.as_ref().filter(|effects| effects.cells.is_none());
+        if let Some(result) = stream.map(|effects| on_one_line(&effects.output)).as_deref().or(self.result) {
+            put(result);
+            put("  ");
+        }
+        put("# ");
+        if let Some(input) = self.input {
+            put("input ");
+            put(number.format(input));
+            put(": ");
+        }
+        if let Some(Pair { function, argument }) = self.pair {
+            put("function ");
+            put(number.format(function));
+            put(", argument ");
+            put(number.format(argument));
+            put(": ");
+        }
+        put(self.status.as_str());
+        if self.status != Status::Invalid && (self.status, self.steps) != (Status::Diverges, 0) {
+            put(", ");
+            put(number.format(self.steps));
+            put(if self.steps == 1 { " step" } else { " steps" });
+        }
+        if let Some(size) = self.size {
+            put(", size ");
+            put(number.format(size));
+        }
+        if let Some(effects) = &self.effects {
+            put(&effects.as_comment());
+        }
+        if let Some(message) = self.message {
+            put(": ");
+            put(message);
+        }
+        put("\n");
+    }
+}
+
+fn on_one_line(text: &str) -> String {
+    let escaped =
+        |c: char| if c.is_control() || c == '\\' { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(escaped).collect()
+}
+
+impl EffectFields {
+    fn as_comment(&self) -> String {
+        let output =
+            (self.cells.is_some() && !self.output.is_empty()).then(|| format!(", output {}", self.output));
+        let cells = self.cells.iter().flatten().map(|(cell, term)| format!(", @{cell} = {term}"));
+        let exit = self.exit_code.filter(|&code| code != 0).map(|code| format!(", exit code {code}"));
+        output.into_iter().chain(cells).chain(exit).collect()
+    }
+}
+
+/// `text` as a CSV cell that no spreadsheet takes for a formula.
+pub(super) fn inert(text: &str) -> Cow<'_, str> {
+    if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+/// Gathers the rows of one format in memory.
+pub(super) enum RecordWriter {
+    Text(Vec<u8>),
+    Jsonl(Vec<u8>),
+    Csv(Box<csv::Writer<Vec<u8>>>),
+}
+
+impl RecordWriter {
+    pub fn new(format: Format, rows: usize) -> Self {
+        let bytes = Vec::with_capacity(64 * rows);
+        match format {
+            Format::Text => Self::Text(bytes),
+            Format::Jsonl => Self::Jsonl(bytes),
+            Format::Csv => {
+                Self::Csv(Box::new(csv::WriterBuilder::new().has_headers(false).from_writer(bytes)))
+            }
+        }
+    }
+
+    pub fn write(&mut self, record: &Record<'_>) {
+        match self {
+            Self::Text(bytes) => record.write_text(bytes),
+            Self::Jsonl(bytes) => {
+                serde_json::to_writer(&mut *bytes, record).expect("a row is plain data");
+                bytes.push(b'\n');
+            }
+            Self::Csv(writer) => {
+                let effects = record.effects.as_deref();
+                let output = effects.map(|effects| effects.output.as_str());
+                let [result, file, message, output] =
+                    [record.result, record.file, record.message, output].map(|text| text.map(inert));
+                // A negative number is no formula, and a script needs it as it is.
+                let result =
+                    record.result.filter(|text| text.parse::<i64>().is_ok()).map(Cow::from).or(result);
+                let cells = effects.and_then(|effects| serde_json::to_string(effects.cells.as_ref()?).ok());
+                let (hex, exit_code) = effects
+                    .map(|effects| (effects.output_hex.as_deref(), effects.exit_code))
+                    .unwrap_or_default();
+                let cells = (
+                    record.index,
+                    record.status.as_str(),
+                    record.steps,
+                    record.size,
+                    result,
+                    record.line,
+                    file,
+                    message,
+                    record.input,
+                    output,
+                    hex,
+                    cells,
+                    exit_code,
+                );
+                match record.pair {
+                    Some(Pair { function, argument }) => writer.serialize((cells, function, argument)),
+                    None => writer.serialize(cells),
+                }
+                .expect("a row is plain data");
+            }
+        }
+    }
+
+    pub fn finish(self) -> Vec<u8> {
+        match self {
+            Self::Text(bytes) | Self::Jsonl(bytes) => bytes,
+            Self::Csv(writer) => writer.into_inner().expect("memory accepts any bytes"),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Turns the library's rows into the text of `run`, on the runner's threads.
+
+use std::fmt::Write;
+
+use warpler::{Chunk, Notation, Options, Printer, Row, Term};
+
+use super::record::{Format, Pair, Record, RecordWriter};
+use super::wording::worded;
+
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    pub format: Format,
+    /// That of results, if it is not each input's.
+    pub notation: Option<Notation>,
+    pub names_files: bool,
+    pub has_pairs: bool,
+}
+
+pub(super) struct Rows<'a> {
+    style: Style,
+    options: &'a Options,
+    /// The index of its batch's first row.
+    first: u64,
+    is_stream: bool,
+    writer: RecordWriter,
+    /// The lines for stderr.
+    complaints: String,
+}
+
+impl<'a> Rows<'a> {
+    /// With room for about `count`.
+    pub fn new(style: Style, options: &'a Options, first: u64, is_stream: bool, count: usize) -> Self {
+        let writer = RecordWriter::new(style.format, count);
+        Self { style, options, first, is_stream, writer, complaints: String::new() }
+    }
+
+    /// What goes to the output, and what goes to stderr.
+    pub fn finish(self) -> (Vec<u8>, String) {
+        (self.writer.finish(), self.complaints)
+    }
+
+    /// Tells of what is wrong with a row, and gives its message.
+    #[cold]
+    fn complain(&mut self, row: &Row<'_>) -> Option<String> {
+        if let Some(refusal) = row.refusal.map(worded) {
+            let complaint = format!("error: {refusal}\n");
+            // One bad term spoils many pairs.
+            if row.pair.is_none() || !self.complaints.ends_with(&complaint) {
+                self.complaints.push_str(&complaint);
+            }
+            return Some(refusal);
+        }
+        let Some(message) = &row.outcome.message else { return row.remark.map(worded) };
+        let place = match (row.integer, row.pair) {
+            (Some(integer), _) => format!(" input {integer}"),
+            (_, Some(pair)) => format!("{}: argument {}", row.line, pair.argument),
+            _ => row.line.to_string(),
+        };
+        writeln!(self.complaints, "error: {}:{place}: {message}", row.source)
+            .expect("a string accepts any text");
+        Some(message.clone())
+    }
+
+    fn cell_text(&self, term: &Term) -> String {
+        let (mut text, notation) = (String::new(), self.style.notation.unwrap_or(Notation::plainest(term)));
+        Printer::new(&self.options.rules, self.options.max_size).write_result(term, notation, &mut text);
+        text
+    }
+}
+
+impl Chunk for Rows<'_> {
+    #[inline]
+    fn add(&mut self, row: Row<'_>) {
+        let has_message = row.outcome.message.is_some() || row.remark.is_some();
+        let message = if has_message { self.complain(&row) } else { None };
+        let mut record = Record {
+            index: self.first + row.index,
+            line: row.line,
+            file: self.style.names_files.then_some(row.source),
+            message: message.as_deref(),
+            input: row.integer,
+            pair: row.pair.map(|pair| Pair { function: pair.function, argument: pair.argument }),
+            ..Record::new(&row.outcome, row.text)
+        };
+        if row.outcome.effects.is_some()
+            || (row.notation.is_some_and(Notation::is_skq) && row.refusal.is_none())
+        {
+            record.add_effects(row.outcome.effects.as_deref(), self.is_stream, |term| self.cell_text(term));
+        }
+        self.writer.write(&record);
+    }
+}

@@ -1,0 +1,215 @@
+//! `warpler run`: reduces a batch, or runs one program.
+
+use std::io::{self, Cursor};
+use std::path::PathBuf;
+
+use warpler::input::{Arguments, Executable, Input, Section, Source, pack};
+use warpler::{Batch, Io, Notation, Options, Runner, Size, Target};
+
+use super::args::{EffectArgs, EngineArgs, ReductionArgs, choice};
+use super::console::EagerStdin;
+use super::engine::Starter;
+use super::failure::{Exit, Failure};
+use super::input::{self, InputArgs, InputsArg, STDIN};
+use super::output::is_standard_stream;
+use super::record::Format;
+use super::rows::Style;
+use super::run_output::RunOutput;
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  warpler run -e 'S K K x'
+  warpler run programs/church.cl --backend gpu --verify --format jsonl
+  warpler run programs/collatz.core --inputs 1..1000
+  warpler run -e 'K' -e 'W' --apply-to programs/busy-beavers.cl --no-result
+  echo hello | warpler run programs/reverse.lazy")]
+pub(super) struct Args {
+    /// How far to reduce [default: normal; head for skq]
+    #[arg(long, value_parser = choice::<Target>())]
+    to: Option<Target>,
+    /// Run one program on each line of a file, or on each integer of a range with both ends included
+    #[arg(long, value_name = "FILE|A..B", value_parser = input::inputs_arg, allow_hyphen_values = true, conflicts_with = "input_bits")]
+    inputs: Option<InputsArg>,
+    /// Apply each term to each term of this file; rows come by term, and then by argument
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["inputs", "io", "via_loader"])]
+    apply_to: Option<PathBuf>,
+    /// Run the term as a program from stdin to stdout [default for Lazy K: lazyk]
+    #[arg(long, value_parser = choice::<Io>())]
+    io: Option<Io>,
+    /// Run each program by giving its bits to the loader
+    #[arg(long)]
+    via_loader: bool,
+    /// Try to prove that instances diverge, which spares them their long runs
+    #[arg(long)]
+    prove: bool,
+    /// The shape of the output [default: by the extension of -o, else text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// The notation of results [default: the input's]
+    #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
+    print: Option<Notation>,
+    /// Give only sizes and steps
+    #[arg(long)]
+    no_result: bool,
+    /// Write to a file, which is replaced only when the run is complete
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// End with a line of JSON on stderr
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    effects: EffectArgs,
+    #[command(flatten)]
+    reduction: ReductionArgs,
+    #[command(flatten)]
+    engine: EngineArgs,
+}
+
+pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
+    let mut options = args.engine.apply(args.effects.apply(args.reduction.options(!args.no_result)?)?);
+    options.prove = args.prove;
+    args.refuse_stdin_twice()?;
+    let mut reading = args.input.options(&options.rules);
+    (reading.header, reading.io) = (args.effects.header, args.io);
+    let mut input = input::open(args.input.sources()?, reading)?;
+    let arguments = match &args.apply_to {
+        Some(path) => Some(Arguments::read(input::open(
+            vec![input::source(path)],
+            args.input.options(&options.rules),
+        )?)?),
+        None => None,
+    };
+    let style = Style {
+        format: Format::choose(args.format, args.output.as_deref()),
+        notation: args.print,
+        names_files: args.input.has_several_files(),
+        has_pairs: arguments.is_some(),
+    };
+    let output = RunOutput::open(args.output.as_deref(), style)?;
+    let mut run = Run { args, starter, format: style.format, output, runner: None };
+    while let Some(section) = input.next_section()? {
+        args.refuse_unfit(section, &options)?;
+        let head_only = args.via_loader || section == Section::Skq;
+        options.target = args.to.unwrap_or(if head_only { Target::Head } else { Target::Normal });
+        if matches!(section, Section::Terms | Section::Skq) && args.inputs.is_none() {
+            run.terms(&mut input, arguments.as_ref(), options.clone())?;
+        } else {
+            let program = input.executable(&options)?;
+            let program = if args.via_loader { program.via_loader(&options) } else { program };
+            run.program(&program, section, options.clone())?;
+        }
+    }
+    run.output.close(&options, args.stats)
+}
+
+impl Args {
+    fn refuse_stdin_twice(&self) -> Result<(), Failure> {
+        let both = match (&self.inputs, &self.apply_to) {
+            _ if !self.input.reads_stdin() => return Ok(()),
+            (Some(InputsArg::File(path)), _) if is_standard_stream(path) => "the program and --inputs",
+            (_, Some(path)) if is_standard_stream(path) => "the terms and --apply-to",
+            _ => return Ok(()),
+        };
+        Err(Failure::usage(format!("stdin cannot hold both {both}; name a file for one of them")))
+    }
+
+    /// Refuses the first option that is given and would be ignored.
+    fn refuse_unfit(&self, section: Section, options: &Options) -> Result<(), Failure> {
+        let loader = ("--via-loader", self.via_loader);
+        let cells = ("--cell", !options.cells.is_empty());
+        let pairs = ("--apply-to", self.apply_to.is_some());
+        let (subject, unfit) = match section {
+            Section::Core => {
+                let (io, bits) = (("--io", self.io.is_some()), ("--input-bits", self.effects.has_input()));
+                (
+                    "a Core program",
+                    vec![io, loader, cells, bits, ("--rule", !options.rules.is_empty()), pairs],
+                )
+            }
+            Section::Stream(_) => (
+                "a stream program",
+                vec![loader, cells, ("--to", self.to.is_some()), ("--prove", self.prove), pairs],
+            ),
+            Section::Skq => ("an skq program", vec![pairs]),
+            _ => return Ok(()),
+        };
+        let given = unfit.into_iter().find(|&(_, given)| given);
+        given.map_or(Ok(()), |(option, _)| {
+            Err(Failure::usage(format!("{option} has no meaning for {subject}")))
+        })
+    }
+
+    /// What a program that runs once reads: `--input-bits`, or else stdin if it is a stream program.
+    fn program_input(&self, program: &Executable, section: Section, options: &Options) -> Source {
+        let Section::Stream(io) = section else { return Source::text("", "") };
+        if self.effects.has_input() {
+            let digits: Vec<u8> = options.input_bits.iter().map(|&bit| b'0' + u8::from(bit)).collect();
+            Source::stream("--input-bits", Cursor::new(if io == Io::Bits { digits } else { pack(&digits) }))
+        } else if program.source() == STDIN {
+            Source::stream(STDIN, io::empty())
+        } else {
+            Source::stream(STDIN, EagerStdin::default())
+        }
+    }
+}
+
+struct Run<'a> {
+    args: &'a Args,
+    starter: Starter<'a>,
+    format: Format,
+    output: RunOutput,
+    /// The last, whose threads and devices the next section uses too.
+    runner: Option<Runner>,
+}
+
+impl Run<'_> {
+    fn start(&mut self, options: Options) -> Result<(&Runner, &mut RunOutput), Failure> {
+        let runner = match &self.runner {
+            Some(last) => last.with_options(options)?,
+            None => self.starter.runner(options)?,
+        };
+        Ok((self.runner.insert(runner), &mut self.output))
+    }
+
+    fn terms(
+        &mut self,
+        input: &mut Input,
+        arguments: Option<&Arguments>,
+        options: Options,
+    ) -> Result<(), Failure> {
+        let batch = match arguments {
+            Some(arguments) => Batch::pairs(input, arguments),
+            None if self.args.via_loader => Batch::via_loader(input),
+            None => Batch::read(input),
+        };
+        let (runner, output) = self.start(options)?;
+        output.write_batch(runner, batch, false)
+    }
+
+    /// Runs one instance for each of `--inputs`, or else one.
+    fn program(
+        &mut self,
+        program: &Executable,
+        section: Section,
+        mut options: Options,
+    ) -> Result<(), Failure> {
+        let (args, is_stream) = (self.args, matches!(section, Section::Stream(_)));
+        let input = args.program_input(program, section, &options);
+        let batch = match &args.inputs {
+            Some(InputsArg::Range(range)) => Batch::integers(program, range.clone()),
+            Some(InputsArg::File(path)) => Batch::lines(program, input::source(path))?,
+            None if is_stream && self.format == Format::Text && program.fault().is_none() => {
+                if !args.reduction.limits_size() {
+                    (options.max_size, options.keep_results) = (Size(u64::MAX), false);
+                }
+                let (runner, output) = self.start(options)?;
+                return output.write_stream(runner, program, input);
+            }
+            None => Batch::once(program, input)?,
+        };
+        let (runner, output) = self.start(options)?;
+        output.write_batch(runner, batch, is_stream)
+    }
+}

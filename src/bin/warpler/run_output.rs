@@ -1,0 +1,135 @@
+//! The output of `run`, and its totals, over all its batches.
+
+use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+use warpler::input::{Executable, Source};
+use warpler::{Batch, Monitor, Options, Report, Runner, Stats, Status};
+
+use super::console::Console;
+use super::exit;
+use super::failure::{Exit, Failure, say};
+use super::output::Output;
+use super::record::{Format, csv_header};
+use super::rows::{Rows, Style};
+use super::summary;
+
+pub(super) struct RunOutput {
+    output: Output,
+    /// Rows that scroll past on the same terminal are progress enough.
+    shows_progress: bool,
+    style: Style,
+    needs_header: bool,
+    stats: Option<Stats>,
+    /// What a Lazy K program asks for.
+    exit_code: u8,
+    /// Whether there is nothing to tell but what a stream program wrote.
+    quiet: bool,
+}
+
+impl RunOutput {
+    pub fn open(path: Option<&Path>, style: Style) -> Result<Self, Failure> {
+        Ok(Self {
+            output: Output::create(path)?,
+            shows_progress: io::stderr().is_terminal() && (path.is_some() || !io::stdout().is_terminal()),
+            style,
+            needs_header: style.format == Format::Csv,
+            stats: None,
+            exit_code: 0,
+            quiet: false,
+        })
+    }
+
+    /// Reduces a batch, and writes its rows. `is_stream` says that its instances are a stream program's.
+    pub fn write_batch(&mut self, runner: &Runner, batch: Batch<'_>, is_stream: bool) -> Result<(), Failure> {
+        if std::mem::take(&mut self.needs_header) {
+            self.output.write(csv_header(self.style.has_pairs))?;
+        }
+        let (style, first) = (self.style, self.stats.as_ref().map_or(0, |stats| stats.instances));
+        let progress = if self.shows_progress { progress(runner.monitor()) } else { ProgressBar::hidden() };
+        let new_rows = |count| Rows::new(style, runner.options(), first, is_stream, count);
+        let stats = runner.stream_chunks(batch.printed(style.notation), new_rows, |rows| {
+            let (text, complaints) = rows.finish();
+            if !complaints.is_empty() {
+                progress.suspend(|| say(complaints.trim_end()));
+            }
+            if let Err(failure) = self.output.write(text) {
+                progress.finish_and_clear();
+                exit::give_up(&failure);
+            }
+            ControlFlow::Continue(())
+        });
+        progress.finish_and_clear();
+        self.add(&stats?);
+        Ok(())
+    }
+
+    /// Runs a stream program, and writes its output as it comes.
+    pub fn write_stream(
+        &mut self,
+        runner: &Runner,
+        program: &Executable,
+        input: Source,
+    ) -> Result<(), Failure> {
+        let Report { outcomes, stats, .. } =
+            runner.converse(program, input, &mut Console(&mut self.output))?;
+        for outcome in outcomes {
+            // The summary would join the output's last line.
+            if outcome.status != Status::Halted && io::stdout().is_terminal() {
+                say("");
+            }
+            if let Some(message) = &outcome.message {
+                say(format_args!("error: {}: {message}", program.source()));
+            }
+            self.exit_code = outcome.effects.and_then(|effects| effects.exit_code).unwrap_or(0) as u8;
+            self.quiet = outcome.status == Status::Halted && self.stats.is_none();
+        }
+        self.add(&stats);
+        Ok(())
+    }
+
+    fn add(&mut self, stats: &Stats) {
+        match &mut self.stats {
+            Some(total) => total.add_run(stats),
+            None => self.stats = Some(stats.clone()),
+        }
+    }
+
+    pub fn close(self, options: &Options, with_stats: bool) -> Result<Exit, Failure> {
+        self.output.finish()?;
+        let stats = self.stats.unwrap_or_default();
+        let exit = summary::report_engines(&stats, options);
+        let counts: Vec<String> =
+            stats.statuses().map(|(status, count)| format!("{count} {status}")).collect();
+        let counts = if counts.is_empty() { "no terms".to_owned() } else { counts.join(", ") };
+        if !self.quiet || with_stats {
+            let steps = if stats.steps.0 == 1 { "step" } else { "steps" };
+            say(format_args!("{counts}; {} {steps} {}", stats.steps.0, summary::time_and_place(&stats)));
+        }
+        if with_stats {
+            summary::print_stats(&stats);
+        }
+        let bad = stats.statuses().any(|(status, _)| matches!(status, Status::Invalid | Status::Error));
+        Ok(match exit {
+            Exit::Success if bad => Exit::BadInstance,
+            Exit::Success => Exit::Asked(self.exit_code),
+            failed => failed,
+        })
+    }
+}
+
+fn progress(monitor: Monitor) -> ProgressBar {
+    let show = move |_: &ProgressState, out: &mut dyn std::fmt::Write| {
+        let progress = monitor.progress();
+        let read = progress.share_read.map(|share| format!("{:.0}% read, ", 100.0 * share));
+        write!(out, "{}{} done", read.unwrap_or_default(), progress.done).unwrap_or_default();
+    };
+    let style =
+        ProgressStyle::with_template("{spinner} {progress}, {elapsed}").expect("the template is valid");
+    let bar = ProgressBar::new_spinner().with_style(style.with_key("progress", show));
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}

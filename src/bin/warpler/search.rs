@@ -1,0 +1,223 @@
+//! `warpler search`: reduces every term of a space.
+
+use std::io::{self, IsTerminal};
+use std::ops::{ControlFlow, RangeInclusive};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
+use warpler::search::{Domain, Listed, Request, Results, Sample, Search, Shard};
+use warpler::{Backend, Monitor, Options, Runner, Size, Stats, Strategy, Target};
+
+use super::args::{EngineArgs, ReductionArgs, choice};
+use super::census::{CensusOutput, PrintArgs};
+use super::engine::Starter;
+use super::failure::{Exit, Failure, say};
+use super::output::is_standard_stream;
+use super::{exit, quantity, summary};
+
+/// How long Ctrl-C waits for the last save. Without it, the state file lacks a moment's work.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:
+  warpler search --basis SK --size 1..8 --fuel 10k
+  warpler search --basis SK --goal 'x y z = x (y z)'")]
+pub(super) struct Args {
+    /// The leaves (built-in combinators, Q, 0, 1, or those of --rule), or `lambda` for closed lambda terms
+    #[arg(long, value_name = "LETTERS", default_value = "BCKW", value_parser = domain)]
+    basis: Domain,
+    /// Leaves, or bits of a lambda term, as N or A..B [default with --goal: from 1 up]
+    #[arg(long, value_name = "N|A..B", value_parser = sizes, required_unless_present = "goal")]
+    size: Option<RangeInclusive<Size>>,
+    /// What a candidate must do, as in 'x y z = x z y'; repeatable, and all must hold
+    #[arg(long)]
+    goal: Vec<String>,
+    /// Draw this many terms of each size, uniformly, instead of taking them all
+    #[arg(long, value_name = "N", value_parser = quantity::count)]
+    sample: Option<u64>,
+    /// The seed of the sample [default: 0]
+    #[arg(long, value_name = "S", value_parser = quantity::count, requires = "sample")]
+    seed: Option<u64>,
+    /// Look for no proofs of divergence
+    #[arg(long)]
+    no_prove: bool,
+    /// Print the terms with this status, one a line, instead of the census
+    #[arg(long, value_parser = choice::<Listed>(), value_name = "STATUS")]
+    list: Option<Listed>,
+    /// Give the N busiest and the N largest of each size; with --goal, at most N matches; with --distribution, the N likeliest outputs
+    #[arg(long, value_name = "N", value_parser = quantity::count)]
+    top: Option<u64>,
+    /// Print each output of the programs that halt, with its probability and its shortest program
+    #[arg(long, conflicts_with_all = ["goal", "sample", "list"])]
+    distribution: bool,
+    /// How far to reduce: the basis decides, and this only confirms it
+    #[arg(long, value_parser = choice::<Target>(), hide = true)]
+    to: Option<Target>,
+    /// A search keeps no results anyway
+    #[arg(long, hide = true)]
+    no_result: bool,
+    /// Do only part I of N, counting from 0
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Shard>,
+    /// Keep the progress in this file, and resume from it
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+    /// End with a line of JSON on stderr
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    print: PrintArgs,
+    #[command(flatten)]
+    reduction: ReductionArgs,
+    #[command(flatten)]
+    engine: EngineArgs,
+}
+
+fn domain(text: &str) -> Result<Domain, std::convert::Infallible> {
+    Ok(match text {
+        "lambda" => Domain::Lambda,
+        leaves => Domain::combinators(leaves),
+    })
+}
+
+fn sizes(text: &str) -> Result<RangeInclusive<Size>, &'static str> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let size = |text: &str| text.trim().parse().ok().map(Size);
+    let ends = size(first).zip(size(last.trim_start_matches('=')));
+    ends.map(|(first, last)| first..=last).ok_or("expected a size such as 9, or a range such as 1..9")
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let shard =
+        text.split_once('/').and_then(|(index, count)| Shard::new(index.parse().ok()?, count.parse().ok()?));
+    shard.ok_or("expected I/N with I from 0 to N - 1, such as 0/8")
+}
+
+impl Args {
+    fn request(&self, options: &Options) -> Request {
+        let mut request = Request::shortest(self.basis.clone(), &self.goal);
+        request.sizes = self.size.clone();
+        request.sample = self.sample.map(|count| Sample::new(count, self.seed.unwrap_or(0)));
+        request.shard = self.shard.unwrap_or(Shard::WHOLE);
+        (request.prove, request.list, request.distribution) = (!self.no_prove, self.list, self.distribution);
+        request.top = self.top.map(|top| top.try_into().unwrap_or(usize::MAX));
+        request.strategy =
+            if options.backend == Backend::Reference { Strategy::Normal } else { options.strategy };
+        request.fuel = options.fuel.unwrap_or(request.fuel);
+        (request.memory, request.max_size, request.rules) =
+            (options.memory, options.max_size, options.rules.clone());
+        request
+    }
+
+    fn search(&self, options: &Options) -> Result<Search, Failure> {
+        let search = match &self.state {
+            Some(path) if is_standard_stream(path) => {
+                return Err(Failure::usage("--state needs a file, which it reads back and replaces"));
+            }
+            Some(path) => Search::resume(self.request(options), path)?,
+            None => Search::new(self.request(options))?,
+        };
+        if self.to.is_some_and(|to| to != search.results().options().target) {
+            return Err(Failure::usage(
+                "a search reduces terms with effects at the head, and all others to normal form",
+            ));
+        }
+        Ok(search)
+    }
+}
+
+pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
+    let options = args.engine.apply(args.reduction.options(false)?);
+    let mut search = args.search(&options)?;
+    args.print.refuse_to_overwrite(args.state.as_slice())?;
+    let runner = starter.runner(options)?;
+    let mut output = args.print.open(search.results().request())?;
+    if runner.options().verify && search.results().progress().done > 0 {
+        say("note: --verify checks only the terms that the state file has not counted yet");
+    }
+    let running = args.state.as_deref().map(|path| save_on_interrupt(runner.monitor(), path));
+    let stats = run(&mut search, &runner, &mut output)?;
+    drop(running);
+    if runner.monitor().is_cancelled() {
+        // The thread that has heard Ctrl-C ends the process.
+        loop {
+            std::thread::park();
+        }
+    }
+
+    let (exit, results) = (summary::report_engines(&stats, runner.options()), search.results());
+    if let Some(second) = stats.second_engine.filter(|_| stats.mismatches > 0) {
+        let (Size(size), counted) = results.frontier();
+        say(format_args!(
+            "error: that result is a total from the {second} backend, soon after the first {counted} terms of size {size}; --list and run --verify can name the term"
+        ));
+    }
+    if results.is_complete() {
+        output.finish(results)?;
+    }
+    let part = args.shard.map(|shard| format!(", as shard {shard}; merge gives the whole result"));
+    say(format_args!(
+        "searched {} {}{}",
+        stats.instances,
+        summary::time_and_place(&stats),
+        part.unwrap_or_default()
+    ));
+    if args.stats {
+        summary::print_stats(&stats);
+    }
+    Ok(exit)
+}
+
+/// Makes Ctrl-C stop the search, and wait until the result is dropped: by then the search has saved its state.
+fn save_on_interrupt(monitor: Monitor, state: &Path) -> mpsc::Sender<()> {
+    let ((running, stopped), state) = (mpsc::channel(), state.display().to_string());
+    exit::on_interrupt(Some(Box::new(move || {
+        monitor.cancel();
+        stopped.recv_timeout(PATIENCE).ok();
+        say(format_args!("\ninterrupted; the same command resumes from {state}"));
+    })));
+    running
+}
+
+/// Prints each size as it is finished.
+fn run(search: &mut Search, runner: &Runner, output: &mut CensusOutput) -> Result<Stats, Failure> {
+    let (progress, mut written) = (progress(), Ok(()));
+    show(&progress, search.results());
+    progress.reset_eta();
+    let stats = search.run_with(runner, |mut update| {
+        show(&progress, &update);
+        written = progress.suspend(|| {
+            update
+                .take_listed()
+                .iter()
+                .try_for_each(|(size, entries)| output.print_listed(&update, *size, entries))?;
+            output.print_finished(&update)
+        });
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    progress.finish_and_clear();
+    let stats = stats?;
+    written.map(|()| stats)
+}
+
+fn progress() -> ProgressBar {
+    if !io::stderr().is_terminal() {
+        return ProgressBar::hidden();
+    }
+    let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+        write!(out, "{}", HumanCount(state.per_sec() as u64)).unwrap_or_default()
+    };
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {rate} terms/s, {eta} left");
+    let bar = ProgressBar::new(0).with_style(style.expect("the template is valid").with_key("rate", rate));
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}
+
+fn show(bar: &ProgressBar, results: &Results) {
+    let progress = results.progress();
+    bar.set_length(progress.total.unwrap_or_default());
+    bar.set_position(progress.done);
+    bar.set_message(format!("size {}", results.frontier().0.0));
+}

@@ -1,0 +1,76 @@
+//! Rows of named cells as aligned text, JSON Lines or CSV, written one at a time.
+
+use serde_json::Value;
+
+use super::record::{Format, inert};
+
+pub(super) struct Table {
+    format: Format,
+    columns: &'static [&'static str],
+    has_header: bool,
+}
+
+/// Rows are printed as they come, so a column's width cannot depend on its cells.
+fn width(column: &str) -> usize {
+    match column {
+        "total" | "halted" | "output" | "programs" => 12,
+        "probability" => 23,
+        "diverges" | "unknown" => 9,
+        _ if column.ends_with("term") => 32,
+        _ => column.len().max(5),
+    }
+}
+
+impl Table {
+    pub fn new(format: Format, columns: &'static [&'static str]) -> Self {
+        Self { format, columns, has_header: format == Format::Jsonl }
+    }
+
+    /// The header, unless it has been given already.
+    pub fn header(&mut self) -> String {
+        if std::mem::replace(&mut self.has_header, true) {
+            return String::new();
+        }
+        self.line(self.columns.iter().map(|&column| column.into()).collect())
+    }
+
+    pub fn row(&mut self, cells: Vec<Value>) -> String {
+        self.header() + &self.line(cells)
+    }
+
+    /// An object with the columns in their order, then `extra`.
+    pub fn json_row(&self, cells: Vec<Value>, extra: &[(&str, Value)]) -> String {
+        let fields = self.columns.iter().copied().zip(cells).chain(extra.iter().cloned());
+        format!(
+            "{{{}}}\n",
+            fields.map(|(name, value)| format!("\"{name}\":{value}")).collect::<Vec<_>>().join(",")
+        )
+    }
+
+    fn line(&self, cells: Vec<Value>) -> String {
+        let text = |cell: &Value, absent: &str| match cell {
+            Value::Null => absent.to_owned(),
+            Value::String(text) => text.clone(),
+            other => other.to_string(),
+        };
+        match self.format {
+            Format::Jsonl => self.json_row(cells, &[]),
+            Format::Csv => {
+                let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
+                writer
+                    .write_record(cells.iter().map(|cell| inert(&text(cell, "")).into_owned()))
+                    .expect("memory accepts any bytes");
+                String::from_utf8_lossy(&writer.into_inner().expect("memory accepts any bytes")).into_owned()
+            }
+            Format::Text => {
+                let padded = self.columns.iter().zip(&cells).map(|(column, cell)| {
+                    match (text(cell, "-"), width(column)) {
+                        (text, width) if column.ends_with("term") => format!("{text:<width$}"),
+                        (text, width) => format!("{text:>width$}"),
+                    }
+                });
+                padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! A list of arguments, and the blocks of pairs that each block of functions makes with it.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::sections::{Input, NamedBlock, Section};
+use crate::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
+use crate::error::Error;
+use crate::message::{Message, message};
+use crate::syntax::{Block, PAIRS_A_BYTE, Parsed};
+use crate::term::{Language, Term};
+
+/// A pair costs about as much as a line of this length, besides its terms.
+const PAIR_BYTES: usize = 12;
+
+/// The terms that each function of [`Batch::pairs`](crate::Batch::pairs) is applied to. A device holds them once.
+pub struct Arguments {
+    /// `None` for one that cannot be read.
+    pub(super) terms: Vec<Option<Term>>,
+    /// Where each is, as `file:line`; or why it cannot be read.
+    places: Vec<Message>,
+}
+
+impl Arguments {
+    /// All terms of an input. One that cannot be read makes its pairs [`Invalid`](crate::Status::Invalid).
+    pub fn read(mut input: Input) -> Result<Self, Error> {
+        let mut arguments = Self { terms: Vec::new(), places: Vec::new() };
+        while let Some(section) = input.next_section()? {
+            for entry in input.entries() {
+                let entry = entry?;
+                if section != Section::Terms || !entry.input.is_empty() {
+                    let cause = format!(
+                        "arguments are combinators or lambda terms, and {} is a program",
+                        entry.source
+                    );
+                    return Err(Error::Input(cause.into()));
+                }
+                arguments.places.push(match &entry.term {
+                    Ok(_) => format!("{}:{}", entry.source, entry.line).into(),
+                    Err(error) => error.in_source(&entry.source),
+                });
+                arguments.terms.push(entry.term.ok());
+            }
+        }
+        Ok(arguments)
+    }
+
+    /// `function` applied to the nth. An error names the argument's place.
+    pub(super) fn apply(&self, function: &Term, nth: usize) -> Result<Term, Message> {
+        let (place, language) = (&self.places[nth], function.language());
+        let argument = self.terms[nth].as_ref().ok_or_else(|| place.clone())?;
+        let mismatch = || message!(place.clone(), ": ", Language::mismatch(language, argument.language()));
+        Ok(function.applied_to(&*argument.in_language(language).ok_or_else(mismatch)?))
+    }
+
+    /// Cuts all pairs of the functions of `blocks` into blocks, by function and then by argument.
+    pub(super) fn pairs(
+        &self,
+        blocks: impl Iterator<Item = Result<NamedBlock, Error>> + Send,
+    ) -> impl Iterator<Item = Result<Pairs, Error>> + Send {
+        let weight = |term: &Option<Term>| term.as_ref().map_or(0, |term| term.pairs().len()) / PAIRS_A_BYTE;
+        let weights: Vec<usize> = self.terms.iter().map(weight).collect();
+        let mut first = 0;
+        blocks.flat_map(move |read| {
+            let (pairs, failure) = match read {
+                Ok((name, block)) => {
+                    let functions = Arc::new(Functions { name, first, block, parsed: OnceLock::new() });
+                    first += functions.block.terms() as u64;
+                    (Some(functions.pairs(&weights)), None)
+                }
+                Err(error) => (None, Some(Err(error))),
+            };
+            pairs.into_iter().flatten().map(Ok).chain(failure)
+        })
+    }
+}
+
+/// A block of functions, which is parsed by the first thread to need it.
+pub(super) struct Functions {
+    pub name: Arc<str>,
+    /// The number of the first, over all inputs.
+    pub first: u64,
+    pub block: Block,
+    parsed: OnceLock<Vec<Parsed>>,
+}
+
+impl Functions {
+    fn pairs(self: Arc<Self>, weights: &[usize]) -> impl Iterator<Item = Pairs> + Send + use<> {
+        let count = self.block.terms();
+        // A byte of text is less than a pair of a term.
+        let each = PAIR_BYTES + self.block.weight() / count.max(1) / 2;
+        let mut spans: Vec<(Range<usize>, usize)> = Vec::new();
+        for (nth, weight) in weights.iter().enumerate() {
+            match spans.last_mut().filter(|(span, sum)| *sum < BLOCK_BYTES && span.len() < BLOCK_INSTANCES) {
+                Some((span, sum)) => (span.end, *sum) = (nth + 1, *sum + each + weight),
+                None => spans.push((nth..nth + 1, each + weight)),
+            }
+        }
+        let together = if let [(_, weight)] = spans[..] { (BLOCK_BYTES / weight).max(1) } else { 1 };
+        (0..count).step_by(together).flat_map(move |first| {
+            let (source, functions) = (Arc::clone(&self), first..(first + together).min(count));
+            spans.clone().into_iter().map(move |(arguments, weight)| Pairs {
+                source: Arc::clone(&source),
+                weight: weight * functions.len(),
+                functions: functions.clone(),
+                arguments,
+            })
+        })
+    }
+}
+
+/// Each of some functions of a block, applied to each of some arguments.
+pub(super) struct Pairs {
+    pub source: Arc<Functions>,
+    functions: Range<usize>,
+    pub arguments: Range<usize>,
+    pub weight: usize,
+}
+
+impl Pairs {
+    pub fn len(&self) -> usize {
+        self.functions.len() * self.arguments.len()
+    }
+
+    pub fn functions(&self) -> &[Parsed] {
+        &self.source.parsed.get_or_init(|| self.source.block.parse().collect())[self.functions.clone()]
+    }
+
+    /// The place of the nth pair's function in its block, and of its argument in the list.
+    #[inline]
+    pub fn place(&self, nth: usize) -> (usize, usize) {
+        let width = self.arguments.len() as u32;
+        (
+            self.functions.start + (nth as u32 / width) as usize,
+            self.arguments.start + (nth as u32 % width) as usize,
+        )
+    }
+
+    /// The bytes of input that have been read once it is done.
+    pub fn bytes(&self) -> usize {
+        let Functions { block, .. } = &*self.source;
+        let before = |function: usize| (block.bytes() + block.terms()) * function / block.terms();
+        if self.arguments.start == 0 { before(self.functions.end) - before(self.functions.start) } else { 0 }
+    }
+}

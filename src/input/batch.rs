@@ -1,0 +1,226 @@
+//! Batches that are reduced as they are read, and need not fit in memory.
+
+use std::ops::{ControlFlow, RangeInclusive};
+use std::sync::{Arc, Mutex};
+
+use super::arguments::Arguments;
+use super::block::{BatchBlock, INTEGER_BYTES};
+use super::executable::{Body, Executable};
+use super::feed::{BatchFeed, NewChunk, OpenChunk, Results};
+use super::recipe::Recipe;
+use super::row::{Chunk, HeldRows, Row};
+use super::sections::Input;
+use super::series::{self, LineBlocks};
+use super::source::Source;
+use super::symbols::Symbols;
+use crate::batch::{BLOCK_BYTES, Engines, Runner, Stats, text_bytes};
+use crate::error::Error;
+use crate::lock::lock;
+use crate::monitor::Progress;
+use crate::syntax::{Notation, ReadAhead};
+use crate::term::{Node, Term};
+
+type Blocks<'a> = Box<dyn Iterator<Item = Result<BatchBlock, Error>> + Send + 'a>;
+
+/// The instances of one run, which [`Runner::stream`] takes as it needs them.
+#[must_use = "a batch does nothing until a runner streams it"]
+pub struct Batch<'a> {
+    recipe: Recipe<'a>,
+    blocks: Blocks<'a>,
+    results: Results,
+    /// The length of its input, and its instances, if they are known.
+    bytes: Option<u64>,
+    total: Option<u64>,
+    read_ahead: Arc<ReadAhead>,
+}
+
+impl<'a> Batch<'a> {
+    fn new(recipe: Recipe<'a>, blocks: impl Iterator<Item = Result<BatchBlock, Error>> + Send + 'a) -> Self {
+        let (blocks, read_ahead) = (Box::new(blocks), Arc::default());
+        Self { recipe, blocks, results: Results::Terms, bytes: None, total: None, read_ahead }
+    }
+
+    /// These terms, which may be endless. They are taken on another thread, some thousands ahead of their rows.
+    pub fn terms(terms: impl IntoIterator<Item = Term, IntoIter: Send + 'a>) -> Self {
+        let mut terms = terms.into_iter().fuse();
+        let (least, most) = terms.size_hint();
+        let blocks = std::iter::from_fn(move || {
+            let (mut block, mut bytes) = (Vec::new(), 0);
+            while bytes < BLOCK_BYTES
+                && let Some(term) = terms.next()
+            {
+                bytes += text_bytes(&term);
+                block.push(term);
+            }
+            (!block.is_empty()).then_some(Ok(BatchBlock::Terms(block)))
+        });
+        let total = (most == Some(least)).then_some(least as u64);
+        Self { total, ..Self::new(Recipe::Terms([Node::NONE; 256].into()), blocks) }
+    }
+
+    /// The terms of an input. They are parsed on all threads, or on the device.
+    pub fn read(input: &'a mut Input) -> Self {
+        Self::of_text(Recipe::Terms(input.options.rules.letters().into()), input)
+    }
+
+    /// The same, but each term is serialised and run by the loader.
+    pub fn via_loader(input: &'a mut Input) -> Self {
+        Self::of_text(Recipe::Loaded, input)
+    }
+
+    fn of_text(recipe: Recipe<'a>, input: &'a mut Input) -> Self {
+        let (bytes, read_ahead) = (input.bytes, Arc::clone(&input.read_ahead));
+        let blocks = std::iter::from_fn(|| input.next_terms().transpose());
+        let blocks = blocks.map(|read| read.map(|(name, block)| BatchBlock::Text(name, block)));
+        Self { bytes, read_ahead, ..Self::new(recipe, blocks) }
+    }
+
+    /// Each term of `functions` applied to each argument, by function and then by argument.
+    pub fn pairs(functions: &'a mut Input, arguments: &'a Arguments) -> Self {
+        let (bytes, read_ahead) = (functions.bytes, Arc::clone(&functions.read_ahead));
+        let pairs = arguments.pairs(std::iter::from_fn(|| functions.next_terms().transpose()));
+        let blocks = pairs.map(|pairs| pairs.map(BatchBlock::Pairs));
+        Self { bytes, read_ahead, ..Self::new(Recipe::Pairs(arguments), blocks) }
+    }
+
+    /// A program on each integer of a range. One that reads bytes gets it in decimal, and one that reads bits in binary.
+    pub fn integers(program: &'a Executable, range: RangeInclusive<i64>) -> Self {
+        if program.fault().is_some() {
+            return Self::alone(program, Vec::new());
+        }
+        let total =
+            if range.is_empty() { Some(0) } else { range.end().abs_diff(*range.start()).checked_add(1) };
+        let bytes = total.and_then(|total| total.checked_mul(INTEGER_BYTES as u64));
+        Self {
+            bytes,
+            total,
+            ..Self::new(Recipe::Program(program), series::integers(&program.body, range).map(Ok))
+        }
+    }
+
+    /// A program on each line of `inputs`.
+    pub fn lines(program: &'a Executable, inputs: Source) -> Result<Self, Error> {
+        if program.fault().is_some() {
+            return Ok(Self::alone(program, Vec::new()));
+        }
+        let bytes = inputs.bytes();
+        Ok(Self { bytes, ..Self::new(Recipe::Program(program), LineBlocks::new(&program.body, inputs)?) })
+    }
+
+    /// A program once, with no arguments. If it is one that reads, all of `input` is read for it now.
+    pub fn once(program: &'a Executable, input: Source) -> Result<Self, Error> {
+        let input = match program.body {
+            Body::Reader { io, .. } => Symbols::new(input, io)?.all()?,
+            Body::Function(..) => Symbols::new(input, None)?.all()?,
+            Body::Core(_) | Body::Invalid(_) => Vec::new(),
+        };
+        Ok(Self::alone(program, input))
+    }
+
+    fn alone(program: &'a Executable, input: Vec<u8>) -> Self {
+        Self {
+            total: Some(1),
+            ..Self::new(Recipe::Program(program), [Ok(BatchBlock::Alone(input))].into_iter())
+        }
+    }
+
+    /// Makes each row have its result as [`text`](Row::text) in place of a term: in this notation, or
+    /// else in its input's. That is much quicker than printing each term.
+    pub fn printed(self, notation: Option<Notation>) -> Self {
+        Self { results: Results::Text(notation), ..self }
+    }
+}
+
+/// A caller's chunk, and where it goes once it is full and its turn has come.
+struct Filling<'a, C>(C, &'a Mutex<Option<C>>);
+
+impl<C: Chunk> Chunk for Filling<'_, C> {
+    fn add(&mut self, row: Row<'_>) {
+        self.0.add(row);
+    }
+}
+
+impl<C: Chunk> OpenChunk for Filling<'_, C> {
+    fn hand_over(self: Box<Self>) {
+        *lock(self.1) = Some(self.0);
+    }
+}
+
+impl Runner {
+    /// Reduces a batch, and shows `take` its rows in order, on this thread, until it breaks. Memory
+    /// stays bounded however long the batch is.
+    ///
+    /// If the input cannot be read to its end, that is an error, after the rows of what came before.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use warpler::{Batch, Options, Runner, Term};
+    ///
+    /// let endless = std::iter::successors(Some("x".parse()?), |term| "I".parse::<Term>().ok()?.apply(term).ok());
+    /// let mut steps = Vec::new();
+    /// Runner::new(Options::default())?.stream(Batch::terms(endless), |row| {
+    ///     steps.push(row.outcome.steps.0);
+    ///     if row.index < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    /// })?;
+    /// assert_eq!(steps, [0, 1, 2, 3]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn stream(
+        &self,
+        batch: Batch<'_>,
+        mut take: impl FnMut(Row<'_>) -> ControlFlow<()>,
+    ) -> Result<Stats, Error> {
+        self.stream_chunks(batch, |_| HeldRows::default(), |rows| rows.lend(&mut take))
+    }
+
+    /// As [`Self::stream`], but the runner's threads add the rows to chunks, and `take` gets those in order.
+    /// `new` makes a chunk for about so many rows.
+    ///
+    /// Use it when one thread could not keep up with the rows, as with a GPU's.
+    pub fn stream_chunks<C: Chunk>(
+        &self,
+        batch: Batch<'_>,
+        new: impl Fn(usize) -> C + Sync,
+        mut take: impl FnMut(C) -> ControlFlow<()>,
+    ) -> Result<Stats, Error> {
+        let full = Mutex::new(None);
+        let mut take_full = || {
+            let chunk = lock(&full).take();
+            chunk.map_or(ControlFlow::Continue(()), &mut take)
+        };
+        self.stream_open_chunks(batch, &|rows| Box::new(Filling(new(rows), &full)), &mut take_full)
+    }
+
+    fn stream_open_chunks(
+        &self,
+        batch: Batch<'_>,
+        new_chunk: NewChunk<'_>,
+        take_full: &mut dyn FnMut() -> ControlFlow<()>,
+    ) -> Result<Stats, Error> {
+        let Batch { recipe, blocks, results, bytes, total, read_ahead } = batch;
+        let own_options =
+            if let Recipe::Program(program) = recipe { program.options(&self.options) } else { None };
+        let own_runner = own_options.map(|options| self.with_options(options)).transpose()?;
+        let runner = own_runner.as_ref().unwrap_or(self);
+        let (options, monitor) = (&runner.options, &runner.monitor);
+        let new_chunk: NewChunk<'_> = &|rows| new_chunk(rows);
+        let feed = BatchFeed { recipe: &recipe, options, input: options.input_digits(), results, new_chunk };
+
+        monitor.report(|progress| *progress = Progress { done: 0, total, share_read: bytes.map(|_| 0.0) });
+        let (mut failure, mut read, earlier_reading) = (None, 0, read_ahead.clock.total());
+        let blocks =
+            blocks.map_while(|block| block.map_err(|error| failure = Some(error)).ok()).inspect(|block| {
+                read += block.bytes() as u64;
+                let share_read = bytes.map(|bytes| (read as f64 / bytes as f64).min(1.0));
+                monitor.report(|progress| progress.share_read = share_read);
+                read_ahead.follow(runner.has_devices());
+            });
+        let mut stats = runner.pipeline(&feed, Engines::Chosen, blocks, |rows| {
+            monitor.report(|progress| progress.done += rows.count);
+            rows.chunk.hand_over();
+            take_full()
+        });
+        stats.host_time += read_ahead.clock.total() - earlier_reading;
+        failure.map_or(Ok(stats), Err)
+    }
+}

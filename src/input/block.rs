@@ -1,0 +1,59 @@
+//! A batch's unit of work: some instances in the form in which they were read.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::arguments::Pairs;
+use crate::batch::text_bytes;
+use crate::syntax::{Block, LineNumber};
+use crate::term::Term;
+
+/// An integer costs about as much as a line of this length.
+pub(super) const INTEGER_BYTES: usize = 16;
+
+pub(super) enum BatchBlock {
+    Terms(Vec<Term>),
+    /// With the name of its source.
+    Text(Arc<str>, Block),
+    /// Inputs of one program, with their weight.
+    Lines(Arc<str>, Vec<(LineNumber, Vec<u8>)>, usize),
+    Integers(RangeInclusive<i64>, usize),
+    Pairs(Pairs),
+    /// A program's only instance, with its input.
+    Alone(Vec<u8>),
+}
+
+impl BatchBlock {
+    pub fn instances(&self) -> usize {
+        match self {
+            Self::Terms(terms) => terms.len(),
+            Self::Text(_, block) => block.terms(),
+            Self::Lines(_, lines, _) => lines.len(),
+            Self::Integers(range, _) => range.clone().count(),
+            Self::Pairs(pairs) => pairs.len(),
+            Self::Alone(_) => 1,
+        }
+    }
+
+    /// How much of the input it stands for.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Terms(terms) => terms.iter().map(text_bytes).sum(),
+            Self::Text(_, block) => block.terms() + block.bytes(),
+            Self::Lines(_, lines, _) => lines.iter().map(|(_, text)| 1 + text.len()).sum(),
+            Self::Integers(..) => INTEGER_BYTES * self.instances(),
+            Self::Pairs(pairs) => pairs.bytes(),
+            Self::Alone(input) => 1 + input.len(),
+        }
+    }
+
+    /// See [`Feed::weight`](crate::batch::Feed::weight).
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Text(_, block) => self.instances() + block.weight(),
+            Self::Lines(.., weight) | Self::Integers(_, weight) => *weight,
+            Self::Pairs(pairs) => pairs.weight,
+            Self::Terms(_) | Self::Alone(_) => self.bytes(),
+        }
+    }
+}

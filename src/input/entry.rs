@@ -1,0 +1,127 @@
+//! One term of an input, and its conversion to another notation.
+
+use std::sync::Arc;
+
+use super::source::as_bits;
+use crate::compile::Basis;
+use crate::error::Error;
+use crate::message::{Message, message};
+use crate::printer::Printer;
+use crate::syntax::{self, LOADER, LOADER_BITS, LineNumber, Notation, Parsed, SyntaxError};
+use crate::term::{CoreProgram, Effect, Language, Term};
+
+/// One term of an [`Input`](super::Input), or one Core program.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The name of its source.
+    pub source: Arc<str>,
+    /// The line that it starts on, from 1.
+    pub line: u64,
+    /// How it was written.
+    pub notation: Notation,
+    /// With its definitions put in; or why it cannot be read. For Core it is `main`.
+    pub term: Result<Term, SyntaxError>,
+    /// The bits that follow a term of bits, and are its input.
+    pub input: Vec<bool>,
+    /// The program that a Core term needs in its [`Options`](crate::Options).
+    pub core: Option<CoreProgram>,
+}
+
+/// What surrounds a term in `skq-bits`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Framing {
+    /// Nothing, unless it has input.
+    #[default]
+    Bare,
+    /// The `0` that closes a program, so that input can follow.
+    Closed,
+    /// The loader twice before it, and that `0` after.
+    Header,
+}
+
+/// An [`Entry`] in another notation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Converted {
+    /// One line, with the entry's input if it has any.
+    pub text: String,
+    /// Why the text would not read back as the same term, if it would not.
+    pub doubt: Option<Message>,
+}
+
+impl Entry {
+    pub(super) fn new(source: &Arc<str>, Parsed { line, notation, term, input }: Parsed) -> Self {
+        let (source, term) = (Arc::clone(source), term.map_err(|error| *error));
+        Self { source, line: line.0, notation, term, input: as_bits(&input), core: None }
+    }
+
+    pub(super) fn of_core(source: Arc<str>, program: Result<CoreProgram, SyntaxError>) -> Self {
+        let (core, term) = (program.clone().ok(), program.map(|program| program.main(&[])));
+        Self { source, line: 1, notation: Notation::Core, term, input: Vec::new(), core }
+    }
+
+    /// Writes it in the notation `into`, or else in a notation for combinators: its own, if it has one.
+    /// An error starts with its place.
+    pub fn convert(
+        &self,
+        printer: Printer<'_>,
+        into: Option<Notation>,
+        framing: Framing,
+    ) -> Result<Converted, Error> {
+        let digits: Vec<u8> = self.input.iter().map(|&bit| Effect::digit(bit)).collect();
+        // A header's loader only says how the program after it is written.
+        if !digits.is_empty() && self.term.as_ref().is_ok_and(|term| *term == *LOADER) {
+            let loaded = Self::new(&self.source, syntax::parse_loaded(&digits, LineNumber(self.line)));
+            return loaded.write(printer, into, framing);
+        }
+        self.write(printer, into, framing)
+    }
+
+    fn write(
+        &self,
+        mut printer: Printer<'_>,
+        into: Option<Notation>,
+        framing: Framing,
+    ) -> Result<Converted, Error> {
+        let term = self.term.as_ref().map_err(|error| Error::Input(error.in_source(&self.source)))?;
+        let notation = into.unwrap_or(match term.language() {
+            Language::Lambda => Notation::Cl,
+            Language::Combinators | Language::Core => self.notation,
+        });
+        printer.basis = printer.basis.or((into == Some(Notation::Skq)).then_some(Basis::Sk));
+        let framing = if notation == Notation::SkqBits { framing } else { Framing::Bare };
+        let mut text = if framing == Framing::Header { LOADER_BITS.repeat(2) } else { String::new() };
+        printer.write(term, notation, &mut text).map_err(|error| {
+            Error::Term(message!(format!("{}:{}: ", self.source, self.line), error.message()))
+        })?;
+        let doubt = self.doubt(term, notation, &text).map(Message::from);
+        let input: String = self.input.iter().map(|&bit| char::from(Effect::digit(bit))).collect();
+        if notation == Notation::SkqBits && (framing != Framing::Bare || !input.is_empty()) {
+            text = text + "0" + &input;
+        } else if !input.is_empty() {
+            text += &format!("  # input {input}");
+        }
+        Ok(Converted { text, doubt })
+    }
+
+    fn doubt(&self, term: &Term, notation: Notation, text: &str) -> Option<String> {
+        if term.language().loses_names_in(notation.language())
+            && let Some(name) = syntax::misfit_variable(term)
+        {
+            return Some(format!(
+                "the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter"
+            ));
+        }
+        match notation.language() {
+            Language::Combinators => syntax::reads_lower_case(text.as_bytes(), false).then(|| {
+                format!(
+                    "line {} becomes a term without an upper-case letter, whose free s k i b c w would read back as combinators",
+                    self.line
+                )
+            }),
+            Language::Lambda | Language::Core => None,
+        }
+    }
+}

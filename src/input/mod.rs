@@ -1,0 +1,35 @@
+//! Reads files and text: terms with their definitions, programs, and rules.
+//!
+//! ```
+//! use warpler::input::{Input, ReadOptions, Source};
+//!
+//! let text = Source::text("example", "twice = S B I\ntwice f x\nK (");
+//! let mut input = Input::open([text], ReadOptions::default(), |note| eprintln!("note: {note}"))?;
+//! let entries = input.entries().collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(entries[0].term, "S B I f x".parse());
+//! assert_eq!(entries[1].term.as_ref().unwrap_err().line(), 3);
+//! # Ok::<(), warpler::Error>(())
+//! ```
+//!
+//! To reduce what is read, make a [`Batch`](crate::Batch) of it.
+
+mod arguments;
+pub(crate) mod batch;
+mod block;
+mod document;
+mod entry;
+mod executable;
+mod feed;
+mod recipe;
+pub(crate) mod row;
+mod sections;
+mod series;
+mod source;
+mod symbols;
+
+pub use arguments::Arguments;
+pub use document::ReadOptions;
+pub use entry::{Converted, Entry, Framing};
+pub use executable::Executable;
+pub use sections::{Input, Section};
+pub use source::{Source, bits, is_packed, pack, rules};

@@ -1,0 +1,186 @@
+//! How a batch makes an instance of each term or input.
+
+use std::ops::Range;
+
+use super::arguments::{Arguments, Pairs};
+use super::block::BatchBlock;
+use super::executable::{Body, Executable, closed_bits, located};
+use super::series::integer_of;
+use crate::batch::Outline;
+use crate::fleet::Shared;
+use crate::message::{Message, message};
+use crate::options::Options;
+use crate::syntax::{self, LOADER, LineNumber, Notation, Parsed, SyntaxError};
+use crate::term::{Io, Node, Term};
+
+pub(super) enum Recipe<'a> {
+    /// Each term is an instance. A device reads plain lines by these letters.
+    Terms(Box<[Node; 256]>),
+    /// Each term is serialised, and is the input of the loader.
+    Loaded,
+    /// Each term, applied to each of these.
+    Pairs(&'a Arguments),
+    /// One program, on each input.
+    Program(&'a Executable),
+}
+
+/// One instance.
+pub(super) struct Item {
+    /// `None` for the recipe's own. An error starts with its place.
+    pub term: Result<Option<Term>, Box<Message>>,
+    /// `None` for that of the options.
+    pub input: Option<Box<[u8]>>,
+}
+
+impl Item {
+    #[inline]
+    fn of(term: Term) -> Self {
+        Self { term: Ok(Some(term)), input: None }
+    }
+
+    fn reading(parts: &[&[u8]]) -> Self {
+        Self { term: Ok(None), input: Some(parts.concat().into()) }
+    }
+
+    fn refused(cause: Message) -> Self {
+        Self { term: Err(cause.into()), input: None }
+    }
+}
+
+impl Recipe<'_> {
+    /// The term of every instance, if they differ only in their input.
+    pub fn resident(&self) -> Option<&Term> {
+        match self {
+            Self::Loaded => Some(&LOADER),
+            Self::Program(Executable { body: Body::Reader { term, .. }, .. }) => Some(term),
+            Self::Terms(_) | Self::Pairs(_) | Self::Program(_) => None,
+        }
+    }
+
+    pub fn shared(&self) -> Shared<'_> {
+        match self {
+            Self::Terms(letters) => Shared::Letters(letters),
+            Self::Pairs(arguments) => Shared::Arguments(&arguments.terms),
+            Self::Program(Executable { body: Body::Function(..), .. }) => Shared::Numerals,
+            Self::Loaded | Self::Program(_) => self.resident().map_or(Shared::Nothing, Shared::Term),
+        }
+    }
+
+    pub fn items(&self, block: &BatchBlock, options: &Options) -> Vec<Item> {
+        match (block, self) {
+            (BatchBlock::Terms(_), _) => Vec::new(),
+            (BatchBlock::Text(name, block), _) => {
+                block.parse().map(|parsed| self.of_term(name, parsed, options)).collect()
+            }
+            (BatchBlock::Pairs(pairs), Self::Pairs(arguments)) => of_pairs(pairs, arguments),
+            (BatchBlock::Alone(input), Self::Program(program)) => vec![program.alone(input)],
+            (BatchBlock::Integers(range, _), Self::Program(program)) => {
+                range.clone().map(|integer| program.on_integer(integer)).collect()
+            }
+            (BatchBlock::Lines(name, lines, _), Self::Program(program)) => {
+                let refused = |error: SyntaxError| Item::refused(error.in_source(name));
+                lines
+                    .iter()
+                    .map(|(line, text)| program.on_line(text, *line).unwrap_or_else(refused))
+                    .collect()
+            }
+            _ => unreachable!("a batch pairs its blocks with their recipe"),
+        }
+    }
+
+    /// The block as a device can make it, if it can.
+    pub fn outline<'a>(&'a self, block: &'a BatchBlock) -> Option<Outline<'a>> {
+        match (block, self) {
+            (BatchBlock::Text(_, block), Self::Terms(_)) => Some(Outline::Text(block)),
+            (BatchBlock::Integers(range, _), Self::Program(program)) => match &program.body {
+                Body::Core(_) => Some(Outline::Integers(*range.start())),
+                Body::Function(function, _) => {
+                    let end = Some(*range.end()).filter(|&end| end <= Term::LARGEST_NUMERAL)?;
+                    let numerals = (*range.start()).try_into().ok()?..end as u32 + 1;
+                    Some(Outline::Pairs(vec![Some(function)], numerals))
+                }
+                Body::Reader { .. } | Body::Invalid(_) => None,
+            },
+            (BatchBlock::Pairs(pairs), _) => {
+                let functions = pairs.functions().iter().map(|parsed| parsed.term.as_ref().ok()).collect();
+                let Range { start, end } = pairs.arguments;
+                Some(Outline::Pairs(functions, start as u32..end as u32))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn of_term(&self, name: &str, parsed: Parsed, options: &Options) -> Item {
+        let all_input = |before: &[u8]| Item::reading(&[before, &parsed.input, &options.input_digits()]);
+        match (parsed.term, self) {
+            (Err(error), _) => Item::refused(error.in_source(name)),
+            (Ok(term), Self::Loaded) => match closed_bits(&term, options) {
+                Ok(bits) => all_input(&bits),
+                Err(cause) => Item::refused(located(name, parsed.line, cause)),
+            },
+            (Ok(term), _) if parsed.input.is_empty() => Item::of(term),
+            (Ok(term), _) => Item { term: Ok(Some(term)), ..all_input(&[]) },
+        }
+    }
+}
+
+fn of_pairs(pairs: &Pairs, arguments: &Arguments) -> Vec<Item> {
+    let mut items = Vec::with_capacity(pairs.len());
+    for function in pairs.functions() {
+        items.extend(pairs.arguments.clone().map(|nth| match &function.term {
+            Ok(function) => arguments.apply(function, nth).map_or_else(Item::refused, Item::of),
+            Err(error) => Item::refused(error.in_source(&pairs.source.name)),
+        }));
+    }
+    items
+}
+
+impl Executable {
+    fn alone(&self, input: &[u8]) -> Item {
+        match &self.body {
+            Body::Core(program) => Item::of(program.main(&[])),
+            Body::Reader { first, .. } => Item::reading(&[first, input]),
+            Body::Function(term, _) => Item { term: Ok(Some(term.clone())), ..Item::reading(&[input]) },
+            Body::Invalid(cause) => Item::refused(cause.clone()),
+        }
+    }
+
+    fn on_line(&self, text: &[u8], line: LineNumber) -> Result<Item, SyntaxError> {
+        Ok(match &self.body {
+            Body::Core(program) => Item::of(syntax::parse_core_arguments(text, line, program)?),
+            Body::Reader { io: Some(Io::Bytes | Io::Lazyk), first, .. } => Item::reading(&[first, text]),
+            Body::Reader { first, .. } => Item::reading(&[first, &syntax::input_digits(text, line)?]),
+            Body::Function(function, names) => {
+                // Every blc term starts with 00 or 01.
+                let is_blc =
+                    self.notation == Notation::Blc && matches!(text.trim_ascii(), [b'0', b'0' | b'1', ..]);
+                let numeral = integer_of(text)
+                    .filter(|_| !is_blc)
+                    .and_then(|integer| Term::of_integer(integer, function.language()));
+                let parse = || names.term(text, line, function.language());
+                Item::of(function.applied_to(&numeral.map_or_else(parse, Ok)?))
+            }
+            Body::Invalid(_) => self.alone(&[]),
+        })
+    }
+
+    fn on_integer(&self, integer: i64) -> Item {
+        let refusal = |cause: Message| Item::refused(message!(format!("input {integer}: "), cause));
+        match &self.body {
+            Body::Core(program) => Item::of(program.main(&[integer])),
+            Body::Reader { io: Some(Io::Bytes | Io::Lazyk), first, .. } => {
+                Item::reading(&[first, integer.to_string().as_bytes()])
+            }
+            Body::Reader { .. } if integer < 0 => {
+                refusal("a program that reads bits takes no negative integer".into())
+            }
+            Body::Reader { first, .. } => Item::reading(&[first, format!("{integer:b}").as_bytes()]),
+            Body::Function(function, _) => match Term::numeral(integer, function.language()) {
+                Ok(numeral) => Item::of(function.applied_to(&numeral)),
+                Err(error) => refusal(error.message()),
+            },
+            Body::Invalid(_) => self.alone(&[]),
+        }
+    }
+}

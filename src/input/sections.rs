@@ -1,0 +1,185 @@
+//! Several sources as one sequence of blocks, in sections that are each run in one way.
+
+use std::sync::Arc;
+
+use super::document::{Document, ReadOptions};
+use super::entry::Entry;
+use super::source::{Source, read_limited};
+use crate::error::Error;
+use crate::message::{Message, message};
+use crate::syntax::{self, Block, Notation, ReadAhead, ReadMode, Reader, SyntaxError};
+use crate::term::{CoreProgram, Io};
+
+/// What some consecutive sources hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Section {
+    /// Combinator or lambda terms.
+    Terms,
+    /// Terms of `skq`, which are meant to be reduced to [`Target::Head`](crate::Target::Head).
+    Skq,
+    /// One stream program.
+    Stream(Io),
+    /// One Core program.
+    Core,
+}
+
+/// Sources that are read in turn, a little at a time. Each has definitions of its own.
+pub struct Input {
+    sources: std::vec::IntoIter<Source>,
+    pub(super) options: ReadOptions,
+    on_note: Box<dyn FnMut(Message) + Send>,
+    /// If set, the input ends before a source of another section.
+    pub(super) section: Option<Section>,
+    /// Whether a source is one term unless it starts with definitions.
+    pub(super) is_one_program: bool,
+    next: Option<Document>,
+    current: Option<(Arc<str>, Reader, Section)>,
+    /// The length of all sources together, if that is known.
+    pub(super) bytes: Option<u64>,
+    pub(super) read_ahead: Arc<ReadAhead>,
+}
+
+/// A source's name, and some of its terms.
+pub(super) type NamedBlock = (Arc<str>, Block);
+
+/// A source's name, and its program.
+type NamedCore = (Arc<str>, Result<CoreProgram, SyntaxError>);
+
+impl Input {
+    /// Checks that every file can be read, and reads nothing yet.
+    ///
+    /// `on_note` hears of text that is valid, but may not mean what its author thinks. Each note starts with its place.
+    pub fn open(
+        sources: impl IntoIterator<Item = Source>,
+        options: ReadOptions,
+        on_note: impl FnMut(Message) + Send + 'static,
+    ) -> Result<Self, Error> {
+        let sources: Vec<Source> = sources.into_iter().collect();
+        sources.iter().try_for_each(Source::check)?;
+        Ok(Self {
+            bytes: sources.iter().map(Source::bytes).sum(),
+            sources: sources.into_iter(),
+            options,
+            on_note: Box::new(on_note),
+            section: None,
+            is_one_program: false,
+            next: None,
+            current: None,
+            read_ahead: Arc::default(),
+        })
+    }
+
+    /// Says what the next sources hold, for an input that may mix terms and programs. The input then
+    /// ends where they do, until this is called again. `None` if nothing is left.
+    pub fn next_section(&mut self) -> Result<Option<Section>, Error> {
+        self.section = match self.current {
+            Some((.., section)) => Some(section),
+            None => self.peek()?,
+        };
+        Ok(self.section)
+    }
+
+    /// The terms that can be had without waiting, or else waits for one. It is empty at the end.
+    pub fn read(&mut self) -> Result<Vec<Entry>, Error> {
+        if let Some((name, block)) = self.next_block(|section| section != Section::Core)? {
+            return Ok(block.parse().map(|parsed| Entry::new(&name, parsed)).collect());
+        }
+        Ok(self.next_core()?.map(|(name, program)| Entry::of_core(name, program)).into_iter().collect())
+    }
+
+    /// Every term, one at a time. An error ends them.
+    pub fn entries(&mut self) -> impl Iterator<Item = Result<Entry, Error>> {
+        let (mut held, mut has_failed) = (Vec::new().into_iter(), false);
+        std::iter::from_fn(move || {
+            if held.len() == 0 && !has_failed {
+                match self.read() {
+                    Ok(entries) => held = entries.into_iter(),
+                    Err(error) => {
+                        has_failed = true;
+                        return Some(Err(error));
+                    }
+                }
+            }
+            held.next().map(Ok)
+        })
+    }
+
+    /// What the next source holds.
+    pub(super) fn peek(&mut self) -> Result<Option<Section>, Error> {
+        if self.next.is_none()
+            && let Some(source) = self.sources.next()
+        {
+            self.next = Some(Document::open(source, &self.options)?);
+        }
+        Ok(self.next.as_ref().map(|next| match (next.notation, self.options.io) {
+            (Some(Notation::Core), _) => Section::Core,
+            (_, Some(io)) => Section::Stream(io),
+            (Some(Notation::Lazyk), None) => Section::Stream(Io::Lazyk),
+            (Some(notation), None) if notation.is_skq() => Section::Skq,
+            (_, None) => Section::Terms,
+        }))
+    }
+
+    /// The next source, if it is of the current section and is `wanted`.
+    fn take(&mut self, wanted: impl Fn(Section) -> bool) -> Result<Option<Document>, Error> {
+        let next = self.peek()?.filter(|&next| self.section.is_none_or(|section| section == next));
+        Ok(self.next.take_if(|_| next.is_some_and(wanted)))
+    }
+
+    pub(super) fn next_core(&mut self) -> Result<Option<NamedCore>, Error> {
+        let Some(Document { name, text, .. }) = self.take(|section| section == Section::Core)? else {
+            return Ok(None);
+        };
+        let text = read_limited(text).map_err(|error| Error::unreadable(&name, &error))?;
+        let program = syntax::parse_core(&text).map(|(program, doubts)| {
+            doubts.iter().for_each(|doubt| (self.on_note)(doubt.in_source(&name)));
+            program
+        });
+        Ok(Some((name, program)))
+    }
+
+    /// `None` before a source that is not `wanted`, which Core never may be.
+    pub(super) fn next_block(
+        &mut self,
+        wanted: impl Fn(Section) -> bool,
+    ) -> Result<Option<NamedBlock>, Error> {
+        loop {
+            if let Some((name, reader, _)) = &mut self.current {
+                let block = reader.next_block().map_err(|error| Error::unreadable(&name, &error))?;
+                for remark in reader.take_remarks() {
+                    (self.on_note)(message!(&**name, ":", remark.message()));
+                }
+                if let Some(block) = block {
+                    return Ok(Some((Arc::clone(name), block)));
+                }
+            }
+            self.current = None;
+            let (Some(section), Some(next)) = (self.peek()?, self.take(&wanted)?) else { return Ok(None) };
+            let ReadOptions { whole, single_letter, header, io, ref rules, notation: _ } = self.options;
+            let mode = ReadMode {
+                notation: next.notation,
+                whole,
+                single_letter,
+                several_texts: next.is_several,
+                one_program: self.is_one_program,
+                takes_input: io.is_some(),
+                header,
+            };
+            let mut reader = Reader::new(next.text, mode, rules, next.upper_case);
+            reader.read_ahead = Arc::clone(&self.read_ahead);
+            self.current = Some((next.name, reader, section));
+        }
+    }
+
+    /// The next terms of a batch. A program among them is an error, so that no source is passed over.
+    pub(super) fn next_terms(&mut self) -> Result<Option<NamedBlock>, Error> {
+        let block = self.next_block(|section| matches!(section, Section::Terms | Section::Skq))?;
+        match if block.is_none() { self.take(|_| true)? } else { None } {
+            Some(program) => {
+                Err(Error::Input(format!("{} is a program, not a list of terms", program.name).into()))
+            }
+            None => Ok(block),
+        }
+    }
+}

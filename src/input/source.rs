@@ -1,0 +1,134 @@
+//! Where text comes from, and the small inputs that are read whole.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::Error;
+use crate::syntax::{self, LineNumber, SyntaxError};
+use crate::term::Rules;
+
+pub(super) type Reader = Box<dyn Read + Send>;
+
+/// A file, a text or a stream, with the name that messages call it by. Files and streams may be UTF-8 or UTF-16.
+pub struct Source {
+    pub(super) name: Arc<str>,
+    pub(super) content: Content,
+}
+
+pub(super) enum Content {
+    File(PathBuf),
+    /// Several texts are lines of one input, but a `let` in the first does not take them all.
+    Text {
+        text: String,
+        is_several: bool,
+    },
+    Stream(Reader),
+}
+
+impl Source {
+    /// Its extension tells its notation, if it is a known one.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        Self { name: path.display().to_string().into(), content: Content::File(path.to_owned()) }
+    }
+
+    /// Text, as a file would hold it.
+    pub fn text(name: &str, text: impl Into<String>) -> Self {
+        Self { name: name.into(), content: Content::Text { text: text.into(), is_several: false } }
+    }
+
+    /// A term or a definition in each text.
+    pub fn texts(name: &str, texts: &[impl AsRef<str>]) -> Self {
+        let text = texts.iter().map(AsRef::as_ref).collect::<Vec<_>>().join("\n");
+        Self { name: name.into(), content: Content::Text { text, is_several: texts.len() > 1 } }
+    }
+
+    /// A pipe, stdin or the like. It is read as far as is needed, so rows can come before it ends.
+    pub fn stream(name: &str, stream: impl Read + Send + 'static) -> Self {
+        Self { name: name.into(), content: Content::Stream(Box::new(stream)) }
+    }
+
+    /// Its bytes as they are.
+    pub(super) fn raw(self) -> Result<(Arc<str>, Reader), Error> {
+        let reader: Reader = match self.content {
+            Content::File(path) => {
+                Box::new(File::open(path).map_err(|error| Error::unreadable(&self.name, &error))?)
+            }
+            Content::Text { text, .. } => Box::new(Cursor::new(text)),
+            Content::Stream(stream) => stream,
+        };
+        Ok((self.name, reader))
+    }
+
+    /// Its length, if that is known without reading it.
+    pub(super) fn bytes(&self) -> Option<u64> {
+        match &self.content {
+            Content::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
+            Content::Text { text, .. } => Some(text.len() as u64),
+            Content::Stream(_) => None,
+        }
+    }
+
+    /// Refuses a file that cannot be read. A pipe must not be opened twice, and is taken on trust.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let Content::File(path) = &self.content else { return Ok(()) };
+        let opened = path.metadata().and_then(|metadata| match metadata.is_file() || metadata.is_dir() {
+            true if is_packed(path) => read_limited(File::open(path)?.take(1)).map(drop),
+            true => open_text(path).map(drop),
+            false => Ok(()),
+        });
+        opened.map_err(|error| Error::unreadable(&self.name, &error))
+    }
+
+    fn whole_text(self) -> Result<(Arc<str>, String), Error> {
+        if let Content::Text { text, .. } = self.content {
+            return Ok((self.name, text));
+        }
+        let (name, raw) = self.raw()?;
+        let bytes =
+            syntax::decoded(raw).and_then(read_limited).map_err(|error| Error::unreadable(&name, &error))?;
+        Ok((name, String::from_utf8_lossy(&bytes).into_owned()))
+    }
+}
+
+pub(super) fn open_text(path: &Path) -> io::Result<Reader> {
+    syntax::decoded(File::open(path)?)
+}
+
+/// All of `reader`, unless it is longer than a term may be.
+pub(super) fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if reader.take(syntax::MAX_TERM_BYTES as u64 + 1).read_to_end(&mut bytes)? > syntax::MAX_TERM_BYTES {
+        let most = syntax::MAX_TERM_BYTES >> 20;
+        return Err(io::Error::other(format!("it is longer than the limit of {most} MiB")));
+    }
+    Ok(bytes)
+}
+
+/// Whether a file of this name is binary lambda calculus, eight bits to a byte.
+pub fn is_packed(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("blc8") || extension == "Blc")
+}
+
+/// The digits `0` and `1` as bytes, highest bit first, padded with zeros.
+pub fn pack(digits: &[u8]) -> Vec<u8> {
+    syntax::pack(digits).collect()
+}
+
+/// The bits of a text of `0`, `1` and blanks.
+pub fn bits(text: &str) -> Result<Vec<bool>, SyntaxError> {
+    Ok(as_bits(&syntax::input_digits(text.as_bytes(), LineNumber(1))?))
+}
+
+pub(super) fn as_bits(digits: &[u8]) -> Vec<bool> {
+    digits.iter().map(|&digit| digit == b'1').collect()
+}
+
+/// The rules of all these sources, one a line. Each may use those of the others.
+pub fn rules(sources: impl IntoIterator<Item = Source>) -> Result<Rules, Error> {
+    let sources = sources.into_iter().map(Source::whole_text).collect::<Result<Vec<_>, _>>()?;
+    let texts: Vec<&str> = sources.iter().map(|(_, text)| text.as_str()).collect();
+    syntax::parse_rules(&texts).map_err(|(nth, error)| Error::Input(error.in_source(&sources[nth].0)))
+}

@@ -1,5 +1,0 @@
-//! The `warpler` command.
-
-fn main() -> std::process::ExitCode {
-    warpler::internals::main()
-}

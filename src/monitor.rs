@@ -1,0 +1,73 @@
+//! Progress and cancellation, from any thread.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use crate::lock::lock;
+
+/// How long a thread that waits for a device goes without looking for a cancellation.
+pub(crate) const CANCEL_POLL: Duration = Duration::from_millis(100);
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The rows that have been delivered, or the terms that a search has counted.
+    pub done: u64,
+    /// How many there will be, if that is known. A search for goals may end with any size, so it counts those begun.
+    pub total: Option<u64>,
+    /// The share of a batch's input that has been read, from 0 to 1, if its length is known.
+    pub share_read: Option<f64>,
+}
+
+/// Watches and stops the jobs of one [`Runner`](crate::Runner). Its clones are the same monitor.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor {
+    shared: Arc<Shared>,
+    /// If set, any change from this count is a cancellation, even one that has been reset since.
+    latch: Option<u64>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    /// Counts cancellations and resets, so it is odd while jobs are stopped.
+    changes: AtomicU64,
+    progress: Mutex<Progress>,
+}
+
+impl Monitor {
+    /// Makes the runner's jobs return soon with what they have, and with [`cancelled`](crate::Stats::cancelled)
+    /// set. So do its later jobs, until [`Self::reset`].
+    ///
+    /// A job still waits for a read that is under way, and for the reference to finish its instance.
+    pub fn cancel(&self) {
+        self.shared.changes.fetch_or(1, Ordering::SeqCst);
+    }
+
+    /// Lets jobs run again. One that has not noticed the cancellation yet may then go on.
+    pub fn reset(&self) {
+        let next_even = |changes: u64| Some(changes.next_multiple_of(2));
+        self.shared.changes.fetch_update(Ordering::SeqCst, Ordering::SeqCst, next_even).ok();
+    }
+
+    /// Whether jobs are being stopped.
+    pub fn is_cancelled(&self) -> bool {
+        let changes = self.shared.changes.load(Ordering::SeqCst);
+        changes % 2 == 1 || self.latch.is_some_and(|latch| latch != changes)
+    }
+
+    /// That of the job which is running, or of the last.
+    pub fn progress(&self) -> Progress {
+        *lock(&self.shared.progress)
+    }
+
+    /// One that stays cancelled, for a job whose threads must all agree that it has been.
+    pub(crate) fn latched(&self) -> Self {
+        Self { shared: Arc::clone(&self.shared), latch: Some(self.shared.changes.load(Ordering::SeqCst)) }
+    }
+
+    pub(crate) fn report(&self, change: impl FnOnce(&mut Progress)) {
+        change(&mut lock(&self.shared.progress));
+    }
+}

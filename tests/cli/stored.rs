@@ -1,0 +1,64 @@
+//! State files that an earlier release has written, and Ctrl-C.
+
+use std::fs;
+
+use crate::warpler;
+
+/// Version 0.1.0 wrote the first and the last shard, and this release writes the one between.
+#[test]
+fn old_shards_merge_with_new_ones() {
+    let folder = tempfile::tempdir().unwrap();
+    let new = folder.path().join("new").display().to_string();
+    let jobs: Vec<_> =
+        fs::read_dir("tests/data/shards").unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(jobs.len() >= 4);
+    for old in jobs {
+        let job = fs::read_to_string(old.join("job")).unwrap();
+        let search = |more: &[&str]| {
+            warpler(&[&["search"], &job.split_whitespace().collect::<Vec<_>>()[..], more].concat())
+        };
+        let [first, last] = ["0.state", "2.state"].map(|name| old.join(name).display().to_string());
+        fs::remove_file(&new).ok();
+        search(&["--shard=1/3", "--state", &new]);
+        let merged = warpler(&["merge", &first, &new, &last]);
+        assert_eq!((merged.code, merged.out), (0, search(&[]).out), "{job}: {}", merged.err);
+
+        // Its file is the same to the byte.
+        fs::remove_file(&new).unwrap();
+        search(&["--shard=0/3", "--state", &new]);
+        assert_eq!(
+            fs::read_to_string(&new).unwrap(),
+            fs::read_to_string(first).unwrap().replace("\r\n", "\n")
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_saves_and_exits_with_130() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    let folder = tempfile::tempdir().unwrap();
+    let state = folder.path().join("state").display().to_string();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_warpler"));
+    command.args([
+        "search",
+        "--basis=SK",
+        "--size=1..20",
+        "--format=csv",
+        "--backend=cpu",
+        "--state",
+        &state,
+    ]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut rows = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert!(rows.any(|row| row.unwrap().starts_with("7,16896,")));
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(
+        output.status.code() == Some(130) && String::from_utf8_lossy(&output.stderr).contains("resumes from")
+    );
+    assert!(fs::read_to_string(state).unwrap().contains("\"halted\":16894"));
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}

@@ -1,0 +1,199 @@
+//! Streamed batches: their inputs, rows, progress and cancellation.
+
+use std::io::{self, Read};
+use std::ops::ControlFlow::{Break, Continue};
+
+use warpler::input::{Arguments, Executable, Input, ReadOptions, Section, Source};
+use warpler::internals::random_terms;
+use warpler::{Batch, Chunk, CoreProgram, Error, Io, Notation, Options, Row, Runner, Status, Steps, Term};
+
+use crate::{cancelled, input, runner, term};
+
+/// Each row as `source:line result`.
+fn lines(runner: &Runner, batch: Batch<'_>) -> Vec<String> {
+    let mut lines = Vec::new();
+    let stats = runner.stream(batch.printed(None), |row| {
+        let output = row.outcome.effects.as_ref().map(|effects| str::from_utf8(&effects.output).unwrap());
+        lines.push(format!(
+            "{}:{} {}",
+            row.source,
+            row.line,
+            row.text.or(output).unwrap_or(row.outcome.status.as_str())
+        ));
+        Continue(())
+    });
+    assert_eq!(stats.unwrap().instances, lines.len() as u64);
+    lines
+}
+
+#[test]
+fn terms_and_text_stream_as_a_slice_runs() {
+    let terms: Vec<Term> = random_terms("BCKWx", 1..=25, 3).take(30_000).collect();
+    let runner = runner(|options| options.fuel = Some(Steps(200)));
+    let expected = runner.run(&terms);
+    let mut text = input(&[&terms.iter().map(|term| format!("{term}\n")).collect::<String>()]);
+    for batch in [Batch::terms(terms.clone()), Batch::read(&mut text)] {
+        let mut outcomes = Vec::new();
+        let stats = runner.stream(batch, |row| {
+            assert!(row.index == outcomes.len() as u64 && runner.monitor().progress().done > row.index);
+            outcomes.push(row.outcome);
+            Continue(())
+        });
+        assert!(outcomes == expected.outcomes);
+        assert!(stats.unwrap().statuses().eq(expected.stats.statuses()));
+        let progress = runner.monitor().progress();
+        assert!(
+            progress.done == 30_000 && (progress.total == Some(30_000) || progress.share_read == Some(1.0))
+        );
+    }
+    let halted = expected.outcomes.iter().filter(|outcome| outcome.status == Status::Halted).count();
+    assert_eq!(expected.stats.statuses().next(), Some((Status::Halted, halted as u64)));
+}
+
+#[test]
+fn chunks_come_in_order() {
+    struct Indices(Vec<u64>);
+    impl Chunk for Indices {
+        fn add(&mut self, row: Row<'_>) {
+            self.0.push(row.index);
+        }
+    }
+    let (batch, mut all) = (Batch::terms(random_terms("SK", 1..=12, 4).take(50_000)), Vec::new());
+    let take = |Indices(indices)| {
+        all.extend(indices);
+        Continue(())
+    };
+    runner(|options| options.fuel = Some(Steps(3000)))
+        .stream_chunks(batch, |_| Indices(Vec::new()), take)
+        .unwrap();
+    assert!(all.into_iter().eq(0..50_000));
+}
+
+#[test]
+fn rows_say_where_they_are_from() {
+    let runner = runner(|_| ());
+    let mut sources = input(&["two = S B I\n\ntwo f x\nK (", r"(\x. x x) y"]);
+    assert_eq!(lines(&runner, Batch::read(&mut sources)), ["0:3 f (f x)", "0:4 invalid", "1:1 y y"]);
+    let arguments = Arguments::read(input(&["a\nK b"])).unwrap();
+    let pairs = lines(&runner, Batch::pairs(&mut input(&["W\nI"]), &arguments));
+    assert_eq!(pairs, ["0:1 W a", "0:1 W (K b)", "0:2 a", "0:2 K b"]);
+}
+
+#[test]
+fn each_kind_of_program_takes_inputs() {
+    let runner = runner(|_| ());
+    let read = |text| input(&[text]).executable(runner.options()).unwrap();
+    let square = Executable::from("main n = n * n".parse::<CoreProgram>().unwrap());
+    assert_eq!(lines(&runner, Batch::integers(&square, -2..=0)), [":1 4", ":1 1", ":1 0"]);
+    let inputs = || Source::text("inputs", "2\n# none\n1");
+    assert_eq!(
+        lines(&runner, Batch::lines(&read(r"\n. n f x"), inputs()).unwrap()),
+        ["inputs:1 f (f x)", "inputs:3 f x"]
+    );
+    assert_eq!(
+        lines(&runner, Batch::once(&read("``Q`0K`1S"), Source::text("bits", "1")).unwrap()),
+        ["0:1 S"]
+    );
+    assert_eq!(lines(&runner, Batch::integers(&read("K ("), 1..=9)), ["0:1 invalid"]);
+    assert!(
+        input(&["K", "S"])
+            .executable(runner.options())
+            .is_err_and(|error| error.to_string().contains("one program"))
+    );
+}
+
+fn stream_program(text: &str, io: Io, options: &Options) -> Executable {
+    let mut reading = ReadOptions::default();
+    reading.io = Some(io);
+    Input::open([Source::text("program", text)], reading, drop).unwrap().executable(options).unwrap()
+}
+
+#[test]
+fn a_stream_program_converses() {
+    let (runner, mut output) = (runner(|options| options.verify = true), Vec::new());
+    let reverse = stream_program(include_str!("../../programs/reverse.lam"), Io::Bits, runner.options());
+    let report = runner.converse(&reverse, Source::text("text", "0 011"), &mut output).unwrap();
+    assert_eq!(
+        (&output[..], report.outcomes[0].status, report.stats.mismatches),
+        (&b"1100"[..], Status::Halted, 0)
+    );
+    assert_eq!(
+        lines(&runner, Batch::lines(&reverse, Source::text("text", "01\n1")).unwrap()),
+        ["text:1 10", "text:2 1"]
+    );
+
+    let full = runner.converse(&reverse, Source::text("text", "0011"), &mut &mut [0; 2][..]);
+    assert!(matches!(full, Err(Error::Io(io::ErrorKind::WriteZero, _))));
+    let echo = stream_program(r"\x. x", Io::Bits, runner.options());
+    let error = runner.converse(&echo, Source::text("text", "01 2"), &mut output).unwrap_err();
+    assert!(error.to_string().starts_with("byte 4 of text is no 0, 1 or blank"), "{error}");
+}
+
+#[test]
+fn no_source_is_passed_over() {
+    let (runner, texts) = (runner(|_| ()), ["K a b", "I c", "main = 1 + 1", "`0K"]);
+    let mut rows = 0;
+    let error = runner.stream(Batch::read(&mut input(&texts)), |_| {
+        rows += 1;
+        Continue(())
+    });
+    assert_eq!((rows, error.unwrap_err().to_string().as_str()), (2, "2 is a program, not a list of terms"));
+
+    let (mut input, mut sections) = (input(&texts), Vec::new());
+    while let Some(section) = input.next_section().unwrap() {
+        sections.push((section, input.entries().map(|entry| entry.unwrap().notation).collect::<Vec<_>>()));
+    }
+    let terms = (Section::Terms, vec![Notation::Cl; 2]);
+    assert_eq!(sections, [terms, (Section::Core, vec![Notation::Core]), (Section::Skq, vec![Notation::Skq])]);
+}
+
+#[test]
+fn a_failure_to_read_comes_after_the_rows_before_it() {
+    struct Broken;
+    impl Read for Broken {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::TimedOut.into())
+        }
+    }
+    let source = Source::stream("pipe", b"K a b\nK c d\n".chain(Broken));
+    let (mut input, mut rows) = (Input::open([source], ReadOptions::default(), drop).unwrap(), 0);
+    let error = runner(|_| ()).stream(Batch::read(&mut input), |_| {
+        rows += 1;
+        Continue(())
+    });
+    assert!(
+        rows == 2 && matches!(error, Err(Error::Io(io::ErrorKind::TimedOut, text)) if text.contains("pipe"))
+    );
+    let missing = Input::open([Source::file("no such file")], ReadOptions::default(), drop);
+    assert!(matches!(missing, Err(Error::Io(io::ErrorKind::NotFound, _))));
+}
+
+#[test]
+fn notes_go_to_the_caller() {
+    let (tell, notes) = std::sync::mpsc::channel();
+    let on_note = move |note: warpler::Message| tell.send(note.to_string()).unwrap();
+    let mut input = Input::open([Source::text("text", "s k k")], ReadOptions::default(), on_note).unwrap();
+    assert_eq!(input.read().unwrap()[0].term, Ok(term("S K K")));
+    assert!(notes.try_recv().unwrap().starts_with("text:1: no upper-case combinator"));
+}
+
+#[test]
+fn endless_work_is_cancelled_and_the_runner_goes_on() {
+    let runner = runner(|options| options.fuel = Some(Steps(u64::MAX)));
+    let (quick, endless) = (term("I x"), term("W W W"));
+    let report = cancelled(&runner, || runner.run(&[quick.clone(), endless.clone(), quick.clone()]));
+    assert!(report.stats.cancelled && report.outcomes.len() < 2);
+    for terms in [quick.clone(), endless] {
+        let stats =
+            cancelled(&runner, || runner.stream(Batch::terms(std::iter::repeat(terms)), |_| Continue(())));
+        assert!(stats.unwrap().cancelled);
+    }
+    let spin = stream_program(r"(\x. x x) \x. x x", Io::Bits, runner.options());
+    let report =
+        cancelled(&runner, || runner.converse(&spin, Source::text("", ""), &mut io::sink())).unwrap();
+    assert!(report.stats.cancelled && report.outcomes.is_empty());
+
+    let stats = runner.stream(Batch::terms(std::iter::repeat(quick.clone())), |_| Break(())).unwrap();
+    let report = runner.run(&[quick]);
+    assert!(!stats.cancelled && !report.stats.cancelled && report.outcomes[0].result == Some(term("x")));
+}

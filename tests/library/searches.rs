@@ -1,0 +1,138 @@
+//! Searches: requests, resumption, merging and cancellation.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use warpler::search::{Domain, Listed, Request, Results, Search, Shard, Tally};
+use warpler::{Backend, Error, Size, Status, Steps, Strategy};
+
+use crate::{cancelled, runner};
+
+fn census(last: u64) -> Request {
+    let mut request = Request::census(Domain::combinators("SK"), 1..=last);
+    (request.fuel, request.top) = (Steps(1000), Some(3));
+    request
+}
+
+fn tallies(results: &Results) -> Vec<Tally> {
+    assert!(results.is_complete());
+    results.tallies().map(|(_, tally)| tally.clone()).collect()
+}
+
+fn whole(request: Request) -> Vec<Tally> {
+    let mut search = Search::new(request).unwrap();
+    search.run(&runner(|_| ())).unwrap();
+    tallies(search.results())
+}
+
+#[test]
+fn the_request_decides_and_the_runner_does_not() {
+    let mut search = Search::new(census(7)).unwrap();
+    let runner = runner(|options| (options.fuel, options.strategy) = (Some(Steps(1)), Strategy::Normal));
+    let stats = search.run(&runner).unwrap();
+    assert_eq!(tallies(search.results()), whole(census(7)));
+    let progress = runner.monitor().progress();
+    assert_eq!((stats.instances, progress.done, progress.total), (20_134, 20_134, Some(20_134)));
+
+    let (results, busiest) = (search.results(), &tallies(search.results())[6].busiest[0]);
+    let again =
+        runner.with_options(results.options().clone()).unwrap().run(&[results.term(&busiest.term).unwrap()]);
+    assert_eq!((again.outcomes[0].status, again.outcomes[0].steps), (Status::Halted, busiest.steps));
+}
+
+#[test]
+fn shards_that_are_stopped_and_resumed_merge_to_the_whole() {
+    let (folder, runner) = (tempfile::tempdir().unwrap(), runner(|_| ()));
+    let files = [0, 1, 2].map(|index| folder.path().join(index.to_string()));
+    for (index, file) in (0..).zip(&files) {
+        let mut request = census(8);
+        request.shard = Shard::new(index, 3).unwrap();
+        let mut stops = 0;
+        while let mut search = Search::resume(request.clone(), file).unwrap()
+            && !search.results().is_complete()
+        {
+            let before = search.results().progress().done;
+            search
+                .run_with(&runner, |now| if now.progress().done > before { Break(()) } else { Continue(()) })
+                .unwrap();
+            stops += 1;
+        }
+        assert!(stops > 8, "{stops}");
+    }
+    assert_eq!(tallies(&Results::merge(&files).unwrap()), whole(census(8)));
+    assert!(
+        matches!(Results::merge(&files[1..]), Err(Error::State(faults)) if faults == "missing shards: 0/3")
+    );
+    assert!(
+        matches!(Results::merge(&files[..0]), Err(Error::State(faults)) if faults.contains("no state file"))
+    );
+    assert!(
+        matches!(Search::resume(census(8), &files[0]), Err(Error::State(fault)) if fault.contains("shard 0/3"))
+    );
+}
+
+/// Each cancellation is reset at once, so that some threads of the search see it and others do not.
+#[test]
+fn cancellations_change_no_count() {
+    let (runner, mut search, mut stops) = (runner(|_| ()), Search::new(census(9)).unwrap(), 0);
+    let monitor = runner.monitor();
+    while !search.results().is_complete() {
+        std::thread::scope(|threads| {
+            threads.spawn(|| {
+                std::thread::sleep(std::time::Duration::from_millis(1 + 5 * stops));
+                monitor.cancel();
+                std::thread::sleep(std::time::Duration::from_micros(200));
+                monitor.reset();
+            });
+            let stats = search.run(&runner).unwrap();
+            assert_ne!(stats.cancelled, search.results().is_complete());
+        });
+        stops += 1;
+    }
+    assert_eq!(tallies(search.results()), whole(census(9)));
+}
+
+#[test]
+fn a_search_with_no_end_is_cancelled() {
+    let mut request = census(20);
+    (request.fuel, request.prove) = (Steps(u64::MAX), false);
+    let (runner, mut search) = (runner(|_| ()), Search::new(request).unwrap());
+    assert!(cancelled(&runner, || search.run(&runner)).unwrap().cancelled && !search.results().is_complete());
+}
+
+#[test]
+fn listed_terms_can_be_taken_unless_a_file_needs_them() {
+    let (folder, mut request) = (tempfile::tempdir().unwrap(), census(8));
+    request.list = Some(Listed::Diverges);
+    let expected: Vec<_> = whole(request.clone()).into_iter().flat_map(|tally| tally.listed).collect();
+    let saved = Search::resume(request.clone(), folder.path().join("state")).unwrap();
+    for (mut search, takeable) in [(Search::new(request).unwrap(), expected.len()), (saved, 0)] {
+        let mut listed = Vec::new();
+        let take = |mut now: warpler::search::Update<'_>| {
+            listed.extend(now.take_listed().into_iter().flat_map(|(_, entries)| entries));
+            Continue(())
+        };
+        search.run_with(&runner(|_| ()), take).unwrap();
+        assert_eq!(listed.len(), takeable);
+        listed.extend(tallies(search.results()).into_iter().flat_map(|tally| tally.listed));
+        assert!(listed.len() > 2 && listed == expected);
+    }
+}
+
+#[test]
+fn a_refusal_names_fields() {
+    let refusal = |change: fn(&mut Request)| {
+        let mut request = census(3);
+        change(&mut request);
+        let ran = Search::new(request)
+            .and_then(|mut it| it.run(&runner(|options| options.backend = Backend::Reference)));
+        let Err(Error::Request(message)) = ran else { panic!("{ran:?}") };
+        message.to_string()
+    };
+    assert!(refusal(|request| request.sizes = Some(Size(0)..=Size(u64::MAX))).starts_with("`sizes` must be"));
+    assert!(refusal(|request| request.top = Some(0)).starts_with("`top` must be"));
+    assert!(
+        refusal(|request| request.domain = Domain::combinators("lambda")).starts_with("`domain` 'lambda':1:")
+    );
+    assert!(refusal(|request| request.goals = vec!["x y".into()]).starts_with("`goals` 'x y':1:4"));
+    assert!(refusal(|_| ()).ends_with("cannot do a lazy search; use `backend` cpu or gpu"));
+}

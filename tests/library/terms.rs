@@ -1,0 +1,112 @@
+//! Building, viewing and translating terms.
+
+use std::collections::HashSet;
+
+use warpler::internals::{random_lambda_terms, random_terms};
+use warpler::{Basis, Choice, CoreProgram, Form, Language, Notation, Printer, Rules, Size, Steps, Term};
+
+use crate::{input, runner, term};
+
+/// Takes a term apart, and builds it again with a name for each bound variable.
+fn rebuilt(form: Form<'_>, depth: u32) -> Term {
+    let variable = |binder: u32| Term::from_text(&format!("v{binder}"), Notation::Lambda).unwrap();
+    match form {
+        Form::Application(function, argument) => {
+            rebuilt(function.form(), depth).apply(&rebuilt(argument.form(), depth)).unwrap()
+        }
+        Form::Abstraction(body) => rebuilt(body.form(), depth + 1).bind(&format!("v{depth}")).unwrap(),
+        Form::Index(index) => variable(depth - index),
+        Form::Variable(name) | Form::Combinator(name) => term(name),
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn a_term_is_rebuilt_from_its_forms() {
+    for term in
+        random_terms("BCKWSIxy", 1..=30, 1).take(500).chain(random_lambda_terms(20, "xy", 2).take(2000))
+    {
+        assert_eq!(
+            rebuilt(term.form(), 0).to_text(Notation::plainest(&term)).unwrap_or(term.to_string()),
+            term.to_string()
+        );
+    }
+}
+
+#[test]
+fn sharing_changes_neither_binding_nor_hash() {
+    let mut shared = input(&["a = \\y. x y\nb = a \\z. a z\nb (\\w. b) x"]).read().unwrap();
+    let (shared, plain) = (shared.remove(0).term.unwrap(), r"(\y. x y) (\z. (\y. x y) z)");
+    let plain = term(&format!(r"{plain} (\w. {plain}) x"));
+    assert_eq!(
+        shared.bind("x").unwrap(),
+        term(&format!(r"\x. {}", plain.to_text(Notation::Lambda).unwrap()))
+    );
+    assert_eq!(HashSet::from([shared, plain, term("x"), term("K"), term("K")]).len(), 3);
+
+    let doubling: String = (0..60).map(|nth| format!("t{} = t{nth} t{nth}\n", nth + 1)).collect();
+    let huge = input(&[&format!("t0 = \\y. x\n{doubling}t60")]).read().unwrap().remove(0).term.unwrap();
+    let bound = huge.bind("x").unwrap();
+    assert!(HashSet::from([huge.clone(), bound.clone(), bound]).len() == 2 && huge.size() > Size(1 << 60));
+}
+
+#[test]
+fn a_part_stands_alone_only_if_it_is_closed() {
+    let term = term(r"\a. a \b. b");
+    let Form::Abstraction(body) = term.form() else { panic!() };
+    let Form::Application(open, closed) = body.form() else { panic!() };
+    assert_eq!([body, open, closed].map(|part| part.to_term()), [None, None, Some(crate::term(r"\b. b"))]);
+}
+
+#[test]
+fn core_results_can_be_viewed_and_applied() {
+    let program: CoreProgram = "main n = Pack{2,2} (n * n) main".parse().unwrap();
+    let call = program.main(&[]).apply(&Term::numeral(-3_000_000_000, Language::Core).unwrap()).unwrap();
+    let result =
+        runner(|options| options.core = Some(program)).run(&[call]).outcomes.remove(0).result.unwrap();
+    let Form::Application(first, function) = result.form() else { panic!() };
+    let Form::Application(pack, square) = first.form() else { panic!() };
+    assert!(matches!(
+        [pack, square, function].map(|part| part.form()),
+        [Form::Constructor { tag: 2, arity: 2 }, Form::Integer(9_000_000_000_000_000_000), Form::Omitted]
+    ));
+}
+
+#[test]
+fn translations_give_the_same_results() {
+    let (rules, runner) = (Rules::default(), runner(|options| options.fuel = Some(Steps(100_000))));
+    let result = |function: &Term| {
+        let applied = function.apply(&term("f")).unwrap().apply(&term("x")).unwrap();
+        runner.run(&[applied]).outcomes.remove(0).result.unwrap().to_string()
+    };
+    for language in [Language::Lambda, Language::Combinators] {
+        let three = Term::numeral(3, language).unwrap();
+        let in_bases = Basis::ALL.iter().map(|&basis| three.in_basis(basis, &rules).unwrap());
+        for translated in in_bases.chain([three.translate(Language::Lambda, &rules).unwrap()]) {
+            assert_eq!(result(&translated), "f (f (f x))");
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_built_is_an_error() {
+    let (none, core) = (Rules::default(), Term::numeral(1, Language::Core).unwrap());
+    let ruled = "T x = x".parse::<Rules>().unwrap().term("T").unwrap();
+    let table = [
+        (term("K").apply(&term(r"\x. x")), "this argument is a lambda term, and its function is combinators"),
+        (core.apply(&term("x")), "its function is Core"),
+        (term("K x").bind("x"), "only a lambda term"),
+        (Term::numeral(-1, Language::Lambda), "from 0 to 1048576"),
+        (ruled.translate(Language::Lambda, &none), "`T` has no rule"),
+        (ruled.in_basis(Basis::Sk, &none), "`T` has no rule"),
+        (core.translate(Language::Lambda, &none), "Core is not translated"),
+        (term("K").translate(Language::Core, &none), "Core is not translated"),
+    ];
+    for (built, cause) in table {
+        let message = built.unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+    let error =
+        Printer::new(&none, Size(2)).write(&term("K K K"), Notation::Cl, &mut String::new()).unwrap_err();
+    assert_eq!(error.to_string(), "written out, this term is larger than `max_size` 2");
+}
