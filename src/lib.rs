@@ -10,6 +10,13 @@
 //! assert_eq!(outcomes[1].status, Status::OutOfFuel);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! - A [`Runner`] reduces [`Term`]s under some [`Options`], and its [`Monitor`] watches and cancels it.
+//! - [`input`] reads files, and a [`Batch`] streams any number of instances.
+//! - [`search`] goes through every term of a size, and [`trace`] through every step of a term.
+//! - [`device`] lists the GPUs.
+//!
+//! `docs/library.md` is the guide.
 
 mod atomic_file;
 mod batch;
@@ -56,6 +63,10 @@ pub use term::{Cell, CoreProgram, Effect, Form, Io, Language, Rules, Size, Subte
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Guide;
 
 /// For this package's own tests, benchmarks and tools. It may change in any release.
 #[doc(hidden)]

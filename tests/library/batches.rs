@@ -111,18 +111,18 @@ fn stream_program(text: &str, io: Io, options: &Options) -> Executable {
 #[test]
 fn a_stream_program_converses() {
     let (runner, mut output) = (runner(|options| options.verify = true), Vec::new());
-    let reverse = stream_program(include_str!("../../programs/reverse.lam"), Io::Bits, runner.options());
-    let report = runner.converse(&reverse, Source::text("text", "0 011"), &mut output).unwrap();
+    let reverse = stream_program(include_str!("../../programs/reverse.lam"), Io::Lazyk, runner.options());
+    let report = runner.converse(&reverse, Source::text("text", "hello"), &mut output).unwrap();
     assert_eq!(
         (&output[..], report.outcomes[0].status, report.stats.mismatches),
-        (&b"1100"[..], Status::Halted, 0)
+        (&b"olleh"[..], Status::Halted, 0)
     );
     assert_eq!(
-        lines(&runner, Batch::lines(&reverse, Source::text("text", "01\n1")).unwrap()),
-        ["text:1 10", "text:2 1"]
+        lines(&runner, Batch::lines(&reverse, Source::text("text", "ab\nc")).unwrap()),
+        ["text:1 ba", "text:2 c"]
     );
 
-    let full = runner.converse(&reverse, Source::text("text", "0011"), &mut &mut [0; 2][..]);
+    let full = runner.converse(&reverse, Source::text("text", "hello"), &mut &mut [0; 2][..]);
     assert!(matches!(full, Err(Error::Io(io::ErrorKind::WriteZero, _))));
     let echo = stream_program(r"\x. x", Io::Bits, runner.options());
     let error = runner.converse(&echo, Source::text("text", "01 2"), &mut output).unwrap_err();

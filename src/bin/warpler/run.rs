@@ -4,7 +4,7 @@ use std::io::{self, Cursor};
 use std::path::PathBuf;
 
 use warpler::input::{Arguments, Executable, Input, Section, Source, pack};
-use warpler::{Batch, Io, Notation, Options, Runner, Size, Target};
+use warpler::{Batch, Error, Io, Notation, Options, Runner, Size, Target};
 
 use super::args::{EffectArgs, EngineArgs, ReductionArgs, choice};
 use super::console::EagerStdin;
@@ -15,6 +15,7 @@ use super::output::is_standard_stream;
 use super::record::Format;
 use super::rows::Style;
 use super::run_output::RunOutput;
+use super::wording::worded;
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
@@ -96,7 +97,12 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
         if matches!(section, Section::Terms | Section::Skq) && args.inputs.is_none() {
             run.terms(&mut input, arguments.as_ref(), options.clone())?;
         } else {
-            let program = input.executable(&options)?;
+            let program = input.executable(&options).map_err(|error| match error {
+                Error::Input(cause) => {
+                    Failure::usage(format!("for --inputs, --io or Lazy K, {}", worded(&cause)))
+                }
+                other => other.into(),
+            })?;
             let program = if args.via_loader { program.via_loader(&options) } else { program };
             run.program(&program, section, options.clone())?;
         }
