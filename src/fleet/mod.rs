@@ -13,6 +13,8 @@ mod shelf;
 mod station;
 mod threads;
 mod tiers;
+mod walk;
+mod walk_layout;
 mod walker;
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -26,7 +28,7 @@ pub(crate) use readout::{Finished, Readout, Scratch};
 pub(crate) use setup::{Policy, Setup, Shared};
 pub(crate) use shape::Card;
 pub(crate) use threads::{Threads, any_thread_runs};
-pub(crate) use walker::{Walk, WalkSetup, Walked};
+pub(crate) use walk::{Walk, WalkSetup, Walked};
 
 use crate::clock::HostClock;
 use crate::gpu::{Activity, Adapter, Device, DeviceError};
