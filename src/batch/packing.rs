@@ -58,7 +58,7 @@ impl<F: Feed> Run<'_, F> {
         let program = &self.runner.program;
         match self.feed.outline(block)? {
             Outline::Text(block) => {
-                let (text, lines) = match program.least_dialect {
+                let (text, lines) = match program.least_dialect() {
                     Dialect::Combinators => block.plain_lines()?,
                     Dialect::Effects | Dialect::Stream | Dialect::Lambda | Dialect::Core => return None,
                 };

@@ -5,7 +5,7 @@
 //! of terms that it stands for, or when sampling its probability in units of 2^-64.
 
 use super::word::{Address, Code, Group, Tag, Word};
-use crate::term::Language;
+use crate::term::{Language, Size};
 
 /// A hole is a slot word that holds its kind above its place in the image.
 pub(crate) const HOLE_KIND_SHIFT: u32 = 11;
@@ -58,25 +58,35 @@ pub(crate) struct Production {
     pub last: bool,
 }
 
+/// The CPU machine runs what the tables build without bounds checks, so only the constructors write them.
 #[derive(Debug)]
 pub(crate) struct Grammar {
-    pub language: Language,
+    language: Language,
     /// The kind of each size from 0, unless there is no term of that size.
-    pub sizes: Vec<Option<KindId>>,
-    pub kinds: Vec<Kind>,
-    pub productions: Vec<Production>,
+    sizes: Vec<Option<KindId>>,
+    given_leaves: Vec<Word>,
+    kinds: Vec<Kind>,
+    productions: Vec<Production>,
     /// Whether terms are drawn at random rather than ranked.
     pub sampled: bool,
 }
 
 impl Grammar {
-    fn new(language: Language, sampled: bool) -> Self {
-        Self { language, sizes: vec![None], kinds: Vec::new(), productions: Vec::new(), sampled }
+    fn new(language: Language, leaves: &[Word], sampled: bool) -> Self {
+        let given_leaves = leaves.to_vec();
+        Self {
+            language,
+            sizes: vec![None],
+            given_leaves,
+            kinds: Vec::new(),
+            productions: Vec::new(),
+            sampled,
+        }
     }
 
     /// Every term of up to `most` of these leaves.
     pub fn combinators(leaves: &[Word], most: usize, sampled: bool) -> Self {
-        let mut grammar = Self::new(Language::Combinators, sampled);
+        let mut grammar = Self::new(Language::Combinators, leaves, sampled);
         for size in 1..=most {
             let leaves = leaves.iter().filter(|_| size == 1).map(|&leaf| leaf_group(leaf));
             let splits = (1..size).filter_map(|left| group(grammar.sizes[left], grammar.sizes[size - left]));
@@ -88,7 +98,7 @@ impl Grammar {
 
     /// Every closed lambda term of up to `most` bits.
     pub fn lambda(most: usize, sampled: bool) -> Self {
-        let mut grammar = Self::new(Language::Lambda, sampled);
+        let mut grammar = Self::new(Language::Lambda, &[], sampled);
         // By bits, then by the binders around the hole. Binders that no index can reach are ignored.
         let mut kinds: Vec<Vec<Option<KindId>>> = vec![vec![None]];
         for bits in 1..=most {
@@ -118,6 +128,34 @@ impl Grammar {
             (Language::Lambda, Word::LAMBDA) => Word::code(Code::Abstraction, address),
             (Language::Lambda, _) => Word::code(Code::Application, address),
         }
+    }
+
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    pub fn kinds(&self) -> &[Kind] {
+        &self.kinds
+    }
+
+    #[inline]
+    pub fn productions(&self) -> &[Production] {
+        &self.productions
+    }
+
+    /// `None` if there is no term of that size.
+    pub fn kind_of_size(&self, size: Size) -> Option<KindId> {
+        self.sizes[size.0 as usize]
+    }
+
+    /// The size of the terms of a kind, if they are whole terms and so have no free index.
+    pub(super) fn size_of_kind(&self, kind: KindId) -> Option<usize> {
+        self.sizes.iter().position(|&other| other == Some(kind))
+    }
+
+    /// The leaves that it was given. A lambda grammar makes its own.
+    pub(super) fn given_leaves(&self) -> &[Word] {
+        &self.given_leaves
     }
 
     pub fn kind(&self, id: KindId) -> &Kind {

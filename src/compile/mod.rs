@@ -18,7 +18,7 @@ mod untranslatable;
 pub(crate) mod word;
 
 pub use basis::Basis;
-pub(crate) use program::{BUILTIN_RESERVE, Dialect, Program, Start};
+pub(crate) use program::{BUILTIN_RESERVE, Dialect, Program, Start, image_is_on_tape};
 pub(crate) use spell::spell;
 pub(crate) use stream_program::{stream_options, stream_program};
 pub(crate) use translate::translate;

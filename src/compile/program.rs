@@ -5,10 +5,14 @@ use std::hint::select_unpredictable;
 use super::cells::Cells;
 use super::core::Globals;
 use super::core::instruction::Instruction;
-use super::word::{Address, CODE_SHIFT, Code, Group, RULE_BIT, Tag, Token, VALUE_BIT, Word};
+use super::word::{
+    Address, CODE_SHIFT, Code, Group, RULE_ADDRESS_MASK, RULE_ARITY_MASK, Tag, Token, VALUE_BIT, Word,
+};
 use crate::options::{Limits, Options, Steps, Strategy, Target};
 use crate::outcome::{Effects, Outcome, Status};
-use crate::term::{Builtin, DeBruijn, Effect, Io, Language, Name, Node, PrefixBuilder, Rules, Term};
+use crate::term::{
+    Builtin, DeBruijn, Effect, Io, Language, Name, Node, PairId, PrefixBuilder, Rules, Shape, Term,
+};
 
 /// The most groups that a built-in step, a write-back or the collector's own roots can need.
 pub(crate) const BUILTIN_RESERVE: usize = 5;
@@ -35,8 +39,26 @@ impl Dialect {
     }
 
     pub fn has_effects(self) -> bool {
-        matches!(self, Self::Effects | Self::Stream)
+        match self {
+            Self::Effects | Self::Stream => true,
+            Self::Combinators | Self::Lambda | Self::Core => false,
+        }
     }
+}
+
+/// Whether a term's own groups go on the tape, rather than stay apart as code.
+#[inline]
+pub(crate) fn image_is_on_tape(language: Language) -> bool {
+    match language {
+        Language::Combinators | Language::Core => true,
+        Language::Lambda => false,
+    }
+}
+
+/// The outcome of a term that no reader makes, and that the machine could not run safely.
+#[cold]
+pub(super) fn malformed() -> Outcome {
+    Outcome::invalid("the term is malformed")
 }
 
 /// How a loaded term starts.
@@ -48,25 +70,23 @@ pub(crate) struct Start {
 }
 
 /// Everything that the instances of a batch have in common.
+///
+/// The CPU machine follows the private tables without bounds checks, so only [`Self::new`] writes them.
 #[derive(Debug)]
 pub(crate) struct Program {
     pub strategy: Strategy,
     pub target: Target,
     pub limits: Limits,
     pub keep_results: bool,
-    /// For each rule a header (its number of groups, its root), then the groups of its body.
-    pub templates: Vec<Group>,
-    /// The free groups that a tape must have before any one action.
-    pub reserve: usize,
+    templates: Vec<Group>,
+    reserve: usize,
     /// The word of each combinator, by name. The last entry is always [`Word::NONE`].
     combinators: Vec<Word>,
     rule_names: Vec<(Word, Name)>,
     pub io: Option<Io>,
-    /// The dialect of a combinator term that has no effects of its own.
-    pub least_dialect: Dialect,
-    pub cells: Cells,
-    /// A Core program's code.
-    pub code: Vec<Instruction>,
+    least_dialect: Dialect,
+    cells: Cells,
+    code: Vec<Instruction>,
     /// `None` if there is no Core program, or it is too large.
     globals: Option<Globals>,
     /// The word of its `main`.
@@ -74,6 +94,7 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// Panics if a rule or a cell is malformed, or is more than a word can describe.
     pub fn new(options: &Options) -> Self {
         let (code, globals) = options.core.as_ref().and_then(super::core::compile).unzip();
         let mut program = Self {
@@ -107,6 +128,33 @@ impl Program {
         program
     }
 
+    /// For each rule a header (its number of groups, its root), then the groups of its body.
+    #[inline]
+    pub fn templates(&self) -> &[Group] {
+        &self.templates
+    }
+
+    /// The free groups that a tape must have before any one action.
+    #[inline]
+    pub fn reserve(&self) -> usize {
+        self.reserve
+    }
+
+    /// The dialect of a combinator term that has no effects of its own.
+    pub fn least_dialect(&self) -> Dialect {
+        self.least_dialect
+    }
+
+    pub fn cells(&self) -> &Cells {
+        &self.cells
+    }
+
+    /// A Core program's code.
+    #[inline]
+    pub fn code(&self) -> &[Instruction] {
+        &self.code
+    }
+
     /// A stream program's rules are the fused combinators. They get words that a table can index,
     /// and the templates start with the rule word of each.
     fn name_rules(&mut self, rules: &Rules) {
@@ -128,6 +176,9 @@ impl Program {
 
     /// Returns the word of a rule that has this body.
     fn add_template(&mut self, parameters: &[Name], body: &Term) -> Word {
+        let fits_word = parameters.len() <= RULE_ARITY_MASK as usize
+            && self.templates.len() <= RULE_ADDRESS_MASK as usize;
+        assert!(fits_word && self.is_well_formed(body), "a rule or a cell is malformed");
         let position = |node: Node| parameters.iter().position(|&name| Node::variable(name) == node);
         let operand = |node: Node| match position(node) {
             Some(position) => {
@@ -180,41 +231,42 @@ impl Program {
     /// [`Self::load`] without the memory limit.
     #[inline]
     pub fn compile(&self, term: &Term, groups: &mut [Group]) -> Result<Start, Outcome> {
-        if term.language() == Language::Lambda {
-            return Ok(Start { root: super::lambda::compile(term, groups), dialect: Dialect::Lambda });
-        }
-        if term.language() == Language::Core {
-            return Ok(Start {
+        match term.language() {
+            Language::Combinators => self.compile_combinators(term, groups),
+            Language::Lambda => Ok(Start {
+                root: super::lambda::compile(term, groups).ok_or_else(malformed)?,
+                dialect: Dialect::Lambda,
+            }),
+            Language::Core => Ok(Start {
                 root: self.globals.as_ref().ok_or_else(Outcome::without_program)?.image(term, groups)?,
                 dialect: Dialect::Core,
-            });
+            }),
         }
-        let root = self.word(term.root());
-        // Undefined combinators and effects are both rare, so one flag stands for either.
-        let is_unusual =
-            |word: Word| (word == Word::NONE) | (word.0.wrapping_sub(Name::LIMIT) < RULE_BIT - Name::LIMIT);
-        let mut unusual = is_unusual(root);
+    }
+
+    #[inline]
+    fn compile_combinators(&self, term: &Term, groups: &mut [Group]) -> Result<Start, Outcome> {
+        // Effects, undefined combinators and malformed terms are all rare, so one flag stands for any.
+        let is_usual = |node: Node, word: Word, nth: u32| {
+            (node.bits() < Name::LIMIT) & (word != Word::NONE) | is_variable_or_earlier(node, nth)
+        };
         let words: &mut [Word] = bytemuck::cast_slice_mut(groups);
         let nodes: &[Node] = bytemuck::cast_slice(term.pairs());
+        let root = self.word(term.root());
+        let mut usual = is_usual(term.root(), root, nodes.len() as u32);
         if self.rule_names.is_empty() {
             // Without rules a node is its own word, and this loop is vectorised.
-            for (word, node) in words.iter_mut().zip(nodes) {
+            for (nth, (word, &node)) in words.iter_mut().zip(nodes).enumerate() {
                 *word = Word(node.bits());
-                unusual |= node.is_combinator() & (word.0 > Word::I.0);
+                usual &= (word.0 <= Word::I.0) | is_variable_or_earlier(node, nth as u32);
             }
         } else {
-            for (word, &node) in words.iter_mut().zip(nodes) {
+            for (nth, (word, &node)) in words.iter_mut().zip(nodes).enumerate() {
                 *word = self.word(node);
-                unusual |= is_unusual(*word);
+                usual &= is_usual(node, *word, nth as u32);
             }
         }
-        let mut dialect = self.least_dialect;
-        if unusual {
-            if let Some(node) = term.nodes().find(|&node| self.word(node) == Word::NONE) {
-                return Err(Outcome::undefined(Name::from_index(node.bits())));
-            }
-            dialect = dialect.max(Dialect::Effects);
-        }
+        let dialect = if usual { self.least_dialect } else { self.unusual_dialect(term)? };
         if self.strategy == Strategy::Lazy
             && let Some(shared) = term.shared_pairs()
         {
@@ -225,6 +277,28 @@ impl Program {
             }
         }
         Ok(Start { root, dialect })
+    }
+
+    /// The dialect of a combinator term that has effects, unless it is something else that is unusual.
+    #[inline(never)]
+    fn unusual_dialect(&self, term: &Term) -> Result<Dialect, Outcome> {
+        if !self.is_well_formed(term) {
+            Err(malformed())
+        } else if let Some(node) = term.nodes().find(|&node| self.word(node) == Word::NONE) {
+            Err(Outcome::undefined(Name::from_index(node.bits())))
+        } else {
+            Ok(if self.io.is_some() { Dialect::Stream } else { Dialect::Effects })
+        }
+    }
+
+    /// Whether each pair refers only to those before it, and each leaf belongs in a combinator term.
+    fn is_well_formed(&self, term: &Term) -> bool {
+        term.nodes().enumerate().all(|(nth, node)| match node.shape() {
+            Shape::Application(id) => id.index() < nth / 2,
+            Shape::Combinator(_) | Shape::Variable(_) | Shape::Effect(_) => true,
+            Shape::Port(_) => self.io.is_some(),
+            _ => false,
+        })
     }
 
     /// Live memory is measured before each step whose number is a multiple of this.
@@ -261,6 +335,11 @@ impl Program {
         }
     }
 
+    /// Whether `word` is a leaf of one of this program's combinator terms.
+    pub(super) fn has_leaf(&self, word: Word) -> bool {
+        !word.is(Tag::Code) && self.leaf(word).is_some_and(|leaf| self.word(leaf) == word)
+    }
+
     /// Completes the outcome of an instance that can have effects. `symbol` is the last that a stream
     /// program put together.
     pub fn add_effects(
@@ -276,12 +355,16 @@ impl Program {
 
     /// Returns `None` if the tokens are not those of one whole term.
     pub fn read_back(&self, tokens: &[Token], language: Language) -> Option<Term> {
+        let tokens_are_nodes = match language {
+            Language::Core => true,
+            Language::Combinators | Language::Lambda => false,
+        };
         let mut term = PrefixBuilder::with_capacity(tokens.len());
         // For each token, the leaf that it starts at. Only repeats need it, and most results have none.
         let mut starts = Vec::new();
         let mut counted = 0;
         for (nth, token) in tokens.iter().enumerate() {
-            if language == Language::Core {
+            if tokens_are_nodes {
                 term.push(Node::from_bits(token.head.0), token.arguments);
             } else if token.head.is(Tag::Slot) {
                 for earlier in &tokens[starts.len()..nth] {
@@ -295,4 +378,12 @@ impl Program {
         }
         term.finish(language)
     }
+}
+
+/// Whether the nth of a term's nodes is a variable, or a pair before the one that it is in.
+#[inline(always)]
+fn is_variable_or_earlier(node: Node, nth: u32) -> bool {
+    // As signed numbers, pairs come before all other nodes.
+    let own_pair = Node::application(PairId(nth / 2));
+    Word(node.bits()).is(Tag::Variable) | (node.bits().cast_signed() < own_pair.bits().cast_signed())
 }

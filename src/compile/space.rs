@@ -1,8 +1,9 @@
 //! One size of a search, as the lanes see it.
 
-use super::Dialect;
-use super::grammar::{Grammar, KindId};
-use super::word::{Group, Token};
+use super::grammar::{Grammar, HOLE_PLACE_MASK, KindId};
+use super::word::{Address, Code, Group, Tag, Token, Word};
+use super::{Dialect, Program};
+use crate::term::Language;
 
 /// The word of the image that holds the term to run.
 pub(crate) const ROOT_PLACE: usize = 0;
@@ -80,5 +81,56 @@ impl Space<'_> {
     /// The word of the image that the machine starts from.
     pub fn start_place(&self) -> usize {
         if self.expected.is_empty() { CANDIDATE_PLACE } else { ROOT_PLACE }
+    }
+
+    /// Whether every image is a closed term of `program`'s, and has room.
+    pub fn is_well_formed(&self, program: &Program) -> bool {
+        let kind = self.candidate_kind();
+        let has_room = |size: usize| self.context.len() + size <= self.image_groups;
+        self.dialect.language() == self.grammar.language()
+            && self.context[0].argument == kind.hole(CANDIDATE_PLACE)
+            && self.grammar.size_of_kind(kind).is_some_and(has_room)
+            && self.image_groups <= HOLE_PLACE_MASK as usize / 2
+            && self.grammar.given_leaves().iter().all(|&leaf| program.has_leaf(leaf))
+            && self.root_reach(program) == Some(0)
+    }
+
+    /// How many binders the root needs around it, unless the context is no term.
+    fn root_reach(&self, program: &Program) -> Option<u32> {
+        // The first group holds the root, so it is no part of the term.
+        let mut reaches = vec![None];
+        for (address, &group) in (0..).map(Address).zip(&self.context).skip(1) {
+            let argument = self.reach(group.argument, &reaches, program)?;
+            reaches.push(Some(if self.grammar.pointer_to(group, address).is_abstraction() {
+                argument.saturating_sub(1)
+            } else {
+                argument.max(self.reach(group.function, &reaches, program)?)
+            }));
+        }
+        self.reach(self.context[0].function, &reaches, program)
+    }
+
+    /// The same for any word of the context, given the reaches of the groups before it.
+    fn reach(&self, word: Word, reaches: &[Option<u32>], program: &Program) -> Option<u32> {
+        if word == self.context[0].argument {
+            return Some(0);
+        }
+        let Some(address) = word.pointee() else {
+            return match self.grammar.language() {
+                Language::Combinators => program.has_leaf(word).then_some(0),
+                Language::Lambda if word.is(Tag::Variable) => Some(0),
+                Language::Lambda => {
+                    (word.is_code(Code::Index) && word != Word::LAMBDA).then(|| word.operand() as u32)
+                }
+                Language::Core => None,
+            };
+        };
+        let reach = (*reaches.get(address.index())?)?;
+        let pointer = self.grammar.pointer_to(self.context[address.index()], address);
+        let is_closed = pointer.is_abstraction() && reach == 0;
+        let fits = word == pointer
+            || word == pointer.shared()
+            || is_closed && word == Word::code(Code::ClosedAbstraction, address);
+        fits.then_some(reach)
     }
 }

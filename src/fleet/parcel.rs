@@ -180,7 +180,7 @@ impl<'a> Images<'a> {
             Dialect::Combinators | Dialect::Stream | Dialect::Lambda | Dialect::Core => false,
         };
         if has_cells {
-            let (groups, list) = program.cells.list(term, Address(term.pairs().len() as u32));
+            let (groups, list) = program.cells().list(term, Address(term.pairs().len() as u32));
             self.grow(groups.len())?.copy_from_slice(&groups);
             cells = list;
         }

@@ -94,8 +94,8 @@ impl Setup {
         let is_used = shared_job.is_some() || arguments == Arguments::Listed;
         let resident = if is_used { images.groups } else { letters.to_vec() };
         let templates = match dialect.language() {
-            Language::Core => bytemuck::cast_slice(&program.code),
-            Language::Combinators | Language::Lambda => bytemuck::cast_slice(&program.templates),
+            Language::Core => bytemuck::cast_slice(program.code()),
+            Language::Combinators | Language::Lambda => bytemuck::cast_slice(program.templates()),
         };
         Self {
             kernel: Kernel::batch(program, dialect, arguments),
@@ -122,7 +122,7 @@ fn settings(program: &Program) -> Settings {
         max_size: saturated(program.limits.max_size.0).min(u32::MAX - 1),
         memory_words: program.limits.words() as u32,
         audit_period: saturated(program.audit_period().0),
-        reserve_words: 2 * program.reserve as u32,
+        reserve_words: 2 * program.reserve() as u32,
         io: program.io.map_or(0, |io| io as u32),
         main_word: program.main.unwrap_or(Word::NONE).0,
         ..bytemuck::Zeroable::zeroed()

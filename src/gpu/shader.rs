@@ -3,7 +3,7 @@
 use super::constants::constants;
 use super::layout::{BatchLane, STRUCTS, WalkingLane};
 use crate::compile::space::Space;
-use crate::compile::{Dialect, Program};
+use crate::compile::{Dialect, Program, image_is_on_tape};
 use crate::options::{Strategy, Target};
 
 macro_rules! shaders {
@@ -54,6 +54,47 @@ enum Aim {
     Distribution,
 }
 
+/// What a dialect brings to a kernel.
+#[derive(Clone, Copy, Default)]
+struct Features {
+    shaders: &'static str,
+    /// It has only built-in combinators and rules, so a plain line spells it and read-back can repeat.
+    is_pure: bool,
+    /// It has cells, and bits in and out. A step with either drops the return marks.
+    has_cells: bool,
+    has_ports: bool,
+    has_integers: bool,
+}
+
+impl Features {
+    fn of(dialect: Dialect) -> Self {
+        let none = Self::default();
+        match dialect {
+            Dialect::Combinators => Self {
+                shaders: shaders!("combinator", "pure", "repeats", "no_integers"),
+                is_pure: true,
+                ..none
+            },
+            Dialect::Effects => Self {
+                shaders: shaders!("combinator", "effects", "no_repeats", "no_integers"),
+                has_cells: true,
+                ..none
+            },
+            Dialect::Stream => Self {
+                shaders: shaders!("combinator", "stream", "no_repeats", "no_integers"),
+                has_ports: true,
+                ..none
+            },
+            Dialect::Lambda => Self { shaders: shaders!("lambda", "no_integers"), ..none },
+            Dialect::Core => Self {
+                shaders: shaders!("wide", "integer", "core", "instruction"),
+                has_integers: true,
+                ..none
+            },
+        }
+    }
+}
+
 impl Kernel {
     /// Leaves out what makes no difference to the dialect.
     fn new(dialect: Dialect, lazy: bool, rules: bool, driver: Driver) -> Self {
@@ -74,7 +115,7 @@ impl Kernel {
     }
 
     fn of(program: &Program, dialect: Dialect, driver: Driver) -> Self {
-        Self::new(dialect, program.strategy == Strategy::Lazy, !program.templates.is_empty(), driver)
+        Self::new(dialect, program.strategy == Strategy::Lazy, !program.templates().is_empty(), driver)
     }
 
     pub fn batch(program: &Program, dialect: Dialect, arguments: Arguments) -> Self {
@@ -149,7 +190,7 @@ impl Kernel {
         let own = [
             (self.lazy, "lazy"),
             (!self.lazy, "normal"),
-            (self.rules && self.dialect == Dialect::Combinators, "rules"),
+            (self.rules && Features::of(self.dialect).is_pure, "rules"),
         ];
         let features = own.into_iter().chain(driver).filter(|(on, _)| *on).map(|(_, name)| name);
         features.fold(format!("{:?}", self.dialect).to_lowercase(), |name, feature| name + " " + feature)
@@ -164,46 +205,39 @@ impl Kernel {
     }
 
     pub fn source(self) -> String {
-        let is = |dialect| self.dialect == dialect;
+        let dialect = Features::of(self.dialect);
         let mut switches = vec![
             ("LAZY", self.lazy),
             ("RULES", self.rules),
             ("METERED", self.probe == Some(Probe::Meter)),
             ("ABORTS", self.probe == Some(Probe::Abort)),
-            ("IMAGE_ON_TAPE", !is(Dialect::Lambda)),
-            ("MARKS_APART", is(Dialect::Effects)),
-            ("STREAM", is(Dialect::Stream)),
+            ("IMAGE_ON_TAPE", image_is_on_tape(self.dialect.language())),
+            ("MARKS_APART", dialect.has_cells),
+            ("STREAM", dialect.has_ports),
         ];
-        let dialect = match self.dialect {
-            Dialect::Combinators => shaders!("combinator", "pure", "repeats", "no_integers"),
-            Dialect::Effects => shaders!("combinator", "effects", "no_repeats", "no_integers"),
-            Dialect::Stream => shaders!("combinator", "stream", "no_repeats", "no_integers"),
-            Dialect::Lambda => shaders!("lambda", "no_integers"),
-            Dialect::Core => shaders!("wide", "integer", "core", "instruction"),
-        };
         let driver = match self.driver {
             Driver::Batch { head_only, tokens, arguments } => {
                 switches.extend([
-                    ("LINES", is(Dialect::Combinators) && arguments == Arguments::None),
-                    ("INTEGERS", is(Dialect::Core)),
+                    ("LINES", dialect.is_pure && arguments == Arguments::None),
+                    ("INTEGERS", dialect.has_integers),
                     ("PAIRS", arguments != Arguments::None),
                     ("NUMERALS", arguments == Arguments::Numerals),
                     ("HEAD_ONLY", head_only),
                     ("TOKENS", tokens),
-                    ("REPEATS", self.lazy && is(Dialect::Combinators)),
-                    ("CELLS", is(Dialect::Effects)),
+                    ("REPEATS", self.lazy && dialect.is_pure),
+                    ("CELLS", dialect.has_cells),
                 ]);
                 shaders!("collector", "lane", "batch", "intake", "lines", "numerals", "output")
             }
             Driver::Search { aim, sampled } => {
                 switches.extend([
-                    ("HEAD_ONLY", is(Dialect::Effects)),
+                    ("HEAD_ONLY", dialect.has_cells),
                     ("REPEATS", false),
                     ("CELLS", false),
                     ("GOALS", aim == Aim::Goals),
                     ("DISTRIBUTION", aim == Aim::Distribution),
                     ("SAMPLED", sampled),
-                    ("FILLED_FIRST", sampled || is(Dialect::Effects)),
+                    ("FILLED_FIRST", sampled || dialect.has_cells),
                 ]);
                 shaders!("wide", "unrank", "walk", "search")
             }
@@ -215,6 +249,7 @@ impl Kernel {
             .map(|(name, value)| format!("const {name} = {value}u;\n"))
             .chain(switches)
             .collect();
-        [STRUCTS, &constants, shaders!("words", "meter", "tape", "marks", "lanes"), dialect, driver].concat()
+        [STRUCTS, &constants, shaders!("words", "meter", "tape", "marks", "lanes"), dialect.shaders, driver]
+            .concat()
     }
 }

@@ -6,6 +6,7 @@ use crate::compile::word::{Address, Word};
 /// Copies what is live in `from` to `words`, which may have another length but must hold it all.
 pub(super) fn collect(from: &mut Tape<'_>, words: &mut [Word]) -> Registers {
     let (old_end, end) = (from.words.len(), words.len());
+    assert!(from.used() <= end);
     let depth = old_end - from.at.top;
     let at = Registers { free: 0, top: end - depth, base: end - (old_end - from.at.base), ..from.at };
     let mut to = Tape { words, at };

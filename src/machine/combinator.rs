@@ -76,7 +76,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
         observer: &mut impl Observer,
     ) -> Option<Pause> {
         let (program, frozen) = (context.program, context.frozen);
-        let reserve = 2 * program.reserve;
+        let reserve = 2 * program.reserve();
         let copy = |word: Word| if LAZY { word.shared() } else { word };
         'actions: loop {
             if tape.room() < reserve {
@@ -86,7 +86,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
             let head = tape.at.head;
             if head.is_nest() && !(LAZY && head.is(Tag::Stuck) && tape.at.mark != Word::NONE) {
                 enter::<LAZY, X>(tape, frozen);
-                observer.see(Event::Enter, tape);
+                observer.see(Event::Enter, tape.snapshot());
                 continue;
             }
 
@@ -102,7 +102,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                             break 'actions Some(Pause::StepsSpent);
                         }
                         *steps -= 1;
-                        observer.see(Event::Fetch { arity: $arity }, tape);
+                        observer.see(Event::Fetch { arity: $arity }, tape.snapshot());
                     }};
                 }
                 // One rule: the arguments that it takes, the new head, and the arguments that it leaves.
@@ -138,7 +138,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                         Err(NoStep::Pause(pause)) => break 'actions Some(pause),
                     },
                 }
-                observer.see(Event::Reduced, tape);
+                observer.see(Event::Reduced, tape.snapshot());
                 continue 'actions;
             }
 
@@ -146,7 +146,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                 break None;
             }
             tape.write_back(X::KEEPS_GROUPS);
-            observer.see(Event::WroteBack, tape);
+            observer.see(Event::WroteBack, tape.snapshot());
         }
     }
 
@@ -192,7 +192,7 @@ fn enter<const LAZY: bool, X: Extension>(tape: &mut Tape<'_>, frozen: bool) {
 #[inline(always)]
 pub(super) fn instantiate(tape: &mut Tape<'_>, program: &Program) {
     let rule = tape.at.head;
-    let template = &program.templates[rule.template().index()..];
+    let template = &program.templates()[rule.template().index()..];
     let header = template[0];
     let first = tape.next_address();
     for group in &template[1..][..header.function.0 as usize] {

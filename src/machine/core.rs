@@ -44,7 +44,7 @@ impl Calculus for Core {
             return None;
         }
         let (mut copy, mut left) = (Tape { words: &mut *tape.words, at: tape.at }, *steps);
-        let pause = evaluate(&mut copy, &context.program.code, &mut left);
+        let pause = evaluate(&mut copy, context.program.code(), &mut left);
         (tape.at, *steps) = (copy.at, left);
         pause
     }

@@ -50,12 +50,12 @@ impl<const LAZY: bool> Calculus for Streams<LAZY> {
             }
             let port = Port::from_bits(tape.at.head.0)?;
             match use_port::<LAZY>(port, tape, context.program, steps, world) {
-                Ok(()) => observer.see(Event::Reduced, tape),
+                Ok(()) => observer.see(Event::Reduced, tape.snapshot()),
                 Err(NoStep::Pause(pause)) => return Some(pause),
                 Err(NoStep::Stuck) if !LAZY || tape.at.mark == Word::NONE => return None,
                 Err(NoStep::Stuck) => {
                     tape.write_back(false);
-                    observer.see(Event::WroteBack, tape);
+                    observer.see(Event::WroteBack, tape.snapshot());
                 }
             }
         }
@@ -104,11 +104,11 @@ fn combine<const LAZY: bool>(
                     tape.leave_mark(nest);
                     tape.put(function, [argument]);
                 }
-                observer.see(Event::Enter, tape);
+                observer.see(Event::Enter, tape.snapshot());
             }
             Stop::Partial if LAZY && tape.at.mark != Word::NONE => {
                 tape.write_back(false);
-                observer.see(Event::WroteBack, tape);
+                observer.see(Event::WroteBack, tape.snapshot());
             }
             Stop::Partial | Stop::Port => break None,
         }
@@ -145,11 +145,11 @@ fn rewrite<const LAZY: bool>(
             $(pause_if!(tape.room() < $words, TapeFull);)?
             pause_if!(*steps == 0, StepsSpent);
             *steps -= 1;
-            observer.see(Event::Fetch { arity }, tape);
+            observer.see(Event::Fetch { arity }, tape.snapshot());
             let [$($parameter),*] = tape.take();
             let arguments = [$($argument),*];
             tape.put($head, arguments);
-            observer.see(Event::Reduced, tape);
+            observer.see(Event::Reduced, tape.snapshot());
         }};
     }
     loop {
@@ -161,7 +161,7 @@ fn rewrite<const LAZY: bool>(
                 return Err(Stop::Unevaluated);
             }
             tape.put(function.without_value(), [argument]);
-            observer.see(Event::Enter, tape);
+            observer.see(Event::Enter, tape.snapshot());
         }
         match tape.at.head {
             Word::B => rule!(x y z => x; tape.owned(y, z)),

@@ -27,7 +27,7 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
         _: &mut World,
         _: &mut impl Observer,
     ) -> Option<Pause> {
-        let reserve = 2 * context.program.reserve;
+        let reserve = 2 * context.program.reserve();
         // Each part falls through to the one that most often follows it.
         'actions: loop {
             while tape.at.head.is_abstraction() {

@@ -2,17 +2,17 @@
 
 use super::blocks::Blocks;
 use super::calculus::{Context, with_calculus};
-use super::observer::Observer;
+use super::observer::{Observer, Snapshot};
 use super::read_back::ReadBack;
 use super::tape::{Registers, Tape};
 use super::world::World;
 use super::{Budget, Pause, collector, effects};
 use crate::compile::blocks::{Block, blocks};
 use crate::compile::word::{Group, Word};
-use crate::compile::{Dialect, Program, Start};
+use crate::compile::{Dialect, Program, Start, image_is_on_tape};
 use crate::options::{Instance, Steps, Strategy};
 use crate::outcome::{Outcome, Status};
-use crate::term::{Language, Term};
+use crate::term::Term;
 
 /// A Nest has 28 bits of address, and a group is two words.
 const MAX_TAPE_WORDS: usize = 1 << 29;
@@ -44,6 +44,9 @@ pub(crate) struct Lane<'a> {
     /// Empty until the run has proved long.
     blocks: Vec<Block>,
     at: Registers,
+    /// Whether the registers belong to the words, and the instance has more to do. It is off during any
+    /// change, so that it stays off after a panic.
+    can_resume: bool,
     steps: Steps,
     next_audit: Steps,
     audit_period: Steps,
@@ -55,13 +58,14 @@ impl<'a> Lane<'a> {
     pub fn new(program: &'a Program, first_tape_words: usize) -> Self {
         Self {
             program,
-            first_tape_words: first_tape_words.max(4 * program.reserve),
+            first_tape_words: first_tape_words.max(4 * program.reserve()),
             words: Vec::new(),
             spare: Vec::new(),
             dialect: Dialect::Combinators,
             code: Vec::new(),
             blocks: Vec::new(),
             at: Registers::start(Word::NONE, 0, 0),
+            can_resume: false,
             steps: Steps(0),
             next_audit: Steps(0),
             audit_period: program.audit_period(),
@@ -73,8 +77,9 @@ impl<'a> Lane<'a> {
     /// Loads an instance. One that cannot start gives its outcome at once.
     #[inline]
     pub fn start(&mut self, Instance { term, input }: Instance<'_>) -> Result<(), Outcome> {
+        self.can_resume = false;
+        let on_tape = image_is_on_tape(term.language());
         // Every instance starts on the same tape, so that none depends on the one before.
-        let on_tape = term.language() != Language::Lambda;
         let free = if on_tape { 2 * term.pairs().len() } else { 0 };
         let end = self.first_tape_words.max(2 * free).min(MAX_TAPE_WORDS);
         self.words.resize(end, Word::NONE);
@@ -93,6 +98,7 @@ impl<'a> Lane<'a> {
         self.steps = Steps(0);
         self.next_audit = self.audit_period;
         self.read_back.restart();
+        self.can_resume = true;
         Ok(())
     }
 
@@ -100,7 +106,7 @@ impl<'a> Lane<'a> {
     fn start_effects(&mut self, term: &Term, input: &[u8]) {
         self.world = World::default();
         self.world.feed(input, true, false);
-        let (groups, list) = self.program.cells.list(term, self.tape().next_address());
+        let (groups, list) = self.program.cells().list(term, self.tape().next_address());
         self.words.splice(self.at.free..self.at.free, bytemuck::cast_slice(&groups).iter().copied());
         let free = self.at.free + 2 * groups.len();
         self.at = Registers { environment: list, ..Registers::start(self.at.head, free, self.words.len()) };
@@ -131,9 +137,15 @@ impl<'a> Lane<'a> {
     }
 
     /// Goes on with the loaded term until it stops, or `allowance` is spent.
+    ///
+    /// Panics unless an instance has started, and has had no outcome but that it needs input.
     #[inline]
     pub fn resume(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Option<Outcome> {
-        let mut outcome = self.reach_outcome(allowance, observer)?;
+        assert!(std::mem::take(&mut self.can_resume), "the lane has no instance to resume");
+        let Some(mut outcome) = self.reach_outcome(allowance, observer) else {
+            self.can_resume = true;
+            return None;
+        };
         if self.dialect.has_effects() {
             self.add_effects(&mut outcome);
         }
@@ -142,6 +154,7 @@ impl<'a> Lane<'a> {
 
     #[inline(never)]
     fn add_effects(&mut self, outcome: &mut Outcome) {
+        self.can_resume = outcome.status == Status::NeedsInput;
         let (output, program, symbol) = (self.take_output(), self.program, self.world.symbol);
         let tape = self.tape();
         program.add_effects(outcome, output, effects::entries(&tape).map(|entry| tape.group(entry)), symbol);
@@ -204,7 +217,11 @@ impl<'a> Lane<'a> {
         self.dialect
     }
 
-    pub fn tape(&mut self) -> Tape<'_> {
+    pub fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot::new(&self.words, self.at)
+    }
+
+    pub(super) fn tape(&mut self) -> Tape<'_> {
         Tape { words: &mut self.words, at: self.at }
     }
 
@@ -223,8 +240,12 @@ impl<'a> Lane<'a> {
     }
 
     fn make_room(&mut self) -> Result<(), Status> {
-        let is_long = self.dialect == Dialect::Lambda && self.steps.0 > LONG_RUN * self.code.len() as u64;
-        if is_long && self.blocks.is_empty() {
+        let (has_blocks, cheap) = match self.dialect {
+            Dialect::Lambda => (true, 0),
+            Dialect::Stream => (false, CHEAP_WORDS),
+            Dialect::Combinators | Dialect::Effects | Dialect::Core => (false, 0),
+        };
+        if has_blocks && self.steps.0 > LONG_RUN * self.code.len() as u64 && self.blocks.is_empty() {
             self.make_blocks();
         }
         let live = self.collect(self.words.len())?;
@@ -232,7 +253,6 @@ impl<'a> Lane<'a> {
             return Err(Status::OutOfMemory);
         }
         // A tape that stays mostly empty keeps the collector's share of the time small.
-        let cheap = if self.dialect == Dialect::Stream { CHEAP_WORDS } else { 0 };
         let (least, wanted) = (3 * live + (7 * live).min(cheap / 2), 8 * live + (12 * live).min(cheap));
         let wanted = wanted.min(self.program.hard_limit_words() / 2 * 3).min(MAX_TAPE_WORDS);
         if least > self.words.len() && wanted > self.words.len() {

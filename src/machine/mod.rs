@@ -1,6 +1,31 @@
 //! The tape machine on the CPU: the twin of `shaders/`, file for file, with faster loops for long runs.
+//!
+//! # Safety
+//!
+//! The step loops reach the tape without bounds checks. Between any two actions they keep this true:
+//!
+//! 1. `free <= top <= base <= words.len()`.
+//! 2. Every Nest that can be reached points below `free`, and every return mark holds an earlier base.
+//! 3. Whatever counts its way to a word finds one there: an index in its environment, and a rule's
+//!    parameter or a Core operand on the spine.
+//!
+//! A loop checks for room before an action, and for arguments before a step. The rest holds because it
+//! held of the words that came in, and this module is the boundary at which that is made sure:
+//!
+//! | what comes in | why it can be trusted |
+//! |---|---|
+//! | a `Program` | Its templates, code, cells and reserve are private, and compiled from checked parts |
+//! | a `Term` | [`Lane::start`] compiles it, which refuses a loose pair, a free index or a foreign leaf |
+//! | a `Space` | [`Walker::new`] checks it, and borrows it from then on. A `Grammar`'s tables are private |
+//! | a [`Sketch`] | It never reaches a tape: it only gives terms |
+//! | a length of tape | It is only a wish, and is raised to what the image and the reserve need |
+//! | the order of calls | A [`Lane`] resumes only an instance that has started and is not over |
+//!
+//! No tape goes out. An [`Observer`] gets a [`Snapshot`], which only reads, and checks its bounds.
 
 mod blocks;
+#[cfg(test)]
+mod boundary_tests;
 mod calculus;
 mod collector;
 mod combinator;
@@ -23,8 +48,7 @@ mod walk;
 mod world;
 
 pub(crate) use lane::{Allowance, Lane};
-pub(crate) use observer::{Event, Observer};
-pub(crate) use tape::Tape;
+pub(crate) use observer::{Event, Observer, Snapshot};
 pub(crate) use unrank::{Sketch, Unranker, mix};
 pub(crate) use walk::{Class, Ending, Walker};
 

@@ -1,6 +1,7 @@
 //! A way to watch the machine that costs nothing when nobody does.
 
-use super::tape::Tape;
+use super::tape::{Registers, Tape};
+use crate::compile::word::{Address, Group, Word};
 
 /// What the machine is doing when it shows its tape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,12 +18,58 @@ pub(crate) enum Event {
     Emit,
 }
 
+/// A tape as it stands between two actions. It only reads, and checks its bounds.
+#[derive(Clone, Copy)]
+pub(crate) struct Snapshot<'a> {
+    words: &'a [Word],
+    at: Registers,
+}
+
+impl<'a> Snapshot<'a> {
+    #[inline(always)]
+    pub(super) fn new(words: &'a [Word], at: Registers) -> Self {
+        Self { words, at }
+    }
+
+    /// The word under the read head.
+    pub fn head(self) -> Word {
+        self.at.head
+    }
+
+    /// From the top down.
+    pub fn spine(self) -> &'a [Word] {
+        &self.words[self.at.top..]
+    }
+
+    /// How many words of the spine are the read head's arguments.
+    pub fn arguments(self) -> usize {
+        self.at.base - self.at.top
+    }
+
+    /// The newest return mark, or [`Word::NONE`].
+    pub fn mark(self) -> Word {
+        self.at.mark
+    }
+
+    /// Panics unless the tape has such a group.
+    pub fn group(self, address: Address) -> Group {
+        bytemuck::cast_slice(&self.words[..self.at.free])[address.index()]
+    }
+}
+
+impl Tape<'_> {
+    #[inline(always)]
+    pub(super) fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot::new(self.words, self.at)
+    }
+}
+
 pub(crate) trait Observer {
-    fn see(&mut self, event: Event, tape: &Tape<'_>);
+    fn see(&mut self, event: Event, tape: Snapshot<'_>);
 }
 
 /// Watches nothing.
 impl Observer for () {
     #[inline(always)]
-    fn see(&mut self, _: Event, _: &Tape<'_>) {}
+    fn see(&mut self, _: Event, _: Snapshot<'_>) {}
 }

@@ -86,7 +86,7 @@ impl ReadBack {
             let mut steps = before;
             let pause = C::reduce(tape, context, &mut steps, world, observer);
             budget.steps -= before - steps;
-            if C::REPEATS && steps != before && !context.program.templates.is_empty() {
+            if C::REPEATS && steps != before && !context.program.templates().is_empty() {
                 // A rule without parameters takes a step each time it is read back, so it is not passed over.
                 self.forget_addresses();
             }
@@ -101,7 +101,7 @@ impl ReadBack {
                 return Pause::HeadsSpent;
             }
             budget.heads -= 1;
-            observer.see(Event::Emit, tape);
+            observer.see(Event::Emit, tape.snapshot());
             if let Err(pause) = self.emit::<C>(tape, context) {
                 return pause;
             }

@@ -1,10 +1,12 @@
 //! One instance's memory. Twin of `shaders/tape.wgsl`.
+//!
+//! Nothing here checks bounds, so nothing here may be seen outside [the machine](super#safety).
 
 use crate::compile::word::{Address, Group, Tag, Word};
 
 /// The positions that change at every step. Offsets count words from the left end.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Registers {
+pub(super) struct Registers {
     /// The word under the read head.
     pub head: Word,
     /// Where the next group goes.
@@ -31,7 +33,7 @@ impl Registers {
 /// Groups grow from the left end of `words` and the spine from the right.
 ///
 /// The tape is a short-lived view, so that a step loop keeps all of it in machine registers.
-pub(crate) struct Tape<'a> {
+pub(super) struct Tape<'a> {
     pub words: &'a mut [Word],
     pub at: Registers,
 }
@@ -51,10 +53,9 @@ impl Tape<'_> {
     #[allow(unsafe_code)]
     fn write(&mut self, offset: usize, word: Word) {
         debug_assert!(offset < self.words.len());
-        // SAFETY: an offset is a Nest's group, the next group, or a word of the spine. Nests come only
-        // from the loader, `allocate` and the collector, and so lie below `free`. Each step loop checks
-        // before every action that `free` and `top` are further apart than the action can move them,
-        // and takes from the spine only the words that it has counted or put there.
+        // SAFETY: an offset is that of a Nest's group, of the next group, or of a word of the spine. The
+        // invariant in the parent module's documentation puts all three within `words`. Only that module
+        // can name a tape, and it checks whatever it is handed before any of it reaches one.
         unsafe { *self.words.get_unchecked_mut(offset) = word }
     }
 

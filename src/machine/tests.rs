@@ -1,7 +1,8 @@
 //! What the machine holds while it runs.
 
 use super::collector::collect;
-use super::{Allowance, Event, Lane, Observer, Tape};
+use super::tape::Tape;
+use super::{Allowance, Event, Lane, Observer, Snapshot};
 use crate::compile::Program;
 use crate::compile::word::Word;
 use crate::options::Instance;
@@ -13,8 +14,8 @@ use crate::{Options, Outcome, Size, Status, Steps, Strategy, Target, Term};
 struct LiveWords(Vec<usize>);
 
 impl Observer for LiveWords {
-    fn see(&mut self, _: Event, tape: &Tape<'_>) {
-        let mut pending = [&tape.words[tape.at.top..], &[tape.at.head]].concat();
+    fn see(&mut self, _: Event, tape: Snapshot<'_>) {
+        let mut pending = [tape.spine(), &[tape.head()]].concat();
         let (roots, mut seen) = (pending.len(), std::collections::HashSet::<Word>::new());
         while let Some(word) = pending.pop() {
             if word.is_nest() && seen.insert(word) {
@@ -32,7 +33,7 @@ fn first_and_most(term: &Term) -> (usize, usize) {
         Program::new(&Options { strategy: Strategy::Normal, fuel: Some(Steps(300)), ..Options::default() });
     let (mut lane, mut live) = (Lane::new(&program, 64), LiveWords::default());
     lane.start(Instance { term, input: &[] }).unwrap();
-    live.see(Event::Enter, &lane.tape());
+    live.see(Event::Enter, lane.snapshot());
     lane.resume(&mut { Allowance::UNLIMITED }, &mut live).unwrap();
     (live.0[0], live.0.into_iter().max().unwrap())
 }

@@ -114,7 +114,7 @@ impl<'a> Unranker<'a> {
     pub(super) fn next(&mut self) {
         self.offset = 0;
         while let Some(choice) = self.trail.pop() {
-            let production = &self.space.grammar.productions[choice.production];
+            let production = &self.space.grammar.productions()[choice.production];
             self.image[place(choice.hole)] = choice.hole;
             if production.group.argument != Word::NONE {
                 self.image.truncate(self.image.len() - 2);
@@ -129,7 +129,7 @@ impl<'a> Unranker<'a> {
     #[inline(always)]
     fn choose(&mut self, mut choice: Choice) {
         let group = loop {
-            let production = &self.space.grammar.productions[choice.production];
+            let production = &self.space.grammar.productions()[choice.production];
             self.members = choice.others * production.weight;
             if self.offset < self.members || production.last {
                 break production.group;
@@ -203,6 +203,6 @@ impl<'a> Unranker<'a> {
             built[group] =
                 builder.apply(node(self.image[2 * group], &built), node(self.image[2 * group + 1], &built));
         }
-        builder.finish_as(self.space.grammar.language, node(self.image[CANDIDATE_PLACE], &built))
+        builder.finish_as(self.space.grammar.language(), node(self.image[CANDIDATE_PLACE], &built))
     }
 }

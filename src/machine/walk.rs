@@ -77,7 +77,9 @@ struct Machine<'a> {
 }
 
 impl<'a> Walker<'a> {
+    /// Panics unless `space` is a space of `program`'s terms.
     pub fn new(program: &'a Program, space: &'a Space<'a>) -> Self {
+        assert!(space.is_well_formed(program), "the space is malformed");
         let length = TAPE_WORDS.min(program.hard_limit_words()).max(2 * space.image_groups);
         Self {
             program,

@@ -3,18 +3,18 @@
 use crate::compile::word::Word;
 
 #[derive(Debug)]
-pub(crate) struct World {
-    pub(super) input: Vec<u8>,
+pub(super) struct World {
+    pub input: Vec<u8>,
     /// How many symbols of `input` have been read.
-    pub(super) read: usize,
+    pub read: usize,
     /// Whether the input has ended, rather than being all that has come so far.
-    pub(super) input_is_whole: bool,
+    pub input_is_whole: bool,
     pub output: Vec<u8>,
     /// How many symbols a stream program has written, whoever has taken them from `output`.
-    pub(super) written: u64,
+    pub written: u64,
     /// The symbol that a stream program is putting together.
-    pub(super) symbol: u32,
-    pub(super) register: Word,
+    pub symbol: u32,
+    pub register: Word,
 }
 
 impl Default for World {
@@ -33,7 +33,7 @@ impl Default for World {
 
 impl World {
     /// Adds to the input. With `forget`, what has been read will not be asked for again.
-    pub(super) fn feed(&mut self, more: &[u8], input_is_whole: bool, forget: bool) {
+    pub fn feed(&mut self, more: &[u8], input_is_whole: bool, forget: bool) {
         if forget {
             self.input.drain(..std::mem::take(&mut self.read));
         }

@@ -31,9 +31,9 @@ fn endings(plan: &Plan, space: &Space<'_>) -> [(Verdict, Ending); 5] {
 pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> WalkSetup {
     let (program, grammar) = (&plan.program, space.grammar);
     let tallied = endings(plan, space).into_iter().filter(|&(_, ending)| plan.is_settled_by(ending));
-    let first_context = (grammar.kinds.len() + grammar.productions.len()) as u32;
+    let first_context = (grammar.kinds().len() + grammar.productions().len()) as u32;
     let image_groups = space.image_groups as u32;
-    let least_capacity = image_groups + 2 * program.reserve as u32;
+    let least_capacity = image_groups + 2 * program.reserve() as u32;
     WalkSetup {
         kernel: Kernel::search(program, space),
         settings: Settings {
@@ -50,11 +50,11 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> Wal
             start_place: space.start_place() as u32,
             fuel: program.walk_fuel().0 as u32,
             max_size: space.max_size(program).0 as u32,
-            reserve_words: 2 * program.reserve as u32,
+            reserve_words: 2 * program.reserve() as u32,
             round_ticks: tuning.walk_round_ticks,
             ..bytemuck::Zeroable::zeroed()
         },
-        templates: program.templates.clone(),
+        templates: program.templates().to_vec(),
         tables: tables(space),
         least_capacity,
         capacity: least_capacity + tuning.walk_tape_groups,
@@ -65,11 +65,11 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> Wal
 /// The kinds, the productions, the context and the expected result.
 fn tables(space: &Space<'_>) -> Vec<[u32; 4]> {
     let grammar = space.grammar;
-    let kinds = grammar.kinds.iter().map(|kind| {
+    let kinds = grammar.kinds().iter().map(|kind| {
         let [low, high] = wide(kind.inverse);
-        [(grammar.kinds.len() + kind.first_production) as u32, kind.shift, low, high]
+        [(grammar.kinds().len() + kind.first_production) as u32, kind.shift, low, high]
     });
-    let productions = grammar.productions.iter().map(|production| {
+    let productions = grammar.productions().iter().map(|production| {
         let ([low, high], function) = (wide(production.weight), production.group.function);
         [
             low,

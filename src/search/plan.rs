@@ -137,7 +137,7 @@ impl Plan {
     }
 
     fn count(&self, size: Size) -> Option<u64> {
-        let Some(kind) = self.grammar.sizes[size.0 as usize] else { return Some(0) };
+        let Some(kind) = self.grammar.kind_of_size(size) else { return Some(0) };
         self.request.sample.map(|sample| sample.count).or(self.grammar.kind(kind).count)
     }
 
@@ -148,7 +148,7 @@ impl Plan {
 
     /// `None` if there is no term of that size.
     pub fn space(&self, size: Size) -> Option<Space<'_>> {
-        let hole = self.grammar.sizes[size.0 as usize]?.hole(CANDIDATE_PLACE);
+        let hole = self.grammar.kind_of_size(size)?.hole(CANDIDATE_PLACE);
         let mut context = vec![Group { function: hole, argument: hole }];
         let mut expected = Vec::new();
         if !self.goals.is_empty() {

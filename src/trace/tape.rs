@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::frame::{Frame, State};
 use crate::compile::Program;
 use crate::compile::word::{Address, Group, Tag, Word};
-use crate::machine::{Event, Observer, Tape};
+use crate::machine::{Event, Observer, Snapshot};
 use crate::term::Shape;
 
 /// A longer tape is not worth drawing.
@@ -23,7 +23,7 @@ pub(super) struct TapeView<'a> {
 }
 
 impl<'a> TapeView<'a> {
-    pub fn new(program: &'a Program, tape: &Tape<'_>, marks_apart: bool) -> Self {
+    pub fn new(program: &'a Program, tape: Snapshot<'_>, marks_apart: bool) -> Self {
         let mut view = Self { program, marks_apart, steps: 0, frames: Vec::new() };
         view.show("load", tape, 0);
         view
@@ -34,12 +34,12 @@ impl<'a> TapeView<'a> {
     }
 
     /// Adds a frame in which the read head covers `arity` arguments.
-    fn show(&mut self, action: &str, tape: &Tape<'_>, arity: usize) {
+    fn show(&mut self, action: &str, tape: Snapshot<'_>, arity: usize) {
         let drawn = self.draw(tape, arity).unwrap_or_else(|| format!("(more than {MOST_WORDS} words)"));
         self.frames.push(Frame { step: self.steps, action: action.to_owned(), state: State::Text(drawn) });
     }
 
-    fn draw(&self, tape: &Tape<'_>, arity: usize) -> Option<String> {
+    fn draw(&self, tape: Snapshot<'_>, arity: usize) -> Option<String> {
         let numbers: BTreeMap<Address, usize> =
             live_groups(tape, self.marks_apart)?.into_iter().zip(1..).collect();
         let word = |word: Word| match self.program.leaf(word.without_value()).map(|leaf| leaf.shape()) {
@@ -58,16 +58,16 @@ impl<'a> TapeView<'a> {
                 function => format!("{} {} | ", word(function), word(group.argument)),
             };
         }
-        drawn += &format!("[{}", word(tape.at.head));
-        let (mut base, mut mark) = (tape.at.base, tape.at.mark);
-        for offset in tape.at.top..=tape.words.len() {
-            drawn.extend((offset == tape.at.top + arity).then_some(']'));
+        drawn += &format!("[{}", word(tape.head()));
+        let (spine, mut base, mut mark) = (tape.spine(), tape.arguments(), tape.mark());
+        for offset in 0..=spine.len() {
+            drawn.extend((offset == arity).then_some(']'));
             if offset == base && mark != Word::NONE {
                 let (depth, awaited, previous) = read_mark(tape, mark, self.marks_apart);
                 drawn += &format!(" M{}", word(awaited));
-                (base, mark) = (tape.words.len() - depth, previous);
+                (base, mark) = (spine.len() - depth, previous);
             }
-            if let Some(&argument) = tape.words.get(offset) {
+            if let Some(&argument) = spine.get(offset) {
                 drawn += if offset < base { " " } else { " ; " };
                 drawn += &word(argument);
             }
@@ -77,17 +77,17 @@ impl<'a> TapeView<'a> {
 }
 
 /// The depth that a mark returns to, the Nest that awaits its value, and the mark before it.
-fn read_mark(tape: &Tape<'_>, mark: Word, apart: bool) -> (usize, Word, Word) {
+fn read_mark(tape: Snapshot<'_>, mark: Word, apart: bool) -> (usize, Word, Word) {
     let saved = tape.group(mark.address());
     let link = if apart { tape.group(saved.argument.address()) } else { Group { function: mark, ..saved } };
     (saved.function.slot(), link.function, link.argument)
 }
 
 /// The groups that the registers and the spine reach, unless there is too much to draw.
-fn live_groups(tape: &Tape<'_>, marks_apart: bool) -> Option<BTreeSet<Address>> {
-    let spine = &tape.words[tape.at.top..];
+fn live_groups(tape: Snapshot<'_>, marks_apart: bool) -> Option<BTreeSet<Address>> {
+    let spine = tape.spine();
     let most_groups = MOST_WORDS.checked_sub(spine.len())? / 2;
-    let (mut pending, mut mark) = ([spine, &[tape.at.head]].concat(), tape.at.mark);
+    let (mut pending, mut mark) = ([spine, &[tape.head()]].concat(), tape.mark());
     while mark != Word::NONE {
         let (_, awaited, previous) = read_mark(tape, mark, marks_apart);
         pending.push(awaited);
@@ -104,7 +104,7 @@ fn live_groups(tape: &Tape<'_>, marks_apart: bool) -> Option<BTreeSet<Address>> 
 }
 
 impl Observer for TapeView<'_> {
-    fn see(&mut self, event: Event, tape: &Tape<'_>) {
+    fn see(&mut self, event: Event, tape: Snapshot<'_>) {
         match event {
             Event::Enter => self.show("enter", tape, 0),
             Event::Fetch { arity } => self.show("fetch", tape, arity),

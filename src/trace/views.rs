@@ -86,7 +86,7 @@ fn run_tape(term: &Term, options: &Options, show: Show<'_>) -> Traced {
     let program = Program::new(options);
     let mut lane = Lane::new(&program, Tuning::default().cpu_tape_words);
     lane.start(Instance { term, input: &options.input_digits() })?;
-    let mut view = TapeView::new(&program, &lane.tape(), options.gives_effects(term));
+    let mut view = TapeView::new(&program, lane.snapshot(), options.gives_effects(term));
     loop {
         let outcome = lane.resume(&mut Allowance(1), &mut view);
         if view.take_frames().try_for_each(&mut *show).is_break() {

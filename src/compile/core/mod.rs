@@ -7,11 +7,13 @@ mod compiler;
 pub(crate) mod instruction;
 mod lazy;
 mod liveness;
+mod scopes;
 mod source;
 mod strict;
 
 use rustc_hash::FxHashMap;
 
+use super::program::malformed;
 use super::word::{Address, Group, Tag, Word};
 use crate::outcome::Outcome;
 use crate::term::{CoreProgram, Name, Node, Shape, Term};
@@ -23,9 +25,10 @@ use source::Source;
 #[derive(Debug, Default)]
 pub(super) struct Globals(FxHashMap<Name, Word>);
 
-/// `None` if the program is too large.
+/// `None` if the program is too large, or malformed.
 pub(super) fn compile(program: &CoreProgram) -> Option<(Vec<Instruction>, Globals)> {
-    let (code, words) = Compiler::compile(&Source::new(&program.0)?)?;
+    let source = Source::new(&program.0).filter(|source| scopes::are_sound(source.module))?;
+    let (code, words) = Compiler::compile(&source)?;
     let names = program.0.globals.iter().map(|global| global.name);
     Some((code, Globals(names.zip(words).collect())))
 }
@@ -33,8 +36,9 @@ pub(super) fn compile(program: &CoreProgram) -> Option<(Vec<Instruction>, Global
 impl Globals {
     /// Writes a group for each pair of `term`, and returns the word of its root.
     pub fn image(&self, term: &Term, groups: &mut [Group]) -> Result<Word, Outcome> {
-        let word = |node: Node| {
+        let word = |node: Node, pairs_before: usize| {
             Ok(match node.shape() {
+                Shape::Application(id) if id.index() >= pairs_before => return Err(malformed()),
                 Shape::Application(id) => Word::nest(
                     if term.number(node).is_some() { Tag::Stuck } else { Tag::Shared },
                     Address(id.0),
@@ -45,9 +49,9 @@ impl Globals {
                 _ => return Err(Outcome::invalid("a result that leaves a part out cannot run again")),
             })
         };
-        for (group, pair) in groups.iter_mut().zip(term.pairs()) {
-            *group = Group { function: word(pair.function)?, argument: word(pair.argument)? };
+        for (nth, (group, pair)) in groups.iter_mut().zip(term.pairs()).enumerate() {
+            *group = Group { function: word(pair.function, nth)?, argument: word(pair.argument, nth)? };
         }
-        word(term.root())
+        word(term.root(), term.pairs().len())
     }
 }
