@@ -142,6 +142,13 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                 continue 'actions;
             }
 
+            // A result stores a repeat once, with an owned Nest for each use. If it is run again, one of
+            // them may lead to what has been written back for a copy of another.
+            if LAZY && X::PURE && (head.is_value() || head == Word::ALIAS) {
+                std::hint::cold_path();
+                tape.at.head = if head == Word::ALIAS { tape.pop() } else { head.without_value() };
+                continue;
+            }
             if !LAZY || tape.at.mark == Word::NONE || head.is(Tag::Slot) {
                 break None;
             }

@@ -52,6 +52,24 @@ fn w_can_grow_by_copying_a_nest() {
     assert!(most > first + 100);
 }
 
+#[test]
+fn a_result_with_repeats_runs_again_as_its_text_does() {
+    let run = |term: &Term, target| {
+        let program = Program::new(&Options { target, fuel: Some(Steps(2000)), ..Options::default() });
+        Lane::new(&program, 64).run(Instance { term, input: &[] }).result
+    };
+    let results = random_terms("SKWBC", 10..=30, 1).take(50_000).filter_map(|term| run(&term, Target::Head));
+    let mut compared = 0;
+    for result in results.filter(|result| (result.pairs().len() as u64 + 2..2000).contains(&result.size().0))
+    {
+        if let Some(normal_form) = run(&result.to_string().parse().unwrap(), Target::Normal) {
+            assert_eq!(run(&result, Target::Normal), Some(normal_form), "{result}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 20, "only {compared}");
+}
+
 /// The outcome, and the live words if it is a pause for steps.
 fn end(program: &Program, term: &Term, by_blocks: bool) -> (Outcome, Option<usize>) {
     // The plain run's tape does not fill, so it never turns to blocks.
