@@ -1,13 +1,6 @@
 // Core: finds the value of the read head, and reads values back. Twin of `src/machine/core.rs`.
 
-@group(0) @binding(BINDING_TEMPLATES) var<storage, read> instructions: array<vec4<u32>>;
-
 alias Own = Evaluation;
-
-fn instruction_at(at: u32) -> Instruction {
-    note(METER_OTHER_READ, 4u);
-    return instructions[at];
-}
 
 fn start_language() {
     lane.own.place = 0u;
@@ -37,23 +30,6 @@ fn run() {
     if lane.own.place == UNWINDING {
         unwind();
     }
-}
-
-fn is_constructor(w: Word) -> bool {
-    return (w & ~(CONSTRUCTOR_BIT - 1u)) == CONSTRUCTOR_BIT;
-}
-
-// How many fields the word lacks, if it is a constructor.
-fn fields(w: Word) -> u32 {
-    return select(0u, w & 0xffu, is_constructor(w));
-}
-
-// The constructor of data, the low limb of a long integer, or else the word itself.
-fn first_word(value: Word) -> Word {
-    if has_tag(value, TAG_STUCK) {
-        return group(address(value)).x;
-    }
-    return value;
 }
 
 fn unwind() {

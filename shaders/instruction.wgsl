@@ -3,8 +3,32 @@
 // The bytes of `x` are the opcode, the modifier, the pops and the push. `y`, `z` and `w` are a, b and c.
 alias Instruction = vec4<u32>;
 
+@group(0) @binding(BINDING_TEMPLATES) var<storage, read> instructions: array<vec4<u32>>;
+
+fn instruction_at(at: u32) -> Instruction {
+    note(METER_OTHER_READ, 4u);
+    return instructions[at];
+}
+
 fn modifier(instruction: Instruction) -> u32 {
     return (instruction.x >> 8u) & 0xffu;
+}
+
+fn is_constructor(w: Word) -> bool {
+    return (w & ~(CONSTRUCTOR_BIT - 1u)) == CONSTRUCTOR_BIT;
+}
+
+// How many fields the word lacks, if it is a constructor.
+fn fields(w: Word) -> u32 {
+    return select(0u, w & 0xffu, is_constructor(w));
+}
+
+// The constructor of data, the low limb of a long integer, or else the word itself.
+fn first_word(value: Word) -> Word {
+    if has_tag(value, TAG_STUCK) {
+        return group(address(value)).x;
+    }
+    return value;
 }
 
 fn operand(w: Word) -> Word {

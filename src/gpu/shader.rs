@@ -81,7 +81,7 @@ impl Features {
                 ..none
             },
             Dialect::Stream => Self {
-                shaders: shaders!("combinator", "stream", "no_repeats", "no_integers"),
+                shaders: shaders!("combinator", "ports", "no_repeats", "no_integers"),
                 has_ports: true,
                 ..none
             },

@@ -48,33 +48,3 @@ pub(super) trait Calculus {
     /// Turns to the next part that awaits read-back. Returns `false` if there is none.
     fn advance(tape: &mut Tape<'_>, code: &[Group]) -> bool;
 }
-
-/// Evaluates `$body` with `$calculus` as the type for a dialect and a strategy.
-macro_rules! with_calculus {
-    ($dialect:expr, $strategy:expr, $calculus:ident => $body:expr) => {{
-        use $crate::compile::Dialect;
-        use $crate::machine::combinator::{Combinators, Pure};
-        use $crate::machine::{core::Core, effects::Effects, fused::Streams, lambda::Lambdas};
-        with_calculus!(($dialect, $strategy == $crate::Strategy::Lazy), $calculus => $body;
-            (Dialect::Combinators, true) => Combinators<true, Pure>,
-            (Dialect::Combinators, false) => Combinators<false, Pure>,
-            (Dialect::Effects, true) => Combinators<true, Effects>,
-            (Dialect::Effects, false) => Combinators<false, Effects>,
-            (Dialect::Stream, true) => Streams<true>,
-            (Dialect::Stream, false) => Streams<false>,
-            (Dialect::Lambda, true) => Lambdas<true>,
-            (Dialect::Lambda, false) => Lambdas<false>,
-            (Dialect::Core, _) => Core,
-        )
-    }};
-    ($key:expr, $calculus:ident => $body:expr; $($pattern:pat => $type:ty,)*) => {
-        match $key {
-            $($pattern => {
-                type $calculus = $type;
-                $body
-            })*
-        }
-    };
-}
-
-pub(super) use with_calculus;

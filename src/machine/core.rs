@@ -111,22 +111,6 @@ fn evaluate(saved: &mut Tape<'_>, code: &[Instruction], saved_steps: &mut u64) -
     pause
 }
 
-impl Tape<'_> {
-    /// Returns to the frame on top of the spine.
-    #[inline(always)]
-    pub(super) fn return_to_frame(&mut self) -> Place {
-        let [place, mark, base] = self.take();
-        (self.at.mark, self.at.base) = (mark, self.words.len() - base.slot());
-        Place(place.slot() as u32)
-    }
-
-    /// The constructor of data, the low limb of a long integer, or else the word itself.
-    #[inline(always)]
-    pub(super) fn first_word(&self, value: Word) -> Word {
-        if value.is(Tag::Stuck) { self.group(value.address()).function } else { value }
-    }
-}
-
 #[inline(always)]
 fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<Found, Pause> {
     let (head, arguments, marked) = (tape.at.head, tape.arguments(), tape.at.mark != Word::NONE);

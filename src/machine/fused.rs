@@ -9,17 +9,15 @@ use super::Pause;
 use super::calculus::{Calculus, Context};
 use super::combinator::{Combinators, NoStep, Pure};
 use super::observer::{Event, Observer};
-use super::stream::use_port;
+use super::ports::{FALSE, PAIR, use_port};
 use super::tape::Tape;
 use super::world::World;
 use crate::compile::BUILTIN_RESERVE;
 use crate::compile::word::{Group, Tag, Token, Word};
 use crate::term::{Fused, Port, Size};
 
-pub(super) const PAIR: Word = Word::fused(Fused::Pair);
 const THRUSH: Word = Word::fused(Fused::Thrush);
 const MOCK: Word = Word::fused(Fused::Mock);
-pub(super) const FALSE: Word = Word::fused(Fused::False);
 const ROBIN: Word = Word::fused(Fused::Robin);
 const DOVE: Word = Word::fused(Fused::Dove);
 const PHOENIX: Word = Word::fused(Fused::Phoenix);

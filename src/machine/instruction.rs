@@ -9,6 +9,12 @@ use crate::outcome::Cause;
 use crate::term::Constructor;
 
 impl Tape<'_> {
+    /// The constructor of data, the low limb of a long integer, or else the word itself.
+    #[inline(always)]
+    pub(super) fn first_word(&self, value: Word) -> Word {
+        if value.is(Tag::Stuck) { self.group(value.address()).function } else { value }
+    }
+
     #[inline(always)]
     fn operand(&self, word: Word) -> Word {
         if word.is(Tag::Slot) {
@@ -42,6 +48,14 @@ impl Tape<'_> {
         let base = Word::new(Tag::Slot, (self.words.len() - self.at.base) as u32);
         self.put(self.at.head, [Word::new(Tag::Slot, place), self.at.mark, base]);
         (self.at.mark, self.at.base) = (Word::NONE, self.at.top);
+    }
+
+    /// Returns to the frame on top of the spine.
+    #[inline(always)]
+    pub(super) fn return_to_frame(&mut self) -> Place {
+        let [place, mark, base] = self.take();
+        (self.at.mark, self.at.base) = (mark, self.words.len() - base.slot());
+        Place(place.slot() as u32)
     }
 
     #[inline(always)]

@@ -1,7 +1,8 @@
 //! Runs one instance after another within the user's limits. Twin of `shaders/lane.wgsl`.
 
 use super::blocks::Blocks;
-use super::calculus::{Context, with_calculus};
+use super::calculus::Context;
+use super::dialects::with_calculus;
 use super::observer::{Observer, Snapshot};
 use super::read_back::ReadBack;
 use super::tape::{Registers, Tape};

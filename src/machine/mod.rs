@@ -30,6 +30,7 @@ mod calculus;
 mod collector;
 mod combinator;
 mod core;
+mod dialects;
 mod effects;
 mod fused;
 mod instruction;
@@ -38,8 +39,8 @@ mod lambda;
 mod lane;
 mod marks;
 mod observer;
+mod ports;
 mod read_back;
-mod stream;
 mod tape;
 #[cfg(test)]
 mod tests;

@@ -4,7 +4,8 @@
 //! The machine is saved at each hole, and the next class resumes from the hole that it changes.
 
 use super::Pause;
-use super::calculus::{Calculus, Context, with_calculus};
+use super::calculus::{Calculus, Context};
+use super::dialects::with_calculus;
 use super::tape::{Registers, Tape};
 use super::unrank::Unranker;
 use super::world::World;

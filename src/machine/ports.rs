@@ -1,14 +1,16 @@
-//! A stream program's ports. Twin of `shaders/stream.wgsl`.
+//! A stream program's ports. Twin of `shaders/ports.wgsl`.
 
 use super::Pause;
 use super::combinator::{NoStep, pay};
-use super::fused::{FALSE, PAIR};
 use super::tape::Tape;
 use super::world::World;
 use crate::compile::Program;
 use crate::compile::word::Word;
 use crate::outcome::Cause;
-use crate::term::{Effect, Io, Port};
+use crate::term::{Effect, Fused, Io, Port};
+
+pub(super) const PAIR: Word = Word::fused(Fused::Pair);
+pub(super) const FALSE: Word = Word::fused(Fused::False);
 
 const MALFORMED: NoStep = NoStep::Pause(Pause::Failed(Cause::MalformedOutput, 0));
 

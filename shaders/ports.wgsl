@@ -1,4 +1,4 @@
-// A stream program's ports and fused combinators. Twin of `src/machine/stream.rs`.
+// A stream program's ports and fused combinators. Twin of `src/machine/ports.rs`.
 //
 // `lane.size` counts the symbols written, and `lane.own.position` is the one being put together.
 
