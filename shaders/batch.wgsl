@@ -1,4 +1,7 @@
 // The way of a batch's job: from the queue of the first tier, up the others, to its slot.
+//
+// Twin: none
+// Uses: intake, lanes, meter, tape, word
 
 @group(0) @binding(BINDING_JOBS) var<storage, read> pages: array<Page>;
 @group(0) @binding(BINDING_LANES) var<storage, read_write> lanes: array<BatchLane>;

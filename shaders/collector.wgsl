@@ -1,6 +1,10 @@
-// Cheney's copying collector, one word a tick. Twin of `src/machine/collector.rs`.
+// Cheney's copying collector, one word a tick.
 //
 // `lane.cursor` goes through the spine to the right end, then through the new groups from the left.
+//
+// Twin: `src/machine/collector.rs`
+// Uses: lanes, meter, tape, word
+// Calls hooks: own_root, set_own_root
 
 fn begin_collection() {
     // The registers are roots too. On the spine they need no case of their own.
@@ -10,7 +14,7 @@ fn begin_collection() {
     note_atomic();
     atomicAdd(&counters.progress.collections, 1u);
     lane.side = other_side();
-    lane.free = 0u;
+    lane.next_address = 0u;
     lane.cursor = lane.top;
     lane.mode = MODE_COLLECT;
 }
@@ -19,15 +23,15 @@ fn collect() {
     let source = select(lane.side, other_side(), lane.cursor >= lane.top);
     var w = word_at(source, lane.cursor);
     var destination = lane.side;
-    var advance = 1u;
+    var moved_on = 1u;
     if is_nest(w) {
-        let old = place(other_side(), address(w));
+        let old = tape_index(other_side(), address(w));
         let contents = read_tape(old) & Group(~0u, ~VALUE_BIT);
         if contents.x == WORD_ALIAS {
             // The word is replaced where it stands, and evacuated on the next tick.
             w = contents.y;
             destination = source;
-            advance = 0u;
+            moved_on = 0u;
         } else if contents.x == WORD_MOVED {
             w = with_address(w, contents.y);
         } else {
@@ -37,11 +41,11 @@ fn collect() {
         }
     }
     set_word_at(destination, lane.cursor, w);
-    lane.cursor += advance;
+    lane.cursor += moved_on;
     if lane.cursor == tape_words() {
         lane.cursor = 0u;
     }
-    if lane.cursor == 2u * lane.free && lane.cursor < lane.top {
+    if lane.cursor == 2u * lane.next_address && lane.cursor < lane.top {
         lane.mode = MODE_COLLECTED;
     }
 }

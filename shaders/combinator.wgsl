@@ -1,4 +1,9 @@
-// The combinator step: fetch, reduce, write back. Twin of `src/machine/combinator.rs`.
+// The combinator step: fetch, reduce, write back.
+//
+// Twin: `src/machine/combinator.rs`
+// Uses: lanes, marks, meter, tape, word
+// Calls hooks: continue_extra, emit, end_measuring, extra_arity, forget_addresses, has_ended_a_group,
+//   is_extra, is_hole, mark_nest, passes_over, pay_for_step, repeat, step_extra
 
 // For each rule a header (its number of groups, its root), then the groups of its body.
 @group(0) @binding(BINDING_TEMPLATES) var<storage, read> templates: array<Group>;
@@ -23,7 +28,7 @@ struct Entry {
 }
 
 // One tick: enters a Nest, and if that leaves a leaf at the read head, acts on it.
-fn run() {
+fn reduce() {
     if RULES && lane.mode == MODE_INSTANTIATE {
         instantiate();
         return;
@@ -31,7 +36,7 @@ fn run() {
         advance();
         return;
     } else if CELLS && lane.mode != MODE_RUN {
-        run_extra();
+        continue_extra();
         return;
     }
     var entry = Entry();
@@ -47,7 +52,7 @@ fn run() {
     let is_redex = arguments() >= needed && !is_frozen();
     let paid = is_redex && !extra && pay_for_step();
     if paid && !(RULES && (op & RULE_BIT) != 0u) {
-        reduce(entry);
+        step_builtin(entry);
         return;
     }
     if entry.holds_argument {
@@ -61,6 +66,33 @@ fn run() {
         step_extra();
     } else if !is_redex && (entry.passed_over || !must_enter()) {
         rest();
+    }
+}
+
+// The stuck head as part of the result: its word, its arguments, and what it adds to the size.
+fn token() -> vec3<u32> {
+    if REPEATS && is_nest(lane.head) {
+        return repeat();
+    }
+    return vec3(lane.head, arguments(), 1u);
+}
+
+// Turns to the next argument that awaits read-back, or halts.
+fn advance() {
+    if lane.top == tape_words() {
+        finish(VERDICT_HALTED);
+        return;
+    }
+    if has_ended_a_group() {
+        end_measuring();
+    }
+    // Several groups may end here, and each takes a tick.
+    lane.mode = MODE_MEASURE;
+    if !has_ended_a_group() {
+        lane.mode = MODE_RUN;
+        lane.head = argument(0u);
+        lane.top += 1u;
+        lane.base = lane.top;
     }
 }
 
@@ -98,7 +130,7 @@ fn enter() -> Entry {
 // All six built-in rules read and write through the same instructions, so lanes do not diverge.
 //   B x y z -> x (y z)    C x y z -> x z y    S x y z -> x z (y z)
 //   K x y   -> x          W x y   -> x y y    I x     -> x
-fn reduce(entry: Entry) {
+fn step_builtin(entry: Entry) {
     let op = lane.head;
     lane.head = entry.argument;
     if !entry.holds_argument {
@@ -115,7 +147,7 @@ fn reduce(entry: Entry) {
         z = argument(2u);
     }
     if op == WORD_S || op == WORD_W {
-        z = shared_word(z);
+        z = as_shared(z);
     }
     var deepest = select(z, y, op == WORD_C);
     if op == WORD_B || op == WORD_S {
@@ -128,33 +160,6 @@ fn reduce(entry: Entry) {
         set_argument(last - 1u, z);
     }
     lane.top += select(last - 1u, last, op == WORD_B);
-}
-
-// The stuck head as part of the result: its word, its arguments, and what it adds to the size.
-fn token() -> vec3<u32> {
-    if REPEATS && is_nest(lane.head) {
-        return repeat();
-    }
-    return vec3(lane.head, arguments(), 1u);
-}
-
-// Turns to the next argument that awaits read-back, or halts.
-fn advance() {
-    if lane.top == tape_words() {
-        finish(VERDICT_HALTED);
-        return;
-    }
-    if has_ended_a_group() {
-        end_measuring();
-    }
-    // Several groups may end here, and each takes a tick.
-    lane.mode = MODE_MEASURE;
-    if !has_ended_a_group() {
-        lane.mode = MODE_RUN;
-        lane.head = argument(0u);
-        lane.top += 1u;
-        lane.base = lane.top;
-    }
 }
 
 // Applies the term at the read head to a whole term.
@@ -171,7 +176,7 @@ fn begin_template(rule: Word) {
 // Builds one group of the user rule at the read head, or puts the finished body in its place.
 fn instantiate() {
     let header = lane.head & RULE_ADDRESS_MASK;
-    let first = lane.free - lane.cursor;
+    let first = lane.next_address - lane.cursor;
     let done = lane.cursor == template_group(header).x;
     let source = template_group(select(header + 1u + lane.cursor, header, done));
     let last = operand(source.y, first);
@@ -190,7 +195,7 @@ fn operand(w: Word, first: u32) -> Word {
     if has_tag(w, TAG_SLOT) {
         // The VALUE bit of a parameter says that the body copies it.
         let value = argument(address(w));
-        return select(value, shared_word(value), is_value(w));
+        return select(value, as_shared(value), is_value(w));
     }
     return select(w, w + first, is_nest(w));
 }

@@ -1,4 +1,8 @@
-// Core: finds the value of the read head, and reads values back. Twin of `src/machine/core.rs`.
+// Core: finds the value of the read head, and reads values back.
+//
+// Twin: `src/machine/core.rs`
+// Uses: instruction, integer, lanes, marks, tape, wide, word
+// Calls hooks: emit, pay_for_step
 
 alias Own = Evaluation;
 
@@ -23,13 +27,45 @@ fn begin_integer(first: Wide, nth: u32) {
 fn pass_argument(root: Word) {}
 
 // One tick: an instruction, and if that leaves the function, a look at the read head.
-fn run() {
+fn reduce() {
     if lane.own.place != UNWINDING {
         execute();
     }
     if lane.own.place == UNWINDING {
         unwind();
     }
+}
+
+// The value at the head as part of the result: its node, its fields, and what it adds to the size.
+fn token() -> vec3<u32> {
+    let first = first_word(lane.head);
+    if is_constructor(first) {
+        return vec3(NODE_CONSTRUCTOR | (first - CONSTRUCTOR_BIT), fields(first), 1u);
+    } else if !has_tag(first, TAG_VARIABLE) {
+        return vec3(select(NODE_UNEVALUATED, NODE_FUNCTION, first == WORD_FUNCTION), 0u, 1u);
+    }
+    return select(vec3(NODE_LIMB | address(first), 1u, 0u), vec3(NODE_NUMBER | address(first), 0u, 1u), first == lane.head);
+}
+
+// Turns to the next field that awaits read-back, or halts.
+fn advance() {
+    var count = token().y;
+    if count != 0u {
+        lane.head = group(address(lane.head)).y;
+    } else if argument(0u) != WORD_NONE {
+        count = address(argument(0u));
+        lane.head = argument(1u);
+        lane.top += 2u;
+    } else {
+        finish(VERDICT_HALTED);
+    }
+    if count > 1u {
+        let contents = group(address(lane.head));
+        push(contents.y);
+        push(number(count - 1u));
+        lane.head = contents.x;
+    }
+    lane.base = lane.top;
 }
 
 fn unwind() {
@@ -105,36 +141,4 @@ fn construct() {
     } else {
         set_argument(count - 1u, joined);
     }
-}
-
-// The value at the head as part of the result: its node, its fields, and what it adds to the size.
-fn token() -> vec3<u32> {
-    let first = first_word(lane.head);
-    if is_constructor(first) {
-        return vec3(NODE_CONSTRUCTOR | (first - CONSTRUCTOR_BIT), fields(first), 1u);
-    } else if !has_tag(first, TAG_VARIABLE) {
-        return vec3(select(NODE_UNEVALUATED, NODE_FUNCTION, first == WORD_FUNCTION), 0u, 1u);
-    }
-    return select(vec3(NODE_LIMB | address(first), 1u, 0u), vec3(NODE_NUMBER | address(first), 0u, 1u), first == lane.head);
-}
-
-// Turns to the next field that awaits read-back, or halts.
-fn advance() {
-    var count = token().y;
-    if count != 0u {
-        lane.head = group(address(lane.head)).y;
-    } else if argument(0u) != WORD_NONE {
-        count = address(argument(0u));
-        lane.head = argument(1u);
-        lane.top += 2u;
-    } else {
-        finish(VERDICT_HALTED);
-    }
-    if count > 1u {
-        let contents = group(address(lane.head));
-        push(contents.y);
-        push(number(count - 1u));
-        lane.head = contents.x;
-    }
-    lane.base = lane.top;
 }

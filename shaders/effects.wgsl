@@ -1,4 +1,8 @@
-// Cells, and bits in and out. Twin of `src/machine/effects.rs`.
+// Cells, and bits in and out.
+//
+// Twin: `src/machine/effects.rs`
+// Uses: combinator, lanes, marks, tape, word
+// Calls hooks: input_at, pay_for_step, send_entry, send_output
 
 alias Own = Surroundings;
 
@@ -26,7 +30,7 @@ fn extra_arity(w: Word) -> u32 {
     return select(select(1u, 2u, w == EFFECT_INPUT), 0u, effect(w) == EFFECT_CONTENTS);
 }
 
-// The group stays whole, and the mark stands apart: see `marks.wgsl`.
+// The group stays whole, and the mark stands apart: see `marks.wgsl`. On the CPU it is `leave_mark_apart`.
 fn mark_nest(nest: Word) {
     if !has_mark() {
         lane.own.floor = tape_words() - lane.base;
@@ -69,7 +73,7 @@ fn step_extra() {
 }
 
 // Looks at one cell: for the effect at the read head, or to send it at the end.
-fn run_extra() {
+fn continue_extra() {
     if lane.mode == MODE_SEND_CELLS {
         send_cell();
         return;

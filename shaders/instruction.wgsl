@@ -1,4 +1,8 @@
-// One instruction of a Core program. Twin of `src/machine/instruction.rs`.
+// One instruction of a Core program.
+//
+// Twin: `src/machine/instruction.rs`
+// Uses: integer, lanes, meter, tape, wide, word
+// Calls hooks: pay_for_step
 
 // The bytes of `x` are the opcode, the modifier, the pops and the push. `y`, `z` and `w` are a, b and c.
 alias Instruction = vec4<u32>;

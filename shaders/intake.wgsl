@@ -1,6 +1,10 @@
 // Makes the instance of a job: from its image, its line, its integer, or its function and argument.
 //
 // `src/fleet/parcel.rs` writes what this reads. Each form leaves the live words that the CPU starts with.
+//
+// Twin: none
+// Uses: batch, lane, lanes, lines, meter, numerals, output, tape, word
+// Calls hooks: begin_integer, pass_argument, set_own_root
 
 @group(0) @binding(BINDING_IMAGES) var<storage, read> images: array<Group>;
 
@@ -89,9 +93,9 @@ fn may_load(root: Word, groups: u32) -> bool {
 // An image goes after the groups that the tape has. Until it is loaded, `lane.size` counts those.
 fn begin_loading(image: Image, mode: u32) {
     errand.origin = image.origin;
-    lane.size = lane.free;
+    lane.size = lane.next_address;
     lane.head = moved(image.root);
-    lane.cursor = lane.free + image.groups;
+    lane.cursor = lane.next_address + image.groups;
     lane.mode = mode;
     if !IMAGE_ON_TAPE || image.groups == 0u {
         end_loading();
@@ -105,12 +109,12 @@ fn moved(w: Word) -> Word {
 fn load() {
     var contents = Group();
     if NUMERALS && lane.mode == MODE_LOAD_ARGUMENT {
-        contents = numeral_group(lane.free);
+        contents = numeral_group(lane.next_address);
     } else {
-        contents = code(lane.free - lane.size);
+        contents = code(lane.next_address - lane.size);
     }
     allocate(Group(moved(contents.x), moved(contents.y)));
-    if lane.free == lane.cursor {
+    if lane.next_address == lane.cursor {
         end_loading();
     }
 }

@@ -1,4 +1,7 @@
-// Core's 64-bit integers, from two words. Twin of `src/machine/integer.rs`.
+// Core's 64-bit integers, from two words.
+//
+// Twin: `src/machine/integer.rs`
+// Uses: tape, wide, word
 
 // A value, or why there is none.
 struct Integer {

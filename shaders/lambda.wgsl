@@ -1,4 +1,8 @@
-// The lambda step: closures on the tape, over read-only code. Twin of `src/machine/lambda.rs`.
+// The lambda step: closures on the tape, over read-only code.
+//
+// Twin: `src/machine/lambda.rs`
+// Uses: lanes, marks, tape, word
+// Calls hooks: code, emit, is_hole, pay_for_step
 
 alias Own = Environment;
 
@@ -24,7 +28,6 @@ fn start_language() {
     lane.own.depth = 0u;
 }
 
-// A register that the collector must treat as a root, besides the head and the mark.
 fn own_root() -> Word {
     return lane.own.environment;
 }
@@ -34,7 +37,7 @@ fn set_own_root(w: Word) {
 }
 
 // One tick. Each part falls through to the next, so a tick usually does two or three of them.
-fn run() {
+fn reduce() {
     if lane.mode == MODE_RUN {
         if must_enter() {
             enter();
@@ -66,6 +69,47 @@ fn run() {
     if lane.mode == MODE_LOOK_UP_HEAD || lane.mode == MODE_LOOK_UP_ARGUMENT {
         look_up();
     }
+}
+
+// The stuck head as part of the result: its word, its arguments, and what it adds to the size.
+fn token() -> vec3<u32> {
+    var result = vec3(lane.head, arguments(), 2u + 2u * arguments());
+    if is_abstraction(lane.head) {
+        result = vec3(WORD_LAMBDA, result.y + 1u, result.z);
+    } else if (lane.head & LEVEL_BIT) != 0u {
+        let index = lane.own.depth - (lane.head & (LEVEL_BIT - 1u));
+        result = vec3(word(TAG_CODE, index), result.y, result.z + index - 1u);
+    }
+    // No limit allows so much, which keeps levels within their bits.
+    return vec3(result.xy, select(result.z, ~0u, lane.own.depth == MAX_DEPTH));
+}
+
+// Turns to the next part that awaits read-back, or halts.
+fn advance() {
+    let more_to_come = lane.top != tape_words();
+    var next = WORD_NONE;
+    if more_to_come {
+        next = argument(0u);
+    }
+    if is_abstraction(lane.head) {
+        // What awaits read-back lies outside this binder, and a slot on the spine keeps its depth.
+        if more_to_come && !has_tag(next, TAG_SLOT) {
+            push(word(TAG_SLOT, lane.own.depth));
+        }
+        bind(word(TAG_VARIABLE, LEVEL_BIT | lane.own.depth));
+        lane.own.depth += 1u;
+    } else if more_to_come {
+        if has_tag(next, TAG_SLOT) {
+            lane.own.depth = slot(next);
+            lane.top += 1u;
+            next = argument(0u);
+        }
+        lane.head = next;
+        lane.top += 1u;
+    } else {
+        finish(VERDICT_HALTED);
+    }
+    lane.base = lane.top;
 }
 
 // Goes into the abstraction at the read head.
@@ -129,45 +173,4 @@ fn enter() {
         lane.head = contents.x;
         lane.own.environment = contents.y;
     }
-}
-
-// The stuck head as part of the result: its word, its arguments, and what it adds to the size.
-fn token() -> vec3<u32> {
-    var result = vec3(lane.head, arguments(), 2u + 2u * arguments());
-    if is_abstraction(lane.head) {
-        result = vec3(WORD_LAMBDA, result.y + 1u, result.z);
-    } else if (lane.head & LEVEL_BIT) != 0u {
-        let index = lane.own.depth - (lane.head & (LEVEL_BIT - 1u));
-        result = vec3(word(TAG_CODE, index), result.y, result.z + index - 1u);
-    }
-    // No limit allows so much, which keeps levels within their bits.
-    return vec3(result.xy, select(result.z, ~0u, lane.own.depth == MAX_DEPTH));
-}
-
-// Turns to the next part that awaits read-back, or halts.
-fn advance() {
-    let more_to_come = lane.top != tape_words();
-    var next = WORD_NONE;
-    if more_to_come {
-        next = argument(0u);
-    }
-    if is_abstraction(lane.head) {
-        // What awaits read-back lies outside this binder, and a slot on the spine keeps its depth.
-        if more_to_come && !has_tag(next, TAG_SLOT) {
-            push(word(TAG_SLOT, lane.own.depth));
-        }
-        bind(word(TAG_VARIABLE, LEVEL_BIT | lane.own.depth));
-        lane.own.depth += 1u;
-    } else if more_to_come {
-        if has_tag(next, TAG_SLOT) {
-            lane.own.depth = slot(next);
-            lane.top += 1u;
-            next = argument(0u);
-        }
-        lane.head = next;
-        lane.top += 1u;
-    } else {
-        finish(VERDICT_HALTED);
-    }
-    lane.base = lane.top;
 }

@@ -1,11 +1,15 @@
-// One instance within the user's limits and its tier's. Twin of `src/machine/lane.rs`.
+// One instance within the user's limits and its tier's.
+//
+// Twin: `src/machine/lane.rs`
+// Uses: batch, collector, intake, lanes, lines, meter, output, tape
+// Calls hooks: reduce, start_language
 
 // Starts an instance on an empty tape.
 fn start(fuel: u32) {
     lane.mode = MODE_RUN;
     lane.mark = WORD_NONE;
     lane.side = 0u;
-    lane.free = 0u;
+    lane.next_address = 0u;
     lane.top = tape_words();
     lane.base = lane.top;
     lane.steps = 0u;
@@ -31,18 +35,6 @@ fn pay_for_step() -> bool {
         errand.auditing = u32(used() > settings.memory_words);
     }
     return false;
-}
-
-// Adds the stuck head to the result, and turns to the next part of it.
-fn emit() {
-    let next = token();
-    if next.z > settings.max_size - lane.size || is_opaque(next.x) {
-        finish(VERDICT_TOO_LARGE);
-    } else if send_token(next.xy) {
-        lane.size += next.z;
-        lane.heads += 1u;
-        advance();
-    }
 }
 
 fn judge_collection() {
@@ -75,7 +67,7 @@ fn tick() {
         judge_collection();
     }
     if is_working() && lane.mode < MODE_LOAD {
-        run();
+        reduce();
     }
     open_piece_if_wanted();
 }

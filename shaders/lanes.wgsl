@@ -1,6 +1,8 @@
 // The entry point: persistent lanes that work for a bounded slice, then save their state.
 //
-// A batch or a search supplies `lane_groups`, `restore`, `refill`, `tick`, `report`, `save` and `flush`.
+// Twin: none
+// Uses: meter, tape
+// Calls hooks: flush, lane_groups, refill, report, restore, save, tick
 
 @group(0) @binding(BINDING_SETTINGS) var<uniform> settings: Settings;
 @group(0) @binding(BINDING_COUNTERS) var<storage, read_write> counters: Counters;

@@ -1,7 +1,10 @@
-// Reads a plain line of combinators onto the tape. Twin of `src/syntax/cl_plain.rs`.
+// Reads a plain line of combinators onto the tape. On the host `src/syntax/cl_plain.rs` does so.
 //
 // The read head holds the group so far, and the spine those around it. `lane.cursor` is the next
 // byte and `lane.size` the end. A line that is no term is declined, and the host says why.
+//
+// Twin: none
+// Uses: batch, intake, lanes, meter, tape, word
 
 fn begin_reading(parcel: u32, bytes: vec2<u32>) {
     errand.origin = parcel;
@@ -55,7 +58,7 @@ fn end_reading() {
     lane.mode = MODE_RUN;
     if lane.head == WORD_NONE || arguments() != 0u {
         finish(VERDICT_DECLINED);
-    } else if 2u * lane.free > settings.memory_words {
+    } else if 2u * lane.next_address > settings.memory_words {
         finish(VERDICT_OUT_OF_MEMORY);
     }
 }

@@ -1,4 +1,7 @@
-// Return marks: how the copies of a Nest share its value. Twin of `src/machine/marks.rs`.
+// Return marks: how the copies of a Nest share its value.
+//
+// Twin: `src/machine/marks.rs`
+// Uses: lanes, tape, word
 
 fn has_mark() -> bool {
     return LAZY && lane.mark != WORD_NONE;
@@ -39,18 +42,18 @@ fn must_enter() -> bool {
 // `alone` is what the group becomes if the read head has no arguments.
 fn write_back(alone: Group) {
     let count = arguments();
-    var at = lane.free;
+    var at = lane.next_address;
     if count <= 1u {
         at = take_mark();
     } else {
-        lane.free += 1u;
+        lane.next_address += 1u;
     }
     var contents = alone;
     if count != 0u {
         let stuck = has_tag(lane.head, TAG_VARIABLE) || has_tag(lane.head, TAG_STUCK);
         let folded = has_tag(lane.head, TAG_FOLDING);
         let function = select(lane.head, word(TAG_SHARED, address(lane.head)), folded);
-        contents = Group(function | VALUE_BIT, shared_word(argument(0u)));
+        contents = Group(function | VALUE_BIT, as_shared(argument(0u)));
         lane.top += 1u;
         lane.head = word(select(select(TAG_SHARED, TAG_FOLDING, count > 1u), TAG_STUCK, stuck), at);
     }

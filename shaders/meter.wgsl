@@ -1,4 +1,7 @@
 // Counts the storage words that a lane moves. Only a metered kernel keeps any of this code.
+//
+// Twin: none
+// Uses: lanes
 
 var<private> traffic: array<u32, METERS>;
 

@@ -1,4 +1,7 @@
 // Stands for `repeats.wgsl` where a group may read back differently each time.
+//
+// Twin: none
+// Uses: word
 
 fn passes_over(contents: Group) -> bool {
     return false;

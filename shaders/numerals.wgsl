@@ -1,4 +1,7 @@
-// Church numerals, made from their numbers. Twin of `Term::numeral`.
+// Church numerals, made from their numbers. Each is the term that `Term::numeral` builds.
+//
+// Twin: none
+// Uses: intake, word
 
 // A lambda term's numeral is code that is stored nowhere: its address holds its number and its part.
 const NUMERAL_PART_SHIFT = 22u;

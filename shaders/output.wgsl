@@ -1,6 +1,9 @@
 // What an instance sends besides its verdict. `src/fleet/readout.rs` reads it.
 //
 // Its words go into pieces of the bank's output, each of which starts with a link to the one before.
+//
+// Twin: none
+// Uses: batch, lanes, word
 
 // The words left in the newest piece. The host fetches a piece once, so a dispatch starts with none.
 var<private> piece_room: i32;

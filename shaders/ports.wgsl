@@ -1,11 +1,15 @@
-// A stream program's ports and fused combinators. Twin of `src/machine/ports.rs`.
+// A stream program's ports and fused combinators.
 //
-// `lane.size` counts the symbols written, and `lane.own.position` is the one being put together.
+// `lane.size` counts the symbols written, and `lane.own.symbol` is the one being put together.
+//
+// Twin: `src/machine/ports.rs`
+// Uses: combinator, intake, lanes, marks, tape, word
+// Calls hooks: input_at, pay_for_step, send_output
 
-alias Own = Surroundings;
+alias Own = Writing;
 
 fn start_language() {
-    lane.own.position = 0u;
+    lane.own.symbol = 0u;
 }
 
 fn own_root() -> Word {
@@ -18,7 +22,7 @@ fn mark_nest(nest: Word) {
     leave_mark(nest);
 }
 
-fn run_extra() {}
+fn continue_extra() {}
 
 fn is_extra(w: Word) -> bool {
     return w >= WORD_FIRST_FUSED && w < RULE_BIT;
@@ -44,10 +48,6 @@ fn boolean(bit: u32) -> Word {
     return select(WORD_K, WORD_FUSED_FALSE, (bit & 1u) != 0u);
 }
 
-fn owned(function: Word, argument: Word) -> Word {
-    return word(TAG_OWNED, allocate(Group(function, argument)));
-}
-
 fn step_extra() {
     let op = lane.head;
     if op >= PORT_COUNT {
@@ -62,7 +62,7 @@ fn step_extra() {
         lane.head = argument(1u);
         lane.top += 2u;
     } else if port(op) == PORT_NUMERAL {
-        lane.head = shared_word(argument(0u));
+        lane.head = as_shared(argument(0u));
         lane.top += 1u;
         set_argument(0u, owned(owned(op - 1u, lane.head), argument(0u)));
     } else {
@@ -93,7 +93,7 @@ fn read_input() {
 
 fn write_output() {
     let op = lane.head;
-    let symbol = lane.own.position;
+    let symbol = lane.own.symbol;
     let flushes = op == PORT_FLUSH;
     let is_whole = symbol >= select(0x100u, 2u, settings.io == IO_BITS);
     let has_wrong_width = settings.io != IO_LAZYK && op != PORT_END && flushes != is_whole;
@@ -111,7 +111,7 @@ fn write_output() {
         lane.steps -= 1u;
     } else {
         let longer = select((max(symbol, 1u) << 1u) | (op & 1u), max(symbol, symbol + 1u), op == PORT_COUNT);
-        lane.own.position = select(longer, 0u, flushes);
+        lane.own.symbol = select(longer, 0u, flushes);
         lane.size += u32(flushes);
         lane.head = argument(0u);
         lane.top += 1u;

@@ -1,4 +1,8 @@
-// Combinators without effects: the dialect that adds nothing. See `Pure` in `src/machine/combinator.rs`.
+// Combinators without effects: the dialect that adds nothing.
+//
+// Twin: `src/machine/pure.rs`
+// Uses: marks, word
+// Calls hooks: forget_addresses
 
 alias Own = Measuring;
 
@@ -29,4 +33,4 @@ fn extra_arity(w: Word) -> u32 {
 
 fn step_extra() {}
 
-fn run_extra() {}
+fn continue_extra() {}

@@ -1,4 +1,8 @@
 // Where the ranks of a search come from, and where its tallies, champions and survivors go.
+//
+// Twin: none
+// Uses: lanes, meter, tape, unrank, walk, wide, word
+// Calls hooks: code
 
 @group(0) @binding(BINDING_JOBS) var<storage, read> jobs: array<RankJob>;
 @group(0) @binding(BINDING_LANES) var<storage, read_write> lanes: array<WalkingLane>;
@@ -52,7 +56,7 @@ fn refill() {
     seek(wide_add(jobs[lane.job].first, Wide(walk.done, 0u)));
     restart();
     if FILLED_FIRST {
-        begin_drawing();
+        begin_filling();
     }
 }
 

@@ -1,8 +1,11 @@
-// One lane's memory. Twin of `src/machine/tape.rs`.
+// One lane's memory.
 //
 // A lane has two sides of `plot.capacity` groups, and the collector copies between them. On the
 // side in use, groups grow from the left end and the spine from the right. The lanes of a workgroup
 // are interleaved group by group, so that neighbours at like addresses share cache lines.
+//
+// Twin: `src/machine/tape.rs`
+// Uses: lanes, meter, word
 
 @group(0) @binding(BINDING_TAPES) var<storage, read_write> tapes: array<Group>;
 
@@ -14,8 +17,13 @@ fn stride() -> u32 {
     return min(plot.lanes, WORKGROUP_LANES);
 }
 
-fn place(side: u32, at: u32) -> u32 {
+// Where group `at` of `side` is in `tapes`.
+fn tape_index(side: u32, at: u32) -> u32 {
     return tape_origin + (side + at) * stride();
+}
+
+fn tape_words() -> u32 {
+    return 2u * plot.capacity;
 }
 
 fn other_side() -> u32 {
@@ -32,37 +40,38 @@ fn write_tape(index: u32, contents: Group) {
     tapes[index] = contents;
 }
 
-fn group(at: u32) -> Group {
-    return read_tape(place(lane.side, at));
-}
-
-fn set_group(at: u32, contents: Group) {
-    write_tape(place(lane.side, at), contents);
-}
-
-fn allocate(contents: Group) -> u32 {
-    set_group(lane.free, contents);
-    lane.free += 1u;
-    return lane.free - 1u;
-}
-
 // The word at `offset` words from the left end of `side`.
 fn word_at(side: u32, offset: u32) -> Word {
     note(METER_TAPE_READ, 1u);
-    return tapes[place(side, offset >> 1u)][offset & 1u];
+    return tapes[tape_index(side, offset >> 1u)][offset & 1u];
 }
 
 fn set_word_at(side: u32, offset: u32, w: Word) {
     note(METER_TAPE_WRITTEN, 1u);
-    tapes[place(side, offset >> 1u)][offset & 1u] = w;
+    tapes[tape_index(side, offset >> 1u)][offset & 1u] = w;
+}
+
+fn group(at: u32) -> Group {
+    return read_tape(tape_index(lane.side, at));
 }
 
 fn set_measured(at: u32) {
     set_word_at(lane.side, 2u * at + 1u, word_at(lane.side, 2u * at + 1u) | VALUE_BIT);
 }
 
-fn tape_words() -> u32 {
-    return 2u * plot.capacity;
+fn set_group(at: u32, contents: Group) {
+    write_tape(tape_index(lane.side, at), contents);
+}
+
+fn allocate(contents: Group) -> u32 {
+    set_group(lane.next_address, contents);
+    lane.next_address += 1u;
+    return lane.next_address - 1u;
+}
+
+// The only Nest to a new group.
+fn owned(function: Word, argument: Word) -> Word {
+    return word(TAG_OWNED, allocate(Group(function, argument)));
 }
 
 // The nth word of the spine, from 0 at the top.
@@ -86,7 +95,7 @@ fn arguments() -> u32 {
 
 // The words between the two ends.
 fn room() -> u32 {
-    return lane.top - 2u * lane.free;
+    return lane.top - 2u * lane.next_address;
 }
 
 fn used() -> u32 {

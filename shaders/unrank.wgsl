@@ -1,7 +1,11 @@
-// Builds the term of a rank, a hole at a time. Twin of `src/machine/unrank.rs`.
+// Builds the term of a rank, a hole at a time.
 //
 // A walk never collects, so the idle side of the tape holds the trail of choices, two groups each,
 // and the image too if running overwrites the one on the tape.
+//
+// Twin: `src/machine/unrank.rs`
+// Uses: lanes, meter, tape, wide, word
+// Calls hooks: pointer_to
 
 // The kinds, the productions, the context and the expected result, one entry each.
 @group(0) @binding(BINDING_IMAGES) var<storage, read> tables: array<vec4<u32>>;
@@ -20,11 +24,11 @@ fn image_side() -> u32 {
 }
 
 fn code(at: u32) -> Group {
-    return read_tape(place(image_side(), at));
+    return read_tape(tape_index(image_side(), at));
 }
 
-fn trail_place(n: u32) -> u32 {
-    return place(plot.capacity, settings.image_groups + n);
+fn trail_index(n: u32) -> u32 {
+    return tape_index(plot.capacity, settings.image_groups + n);
 }
 
 fn is_hole(w: Word) -> bool {
@@ -47,10 +51,10 @@ fn seek(rank: Wide) {
     // The context never changes, but for the candidate's own word in its first group.
     let stale = select(1u, settings.context_groups, walk.groups == 0u);
     for (var n = 0u; n < stale; n++) {
-        write_tape(place(image_side(), n), table_entry(settings.first_context + n).xy);
+        write_tape(tape_index(image_side(), n), table_entry(settings.first_context + n).xy);
     }
     walk.groups = settings.context_groups;
-    walk.trail = 0u;
+    walk.trail_groups = 0u;
     walk.members = settings.space_count;
     walk.offset = rank;
     if SAMPLED {
@@ -85,9 +89,9 @@ fn choose() -> Word {
     let is_group = production.w != WORD_NONE;
     if is_group {
         let contents = Group(placed(filling, 2u * walk.groups), placed(production.w, 2u * walk.groups + 1u));
-        write_tape(place(0u, walk.groups), contents);
+        write_tape(tape_index(0u, walk.groups), contents);
         if RELOADS {
-            write_tape(place(image_side(), walk.groups), contents);
+            write_tape(tape_index(image_side(), walk.groups), contents);
         }
         filling = pointer_to(contents, walk.groups);
         walk.groups += 1u;
@@ -95,18 +99,18 @@ fn choose() -> Word {
     set_word_at(image_side(), walk.hole & HOLE_PLACE_MASK, filling);
     if !SAMPLED {
         // The two low bits spare `unchoose` a look at the tables.
-        write_tape(trail_place(walk.trail), vec2(walk.hole, (walk.production << 2u) | (u32(is_group) << 1u) | u32(last)));
-        write_tape(trail_place(walk.trail + 1u), walk.others);
-        walk.trail += 2u;
+        write_tape(trail_index(walk.trail_groups), vec2(walk.hole, (walk.production << 2u) | (u32(is_group) << 1u) | u32(last)));
+        write_tape(trail_index(walk.trail_groups + 1u), walk.others);
+        walk.trail_groups += 2u;
     }
     return filling;
 }
 
 // Opens the last hole filled again. Returns whether it has another production to try.
 fn unchoose() -> bool {
-    walk.trail -= 2u;
-    let choice = read_tape(trail_place(walk.trail));
-    walk.others = read_tape(trail_place(walk.trail + 1u));
+    walk.trail_groups -= 2u;
+    let choice = read_tape(trail_index(walk.trail_groups));
+    walk.others = read_tape(trail_index(walk.trail_groups + 1u));
     walk.hole = choice.x;
     walk.production = (choice.y >> 2u) + 1u;
     walk.groups -= (choice.y >> 1u) & 1u;

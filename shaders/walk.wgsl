@@ -1,11 +1,15 @@
-// Runs every class in a range of ranks, for a few steps each. Twin of `src/machine/walk.rs`.
+// Runs every class in a range of ranks, for a few steps each.
 //
 // A lane starts each class from the beginning: saving the machine would cost as many ticks.
+//
+// Twin: `src/machine/walk.rs`
+// Uses: lanes, meter, search, tape, unrank, wide, word
+// Calls hooks: advance, code, is_hole, reduce, start_language, token
 
 // Starts the term that the image holds.
 fn restart() {
     lane.mark = WORD_NONE;
-    lane.free = settings.image_groups;
+    lane.next_address = settings.image_groups;
     lane.top = tape_words();
     lane.base = lane.top;
     lane.steps = 0u;
@@ -18,7 +22,8 @@ fn restart() {
     start_language();
 }
 
-fn load() {
+// Copies one group of the image to the tape, where the last class may have overwritten it.
+fn reload() {
     set_group(lane.cursor, code(lane.cursor));
     lane.cursor += 1u;
     if lane.cursor == walk.groups {
@@ -41,7 +46,7 @@ fn emit() {
     if is_hole(lane.head) {
         let filling = word_at(image_side(), lane.head & HOLE_PLACE_MASK);
         // The hole may have been copied while it was open.
-        lane.head = shared_word(filling);
+        lane.head = as_shared(filling);
         if is_hole(filling) {
             open(filling);
             lane.mode = MODE_CHOOSE;
@@ -60,21 +65,21 @@ fn emit() {
     }
 }
 
-fn begin_drawing() {
+fn begin_filling() {
     lane.cursor = 0u;
-    lane.mode = MODE_DRAW;
+    lane.mode = MODE_FILL;
     // The bit that closes a serialised program.
     walk.bits = 1u;
 }
 
 // How many bits a word of the image adds to the serialised program.
-fn serialised_bits(w: Word) -> u32 {
+fn serialised_word_bits(w: Word) -> u32 {
     let leaf = select(select(select(5u, 4u, w == EFFECT_INPUT), 3u, w == WORD_S), 2u, w == WORD_K);
     return select(leaf, u32(is_nest(w)), is_nest(w) || is_hole(w));
 }
 
 // Looks at one word of an image that is filled in order before it runs.
-fn draw() {
+fn fill() {
     if lane.cursor == 2u * walk.groups {
         walk.members = Wide(1u, 0u);
         walk.offset = Wide();
@@ -89,7 +94,7 @@ fn draw() {
             return;
         }
     }
-    walk.bits += select(0u, serialised_bits(w), DISTRIBUTION);
+    walk.bits += select(0u, serialised_word_bits(w), DISTRIBUTION);
     lane.cursor += 1u;
 }
 
@@ -98,11 +103,11 @@ fn tick() {
     if lane.mode == MODE_RUN && room() < settings.reserve_words {
         finish(VERDICT_OUTGROWN);
     } else if lane.mode < MODE_LOAD {
-        run();
+        reduce();
     } else if RELOADS && lane.mode == MODE_LOAD {
-        load();
-    } else if FILLED_FIRST && lane.mode == MODE_DRAW {
-        draw();
+        reload();
+    } else if FILLED_FIRST && lane.mode == MODE_FILL {
+        fill();
     } else if lane.mode == MODE_DESCRIBE {
         describe();
     } else if !SAMPLED && lane.mode == MODE_BACKTRACK && unchoose() {
@@ -113,13 +118,13 @@ fn tick() {
         if is_hole(filling) {
             return;
         } else if FILLED_FIRST && lane.mode == MODE_CHOOSE {
-            lane.mode = MODE_DRAW;
+            lane.mode = MODE_FILL;
         } else if FILLED_FIRST {
-            begin_drawing();
+            begin_filling();
         } else if lane.mode == MODE_CHOOSE_AGAIN {
             restart();
         } else {
-            lane.head = shared_word(filling);
+            lane.head = as_shared(filling);
             lane.mode = MODE_RUN;
         }
     }

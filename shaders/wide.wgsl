@@ -1,4 +1,6 @@
 // Unsigned 64-bit integers from two words, low first, since not every adapter has them.
+//
+// Twin: none
 
 alias Wide = vec2<u32>;
 

@@ -164,7 +164,7 @@ impl Grammar {
 
     /// The exact and the approximate number of terms that `group` stands for.
     fn weigh(&self, group: Group) -> (Option<u64>, f64) {
-        let holes = [group.function, group.argument].into_iter().filter(|word| word.is(Tag::Slot));
+        let holes = [group.function, group.argument].into_iter().filter(|word| word.has_tag(Tag::Slot));
         holes.map(|hole| self.kind(KindId::of(hole))).fold((Some(1), 1.0), |(exact, approximate), kind| {
             (
                 exact.zip(kind.count).and_then(|(left, right)| left.checked_mul(right)),

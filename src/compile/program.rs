@@ -272,7 +272,7 @@ impl Program {
         {
             for word in words {
                 if word.is_nest() && shared[word.address().index()] {
-                    *word = word.shared();
+                    *word = word.as_shared();
                 }
             }
         }
@@ -321,7 +321,7 @@ impl Program {
     /// The leaf that a word stands for, if it is one.
     #[inline]
     pub fn leaf(&self, word: Word) -> Option<Node> {
-        if word.is(Tag::Variable) {
+        if word.has_tag(Tag::Variable) {
             Some(Node::variable(word.name()))
         } else if word.is_code(Code::Index) {
             Some(Node::index(DeBruijn(word.operand() as u32)))
@@ -337,7 +337,7 @@ impl Program {
 
     /// Whether `word` is a leaf of one of this program's combinator terms.
     pub(super) fn has_leaf(&self, word: Word) -> bool {
-        !word.is(Tag::Code) && self.leaf(word).is_some_and(|leaf| self.word(leaf) == word)
+        !word.has_tag(Tag::Code) && self.leaf(word).is_some_and(|leaf| self.word(leaf) == word)
     }
 
     /// Completes the outcome of an instance that can have effects. `symbol` is the last that a stream
@@ -366,10 +366,10 @@ impl Program {
         for (nth, token) in tokens.iter().enumerate() {
             if tokens_are_nodes {
                 term.push(Node::from_bits(token.head.0), token.arguments);
-            } else if token.head.is(Tag::Slot) {
+            } else if token.head.has_tag(Tag::Slot) {
                 for earlier in &tokens[starts.len()..nth] {
                     starts.push(counted);
-                    counted += if earlier.head.is(Tag::Slot) { earlier.arguments as usize } else { 1 };
+                    counted += if earlier.head.has_tag(Tag::Slot) { earlier.arguments as usize } else { 1 };
                 }
                 term.repeat(starts.binary_search(&token.head.slot()).ok()?);
             } else {
@@ -385,5 +385,5 @@ impl Program {
 fn is_variable_or_earlier(node: Node, nth: u32) -> bool {
     // As signed numbers, pairs come before all other nodes.
     let own_pair = Node::application(PairId(nth / 2));
-    Word(node.bits()).is(Tag::Variable) | (node.bits().cast_signed() < own_pair.bits().cast_signed())
+    Word(node.bits()).has_tag(Tag::Variable) | (node.bits().cast_signed() < own_pair.bits().cast_signed())
 }

@@ -118,7 +118,7 @@ impl Space<'_> {
         let Some(address) = word.pointee() else {
             return match self.grammar.language() {
                 Language::Combinators => program.has_leaf(word).then_some(0),
-                Language::Lambda if word.is(Tag::Variable) => Some(0),
+                Language::Lambda if word.has_tag(Tag::Variable) => Some(0),
                 Language::Lambda => {
                     (word.is_code(Code::Index) && word != Word::LAMBDA).then(|| word.operand() as u32)
                 }
@@ -129,7 +129,7 @@ impl Space<'_> {
         let pointer = self.grammar.pointer_to(self.context[address.index()], address);
         let is_closed = pointer.is_abstraction() && reach == 0;
         let fits = word == pointer
-            || word == pointer.shared()
+            || word == pointer.as_shared()
             || is_closed && word == Word::code(Code::ClosedAbstraction, address);
         fits.then_some(reach)
     }

@@ -57,7 +57,7 @@ fn combinators(tokens: &[Token], size: Size, out: &mut Vec<u8>) -> Option<()> {
             starts.push((leaves, end));
         }
         let mut closed = closers as usize;
-        if token.head.is(Tag::Slot) {
+        if token.head.has_tag(Tag::Slot) {
             let (_, first) =
                 starts[starts.binary_search_by_key(&token.head.slot(), |&(leaf, _)| leaf).ok()?];
             let length = argument_length(&out[first..end])?;
@@ -87,7 +87,7 @@ fn combinators(tokens: &[Token], size: Size, out: &mut Vec<u8>) -> Option<()> {
 
 /// The letter of a built-in combinator, or of a variable that has one.
 fn letter(token: &Token) -> Option<u8> {
-    let is_named = token.head.is(Tag::Operator) | token.head.is(Tag::Variable);
+    let is_named = token.head.has_tag(Tag::Operator) | token.head.has_tag(Tag::Variable);
     Name::as_letter(token.head.name()).filter(|_| is_named)
 }
 

@@ -1,4 +1,4 @@
-//! The 32-bit words of the tape. The shaders get these constants from here.
+//! The 32-bit words of the tape. Twin of `shaders/word.wgsl`, which gets its constants from here.
 //!
 //! ```text
 //! 31..29  28     27..0
@@ -155,7 +155,7 @@ impl Word {
         Self(RULE_BIT | (arity as u32) << RULE_ARITY_SHIFT | template.0)
     }
 
-    pub const fn is(self, tag: Tag) -> bool {
+    pub const fn has_tag(self, tag: Tag) -> bool {
         self.0 >> TAG_SHIFT == tag as u32
     }
 
@@ -197,7 +197,7 @@ impl Word {
     }
 
     /// The word as it must be once it has been copied. Only an owned Nest changes.
-    pub const fn shared(self) -> Self {
+    pub const fn as_shared(self) -> Self {
         Self(self.0 | self.0 >> 2 & SHARED_BIT)
     }
 

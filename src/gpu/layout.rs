@@ -59,7 +59,7 @@ type vec4<T> = [T; 4];
 
 /// The registers that only one language has. Each language's shader says which they are.
 type Own = Measuring;
-const _: () = assert!(size_of::<[Own; 3]>() == size_of::<(Environment, Surroundings, Evaluation)>());
+const _: () = assert!(size_of::<[Own; 4]>() == size_of::<(Environment, Surroundings, Writing, Evaluation)>());
 const _: () = assert!(size_of::<Lane>().is_multiple_of(8) && size_of::<Page>().is_multiple_of(8));
 
 /// A 64-bit integer as the shaders hold it.
@@ -161,7 +161,8 @@ shared_structs! {
         /// The offset of the side in use, in groups.
         side: u32,
         /// Where the next group goes, in groups.
-        free: u32,
+        next_address: u32,
+        /// The top of the spine and the end of the read head's arguments, in words.
         top: u32,
         base: u32,
         steps: u32,
@@ -218,6 +219,14 @@ shared_structs! {
         floor: u32,
     }
 
+    struct Writing {
+        /// The symbol that a stream program is putting together.
+        symbol: u32,
+        padding: u32,
+        more_padding: u32,
+        last_padding: u32,
+    }
+
     struct Evaluation {
         /// The next instruction.
         place: u32,
@@ -242,7 +251,7 @@ shared_structs! {
         production: u32,
         /// The groups of the image, and of the trail.
         groups: u32,
-        trail: u32,
+        trail_groups: u32,
         /// How many of its job's ranks are done, of how many.
         done: u32,
         length: u32,
@@ -351,7 +360,7 @@ shared_enum! {
         Read,
         Collect,
         Collected,
-        Draw,
+        Fill,
         Choose,
         Backtrack,
         ChooseAgain,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::machine::mix;
+use crate::machine::mix_bits;
 use crate::options::Bytes;
 
 /// A fault of the best adapter in use.
@@ -43,11 +43,11 @@ pub(super) enum Cut {
 impl Sabotage {
     pub(super) fn cut(self, serial: u32, plot_lanes: u32) -> Option<Cut> {
         let Self::Abort { seed, one_in } = self else { return None };
-        let draw = mix(mix(seed) ^ u64::from(serial));
-        draw.is_multiple_of(one_in).then(|| match mix(draw) % 4 {
+        let draw = mix_bits(mix_bits(seed) ^ u64::from(serial));
+        draw.is_multiple_of(one_in).then(|| match mix_bits(draw) % 4 {
             0 => Cut::Dispatch,
             1 => Cut::Everything,
-            _ => Cut::Lanes((mix(draw) >> 32) as u32 % plot_lanes.max(1)),
+            _ => Cut::Lanes((mix_bits(draw) >> 32) as u32 % plot_lanes.max(1)),
         })
     }
 }

@@ -227,7 +227,7 @@ impl Kernel {
                     ("REPEATS", self.lazy && dialect.is_pure),
                     ("CELLS", dialect.has_cells),
                 ]);
-                shaders!("collector", "lane", "batch", "intake", "lines", "numerals", "output")
+                shaders!("collector", "read_back", "lane", "batch", "intake", "lines", "numerals", "output")
             }
             Driver::Search { aim, sampled } => {
                 switches.extend([
@@ -249,7 +249,7 @@ impl Kernel {
             .map(|(name, value)| format!("const {name} = {value}u;\n"))
             .chain(switches)
             .collect();
-        [STRUCTS, &constants, shaders!("words", "meter", "tape", "marks", "lanes"), dialect.shaders, driver]
+        [STRUCTS, &constants, shaders!("word", "meter", "tape", "marks", "lanes"), dialect.shaders, driver]
             .concat()
     }
 }

@@ -21,10 +21,10 @@ pub(super) enum NoStep {
 /// The combinators of a dialect besides the built-in ones and the user's.
 pub(super) trait Extension {
     /// Whether return marks can be dropped, so that they must leave their groups whole.
-    const KEEPS_GROUPS: bool;
+    const MARKS_APART: bool;
     const PURE: bool = false;
 
-    fn step<const LAZY: bool>(
+    fn step_extra<const LAZY: bool>(
         tape: &mut Tape<'_>,
         program: &Program,
         steps: &mut u64,
@@ -32,26 +32,9 @@ pub(super) trait Extension {
     ) -> Result<(), NoStep>;
 }
 
-pub(super) struct Pure;
-
-impl Extension for Pure {
-    const KEEPS_GROUPS: bool = false;
-    const PURE: bool = true;
-
-    #[inline(always)]
-    fn step<const LAZY: bool>(
-        _: &mut Tape<'_>,
-        _: &Program,
-        _: &mut u64,
-        _: &mut World,
-    ) -> Result<(), NoStep> {
-        Err(NoStep::Stuck)
-    }
-}
-
 /// Pays for a step that takes `arity` arguments.
 #[inline(always)]
-pub(super) fn pay(tape: &Tape<'_>, arity: usize, steps: &mut u64) -> Result<(), NoStep> {
+pub(super) fn pay_for_step(tape: &Tape<'_>, arity: usize, steps: &mut u64) -> Result<(), NoStep> {
     if tape.arguments() < arity {
         return Err(NoStep::Stuck);
     }
@@ -77,14 +60,14 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
     ) -> Option<Pause> {
         let (program, frozen) = (context.program, context.frozen);
         let reserve = 2 * program.reserve();
-        let copy = |word: Word| if LAZY { word.shared() } else { word };
+        let copy = |word: Word| if LAZY { word.as_shared() } else { word };
         'actions: loop {
             if tape.room() < reserve {
                 std::hint::cold_path();
                 break Some(Pause::TapeFull);
             }
             let head = tape.at.head;
-            if head.is_nest() && !(LAZY && head.is(Tag::Stuck) && tape.at.mark != Word::NONE) {
+            if head.is_nest() && !(LAZY && head.has_tag(Tag::Stuck) && tape.at.mark != Word::NONE) {
                 enter::<LAZY, X>(tape, frozen);
                 observer.see(Event::Enter, tape.snapshot());
                 continue;
@@ -92,7 +75,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
 
             'stuck: {
                 // Pays for one step, or leaves the block if the head lacks arguments.
-                macro_rules! pay {
+                macro_rules! pay_for_step {
                     ($arity:expr) => {{
                         if tape.arguments() < $arity {
                             break 'stuck;
@@ -108,7 +91,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                 // One rule: the arguments that it takes, the new head, and the arguments that it leaves.
                 macro_rules! rule {
                     ($($parameter:ident)* => $head:expr; $($argument:expr),*) => {{
-                        pay!([$(stringify!($parameter)),*].len());
+                        pay_for_step!([$(stringify!($parameter)),*].len());
                         let [$($parameter),*] = tape.take();
                         let arguments = [$($argument),*];
                         tape.put($head, arguments);
@@ -128,11 +111,11 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                     // I x -> x
                     Word::I => rule!(x => x;),
                     _ if head.is_rule() => {
-                        pay!(head.rule_arity());
+                        pay_for_step!(head.rule_arity());
                         instantiate(tape, program);
                     }
                     _ if frozen => break 'stuck,
-                    _ => match X::step::<LAZY>(tape, program, steps, world) {
+                    _ => match X::step_extra::<LAZY>(tape, program, steps, world) {
                         Ok(()) => {}
                         Err(NoStep::Stuck) => break 'stuck,
                         Err(NoStep::Pause(pause)) => break 'actions Some(pause),
@@ -149,10 +132,10 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                 tape.at.head = if head == Word::ALIAS { tape.pop() } else { head.without_value() };
                 continue;
             }
-            if !LAZY || tape.at.mark == Word::NONE || head.is(Tag::Slot) {
+            if !LAZY || tape.at.mark == Word::NONE || head.has_tag(Tag::Slot) {
                 break None;
             }
-            tape.write_back(X::KEEPS_GROUPS);
+            tape.write_back(X::MARKS_APART);
             observer.see(Event::WroteBack, tape.snapshot());
         }
     }
@@ -179,15 +162,15 @@ fn enter<const LAZY: bool, X: Extension>(tape: &mut Tape<'_>, frozen: bool) {
     let nest = tape.at.head;
     let mut group = tape.group(nest.address());
     // A group that is kept still has its owned Nests, though they may have been copied since.
-    if LAZY && (X::KEEPS_GROUPS || !nest.is(Tag::Owned)) {
+    if LAZY && (X::MARKS_APART || !nest.has_tag(Tag::Owned)) {
         if group.function.is_value() {
             group.function = group.function.without_value();
         } else if group.function == Word::ALIAS {
             tape.at.head = group.argument.without_value();
             return;
-        } else if !frozen && !X::KEEPS_GROUPS {
+        } else if !frozen && !X::MARKS_APART {
             tape.leave_mark(nest);
-        } else if !frozen && !nest.is(Tag::Owned) {
+        } else if !frozen && !nest.has_tag(Tag::Owned) {
             tape.leave_mark_apart(nest);
         }
     }
@@ -212,10 +195,10 @@ pub(super) fn instantiate(tape: &mut Tape<'_>, program: &Program) {
 /// A template's word as it goes on the tape, where the body's groups start at `first`.
 #[inline(always)]
 fn operand(tape: &Tape<'_>, word: Word, first: Address) -> Word {
-    if word.is(Tag::Slot) {
+    if word.has_tag(Tag::Slot) {
         // The VALUE bit of a parameter says that the body copies it.
         let argument = tape.argument(word.without_value().slot());
-        if word.is_value() { argument.shared() } else { argument }
+        if word.is_value() { argument.as_shared() } else { argument }
     } else if word.is_nest() {
         Word(word.0 + first.0)
     } else {

@@ -114,9 +114,9 @@ fn evaluate(saved: &mut Tape<'_>, code: &[Instruction], saved_steps: &mut u64) -
 #[inline(always)]
 fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<Found, Pause> {
     let (head, arguments, marked) = (tape.at.head, tape.arguments(), tape.at.mark != Word::NONE);
-    let is_function = if head.is(Tag::Shared) {
+    let is_function = if head.has_tag(Tag::Shared) {
         return enter(tape).map(|()| Found::More);
-    } else if head.is(Tag::Code) {
+    } else if head.has_tag(Tag::Code) {
         let header = &code[head.slot()];
         if arguments >= header.c as usize {
             *steps = steps.checked_sub(header.modifier.into()).ok_or(Pause::StepsSpent)?;
@@ -130,10 +130,10 @@ fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<
         }
         true
     } else {
-        head.is(Tag::Folding)
+        head.has_tag(Tag::Folding)
     };
     if arguments > 0 && !is_function {
-        let is_number = tape.first_word(head).is(Tag::Variable);
+        let is_number = tape.first_word(head).has_tag(Tag::Variable);
         return Err(Pause::Failed(if is_number { Cause::NumberApplied } else { Cause::DataApplied }, 0));
     } else if marked && arguments > 0 {
         fold(tape);
@@ -144,7 +144,7 @@ fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<
     } else if is_function {
         (tape.at.head, tape.at.top) = (Word::FUNCTION, tape.at.base);
     }
-    if !tape.argument(0).is(Tag::Slot) {
+    if !tape.argument(0).has_tag(Tag::Slot) {
         return Ok(Found::Result);
     }
     Ok(Found::Code(tape.return_to_frame()))
@@ -157,7 +157,7 @@ fn enter(tape: &mut Tape<'_>) -> Result<(), Pause> {
     if group.function == Word::ALIAS {
         tape.at.head = group.argument;
         return Ok(());
-    } else if group.function.is(Tag::Slot) {
+    } else if group.function.has_tag(Tag::Slot) {
         return Err(Pause::Failed(Cause::SelfDependent, 0));
     } else if !group.function.is_value() {
         tape.leave_mark(nest);
@@ -171,7 +171,7 @@ fn enter(tape: &mut Tape<'_>) -> Result<(), Pause> {
 fn fold(tape: &mut Tape<'_>) {
     let head = tape.at.head;
     let function =
-        if head.is(Tag::Folding) { Word::nest(Tag::Shared, head.address()) } else { head }.as_value();
+        if head.has_tag(Tag::Folding) { Word::nest(Tag::Shared, head.address()) } else { head }.as_value();
     let argument = tape.pop();
     tape.at.head = match tape.arguments() {
         0 => Word::nest(Tag::Shared, tape.return_to_mark(function, argument, false)),

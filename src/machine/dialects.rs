@@ -5,7 +5,7 @@ macro_rules! with_calculus {
     ($dialect:expr, $strategy:expr, $calculus:ident => $body:expr) => {{
         use $crate::compile::Dialect;
         use $crate::options::Strategy::{Lazy, Normal};
-        use $crate::machine::combinator::{Combinators, Pure};
+        use $crate::machine::{combinator::Combinators, pure::Pure};
         use $crate::machine::{core::Core, effects::Effects, fused::Streams, lambda::Lambdas};
         with_calculus!(($dialect, $strategy), $calculus => $body;
             (Dialect::Combinators, Lazy) => Combinators<true, Pure>,

@@ -1,7 +1,7 @@
 //! Cells, and bits in and out. Twin of `shaders/effects.wgsl`.
 
 use super::Pause;
-use super::combinator::{Extension, NoStep, instantiate, pay};
+use super::combinator::{Extension, NoStep, instantiate, pay_for_step};
 use super::tape::Tape;
 use super::world::World;
 use crate::compile::Program;
@@ -12,20 +12,23 @@ use crate::term::{Cell, Effect};
 pub(super) struct Effects;
 
 impl Extension for Effects {
-    const KEEPS_GROUPS: bool = true;
+    const MARKS_APART: bool = true;
 
     #[inline(always)]
-    fn step<const LAZY: bool>(
+    fn step_extra<const LAZY: bool>(
         tape: &mut Tape<'_>,
         program: &Program,
         steps: &mut u64,
         world: &mut World,
     ) -> Result<(), NoStep> {
         let effect = Effect::from_bits(tape.at.head.0).ok_or(NoStep::Stuck)?;
-        if effect == Effect::Input && tape.arguments() >= effect.arity() && world.read == world.input.len() {
+        if effect == Effect::Input
+            && tape.arguments() >= effect.arity()
+            && world.position == world.input.len()
+        {
             return Err(NoStep::Pause(Pause::NeedsInput));
         }
-        pay(tape, effect.arity(), steps)?;
+        pay_for_step(tape, effect.arity(), steps)?;
         tape.drop_marks();
         let filled = |contents: Word, cause, detail| {
             if contents == Word::NONE {
@@ -41,8 +44,8 @@ impl Extension for Effects {
             // Q a b -> a or b
             Effect::Input => {
                 let choices: [Word; 2] = tape.take();
-                tape.at.head = choices[usize::from(world.input[world.read] & 1)];
-                world.read += 1;
+                tape.at.head = choices[usize::from(world.input[world.position] & 1)];
+                world.position += 1;
                 return Ok(());
             }
             // @n -> what cell n holds
@@ -52,10 +55,10 @@ impl Extension for Effects {
                 return Ok(());
             }
             Effect::Output(bit) => world.output.push(Effect::digit(bit)),
-            Effect::Read(cell) => world.register = contents(tape, cell)?,
+            Effect::Read(cell) => world.held = contents(tape, cell)?,
             Effect::Write(cell) => {
-                let register = filled(world.register, Cause::EmptyRegister, 0)?;
-                tape.set_group(entry(tape, cell), Word(Effect::Contents(cell).bits()), register);
+                let held = filled(world.held, Cause::EmptyRegister, 0)?;
+                tape.set_group(entry(tape, cell), Word(Effect::Contents(cell).bits()), held);
             }
         }
         // The other three go on as their argument.

@@ -7,9 +7,10 @@ use std::hint::cold_path;
 
 use super::Pause;
 use super::calculus::{Calculus, Context};
-use super::combinator::{Combinators, NoStep, Pure};
+use super::combinator::{Combinators, NoStep};
 use super::observer::{Event, Observer};
-use super::ports::{FALSE, PAIR, use_port};
+use super::ports::{FALSE, PAIR, step_extra};
+use super::pure::Pure;
 use super::tape::Tape;
 use super::world::World;
 use crate::compile::BUILTIN_RESERVE;
@@ -47,7 +48,7 @@ impl<const LAZY: bool> Calculus for Streams<LAZY> {
                 return Some(pause);
             }
             let port = Port::from_bits(tape.at.head.0)?;
-            match use_port::<LAZY>(port, tape, context.program, steps, world) {
+            match step_extra::<LAZY>(port, tape, context.program, steps, world) {
                 Ok(()) => observer.see(Event::Reduced, tape.snapshot()),
                 Err(NoStep::Pause(pause)) => return Some(pause),
                 Err(NoStep::Stuck) if !LAZY || tape.at.mark == Word::NONE => return None,
@@ -122,7 +123,7 @@ fn rewrite<const LAZY: bool>(
     steps: &mut u64,
     observer: &mut impl Observer,
 ) -> Result<Infallible, Stop> {
-    let copy = |word: Word| if LAZY { word.shared() } else { word };
+    let copy = |word: Word| if LAZY { word.as_shared() } else { word };
     macro_rules! pause_if {
         ($condition:expr, $pause:ident) => {
             if $condition {
@@ -154,7 +155,7 @@ fn rewrite<const LAZY: bool>(
         while tape.at.head.is_nest() {
             pause_if!(tape.room() == 0, TapeFull);
             let Group { function, argument } = tape.group(tape.at.head.address());
-            if LAZY && !function.is_value() && !tape.at.head.is(Tag::Owned) {
+            if LAZY && !function.is_value() && !tape.at.head.has_tag(Tag::Owned) {
                 cold_path();
                 return Err(Stop::Unevaluated);
             }

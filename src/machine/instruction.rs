@@ -12,12 +12,12 @@ impl Tape<'_> {
     /// The constructor of data, the low limb of a long integer, or else the word itself.
     #[inline(always)]
     pub(super) fn first_word(&self, value: Word) -> Word {
-        if value.is(Tag::Stuck) { self.group(value.address()).function } else { value }
+        if value.has_tag(Tag::Stuck) { self.group(value.address()).function } else { value }
     }
 
     #[inline(always)]
     fn operand(&self, word: Word) -> Word {
-        if word.is(Tag::Slot) {
+        if word.has_tag(Tag::Slot) {
             self.argument(word.slot())
         } else {
             std::hint::select_unpredictable(word == Word::HEAD, self.at.head, word)
@@ -27,7 +27,7 @@ impl Tape<'_> {
     /// The value that has been written back for `word`, if one has. An alias leads to one more at most.
     #[inline(always)]
     fn resolved(&self, mut word: Word) -> Word {
-        while word.is(Tag::Shared) && self.group(word.address()).function == Word::ALIAS {
+        while word.has_tag(Tag::Shared) && self.group(word.address()).function == Word::ALIAS {
             word = self.group(word.address()).argument;
         }
         word
@@ -36,7 +36,7 @@ impl Tape<'_> {
     #[inline(always)]
     fn integers(&self, instruction: &Instruction) -> Option<(i64, i64)> {
         let (left, right) = (self.operand(instruction.a), self.operand(instruction.b));
-        if left.is(Tag::Variable) && right.is(Tag::Variable) {
+        if left.has_tag(Tag::Variable) && right.has_tag(Tag::Variable) {
             return Some((left.small().into(), right.small().into()));
         }
         std::hint::cold_path();
@@ -82,7 +82,7 @@ pub(super) fn execute(
     steps: &mut u64,
 ) -> Result<Place, Pause> {
     let (next, target) = (Place(place.0 + 1), Place(instruction.c));
-    let mut pay = || steps.checked_sub(1).map(|left| *steps = left).ok_or(Pause::StepsSpent);
+    let mut pay_for_step = || steps.checked_sub(1).map(|left| *steps = left).ok_or(Pause::StepsSpent);
     let not_a_number = Pause::Failed(Cause::NotANumber, 0);
     match instruction.opcode {
         Opcode::Header | Opcode::Jump => return Ok(target),
@@ -105,17 +105,23 @@ pub(super) fn execute(
         Opcode::Force => {
             tape.at.head = tape.resolved(tape.operand(instruction.a));
             let lacks_fields = tape.at.head.as_constructor().is_some_and(|constructor| constructor.arity > 0);
-            if tape.at.head.is(Tag::Shared) || tape.at.head.is(Tag::Code) || lacks_fields {
+            if tape.at.head.has_tag(Tag::Shared) || tape.at.head.has_tag(Tag::Code) || lacks_fields {
                 tape.leave_frame(next.0);
                 return Ok(Place::UNWINDING);
             }
             return Ok(next);
         }
         Opcode::SkipIfNumber => {
-            return Ok(if tape.argument(instruction.a.slot()).is(Tag::Variable) { target } else { next });
+            return Ok(if tape.argument(instruction.a.slot()).has_tag(Tag::Variable) {
+                target
+            } else {
+                next
+            });
         }
-        Opcode::KeepNumber if !tape.first_word(tape.at.head).is(Tag::Variable) => return Err(not_a_number),
-        Opcode::KeepNumber if instruction.a.is(Tag::Slot) => {
+        Opcode::KeepNumber if !tape.first_word(tape.at.head).has_tag(Tag::Variable) => {
+            return Err(not_a_number);
+        }
+        Opcode::KeepNumber if instruction.a.has_tag(Tag::Slot) => {
             tape.set_argument(instruction.a.slot(), tape.at.head)
         }
         Opcode::KeepNumber => {}
@@ -123,7 +129,7 @@ pub(super) fn execute(
             let operands = tape.integers(instruction).ok_or(Cause::NotANumber);
             match operands.and_then(|(left, right)| arithmetic(instruction.modifier, left, right)) {
                 Ok(value) => {
-                    pay()?;
+                    pay_for_step()?;
                     tape.at.head = tape.store_integer(value);
                 }
                 Err(_) if target != Place(0) => return Ok(target),
@@ -132,12 +138,12 @@ pub(super) fn execute(
         }
         Opcode::Compare => {
             let (left, right) = tape.integers(instruction).ok_or(not_a_number)?;
-            pay()?;
+            pay_for_step()?;
             tape.at.head = Word::boolean(is_in_order(instruction.modifier, left, right));
         }
         Opcode::Branch => {
             let (left, right) = tape.integers(instruction).ok_or(not_a_number)?;
-            pay()?;
+            pay_for_step()?;
             if is_in_order(instruction.modifier, left, right) {
                 // A real branch lets the processor guess, where a conditional move would make it wait.
                 tape.at.top += usize::from(instruction.pops);
@@ -177,7 +183,7 @@ pub(super) fn execute(
         Opcode::Frame => tape.leave_frame(instruction.c),
         Opcode::Slide => tape.slide(instruction.a.0 as usize, instruction),
         Opcode::Call => {
-            pay()?;
+            pay_for_step()?;
             tape.slide(0, instruction);
             tape.at.top += instruction.b.0 as usize;
             return Ok(target);
@@ -188,8 +194,8 @@ pub(super) fn execute(
             tape.at.top += instruction.b.0 as usize;
             // Most often an integer goes straight back to its caller.
             let is_alone =
-                tape.at.head.is(Tag::Variable) && tape.arguments() == 0 && tape.at.mark == Word::NONE;
-            return Ok(if is_alone && tape.argument(0).is(Tag::Slot) {
+                tape.at.head.has_tag(Tag::Variable) && tape.arguments() == 0 && tape.at.mark == Word::NONE;
+            return Ok(if is_alone && tape.argument(0).has_tag(Tag::Slot) {
                 tape.return_to_frame()
             } else {
                 Place::UNWINDING

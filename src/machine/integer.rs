@@ -15,13 +15,13 @@ impl Tape<'_> {
     /// `None` if the word is no integer.
     #[inline(always)]
     pub(super) fn integer(&self, mut word: Word) -> Option<i64> {
-        if word.is(Tag::Variable) {
+        if word.has_tag(Tag::Variable) {
             return Some(word.small().into());
         }
         let (mut low, mut shift) = (0, 0);
-        while word.is(Tag::Stuck) {
+        while word.has_tag(Tag::Stuck) {
             let group = self.group(word.address());
-            if !group.function.is(Tag::Variable) {
+            if !group.function.has_tag(Tag::Variable) {
                 return None;
             }
             low |= i64::from(group.function.0 & PAYLOAD_MASK) << shift;

@@ -67,14 +67,14 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
             let head = tape.at.head;
             if head.is_code(Code::Index) {
                 tape.at.head = look_up(tape, head);
-                if tape.at.head.is(Tag::Shared) {
+                if tape.at.head.has_tag(Tag::Shared) {
                     enter::<LAZY>(tape, context.frozen);
                 }
             } else if head.is_abstraction() {
                 continue;
-            } else if head.is_nest() && !(head.is(Tag::Stuck) && tape.at.mark != Word::NONE) {
+            } else if head.is_nest() && !(head.has_tag(Tag::Stuck) && tape.at.mark != Word::NONE) {
                 enter::<LAZY>(tape, context.frozen);
-            } else if LAZY && tape.at.mark != Word::NONE && !head.is(Tag::Slot) {
+            } else if LAZY && tape.at.mark != Word::NONE && !head.has_tag(Tag::Slot) {
                 tape.write_back(false);
             } else {
                 break None;
@@ -102,14 +102,14 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
         let more_to_come = tape.at.top != tape.words.len();
         if tape.at.head.is_abstraction() {
             // What awaits read-back lies outside this binder, and a slot on the spine keeps its depth.
-            if more_to_come && !tape.argument(0).is(Tag::Slot) {
+            if more_to_come && !tape.argument(0).has_tag(Tag::Slot) {
                 tape.push(Word::new(Tag::Slot, tape.at.depth));
             }
             bind(tape, Word::at_level(tape.at.depth), code);
             tape.at.depth += 1;
         } else if more_to_come {
             tape.at.head = tape.pop();
-            if tape.at.head.is(Tag::Slot) {
+            if tape.at.head.has_tag(Tag::Slot) {
                 tape.at.depth = tape.at.head.slot() as u32;
                 tape.at.head = tape.pop();
             }
@@ -143,7 +143,7 @@ fn look_up(tape: &Tape<'_>, index: Word) -> Word {
 fn suspend(tape: &mut Tape<'_>, argument: Word) -> Word {
     if argument.is_code(Code::Index) {
         look_up(tape, argument)
-    } else if argument.is_code(Code::ClosedAbstraction) || argument.is(Tag::Variable) {
+    } else if argument.is_code(Code::ClosedAbstraction) || argument.has_tag(Tag::Variable) {
         argument
     } else {
         Word::nest(Tag::Shared, tape.allocate(argument, tape.at.environment))

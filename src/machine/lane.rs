@@ -125,11 +125,11 @@ impl<'a> Lane<'a> {
 
     /// Reduces an instance to its end.
     pub fn run(&mut self, instance: Instance<'_>) -> Outcome {
-        self.start(instance).err().unwrap_or_else(|| self.finish())
+        self.start(instance).err().unwrap_or_else(|| self.run_to_end())
     }
 
     /// Goes on with the loaded term to its end.
-    pub fn finish(&mut self) -> Outcome {
+    pub fn run_to_end(&mut self) -> Outcome {
         loop {
             if let Some(outcome) = self.resume(&mut { Allowance::UNLIMITED }, &mut ()) {
                 return outcome;
@@ -165,7 +165,7 @@ impl<'a> Lane<'a> {
     fn reach_outcome(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Option<Outcome> {
         let limits = self.program.limits;
         loop {
-            let stop = match self.advance(allowance, observer) {
+            let stop = match self.run_to_limit(allowance, observer) {
                 Pause::Halted => {
                     let read_back =
                         || self.program.read_back(&self.read_back.tokens, self.dialect.language());
@@ -187,7 +187,7 @@ impl<'a> Lane<'a> {
     }
 
     /// Runs the step loop as far as the nearest limit.
-    fn advance(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Pause {
+    fn run_to_limit(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Pause {
         let limits = self.program.limits;
         let granted = Budget {
             steps: (limits.fuel.min(self.next_audit).0 - self.steps.0).min(allowance.0),
@@ -272,7 +272,7 @@ impl<'a> Lane<'a> {
         self.spare.resize(length, Word::NONE);
         let mut from = Tape { words: &mut self.words, at: self.at };
         self.at = collector::collect(&mut from, &mut self.spare);
-        self.read_back.forget_addresses();
+        self.read_back.repeats.forget_addresses();
         std::mem::swap(&mut self.words, &mut self.spare);
         Ok(self.tape().used())
     }

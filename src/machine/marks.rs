@@ -69,13 +69,13 @@ impl Tape<'_> {
         let arguments = self.arguments();
         if arguments == 0 {
             self.return_to_mark(Word::ALIAS, head, apart);
-        } else if head.is(Tag::Operator) {
+        } else if head.has_tag(Tag::Operator) {
             // A combinator that is stuck lacks arguments, so the reserve has room for those that it has.
             assert!(2 * arguments <= self.room());
             // The arguments stay on the spine, for the combinator may find the rest beyond the mark.
             let mut function = head;
             for n in 0..arguments {
-                let argument = self.argument(n).shared();
+                let argument = self.argument(n).as_shared();
                 self.set_argument(n, argument);
                 if n + 1 < arguments {
                     function = Word::nest(Tag::Shared, self.allocate(function.as_value(), argument));
@@ -85,7 +85,7 @@ impl Tape<'_> {
             }
         } else {
             // A variable may have any number of arguments, so they are taken in one at a time.
-            let argument = self.pop().shared();
+            let argument = self.pop().as_shared();
             let group = match arguments {
                 1 => self.return_to_mark(head.as_value(), argument, apart),
                 _ => self.allocate(head.as_value(), argument),

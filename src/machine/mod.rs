@@ -40,7 +40,9 @@ mod lane;
 mod marks;
 mod observer;
 mod ports;
+mod pure;
 mod read_back;
+mod repeats;
 mod tape;
 #[cfg(test)]
 mod tests;
@@ -50,7 +52,7 @@ mod world;
 
 pub(crate) use lane::{Allowance, Lane};
 pub(crate) use observer::{Event, Observer, Snapshot};
-pub(crate) use unrank::{Sketch, Unranker, mix};
+pub(crate) use unrank::{Sketch, Unranker, mix_bits};
 pub(crate) use walk::{Class, Ending, Walker};
 
 use crate::outcome::Cause;

@@ -1,7 +1,7 @@
 //! A stream program's ports. Twin of `shaders/ports.wgsl`.
 
 use super::Pause;
-use super::combinator::{NoStep, pay};
+use super::combinator::{NoStep, pay_for_step};
 use super::tape::Tape;
 use super::world::World;
 use crate::compile::Program;
@@ -17,14 +17,14 @@ const MALFORMED: NoStep = NoStep::Pause(Pause::Failed(Cause::MalformedOutput, 0)
 /// Pays for a step, and takes its arguments.
 #[inline(always)]
 fn fetch<const N: usize>(tape: &mut Tape<'_>, steps: &mut u64) -> Result<[Word; N], NoStep> {
-    pay(tape, N, steps).map(|()| tape.take())
+    pay_for_step(tape, N, steps).map(|()| tape.take())
 }
 
 fn boolean(bit: u8) -> Word {
     if bit & 1 == 0 { Word::K } else { FALSE }
 }
 
-pub(super) fn use_port<const LAZY: bool>(
+pub(super) fn step_extra<const LAZY: bool>(
     port: Port,
     tape: &mut Tape<'_>,
     program: &Program,
@@ -33,22 +33,66 @@ pub(super) fn use_port<const LAZY: bool>(
 ) -> Result<(), NoStep> {
     let word = |port: Port| Word(port.bits());
     match port {
-        Port::Input(position) => return read::<LAZY>(position, tape, program, steps, world),
-        Port::Numeral(0) => return fetch(tape, steps).map(|[_, x]| tape.put(x, [])),
+        Port::Input(position) => read_input::<LAZY>(position, tape, program, steps, world),
+        Port::Numeral(0) => fetch(tape, steps).map(|[_, x]| tape.put(x, [])),
         Port::Numeral(number) => {
             let [f, x] = fetch(tape, steps)?;
-            let f = if LAZY { f.shared() } else { f };
+            let f = if LAZY { f.as_shared() } else { f };
             let fewer = tape.owned(word(Port::Numeral(number - 1)), f);
             let rest = tape.owned(fewer, x);
             tape.put(f, [rest]);
-            return Ok(());
+            Ok(())
         }
         Port::Bits { count, byte } => {
             let rest = if count == 1 { FALSE } else { word(Port::Bits { count: count - 1, byte }) };
-            return fetch(tape, steps).map(|[f]| tape.put(f, [boolean(byte >> (count - 1)), rest]));
+            fetch(tape, steps).map(|[f]| tape.put(f, [boolean(byte >> (count - 1)), rest]))
         }
-        Port::Count | Port::Digit(_) | Port::Flush | Port::End => {}
+        Port::Count | Port::Digit(_) | Port::Flush | Port::End => {
+            write_output(port, tape, program, steps, world)
+        }
     }
+}
+
+/// Unfolds the input by one symbol.
+fn read_input<const LAZY: bool>(
+    position: u32,
+    tape: &mut Tape<'_>,
+    program: &Program,
+    steps: &mut u64,
+    world: &mut World,
+) -> Result<(), NoStep> {
+    // With sharing each position is read once, so its number need not fit the word.
+    let at = if LAZY { world.position } else { position as usize };
+    let symbol = world.input.get(at).copied();
+    if symbol.is_none() && !world.input_is_whole {
+        return Err(NoStep::Pause(Pause::NeedsInput));
+    } else if !LAZY && position == Port::POSITIONS - 1 {
+        return Err(NoStep::Pause(Pause::TooLarge));
+    }
+    pay_for_step(tape, 0, steps)?;
+    let first = match (program.io, symbol) {
+        (Some(Io::Lazyk), _) => Word(Port::Numeral(symbol.map_or(Port::END_OF_FILE, u16::from)).bits()),
+        (Some(Io::Bytes), Some(byte)) => Word(Port::Bits { count: 8, byte }.bits()),
+        (_, Some(digit)) => boolean(digit),
+        (_, None) => {
+            tape.at.head = FALSE;
+            return Ok(());
+        }
+    };
+    world.position = at + usize::from(symbol.is_some());
+    let rest = tape.owned(Word::I, Word(Port::Input(position + u32::from(symbol.is_some())).bits()));
+    tape.put(PAIR, [first, rest]);
+    Ok(())
+}
+
+#[inline(always)]
+fn write_output(
+    port: Port,
+    tape: &mut Tape<'_>,
+    program: &Program,
+    steps: &mut u64,
+    world: &mut World,
+) -> Result<(), NoStep> {
     // What writes must be all that is left to do, however the marks divide the spine.
     if tape.arguments() < port.arity() {
         return Err(NoStep::Stuck);
@@ -78,37 +122,5 @@ pub(super) fn use_port<const LAZY: bool>(
             0
         }
     };
-    Ok(())
-}
-
-/// Unfolds the input by one symbol.
-fn read<const LAZY: bool>(
-    position: u32,
-    tape: &mut Tape<'_>,
-    program: &Program,
-    steps: &mut u64,
-    world: &mut World,
-) -> Result<(), NoStep> {
-    // With sharing each position is read once, so its number need not fit the word.
-    let at = if LAZY { world.read } else { position as usize };
-    let symbol = world.input.get(at).copied();
-    if symbol.is_none() && !world.input_is_whole {
-        return Err(NoStep::Pause(Pause::NeedsInput));
-    } else if !LAZY && position == Port::POSITIONS - 1 {
-        return Err(NoStep::Pause(Pause::TooLarge));
-    }
-    pay(tape, 0, steps)?;
-    let first = match (program.io, symbol) {
-        (Some(Io::Lazyk), _) => Word(Port::Numeral(symbol.map_or(Port::END_OF_FILE, u16::from)).bits()),
-        (Some(Io::Bytes), Some(byte)) => Word(Port::Bits { count: 8, byte }.bits()),
-        (_, Some(digit)) => boolean(digit),
-        (_, None) => {
-            tape.at.head = FALSE;
-            return Ok(());
-        }
-    };
-    world.read = at + usize::from(symbol.is_some());
-    let rest = tape.owned(Word::I, Word(Port::Input(position + u32::from(symbol.is_some())).bits()));
-    tape.put(PAIR, [first, rest]);
     Ok(())
 }

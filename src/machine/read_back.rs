@@ -1,15 +1,12 @@
-//! Streams a normal form out, a head at a time. Its cache is the twin of `shaders/repeats.wgsl`.
-//!
-//! With sharing, a few steps can make a normal form exponentially large. So a shared group that has
-//! been read back whole is marked as measured, and from then on is passed over at once. This is
-//! only a cache: it holds nothing alive, and a collection clears it.
+//! Streams a normal form out, a head at a time. Twin of `shaders/read_back.wgsl`.
 
 use super::calculus::{Calculus, Context};
 use super::observer::{Event, Observer};
+use super::repeats::Repeats;
 use super::tape::Tape;
 use super::world::World;
 use super::{Budget, Pause};
-use crate::compile::word::{Address, Tag, Token};
+use crate::compile::word::Token;
 use crate::options::Target;
 use crate::outcome::Cause;
 use crate::term::Size;
@@ -17,40 +14,18 @@ use crate::term::Size;
 /// Smaller results are quicker to read again than to look up.
 const MEASURE_FROM: Size = Size(64);
 
-/// Where in the result a group has been read back.
-#[derive(Clone, Copy, Debug, Default)]
-struct Span {
-    start: Size,
-    length: Size,
-}
-
-/// The innermost shared group being read back. An outer one is measured the next time it is met.
-#[derive(Clone, Copy, Debug)]
-struct Measuring {
-    group: Address,
-    start: Size,
-    /// The top of the spine when the group is done.
-    top: usize,
-}
-
 #[derive(Debug, Default)]
 pub(super) struct ReadBack {
     pub size: Size,
     pub tokens: Vec<Token>,
-    measuring: Option<Measuring>,
-    /// By address. An entry holds only if its group is marked as measured.
-    spans: Vec<Span>,
+    pub repeats: Repeats,
 }
 
 impl ReadBack {
     pub fn restart(&mut self) {
         self.size = Size(0);
         self.tokens.clear();
-        self.measuring = None;
-    }
-
-    pub fn forget_addresses(&mut self) {
-        self.measuring = None;
+        self.repeats.forget_addresses();
     }
 
     /// Reduces and reads back until something needs the lane's attention.
@@ -88,7 +63,7 @@ impl ReadBack {
             budget.steps -= before - steps;
             if C::REPEATS && steps != before && !context.program.templates().is_empty() {
                 // A rule without parameters takes a step each time it is read back, so it is not passed over.
-                self.forget_addresses();
+                self.repeats.forget_addresses();
             }
             match pause {
                 Some(Pause::StepsSpent) if context.frozen => {}
@@ -121,31 +96,16 @@ impl ReadBack {
                 self.tokens.push(token);
             }
             let measures = C::REPEATS && self.size >= MEASURE_FROM;
-            if measures && let Some(done) = self.measuring.take_if(|measuring| measuring.top == tape.at.top) {
-                tape.set_measured(done.group);
-                self.record(done);
+            if measures && self.repeats.has_ended_a_group(tape) {
+                self.repeats.end_measuring(tape, self.size);
             }
             if !C::advance(tape, context.code) {
                 return Err(Pause::Halted);
             }
-            if !measures || !tape.at.head.is_nest() || tape.at.head.is(Tag::Owned) {
+            if !measures || !self.repeats.passes_over(tape, self.size) {
                 return Ok(());
             }
-            let group = tape.at.head.address();
-            if !tape.is_measured(group) {
-                self.measuring = Some(Measuring { group, start: self.size, top: tape.at.top });
-                return Ok(());
-            }
-            let span = self.spans[group.index()];
-            (token, length) = (Token::repeat(span.start, span.length), span.length);
+            (token, length) = self.repeats.repeat(tape);
         }
-    }
-
-    #[inline(never)]
-    fn record(&mut self, done: Measuring) {
-        if self.spans.len() <= done.group.index() {
-            self.spans.resize(done.group.index() + 1, Span::default());
-        }
-        self.spans[done.group.index()] = Span { start: done.start, length: Size(self.size.0 - done.start.0) };
     }
 }

@@ -9,7 +9,7 @@ use crate::compile::word::{Address, Group, Tag, Word};
 pub(super) struct Registers {
     /// The word under the read head.
     pub head: Word,
-    /// Where the next group goes.
+    /// The word at which the next group goes: twice [`Tape::next_address`].
     pub free: usize,
     /// The top word of the spine.
     pub top: usize,
@@ -43,15 +43,15 @@ impl Tape<'_> {
     /// merged into one wide read, which would stall on the narrow writes just before it.
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn read(&self, offset: usize) -> Word {
+    fn word_at(&self, offset: usize) -> Word {
         debug_assert!(offset < self.words.len());
-        // SAFETY: see `write`.
+        // SAFETY: see `set_word_at`.
         unsafe { self.words.as_ptr().add(offset).read_volatile() }
     }
 
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn write(&mut self, offset: usize, word: Word) {
+    fn set_word_at(&mut self, offset: usize, word: Word) {
         debug_assert!(offset < self.words.len());
         // SAFETY: an offset is that of a Nest's group, of the next group, or of a word of the spine. The
         // invariant in the parent module's documentation puts all three within `words`. Only that module
@@ -61,13 +61,13 @@ impl Tape<'_> {
 
     #[inline(always)]
     pub fn group(&self, address: Address) -> Group {
-        Group { function: self.read(2 * address.index()), argument: self.read(2 * address.index() + 1) }
+        Group { function: self.word_at(2 * address.index()), argument: self.word_at(2 * address.index() + 1) }
     }
 
     /// Word 0 or 1 of a group.
     #[inline(always)]
     pub fn group_word(&self, address: Address, nth: usize) -> Word {
-        self.read(2 * address.index() + nth)
+        self.word_at(2 * address.index() + nth)
     }
 
     #[inline(always)]
@@ -77,13 +77,13 @@ impl Tape<'_> {
 
     #[inline(always)]
     pub fn set_measured(&mut self, address: Address) {
-        self.write(2 * address.index() + 1, self.group(address).argument.as_value());
+        self.set_word_at(2 * address.index() + 1, self.group(address).argument.as_value());
     }
 
     #[inline(always)]
     pub fn set_group(&mut self, address: Address, function: Word, argument: Word) {
-        self.write(2 * address.index(), function);
-        self.write(2 * address.index() + 1, argument);
+        self.set_word_at(2 * address.index(), function);
+        self.set_word_at(2 * address.index() + 1, argument);
     }
 
     #[inline(always)]
@@ -94,8 +94,8 @@ impl Tape<'_> {
     #[inline(always)]
     pub fn allocate(&mut self, function: Word, argument: Word) -> Address {
         let address = self.next_address();
-        self.write(self.at.free, function);
-        self.write(self.at.free + 1, argument);
+        self.set_word_at(self.at.free, function);
+        self.set_word_at(self.at.free + 1, argument);
         self.at.free += 2;
         address
     }
@@ -109,12 +109,12 @@ impl Tape<'_> {
     /// The nth word of the spine, from 0 at the top.
     #[inline(always)]
     pub fn argument(&self, n: usize) -> Word {
-        self.read(self.at.top + n)
+        self.word_at(self.at.top + n)
     }
 
     #[inline(always)]
     pub fn set_argument(&mut self, n: usize, word: Word) {
-        self.write(self.at.top + n, word);
+        self.set_word_at(self.at.top + n, word);
     }
 
     #[inline(always)]

@@ -78,7 +78,7 @@ fn end(program: &Program, term: &Term, by_blocks: bool) -> (Outcome, Option<usiz
     if by_blocks {
         lane.make_blocks();
     }
-    let outcome = lane.finish();
+    let outcome = lane.run_to_end();
     let live = (outcome.status == Status::OutOfFuel).then(|| {
         let mut words = lane.tape().words.to_vec();
         let at = collect(&mut lane.tape(), &mut words);

@@ -11,7 +11,7 @@ use crate::compile::word::{Address, Tag, Word};
 use crate::term::{Builder, Name, Node, Term, serial};
 
 /// SplitMix64's output function.
-pub(crate) fn mix(mut bits: u64) -> u64 {
+pub(crate) fn mix_bits(mut bits: u64) -> u64 {
     bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ bits >> 31
@@ -43,7 +43,7 @@ impl Sketch {
 
 /// The first hole of the candidate from word `from` of the image on.
 fn first_hole(image: &[Word], from: usize) -> Option<Word> {
-    let is_own = |at: &usize| image[*at].is(Tag::Slot) && place(image[*at]) == *at;
+    let is_own = |at: &usize| image[*at].has_tag(Tag::Slot) && place(image[*at]) == *at;
     (from..image.len()).find(is_own).map(|at| image[at])
 }
 
@@ -109,22 +109,6 @@ impl<'a> Unranker<'a> {
         self.choose(Choice { hole, production: kind.first_production, others: kind.divide(self.members) });
     }
 
-    /// Goes on to the next class, of which there must be one.
-    #[inline(always)]
-    pub(super) fn next(&mut self) {
-        self.offset = 0;
-        while let Some(choice) = self.trail.pop() {
-            let production = &self.space.grammar.productions()[choice.production];
-            self.image[place(choice.hole)] = choice.hole;
-            if production.group.argument != Word::NONE {
-                self.image.truncate(self.image.len() - 2);
-            }
-            if !production.last {
-                return self.choose(Choice { production: choice.production + 1, ..choice });
-            }
-        }
-    }
-
     /// Takes the production that holds the offset, from that of `choice` on.
     #[inline(always)]
     fn choose(&mut self, mut choice: Choice) {
@@ -143,18 +127,34 @@ impl<'a> Unranker<'a> {
             group.function
         } else {
             let placed =
-                |word: Word, at: usize| if word.is(Tag::Slot) { Word(word.0 | at as u32) } else { word };
+                |word: Word, at: usize| if word.has_tag(Tag::Slot) { Word(word.0 | at as u32) } else { word };
             self.image.extend([placed(group.function, end), placed(group.argument, end + 1)]);
             self.space.grammar.pointer_to(group, Address(end as u32 / 2))
         };
     }
 
+    /// Goes on to the next class, of which there must be one.
+    #[inline(always)]
+    pub(super) fn next(&mut self) {
+        self.offset = 0;
+        while let Some(choice) = self.trail.pop() {
+            let production = &self.space.grammar.productions()[choice.production];
+            self.image[place(choice.hole)] = choice.hole;
+            if production.group.argument != Word::NONE {
+                self.image.truncate(self.image.len() - 2);
+            }
+            if !production.last {
+                return self.choose(Choice { production: choice.production + 1, ..choice });
+            }
+        }
+    }
+
     fn draw(&mut self, number: Rank) {
-        let key = mix(self.space.key.wrapping_add(number.0));
+        let key = mix_bits(self.space.key.wrapping_add(number.0));
         let mut from = CANDIDATE_PLACE;
         while let Some(hole) = first_hole(&self.image, from) {
             from = place(hole);
-            self.offset = mix(key ^ from as u64);
+            self.offset = mix_bits(key ^ from as u64);
             let production = self.space.grammar.kind(KindId::of(hole)).first_production;
             self.choose(Choice { hole, production, others: 1 });
         }

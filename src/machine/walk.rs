@@ -120,17 +120,13 @@ impl<'a> Walker<'a> {
                     unranker.fill();
                     world.output.clear();
                 }
-                if C::IMAGE_ON_TAPE {
-                    machine.tape.words[..unranker.image.len()].copy_from_slice(&unranker.image);
-                }
-                machine.tape.at = Registers { head: unranker.image[space.start_place()], ..fresh };
-                (machine.steps_left, machine.size, machine.heads) = (fuel, 0, 0);
+                machine.restart::<C>(&unranker.image, space, fresh, fuel);
             } else {
                 unranker.next();
-                machine.restore::<C>(history, unranker.depth());
+                machine.rewind::<C>(history, unranker.depth());
                 machine.fill_head::<C>(&unranker.image, true);
             }
-            let ending = machine.run::<C>(program, space, unranker, history, world);
+            let ending = machine.run_class::<C>(program, space, unranker, history, world);
             let count = unranker.remaining().min(ranks.end().0 - first.0);
             let (steps, size) = (Steps(fuel - machine.steps_left), Size(machine.size.into()));
             visit(Class { ranks: Ranks { first, count }, ending, steps, size }, unranker, &world.output);
@@ -140,9 +136,19 @@ impl<'a> Walker<'a> {
 }
 
 impl Machine<'_> {
+    /// Starts the term that the image holds.
+    #[inline(always)]
+    fn restart<C: Calculus>(&mut self, image: &[Word], space: &Space<'_>, fresh: Registers, fuel: u64) {
+        if C::IMAGE_ON_TAPE {
+            self.tape.words[..image.len()].copy_from_slice(image);
+        }
+        self.tape.at = Registers { head: image[space.start_place()], ..fresh };
+        (self.steps_left, self.size, self.heads) = (fuel, 0, 0);
+    }
+
     /// Without sharing no group is ever overwritten, so only the spine needs saving.
     #[inline(always)]
-    fn save<C: Calculus>(&self, history: &mut History) {
+    fn remember<C: Calculus>(&self, history: &mut History) {
         let Tape { ref words, at } = self.tape;
         history.saved.push(Saved {
             at,
@@ -159,7 +165,7 @@ impl Machine<'_> {
 
     /// Goes back to the last of the first `depth` holes.
     #[inline(always)]
-    fn restore<C: Calculus>(&mut self, history: &mut History, depth: usize) {
+    fn rewind<C: Calculus>(&mut self, history: &mut History, depth: usize) {
         history.saved.truncate(depth);
         let Saved { at, steps_left, size, heads, words } = history.saved[depth - 1];
         (self.tape.at, self.steps_left, self.size, self.heads) = (at, steps_left, size, heads);
@@ -180,11 +186,11 @@ impl Machine<'_> {
             self.tape.set_group(word.address(), image[offset], image[offset + 1]);
         }
         // The hole may have been copied while it was open.
-        self.tape.at.head = if C::LAZY { word.shared() } else { word };
+        self.tape.at.head = if C::LAZY { word.as_shared() } else { word };
     }
 
     #[inline(always)]
-    fn run<C: Calculus>(
+    fn run_class<C: Calculus>(
         &mut self,
         program: &Program,
         space: &Space<'_>,
@@ -208,10 +214,10 @@ impl Machine<'_> {
                     Pause::NeedsInput => Ending::Starved,
                     _ => Ending::Survived,
                 };
-            } else if head.is(Tag::Slot) {
+            } else if head.has_tag(Tag::Slot) {
                 let open = unranker.image[place(head)] == head;
                 if open {
-                    self.save::<C>(history);
+                    self.remember::<C>(history);
                     unranker.open(head);
                 }
                 self.fill_head::<C>(&unranker.image, open);

@@ -6,7 +6,7 @@ use crate::compile::word::Word;
 pub(super) struct World {
     pub input: Vec<u8>,
     /// How many symbols of `input` have been read.
-    pub read: usize,
+    pub position: usize,
     /// Whether the input has ended, rather than being all that has come so far.
     pub input_is_whole: bool,
     pub output: Vec<u8>,
@@ -14,19 +14,20 @@ pub(super) struct World {
     pub written: u64,
     /// The symbol that a stream program is putting together.
     pub symbol: u32,
-    pub register: Word,
+    /// What the register holds.
+    pub held: Word,
 }
 
 impl Default for World {
     fn default() -> Self {
         Self {
             input: Vec::new(),
-            read: 0,
+            position: 0,
             input_is_whole: true,
             output: Vec::new(),
             written: 0,
             symbol: 0,
-            register: Word::NONE,
+            held: Word::NONE,
         }
     }
 }
@@ -35,7 +36,7 @@ impl World {
     /// Adds to the input. With `forget`, what has been read will not be asked for again.
     pub fn feed(&mut self, more: &[u8], input_is_whole: bool, forget: bool) {
         if forget {
-            self.input.drain(..std::mem::take(&mut self.read));
+            self.input.drain(..std::mem::take(&mut self.position));
         }
         self.input.extend_from_slice(more);
         self.input_is_whole = input_is_whole;

@@ -9,7 +9,7 @@ use crate::compile::space::{CANDIDATE_PLACE, Space};
 use crate::compile::word::{Group, Token, Word};
 use crate::compile::{Dialect, Program};
 use crate::error::Error;
-use crate::machine::mix;
+use crate::machine::mix_bits;
 use crate::message::{Message, Setting, message};
 use crate::options::{Options, Target};
 use crate::syntax::{self, Notation};
@@ -171,7 +171,7 @@ impl Plan {
                 answers.heads().map(|(head, arguments)| Token { head: self.program.word(head), arguments }),
             );
         }
-        let key = self.request.sample.map_or(0, |sample| mix(mix(sample.seed) ^ size.0));
+        let key = self.request.sample.map_or(0, |sample| mix_bits(mix_bits(sample.seed) ^ size.0));
         Some(Space {
             grammar: &self.grammar,
             image_groups: context.len() + size.0 as usize,

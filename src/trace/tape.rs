@@ -54,7 +54,7 @@ impl<'a> TapeView<'a> {
             let group = tape.group(address);
             drawn += &match group.function {
                 Word::ALIAS => format!("{} | ", word(group.argument)),
-                function if function.is(Tag::Slot) => "M | ".to_owned(),
+                function if function.has_tag(Tag::Slot) => "M | ".to_owned(),
                 function => format!("{} {} | ", word(function), word(group.argument)),
             };
         }

@@ -103,8 +103,9 @@ impl<'a> Compiler<'a> {
                 return None;
             }
         }
-        let linked =
-            |word: Word| if word.is(Tag::Code) { Word::new(Tag::Code, places[word.slot()].0) } else { word };
+        let linked = |word: Word| {
+            if word.has_tag(Tag::Code) { Word::new(Tag::Code, places[word.slot()].0) } else { word }
+        };
         for instruction in &mut compiler.code {
             (instruction.a, instruction.b) = (linked(instruction.a), linked(instruction.b));
             if instruction.opcode == Opcode::Call {

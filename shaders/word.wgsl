@@ -1,4 +1,6 @@
-// Words and their tags. The constants come from `src/compile/word.rs`.
+// Words and their tags. Their constants come from Rust.
+//
+// Twin: `src/compile/word.rs`
 
 alias Word = u32;
 // A function word and an argument word.
@@ -20,12 +22,8 @@ fn is_opaque(w: Word) -> bool {
     return (w & ~(OPAQUE_BIT - 1u)) == word(TAG_VARIABLE, OPAQUE_BIT);
 }
 
-fn is_value(w: Word) -> bool {
-    return (w & VALUE_BIT) != 0u;
-}
-
-fn without_value(w: Word) -> Word {
-    return select(w, w & ~VALUE_BIT, LAZY);
+fn rule_arity(w: Word) -> u32 {
+    return (w >> RULE_ARITY_SHIFT) & RULE_ARITY_MASK;
 }
 
 fn address(w: Word) -> u32 {
@@ -41,12 +39,16 @@ fn with_address(w: Word, at: u32) -> Word {
 }
 
 // The word as it must be once it has been copied. Only an owned Nest changes.
-fn shared_word(w: Word) -> Word {
+fn as_shared(w: Word) -> Word {
     return select(w, w | ((w >> 2u) & SHARED_BIT), LAZY);
 }
 
-fn rule_arity(w: Word) -> u32 {
-    return (w >> RULE_ARITY_SHIFT) & RULE_ARITY_MASK;
+fn is_value(w: Word) -> bool {
+    return (w & VALUE_BIT) != 0u;
+}
+
+fn without_value(w: Word) -> Word {
+    return select(w, w & ~VALUE_BIT, LAZY);
 }
 
 // How many arguments make `w` a redex. For anything but a combinator, more than a spine can hold.
