@@ -178,7 +178,7 @@ impl Program {
     fn add_template(&mut self, parameters: &[Name], body: &Term) -> Word {
         let fits_word = parameters.len() <= RULE_ARITY_MASK as usize
             && self.templates.len() <= RULE_ADDRESS_MASK as usize;
-        assert!(fits_word && self.is_well_formed(body), "a rule or a cell is malformed");
+        assert!(fits_word && self.check(body).is_ok(), "a rule or a cell is malformed");
         let position = |node: Node| parameters.iter().position(|&name| Node::variable(name) == node);
         let operand = |node: Node| match position(node) {
             Some(position) => {
@@ -282,22 +282,18 @@ impl Program {
     /// The dialect of a combinator term that has effects, unless it is something else that is unusual.
     #[inline(never)]
     fn unusual_dialect(&self, term: &Term) -> Result<Dialect, Outcome> {
-        if !self.is_well_formed(term) {
-            Err(malformed())
-        } else if let Some(node) = term.nodes().find(|&node| self.word(node) == Word::NONE) {
-            Err(Outcome::undefined(Name::from_index(node.bits())))
-        } else {
-            Ok(if self.io.is_some() { Dialect::Stream } else { Dialect::Effects })
-        }
+        self.check(term)?;
+        Ok(if self.io.is_some() { Dialect::Stream } else { Dialect::Effects })
     }
 
-    /// Whether each pair refers only to those before it, and each leaf belongs in a combinator term.
-    fn is_well_formed(&self, term: &Term) -> bool {
-        term.nodes().enumerate().all(|(nth, node)| match node.shape() {
-            Shape::Application(id) => id.index() < nth / 2,
-            Shape::Combinator(_) | Shape::Variable(_) | Shape::Effect(_) => true,
-            Shape::Port(_) => self.io.is_some(),
-            _ => false,
+    /// Each pair of a combinator term must refer only to those before it, and each leaf must be known.
+    fn check(&self, term: &Term) -> Result<(), Outcome> {
+        term.nodes().enumerate().try_for_each(|(nth, node)| match node.shape() {
+            Shape::Combinator(name) if self.word(node) == Word::NONE => Err(Outcome::undefined(name)),
+            Shape::Combinator(_) | Shape::Variable(_) | Shape::Effect(_) => Ok(()),
+            Shape::Application(id) if id.index() < nth / 2 => Ok(()),
+            Shape::Port(_) if self.io.is_some() => Ok(()),
+            _ => Err(malformed()),
         })
     }
 
@@ -335,9 +331,16 @@ impl Program {
         }
     }
 
-    /// Whether `word` is a leaf of one of this program's combinator terms.
-    pub(super) fn has_leaf(&self, word: Word) -> bool {
-        !word.has_tag(Tag::Code) && self.leaf(word).is_some_and(|leaf| self.word(leaf) == word)
+    /// Whether `word` is a leaf of this program's combinator terms that `dialect` can run.
+    pub(super) fn has_leaf(&self, word: Word, dialect: Dialect) -> bool {
+        let needs_effects = if word.is_rule() {
+            self.least_dialect.has_effects()
+        } else {
+            Effect::from_bits(word.0).is_some()
+        };
+        (dialect.has_effects() || !needs_effects)
+            && !word.has_tag(Tag::Code)
+            && self.leaf(word).is_some_and(|leaf| self.word(leaf) == word)
     }
 
     /// Completes the outcome of an instance that can have effects. `symbol` is the last that a stream

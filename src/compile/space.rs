@@ -91,7 +91,7 @@ impl Space<'_> {
             && self.context[0].argument == kind.hole(CANDIDATE_PLACE)
             && self.grammar.size_of_kind(kind).is_some_and(has_room)
             && self.image_groups <= HOLE_PLACE_MASK as usize / 2
-            && self.grammar.given_leaves().iter().all(|&leaf| program.has_leaf(leaf))
+            && self.grammar.given_leaves().iter().all(|&leaf| program.has_leaf(leaf, self.dialect))
             && self.root_reach(program) == Some(0)
     }
 
@@ -117,7 +117,7 @@ impl Space<'_> {
         }
         let Some(address) = word.pointee() else {
             return match self.grammar.language() {
-                Language::Combinators => program.has_leaf(word).then_some(0),
+                Language::Combinators => program.has_leaf(word, self.dialect).then_some(0),
                 Language::Lambda if word.has_tag(Tag::Variable) => Some(0),
                 Language::Lambda => {
                     (word.is_code(Code::Index) && word != Word::LAMBDA).then(|| word.operand() as u32)

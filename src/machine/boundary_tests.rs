@@ -11,7 +11,7 @@ use crate::compile::{Dialect, Program};
 use crate::options::Instance;
 use crate::term::built_in::{I, K};
 use crate::term::module::{Expression, ExpressionId, GlobalId, Local, Module, Supercombinator};
-use crate::term::{Builder, DeBruijn, Name, Node, PairId, Port, Rule};
+use crate::term::{Builder, DeBruijn, Effect, Name, Node, PairId, Port, Rule};
 use crate::{CoreProgram, Language, Options, Outcome, Rules, Size, Status, Term};
 
 fn term(language: Language, pairs: &[(Node, Node)], root: Node) -> Term {
@@ -102,6 +102,7 @@ fn a_rule_must_fit_its_template() {
     assert!(!is_refused(Rule::MAX_ARITY, K));
     assert!(is_refused(128, K));
     assert!(is_refused(1, pair(0)));
+    assert!(is_refused(1, Node::combinator(Name::letter(b'Z').unwrap())));
     // It has the bits of a parameter.
     assert!(is_refused(1, Node::number(1000)));
 }
@@ -183,6 +184,8 @@ fn a_space_of_combinators_must_be_well_formed() {
     {
         assert!(!walks(&with_leaf(leaf)), "{leaf:?}");
     }
+    let with_effect = with_leaf(Word(Effect::Input.bits()));
+    assert!(!walks(&with_effect) && walks(&Space { dialect: Dialect::Effects, ..with_effect }));
     assert!(!walks(&Space { image_groups: 3, ..with_leaf(Word::I) }));
     assert!(!walks(&Space { dialect: Dialect::Lambda, ..with_leaf(Word::I) }));
     assert!(!walks(&Space {

@@ -114,6 +114,13 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                         pay_for_step!(head.rule_arity());
                         instantiate(tape, program);
                     }
+                    // A result stores a repeat once, with an owned Nest for each use. If it is run again,
+                    // one of them may lead to what has been written back for a copy of another.
+                    _ if LAZY && X::PURE && (head.is_value() || head == Word::ALIAS) => {
+                        std::hint::cold_path();
+                        tape.at.head = if head == Word::ALIAS { tape.pop() } else { head.without_value() };
+                        continue 'actions;
+                    }
                     _ if frozen => break 'stuck,
                     _ => match X::step_extra::<LAZY>(tape, program, steps, world) {
                         Ok(()) => {}
@@ -125,13 +132,6 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                 continue 'actions;
             }
 
-            // A result stores a repeat once, with an owned Nest for each use. If it is run again, one of
-            // them may lead to what has been written back for a copy of another.
-            if LAZY && X::PURE && (head.is_value() || head == Word::ALIAS) {
-                std::hint::cold_path();
-                tape.at.head = if head == Word::ALIAS { tape.pop() } else { head.without_value() };
-                continue;
-            }
             if !LAZY || tape.at.mark == Word::NONE || head.has_tag(Tag::Slot) {
                 break None;
             }

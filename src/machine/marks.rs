@@ -70,8 +70,8 @@ impl Tape<'_> {
         if arguments == 0 {
             self.return_to_mark(Word::ALIAS, head, apart);
         } else if head.has_tag(Tag::Operator) {
-            // A combinator that is stuck lacks arguments, so the reserve has room for those that it has.
-            assert!(2 * arguments <= self.room());
+            // It is stuck for lack of arguments, so the reserve has room for those that it has.
+            debug_assert!(2 * arguments <= self.room());
             // The arguments stay on the spine, for the combinator may find the rest beyond the mark.
             let mut function = head;
             for n in 0..arguments {

@@ -8,6 +8,7 @@
 //! 2. Every Nest that can be reached points below `free`, and every return mark holds an earlier base.
 //! 3. Whatever counts its way to a word finds one there: an index in its environment, and a rule's
 //!    parameter or a Core operand on the spine.
+//! 4. Every combinator is one that the dialect can reduce, so a stuck one has few arguments to write back.
 //!
 //! A loop checks for room before an action, and for arguments before a step. The rest holds because it
 //! held of the words that came in, and this module is the boundary at which that is made sure:
