@@ -24,7 +24,7 @@ fn restore(index: u32) {
     lane = lanes[index].lane;
     errand = lanes[index].errand;
     if lane.mode != MODE_IDLE && pages[lane.job / PAGE_JOBS].form == FORM_WITHDRAWN {
-        lane.head = VERDICT_DECLINED;
+        lane.head = STOP_DECLINED;
         lane.mode = MODE_FINISHED;
     }
 }
@@ -66,10 +66,10 @@ fn refill() {
 
 fn report() {
     lane.mode = MODE_IDLE;
-    if TOKENS && lane.head == VERDICT_HALTED && errand.telling == TELLING_STOPPED {
+    if TOKENS && lane.head == STOP_HALTED && errand.telling == TELLING_STOPPED {
         errand.telling = TELLING_IN_FULL;
         lane.mode = MODE_STARTING;
-    } else if lane.head == VERDICT_OUTGROWN && plot.tier < settings.last_tier {
+    } else if lane.head == STOP_OUTGROWN && plot.tier < settings.last_tier {
         note_atomic();
         note(METER_OTHER_WRITTEN, 1u);
         let tier = plot.tier + 1u;

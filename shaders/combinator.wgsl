@@ -80,7 +80,7 @@ fn token() -> vec3<u32> {
 // Turns to the next argument that awaits read-back, or halts.
 fn advance() {
     if lane.top == tape_words() {
-        finish(VERDICT_HALTED);
+        finish(STOP_HALTED);
         return;
     }
     if has_ended_a_group() {

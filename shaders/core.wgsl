@@ -57,7 +57,7 @@ fn advance() {
         lane.head = argument(1u);
         lane.top += 2u;
     } else {
-        finish(VERDICT_HALTED);
+        finish(STOP_HALTED);
     }
     if count > 1u {
         let contents = group(address(lane.head));

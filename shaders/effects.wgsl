@@ -46,7 +46,7 @@ fn step_extra() {
     if op == EFFECT_INPUT {
         bit = input_at(lane.own.position);
         if bit == NO_SYMBOL {
-            finish(VERDICT_NEEDS_INPUT);
+            finish(STOP_NEEDS_INPUT);
             return;
         }
     }

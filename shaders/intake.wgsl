@@ -56,9 +56,9 @@ fn begin(page: Page) {
     }
     let nth = place_in(page);
     if page.form == FORM_WITHDRAWN || nth >= page.instances {
-        finish(VERDICT_DECLINED);
+        finish(STOP_DECLINED);
     } else if IMAGE_ON_TAPE && !has_room_for(0u) {
-        finish(VERDICT_OUTGROWN);
+        finish(STOP_OUTGROWN);
     } else if LINES && page.form == FORM_LINES {
         begin_reading(page.origin, image_group(page.origin + nth));
     } else if INTEGERS && page.form == FORM_INTEGERS {
@@ -85,7 +85,7 @@ fn has_room_for(groups: u32) -> bool {
 fn may_load(root: Word, groups: u32) -> bool {
     let may = root != WORD_NONE && has_room_for(groups);
     if !may {
-        finish(select(VERDICT_OUTGROWN, VERDICT_DECLINED, root == WORD_NONE));
+        finish(select(STOP_OUTGROWN, STOP_DECLINED, root == WORD_NONE));
     }
     return may;
 }
@@ -133,7 +133,7 @@ fn begin_pair(function: Image, nth_argument: u32, joins: bool) {
     let groups = function.groups + argument.groups + 1u;
     let is_missing = function.root == WORD_NONE || argument.root == WORD_NONE;
     if !is_missing && 2u * groups > settings.memory_words {
-        finish(VERDICT_OUT_OF_MEMORY);
+        finish(STOP_OUT_OF_MEMORY);
     } else if may_load(select(function.root, WORD_NONE, is_missing), groups) {
         if IMAGE_ON_TAPE && !joins {
             begin_loading(argument, MODE_LOAD_ARGUMENT);

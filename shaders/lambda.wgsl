@@ -107,7 +107,7 @@ fn advance() {
         lane.head = next;
         lane.top += 1u;
     } else {
-        finish(VERDICT_HALTED);
+        finish(STOP_HALTED);
     }
     lane.base = lane.top;
 }

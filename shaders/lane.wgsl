@@ -29,7 +29,7 @@ fn pay_for_step() -> bool {
         return true;
     }
     if lane.steps == errand.fuel {
-        finish(VERDICT_OUT_OF_FUEL);
+        finish(STOP_OUT_OF_FUEL);
     } else {
         errand.checkpoint += min(errand.fuel - lane.steps, settings.audit_period);
         errand.auditing = u32(used() > settings.memory_words);
@@ -41,9 +41,9 @@ fn judge_collection() {
     end_collection();
     lane.mode = MODE_RUN;
     if errand.auditing != 0u && used() > settings.memory_words {
-        finish(VERDICT_OUT_OF_MEMORY);
+        finish(STOP_OUT_OF_MEMORY);
     } else if room() < max(tape_words() / 4u, settings.reserve_words) {
-        finish(VERDICT_OUTGROWN);
+        finish(STOP_OUTGROWN);
     }
     errand.auditing = 0u;
 }

@@ -27,16 +27,16 @@ fn is_frozen() -> bool {
     return HEAD_ONLY && lane.size != 0u;
 }
 
-// The verdict waits in `lane.head` until it is reported.
-fn finish(verdict: u32) {
-    lane.head = verdict;
+// The stop code waits in `lane.head` until it is reported.
+fn finish(stop_code: u32) {
+    lane.head = stop_code;
     lane.mode = select(MODE_FINISHED, MODE_SEND_CELLS, CELLS);
 }
 
 // The tag or the cell that the cause names waits in `lane.size`.
 fn fail(cause: u32, detail: u32) {
     lane.size = detail;
-    finish(VERDICT_FAILED | (cause << CAUSE_SHIFT));
+    finish(STOP_FAILED | (cause << CAUSE_SHIFT));
 }
 
 // Puts the next place of the tier's queue in `lane.job`, or makes the lane wait.

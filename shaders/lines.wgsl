@@ -24,7 +24,7 @@ fn read_line() {
     let byte = image_byte(errand.origin, lane.cursor);
     lane.cursor += 1u;
     if room() < settings.reserve_words {
-        finish(VERDICT_OUTGROWN);
+        finish(STOP_OUTGROWN);
     } else if byte == 0x28u {
         push(lane.head);
         lane.head = WORD_NONE;
@@ -45,7 +45,7 @@ fn read_operand(byte: u32) {
         }
     }
     if operand == WORD_NONE {
-        finish(VERDICT_DECLINED);
+        finish(STOP_DECLINED);
     } else if lane.head == WORD_NONE {
         lane.head = operand;
     } else {
@@ -57,8 +57,8 @@ fn end_reading() {
     lane.size = 0u;
     lane.mode = MODE_RUN;
     if lane.head == WORD_NONE || arguments() != 0u {
-        finish(VERDICT_DECLINED);
+        finish(STOP_DECLINED);
     } else if 2u * lane.next_address > settings.memory_words {
-        finish(VERDICT_OUT_OF_MEMORY);
+        finish(STOP_OUT_OF_MEMORY);
     }
 }

@@ -79,7 +79,7 @@ fn read_input() {
     let symbol = input_at(op - PORT_INPUT);
     let ended = symbol == NO_SYMBOL;
     if ended && !input_is_whole() {
-        finish(VERDICT_NEEDS_INPUT);
+        finish(STOP_NEEDS_INPUT);
     } else if pay_for_step() {
         lane.head = WORD_FUSED_FALSE;
         if !ended || settings.io == IO_LAZYK {
@@ -102,9 +102,9 @@ fn write_output() {
         fail(CAUSE_MALFORMED_OUTPUT, 0u);
     } else if op == PORT_END || (flushes && settings.io == IO_LAZYK && symbol >= NO_SYMBOL) {
         lane.size = symbol;
-        finish(VERDICT_HALTED);
+        finish(STOP_HALTED);
     } else if flushes && lane.size == settings.max_size {
-        finish(VERDICT_TOO_LARGE);
+        finish(STOP_TOO_LARGE);
     } else if !pay_for_step() {
         return;
     } else if flushes && !send_output(select(symbol & 0xffu, DIGIT_ZERO + (symbol & 1u), settings.io == IO_BITS)) {

@@ -8,7 +8,7 @@
 fn emit() {
     let next = token();
     if next.z > settings.max_size - lane.size || is_opaque(next.x) {
-        finish(VERDICT_TOO_LARGE);
+        finish(STOP_TOO_LARGE);
     } else if send_token(next.xy) {
         lane.size += next.z;
         lane.heads += 1u;

@@ -90,7 +90,7 @@ fn send(topic: u32, detail: u32, words: vec2<u32>) -> bool {
     return !waiting;
 }
 
-// On the verdict of a class whose groups the host has been sent.
+// On the stop code of a class whose groups the host has been sent.
 const DESCRIBED = 1u << 31u;
 
 // Sends one group of the candidate, or at last the offset, so that the host need not walk it again.
@@ -120,14 +120,14 @@ fn report() {
         }
         walk.length = walk.done + weight;
     }
-    let verdict = select(lane.head & ~DESCRIBED, VERDICT_OUTGROWN, DISTRIBUTION && walk.output == ~0u);
-    let halted = verdict == VERDICT_HALTED;
+    let stop_code = select(lane.head & ~DESCRIBED, STOP_OUTGROWN, DISTRIBUTION && walk.output == ~0u);
+    let halted = stop_code == STOP_HALTED;
     // A lane's ranks ascend, so a class that only equals its best has lost the tie.
     let scores = vec2(lane.steps, lane.size);
     let champion = halted && any(scores >= max(settings.bars, walk.bars));
-    let tallied = ((settings.tallied_verdicts >> verdict) & 1u) != 0u;
+    let tallied = ((settings.tallied_stops >> stop_code) & 1u) != 0u;
     // The CPU's walk has a longer tape, and may cut the class finer.
-    let is_unwalked = verdict == VERDICT_OUTGROWN;
+    let is_unwalked = stop_code == STOP_OUTGROWN;
     if !tallied && !is_unwalked && lane.head < DESCRIBED {
         lane.cursor = 0u;
         lane.mode = MODE_DESCRIBE;
@@ -141,7 +141,7 @@ fn report() {
     }
     if !tallied || champion {
         let topic = select(select(TOPIC_UNSETTLED, TOPIC_UNWALKED, is_unwalked), TOPIC_CHAMPION, tallied);
-        let score = lane.steps | (lane.size << SCORE_SIZE_SHIFT) | (verdict << SCORE_VERDICT_SHIFT);
+        let score = lane.steps | (lane.size << SCORE_SIZE_SHIFT) | (stop_code << SCORE_STOP_SHIFT);
         if !send(topic, score, vec2(walk.done, weight)) {
             return;
         }
@@ -150,7 +150,7 @@ fn report() {
         }
     }
     if tallied {
-        let unhalted = select(TALLY_STOPPED, TALLY_REJECTED, verdict == VERDICT_REJECTED);
+        let unhalted = select(TALLY_STOPPED, TALLY_REJECTED, stop_code == STOP_REJECTED);
         count(select(unhalted, TALLY_HALTED + 32u - countLeadingZeros(lane.steps), halted), Wide(weight, 0u));
         steps_taken = wide_add(steps_taken, wide_product(lane.steps, weight));
     }

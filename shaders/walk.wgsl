@@ -33,7 +33,7 @@ fn reload() {
 
 fn pay_for_step() -> bool {
     if lane.steps == settings.fuel {
-        finish(VERDICT_OUT_OF_FUEL);
+        finish(STOP_OUT_OF_FUEL);
         return false;
     }
     lane.steps += 1u;
@@ -55,9 +55,9 @@ fn emit() {
     }
     let next = token();
     if GOALS && any(table_entry(settings.first_expected + lane.heads).xy != next.xy) {
-        finish(VERDICT_REJECTED);
+        finish(STOP_REJECTED);
     } else if next.z > settings.max_size - lane.size {
-        finish(VERDICT_TOO_LARGE);
+        finish(STOP_TOO_LARGE);
     } else {
         lane.size += next.z;
         lane.heads += u32(GOALS);
@@ -101,7 +101,7 @@ fn fill() {
 // A bounded piece of the walk. Each part falls through to the next, so a hole rarely costs a tick.
 fn tick() {
     if lane.mode == MODE_RUN && room() < settings.reserve_words {
-        finish(VERDICT_OUTGROWN);
+        finish(STOP_OUTGROWN);
     } else if lane.mode < MODE_LOAD {
         reduce();
     } else if RELOADS && lane.mode == MODE_LOAD {

@@ -1,7 +1,7 @@
 //! Deals blocks to the devices, and under `auto` to the CPU. It sees blocks, never instances.
 //!
 //! Under `auto` the CPU never waits for a device. With nothing else to do, it takes over the oldest
-//! block that a device holds, with whatever verdicts have come. So a device can only add to its speed.
+//! block that a device holds, with whatever stop codes have come. So a device can only add to its speed.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;

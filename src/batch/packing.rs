@@ -14,12 +14,12 @@ use super::runner::Runner;
 use crate::compile::Dialect;
 use crate::fleet::{Fleet, Parcel, Policy, Setup, Shared};
 use crate::gpu::Arguments;
-use crate::gpu::layout::Verdict;
+use crate::gpu::layout::StopCode;
 use crate::lock::lock;
 use crate::options::{Backend, Steps};
 use crate::prove::Prover;
 
-/// How often the verdicts of a slow parcel are fetched, where the CPU or a reader may be waiting, and elsewhere.
+/// How often the stop codes of a slow parcel are fetched, where the CPU or a reader may be waiting, and elsewhere.
 const OFTEN: Duration = Duration::from_millis(50);
 const NOW_AND_THEN: Duration = Duration::from_secs(1);
 
@@ -113,9 +113,9 @@ impl Attempts {
         } else if let Some(last) = self.readouts.last().filter(|_| self.sent != Sent::Unproved) {
             let mut prover = LazyCell::new(Prover::default);
             for nth in (0..count).filter(|&nth| last.status(nth, &program.limits).is_none()) {
-                if last.verdict(nth) == Verdict::Declined && self.sent == Sent::Outline {
+                if last.stop_code(nth) == StopCode::Declined && self.sent == Sent::Outline {
                     self.unsent.push(nth);
-                } else if last.verdict(nth) == Verdict::OutOfFuel
+                } else if last.stop_code(nth) == StopCode::OutOfFuel
                     && run.first_fuel(last.dialect) < program.limits.fuel
                 {
                     let diverges =

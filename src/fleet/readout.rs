@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use crate::compile::word::{Group, Token, Word};
 use crate::compile::{Dialect, Program, spell};
 use crate::gpu::layout::{
-    CAUSE_SHIFT, IN_SLOT_BIT, PIECE_WORDS, SENT_CELL, SENT_MARKER, SENT_TOKEN, Slot, TOKEN_ARGUMENTS_MASK,
-    TOKEN_ARGUMENTS_SHIFT, Verdict,
+    CAUSE_SHIFT, IN_SLOT_BIT, PIECE_WORDS, SENT_CELL, SENT_MARKER, SENT_TOKEN, Slot, StopCode,
+    TOKEN_ARGUMENTS_MASK, TOKEN_ARGUMENTS_SHIFT,
 };
 use crate::gpu::{Device, DeviceError, Position};
 use crate::options::{Limits, Steps};
@@ -15,15 +15,15 @@ use crate::outcome::{Cause, Outcome, Status};
 use crate::syntax::Notation;
 use crate::term::{Size, Term};
 
-/// By verdict.
-const STATUSES: [Option<Status>; Verdict::ALL.len()] = {
+/// By stop code.
+const STATUSES: [Option<Status>; StopCode::ALL.len()] = {
     let mut statuses = [None; _];
-    statuses[Verdict::Halted as usize] = Some(Status::Halted);
-    statuses[Verdict::OutOfFuel as usize] = Some(Status::OutOfFuel);
-    statuses[Verdict::OutOfMemory as usize] = Some(Status::OutOfMemory);
-    statuses[Verdict::TooLarge as usize] = Some(Status::TooLarge);
-    statuses[Verdict::NeedsInput as usize] = Some(Status::NeedsInput);
-    statuses[Verdict::Failed as usize] = Some(Status::Error);
+    statuses[StopCode::Halted as usize] = Some(Status::Halted);
+    statuses[StopCode::OutOfFuel as usize] = Some(Status::OutOfFuel);
+    statuses[StopCode::OutOfMemory as usize] = Some(Status::OutOfMemory);
+    statuses[StopCode::TooLarge as usize] = Some(Status::TooLarge);
+    statuses[StopCode::NeedsInput as usize] = Some(Status::NeedsInput);
+    statuses[StopCode::Failed as usize] = Some(Status::Error);
     statuses
 };
 
@@ -62,7 +62,7 @@ pub(crate) struct Readout {
     pub(super) slots: Vec<Slot>,
     /// Consecutive.
     pub(super) chunks: Vec<Chunk>,
-    /// Whether every slot has a verdict.
+    /// Whether every slot has a stop code.
     pub is_whole: bool,
 }
 
@@ -86,17 +86,17 @@ pub(crate) struct Finished<'a> {
 
 impl Readout {
     #[inline]
-    pub fn verdict(&self, nth: usize) -> Verdict {
-        let code = self.slots[nth].verdict % (1 << CAUSE_SHIFT);
-        Verdict::ALL.get(code as usize).copied().unwrap_or(Verdict::Unfinished)
+    pub fn stop_code(&self, nth: usize) -> StopCode {
+        let code = self.slots[nth].stop_code % (1 << CAUSE_SHIFT);
+        StopCode::ALL.get(code as usize).copied().unwrap_or(StopCode::Unfinished)
     }
 
-    /// `None` unless its verdict holds under the user's limits.
+    /// `None` unless its stop code holds under the user's limits.
     #[inline]
     pub fn status(&self, nth: usize, limits: &Limits) -> Option<Status> {
-        let Slot { verdict, steps, .. } = self.slots[nth];
-        let status = *STATUSES.get((verdict % (1 << CAUSE_SHIFT)) as usize)?;
-        // Verdicts come in no order, so nothing branches on which one this is.
+        let Slot { stop_code, steps, .. } = self.slots[nth];
+        let status = *STATUSES.get((stop_code % (1 << CAUSE_SHIFT)) as usize)?;
+        // Stop codes come in no order, so nothing branches on which one this is.
         let is_early = (status == Some(Status::OutOfFuel)) & (u64::from(steps) != limits.fuel.0)
             | (status == Some(Status::TooLarge)) & (limits.max_size.0 >= u32::MAX.into());
         status.filter(|_| !is_early)
@@ -136,7 +136,7 @@ impl Readout {
         tokens.clear();
         output.clear();
         cells.clear();
-        if slot.verdict & IN_SLOT_BIT != 0 {
+        if slot.stop_code & IN_SLOT_BIT != 0 {
             tokens.push(Token { head: Word(slot.last_sent), arguments: 0 });
             return Some(());
         }
@@ -193,7 +193,7 @@ impl Finished<'_> {
 
     /// `None` if it is nonsense, for which the device is retired.
     pub fn outcome(&self, program: &Program) -> Option<Outcome> {
-        let (dialect, Slot { verdict, size: last, .. }) = (self.readout.dialect, self.slot);
+        let (dialect, Slot { stop_code, size: last, .. }) = (self.readout.dialect, self.slot);
         let mut outcome = match (self.status, self.size()) {
             (_, Some(size)) if program.keep_results => {
                 let result = program.read_back(&self.sent.tokens, dialect.language());
@@ -204,7 +204,7 @@ impl Finished<'_> {
             (_, Some(size)) => Outcome::halted(self.steps(), size, None),
             (Status::Error, _) => {
                 let cause = Cause::ALL
-                    .get(((verdict & !IN_SLOT_BIT) >> CAUSE_SHIFT) as usize)
+                    .get(((stop_code & !IN_SLOT_BIT) >> CAUSE_SHIFT) as usize)
                     .or_else(|| self.readout.nonsense())?;
                 Outcome::error(*cause, last, self.steps())
             }

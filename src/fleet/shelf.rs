@@ -14,7 +14,7 @@ use super::tiers::Tier;
 use super::{Consignment, Member, Notice, Parcel, Policy, Readout, Setup};
 use crate::compile::Dialect;
 use crate::gpu::layout::{
-    Binding, Counters, Form, IN_SLOT_BIT, PAGE_JOBS, PARCELS, Page, Settings, Slot, TIERS, Verdict,
+    Binding, Counters, Form, IN_SLOT_BIT, PAGE_JOBS, PARCELS, Page, Settings, Slot, StopCode, TIERS,
 };
 use crate::gpu::{Bank, DeviceError, Order, Position, Receipt, Sabotage};
 
@@ -323,7 +323,7 @@ impl Shelf {
             };
             held.unfinished = held.counter_end.since(Position(counter));
             if held.unfinished > held.slots {
-                return Err(DeviceError::new("the device gave more verdicts than it had instances"));
+                return Err(DeviceError::new("the device gave more stop_codes than it had instances"));
             }
             held.consignment.take_if(|_| held.stage == Stage::Withdrawn && held.unfinished == 0);
         }
@@ -376,7 +376,7 @@ impl Shelf {
         let Some(held) = self.held.get_mut(sample.parcel.since(self.first_parcel) as usize) else { return };
         let Some(consignment) = &mut held.consignment else { return };
         if member.device.sabotage == Some(Sabotage::Miscount)
-            && slots[0].verdict & !IN_SLOT_BIT == Verdict::Halted as u32
+            && slots[0].stop_code & !IN_SLOT_BIT == StopCode::Halted as u32
         {
             slots[0].steps += 1;
         }

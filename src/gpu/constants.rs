@@ -1,6 +1,6 @@
 //! The constants that Rust defines and the shaders use.
 
-use super::layout::{self, Binding, Form, Meter, Mode, Tally, Telling, Topic, Verdict, constant_name};
+use super::layout::{self, Binding, Form, Meter, Mode, StopCode, Tally, Telling, Topic, constant_name};
 use crate::compile::core::instruction::{self, ARITHMETIC, Link, Opcode, Place};
 use crate::compile::grammar;
 use crate::compile::word::{self, Code, Tag, Word};
@@ -50,7 +50,7 @@ pub(super) fn constants() -> impl Iterator<Item = (String, u32)> {
         .chain(of_core())
         .chain(Cause::ALL.map(|cause| (constant_name("CAUSE", cause), cause as u32)))
         .chain(Mode::constants())
-        .chain(Verdict::constants())
+        .chain(StopCode::constants())
         .chain(Form::constants())
         .chain(Telling::constants())
         .chain(Topic::constants())
@@ -83,7 +83,7 @@ fn of_buffers() -> impl Iterator<Item = (String, u32)> {
         ("SENT_CELL", layout::SENT_CELL),
         ("TOPIC_SHIFT", layout::TOPIC_SHIFT),
         ("SCORE_SIZE_SHIFT", layout::SCORE_SIZE_SHIFT),
-        ("SCORE_VERDICT_SHIFT", layout::SCORE_VERDICT_SHIFT),
+        ("SCORE_STOP_SHIFT", layout::SCORE_STOP_SHIFT),
         ("TALLY_WORDS", layout::TALLY_WORDS as u32),
         ("METERS", layout::METERS as u32),
         ("PAGE_WORDS", size_of::<layout::Page>() as u32 / 4),

@@ -117,8 +117,8 @@ shared_structs! {
         /// The steps and the size that make a class a champion.
         bars: vec2<u32>,
         champions: u32,
-        /// A bit for each verdict that needs nothing more from the host.
-        tallied_verdicts: u32,
+        /// A bit for each stop code that needs nothing more from the host.
+        tallied_stops: u32,
         first_context: u32,
         context_groups: u32,
         first_expected: u32,
@@ -301,7 +301,7 @@ shared_structs! {
 
     /// How an instance ended.
     struct Slot {
-        verdict: u32,
+        stop_code: u32,
         steps: u32,
         /// Its size, the detail of its error, or the last symbol of its stream.
         size: u32,
@@ -335,7 +335,7 @@ shared_structs! {
 
     struct Counters {
         progress: Progress,
-        /// For each parcel, how many of its slots have a verdict.
+        /// For each parcel, how many of its slots have a stop code.
         finished: array<atomic<u32>, PARCELS>,
     }
 }
@@ -370,7 +370,7 @@ shared_enum! {
 
 shared_enum! {
     /// Why a lane gave an instance up. The limits are its job's, which may be below the user's.
-    Verdict as "VERDICT" {
+    StopCode as "STOP" {
         Unfinished,
         Halted,
         OutOfFuel,
@@ -389,7 +389,7 @@ shared_enum! {
 }
 
 pub(crate) const CAUSE_SHIFT: u32 = 8;
-/// On a slot's verdict: see [`Telling::InSlot`].
+/// On a slot's stop code: see [`Telling::InSlot`].
 pub(crate) const IN_SLOT_BIT: u32 = 1 << 31;
 
 shared_enum! {
@@ -437,7 +437,7 @@ pub(crate) const SENT_TOKEN: u32 = SENT_MARKER | 1 << 8;
 pub(crate) const SENT_CELL: u32 = SENT_MARKER | 2 << 8;
 
 shared_enum! {
-    /// What a [`Record`] tells, as (first, second). A score is steps, size and verdict, in the kind's low bits.
+    /// What a [`Record`] tells, as (first, second). A score is steps, size and stop code, in the kind's low bits.
     Topic as "TOPIC" {
         /// With its score: (its offset in the job, its length).
         Champion,
@@ -457,9 +457,9 @@ shared_enum! {
 
 pub(crate) const TOPIC_SHIFT: u32 = 28;
 pub(crate) const SCORE_SIZE_SHIFT: u32 = 10;
-pub(crate) const SCORE_VERDICT_SHIFT: u32 = 24;
+pub(crate) const SCORE_STOP_SHIFT: u32 = 24;
 const _: () = assert!(WALK_STEPS >> SCORE_SIZE_SHIFT == 0);
-const _: () = assert!(WALK_SIZE << SCORE_SIZE_SHIFT >> SCORE_VERDICT_SHIFT == 0);
+const _: () = assert!(WALK_SIZE << SCORE_SIZE_SHIFT >> SCORE_STOP_SHIFT == 0);
 
 shared_enum! {
     /// What a search counts on the device. `Halted` is the first of a tally for each bit length of steps.

@@ -5,7 +5,7 @@
 
 use std::hint::cold_path;
 
-use super::Pause;
+use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::lambda::Lambdas;
 use super::observer::Observer;
@@ -33,7 +33,7 @@ impl<const LAZY: bool> Calculus for Blocks<LAZY> {
         steps: &mut u64,
         world: &mut World,
         observer: &mut impl Observer,
-    ) -> Option<Pause> {
+    ) -> Option<Trap> {
         if !context.frozen {
             let (mut copy, mut left) = (Tape { words: &mut *tape.words, at: tape.at }, *steps);
             run::<LAZY>(&mut copy, context.blocks, &mut left);

@@ -1,6 +1,6 @@
 //! What differs between the languages that the machine runs.
 
-use super::Pause;
+use super::Trap;
 use super::observer::Observer;
 use super::tape::Tape;
 use super::world::World;
@@ -40,7 +40,7 @@ pub(super) trait Calculus {
         steps: &mut u64,
         world: &mut World,
         observer: &mut impl Observer,
-    ) -> Option<Pause>;
+    ) -> Option<Trap>;
 
     /// The stuck head as part of the result, and how much it adds to the size.
     fn token(tape: &Tape<'_>) -> (Token, Size);

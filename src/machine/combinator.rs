@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::Pause;
+use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::observer::{Event, Observer};
 use super::tape::Tape;
@@ -15,7 +15,7 @@ use crate::term::Size;
 pub(super) enum NoStep {
     /// The head is no combinator, or lacks arguments.
     Stuck,
-    Pause(Pause),
+    Trap(Trap),
 }
 
 /// The combinators of a dialect besides the built-in ones and the user's.
@@ -38,7 +38,7 @@ pub(super) fn pay_for_step(tape: &Tape<'_>, arity: usize, steps: &mut u64) -> Re
     if tape.arguments() < arity {
         return Err(NoStep::Stuck);
     }
-    *steps = steps.checked_sub(1).ok_or(NoStep::Pause(Pause::StepsSpent))?;
+    *steps = steps.checked_sub(1).ok_or(NoStep::Trap(Trap::StepsSpent))?;
     Ok(())
 }
 
@@ -57,14 +57,14 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
         steps: &mut u64,
         world: &mut World,
         observer: &mut impl Observer,
-    ) -> Option<Pause> {
+    ) -> Option<Trap> {
         let (program, frozen) = (context.program, context.frozen);
         let reserve = 2 * program.reserve();
         let copy = |word: Word| if LAZY { word.as_shared() } else { word };
         'actions: loop {
             if tape.room() < reserve {
                 std::hint::cold_path();
-                break Some(Pause::TapeFull);
+                break Some(Trap::TapeFull);
             }
             let head = tape.at.head;
             if head.is_nest() && !(LAZY && head.has_tag(Tag::Stuck) && tape.at.mark != Word::NONE) {
@@ -82,7 +82,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                         }
                         if *steps == 0 {
                             std::hint::cold_path();
-                            break 'actions Some(Pause::StepsSpent);
+                            break 'actions Some(Trap::StepsSpent);
                         }
                         *steps -= 1;
                         observer.see(Event::Fetch { arity: $arity }, tape.snapshot());
@@ -125,7 +125,7 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                     _ => match X::step_extra::<LAZY>(tape, program, steps, world) {
                         Ok(()) => {}
                         Err(NoStep::Stuck) => break 'stuck,
-                        Err(NoStep::Pause(pause)) => break 'actions Some(pause),
+                        Err(NoStep::Trap(trap)) => break 'actions Some(trap),
                     },
                 }
                 observer.see(Event::Reduced, tape.snapshot());

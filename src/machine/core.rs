@@ -3,7 +3,7 @@
 //! The depth register holds the place of the next instruction. Below the arguments on the spine lies
 //! a frame to return to, the fields that await read-back with their number, or an empty word.
 
-use super::Pause;
+use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::instruction::execute;
 use super::observer::Observer;
@@ -38,15 +38,15 @@ impl Calculus for Core {
         steps: &mut u64,
         _: &mut World,
         _: &mut impl Observer,
-    ) -> Option<Pause> {
+    ) -> Option<Trap> {
         if context.frozen {
             tape.at.head = Word::UNEVALUATED;
             return None;
         }
         let (mut copy, mut left) = (Tape { words: &mut *tape.words, at: tape.at }, *steps);
-        let pause = evaluate(&mut copy, context.program.code(), &mut left);
+        let trap = evaluate(&mut copy, context.program.code(), &mut left);
         (tape.at, *steps) = (copy.at, left);
-        pause
+        trap
     }
 
     #[inline(always)]
@@ -82,13 +82,13 @@ impl Calculus for Core {
 
 /// It stands apart and works on copies, so that the loop keeps them in registers.
 #[inline(never)]
-fn evaluate(saved: &mut Tape<'_>, code: &[Instruction], saved_steps: &mut u64) -> Option<Pause> {
+fn evaluate(saved: &mut Tape<'_>, code: &[Instruction], saved_steps: &mut u64) -> Option<Trap> {
     let (tape, steps) = (&mut Tape { words: &mut *saved.words, at: saved.at }, &mut { *saved_steps });
     let mut place = Place(tape.at.depth);
-    let pause = loop {
+    let trap = loop {
         if tape.room() < 2 * BUILTIN_RESERVE {
             std::hint::cold_path();
-            break Some(Pause::TapeFull);
+            break Some(Trap::TapeFull);
         }
         let next = match code.get(place.0 as usize) {
             Some(instruction) => execute(instruction, place, tape, steps),
@@ -96,30 +96,30 @@ fn evaluate(saved: &mut Tape<'_>, code: &[Instruction], saved_steps: &mut u64) -
                 Ok(Found::More) => continue,
                 Ok(Found::Code(next)) => Ok(next),
                 Ok(Found::Result) => break None,
-                Err(pause) => Err(pause),
+                Err(trap) => Err(trap),
             },
         };
         match next {
             Ok(next) => place = next,
-            Err(pause) => {
+            Err(trap) => {
                 std::hint::cold_path();
-                break Some(pause);
+                break Some(trap);
             }
         }
     };
     (saved.at, *saved_steps) = (Registers { depth: place.0, ..tape.at }, *steps);
-    pause
+    trap
 }
 
 #[inline(always)]
-fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<Found, Pause> {
+fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<Found, Trap> {
     let (head, arguments, marked) = (tape.at.head, tape.arguments(), tape.at.mark != Word::NONE);
     let is_function = if head.has_tag(Tag::Shared) {
         return enter(tape).map(|()| Found::More);
     } else if head.has_tag(Tag::Code) {
         let header = &code[head.slot()];
         if arguments >= header.c as usize {
-            *steps = steps.checked_sub(header.modifier.into()).ok_or(Pause::StepsSpent)?;
+            *steps = steps.checked_sub(header.modifier.into()).ok_or(Trap::StepsSpent)?;
             return Ok(Found::Code(Place(head.slot() as u32 + 1)));
         }
         true
@@ -134,7 +134,7 @@ fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<
     };
     if arguments > 0 && !is_function {
         let is_number = tape.first_word(head).has_tag(Tag::Variable);
-        return Err(Pause::Failed(if is_number { Cause::NumberApplied } else { Cause::DataApplied }, 0));
+        return Err(Trap::Failed(if is_number { Cause::NumberApplied } else { Cause::DataApplied }, 0));
     } else if marked && arguments > 0 {
         fold(tape);
         return Ok(Found::More);
@@ -151,14 +151,14 @@ fn unwind(tape: &mut Tape<'_>, code: &[Instruction], steps: &mut u64) -> Result<
 }
 
 #[inline(always)]
-fn enter(tape: &mut Tape<'_>) -> Result<(), Pause> {
+fn enter(tape: &mut Tape<'_>) -> Result<(), Trap> {
     let nest = tape.at.head;
     let group = tape.group(nest.address());
     if group.function == Word::ALIAS {
         tape.at.head = group.argument;
         return Ok(());
     } else if group.function.has_tag(Tag::Slot) {
-        return Err(Pause::Failed(Cause::SelfDependent, 0));
+        return Err(Trap::Failed(Cause::SelfDependent, 0));
     } else if !group.function.is_value() {
         tape.leave_mark(nest);
     }

@@ -1,6 +1,6 @@
 //! Cells, and bits in and out. Twin of `shaders/effects.wgsl`.
 
-use super::Pause;
+use super::Trap;
 use super::combinator::{Extension, NoStep, instantiate, pay_for_step};
 use super::tape::Tape;
 use super::world::World;
@@ -26,16 +26,12 @@ impl Extension for Effects {
             && tape.arguments() >= effect.arity()
             && world.position == world.input.len()
         {
-            return Err(NoStep::Pause(Pause::NeedsInput));
+            return Err(NoStep::Trap(Trap::NeedsInput));
         }
         pay_for_step(tape, effect.arity(), steps)?;
         tape.drop_marks();
         let filled = |contents: Word, cause, detail| {
-            if contents == Word::NONE {
-                Err(NoStep::Pause(Pause::Failed(cause, detail)))
-            } else {
-                Ok(contents)
-            }
+            if contents == Word::NONE { Err(NoStep::Trap(Trap::Failed(cause, detail))) } else { Ok(contents) }
         };
         let contents = |tape: &Tape<'_>, cell| {
             filled(tape.group(entry(tape, cell)).argument, Cause::EmptyCell, cell.number())

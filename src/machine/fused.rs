@@ -5,7 +5,7 @@
 use std::convert::Infallible;
 use std::hint::cold_path;
 
-use super::Pause;
+use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::combinator::{Combinators, NoStep};
 use super::observer::{Event, Observer};
@@ -42,15 +42,15 @@ impl<const LAZY: bool> Calculus for Streams<LAZY> {
         steps: &mut u64,
         world: &mut World,
         observer: &mut impl Observer,
-    ) -> Option<Pause> {
+    ) -> Option<Trap> {
         loop {
-            if let Some(pause) = combine::<LAZY>(tape, steps, observer) {
-                return Some(pause);
+            if let Some(trap) = combine::<LAZY>(tape, steps, observer) {
+                return Some(trap);
             }
             let port = Port::from_bits(tape.at.head.0)?;
             match step_extra::<LAZY>(port, tape, context.program, steps, world) {
                 Ok(()) => observer.see(Event::Reduced, tape.snapshot()),
-                Err(NoStep::Pause(pause)) => return Some(pause),
+                Err(NoStep::Trap(trap)) => return Some(trap),
                 Err(NoStep::Stuck) if !LAZY || tape.at.mark == Word::NONE => return None,
                 Err(NoStep::Stuck) => {
                     tape.write_back(false);
@@ -76,7 +76,7 @@ enum Stop {
     /// The head is a combinator that lacks arguments.
     Partial,
     Port,
-    Pause(Pause),
+    Trap(Trap),
 }
 
 /// Reduces until the head is a port or is stuck, unless it must pause first.
@@ -87,13 +87,13 @@ fn combine<const LAZY: bool>(
     saved: &mut Tape<'_>,
     saved_steps: &mut u64,
     observer: &mut impl Observer,
-) -> Option<Pause> {
+) -> Option<Trap> {
     let (tape, steps) = (&mut Tape { words: &mut *saved.words, at: saved.at }, &mut { *saved_steps });
-    let pause = loop {
+    let trap = loop {
         let Err(stop) = rewrite::<LAZY>(tape, steps, observer);
         match stop {
-            Stop::Pause(pause) => break Some(pause),
-            _ if tape.room() < 2 * BUILTIN_RESERVE => break Some(Pause::TapeFull),
+            Stop::Trap(trap) => break Some(trap),
+            _ if tape.room() < 2 * BUILTIN_RESERVE => break Some(Trap::TapeFull),
             Stop::Unevaluated => {
                 let nest = tape.at.head;
                 let Group { function, argument } = tape.group(nest.address());
@@ -113,7 +113,7 @@ fn combine<const LAZY: bool>(
         }
     };
     (saved.at, *saved_steps) = (tape.at, *steps);
-    pause
+    trap
 }
 
 /// Enters Nests and takes steps for as long as no return mark is involved.
@@ -124,11 +124,11 @@ fn rewrite<const LAZY: bool>(
     observer: &mut impl Observer,
 ) -> Result<Infallible, Stop> {
     let copy = |word: Word| if LAZY { word.as_shared() } else { word };
-    macro_rules! pause_if {
-        ($condition:expr, $pause:ident) => {
+    macro_rules! trap_if {
+        ($condition:expr, $trap:ident) => {
             if $condition {
                 cold_path();
-                return Err(Stop::Pause(Pause::$pause));
+                return Err(Stop::Trap(Trap::$trap));
             }
         };
     }
@@ -141,8 +141,8 @@ fn rewrite<const LAZY: bool>(
                 cold_path();
                 return Err(Stop::Partial);
             }
-            $(pause_if!(tape.room() < $words, TapeFull);)?
-            pause_if!(*steps == 0, StepsSpent);
+            $(trap_if!(tape.room() < $words, TapeFull);)?
+            trap_if!(*steps == 0, StepsSpent);
             *steps -= 1;
             observer.see(Event::Fetch { arity }, tape.snapshot());
             let [$($parameter),*] = tape.take();
@@ -153,7 +153,7 @@ fn rewrite<const LAZY: bool>(
     }
     loop {
         while tape.at.head.is_nest() {
-            pause_if!(tape.room() == 0, TapeFull);
+            trap_if!(tape.room() == 0, TapeFull);
             let Group { function, argument } = tape.group(tape.at.head.address());
             if LAZY && !function.is_value() && !tape.at.head.has_tag(Tag::Owned) {
                 cold_path();

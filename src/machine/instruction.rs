@@ -1,6 +1,6 @@
 //! One instruction of a Core program. Twin of `shaders/instruction.wgsl`.
 
-use super::Pause;
+use super::Trap;
 use super::integer::{arithmetic, is_in_order};
 use super::tape::Tape;
 use crate::compile::core::instruction::{Instruction, Link, Opcode, Place};
@@ -68,8 +68,8 @@ impl Tape<'_> {
     }
 
     #[inline(always)]
-    fn constructor(&self) -> Result<Constructor, Pause> {
-        self.first_word(self.at.head).as_constructor().ok_or(Pause::Failed(Cause::NotData, 0))
+    fn constructor(&self) -> Result<Constructor, Trap> {
+        self.first_word(self.at.head).as_constructor().ok_or(Trap::Failed(Cause::NotData, 0))
     }
 }
 
@@ -80,10 +80,10 @@ pub(super) fn execute(
     place: Place,
     tape: &mut Tape<'_>,
     steps: &mut u64,
-) -> Result<Place, Pause> {
+) -> Result<Place, Trap> {
     let (next, target) = (Place(place.0 + 1), Place(instruction.c));
-    let mut pay_for_step = || steps.checked_sub(1).map(|left| *steps = left).ok_or(Pause::StepsSpent);
-    let not_a_number = Pause::Failed(Cause::NotANumber, 0);
+    let mut pay_for_step = || steps.checked_sub(1).map(|left| *steps = left).ok_or(Trap::StepsSpent);
+    let not_a_number = Trap::Failed(Cause::NotANumber, 0);
     match instruction.opcode {
         Opcode::Header | Opcode::Jump => return Ok(target),
         Opcode::Load => tape.at.head = tape.operand(instruction.a),
@@ -133,7 +133,7 @@ pub(super) fn execute(
                     tape.at.head = tape.store_integer(value);
                 }
                 Err(_) if target != Place(0) => return Ok(target),
-                Err(cause) => return Err(Pause::Failed(cause, 0)),
+                Err(cause) => return Err(Trap::Failed(cause, 0)),
             }
         }
         Opcode::Compare => {
@@ -156,9 +156,9 @@ pub(super) fn execute(
                     Ok(if tag - 1 == u16::from(instruction.modifier) { target } else { next })
                 }
                 Constructor { tag: tag @ (1 | 2), .. } => {
-                    Err(Pause::Failed(Cause::WrongFieldCount, tag.into()))
+                    Err(Trap::Failed(Cause::WrongFieldCount, tag.into()))
                 }
-                Constructor { tag, .. } => Err(Pause::Failed(Cause::NoAlternative, tag.into())),
+                Constructor { tag, .. } => Err(Trap::Failed(Cause::NoAlternative, tag.into())),
             };
         }
         Opcode::Match => {
@@ -166,12 +166,12 @@ pub(super) fn execute(
             if found.tag != wanted.tag {
                 return Ok(target);
             } else if found.arity != wanted.arity {
-                return Err(Pause::Failed(Cause::WrongFieldCount, found.tag.into()));
+                return Err(Trap::Failed(Cause::WrongFieldCount, found.tag.into()));
             } else if found.arity > 0 {
                 tape.at.head = tape.group(tape.at.head.address()).argument;
             }
         }
-        Opcode::NoMatch => return Err(Pause::Failed(Cause::NoAlternative, tape.constructor()?.tag.into())),
+        Opcode::NoMatch => return Err(Trap::Failed(Cause::NoAlternative, tape.constructor()?.tag.into())),
         Opcode::Field => {
             let group = tape.group(tape.at.head.address());
             tape.put(group.argument, [group.function]);

@@ -3,7 +3,7 @@
 //! A closure is a group (code, environment), and an environment a group (value, the rest). To go
 //! under a binder the machine binds a *level*, a variable that counts binders from the outside.
 
-use super::Pause;
+use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::observer::Observer;
 use super::tape::Tape;
@@ -26,7 +26,7 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
         steps: &mut u64,
         _: &mut World,
         _: &mut impl Observer,
-    ) -> Option<Pause> {
+    ) -> Option<Trap> {
         let reserve = 2 * context.program.reserve();
         // Each part falls through to the one that most often follows it.
         'actions: loop {
@@ -36,16 +36,16 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
                 }
                 while tape.arguments() == 0 {
                     if !LAZY || tape.at.mark == Word::NONE {
-                        break 'actions (tape.room() < reserve).then_some(Pause::TapeFull);
+                        break 'actions (tape.room() < reserve).then_some(Trap::TapeFull);
                     }
                     tape.return_to_mark(tape.at.head, tape.at.environment, false);
                 }
                 if tape.room() < reserve || *steps == 0 {
                     std::hint::cold_path();
                     break 'actions Some(if tape.room() < reserve {
-                        Pause::TapeFull
+                        Trap::TapeFull
                     } else {
-                        Pause::StepsSpent
+                        Trap::StepsSpent
                     });
                 }
                 // (\ body) value -> body, with the value as index 1
@@ -56,7 +56,7 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
             loop {
                 if tape.room() < reserve {
                     std::hint::cold_path();
-                    break 'actions Some(Pause::TapeFull);
+                    break 'actions Some(Trap::TapeFull);
                 } else if !tape.at.head.is_code(Code::Application) {
                     break;
                 }

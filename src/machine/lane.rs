@@ -7,7 +7,7 @@ use super::observer::{Observer, Snapshot};
 use super::read_back::ReadBack;
 use super::tape::{Registers, Tape};
 use super::world::World;
-use super::{Budget, Pause, collector, effects};
+use super::{Budget, Trap, collector, effects};
 use crate::compile::blocks::{Block, blocks};
 use crate::compile::word::{Group, Word};
 use crate::compile::{Dialect, Program, Start, image_is_on_tape};
@@ -166,19 +166,19 @@ impl<'a> Lane<'a> {
         let limits = self.program.limits;
         loop {
             let stop = match self.run_to_limit(allowance, observer) {
-                Pause::Halted => {
+                Trap::Halted => {
                     let read_back =
                         || self.program.read_back(&self.read_back.tokens, self.dialect.language());
                     let result = self.program.keep_results.then(read_back).flatten();
                     return Some(Outcome::halted(self.steps, self.read_back.size, result));
                 }
-                Pause::Failed(cause, detail) => return Some(Outcome::error(cause, detail, self.steps)),
-                Pause::StepsSpent if self.steps == limits.fuel => Some(Status::OutOfFuel),
-                Pause::StepsSpent if self.steps == self.next_audit => self.audit().err(),
-                Pause::TooLarge => Some(Status::TooLarge),
-                Pause::NeedsInput => Some(Status::NeedsInput),
-                Pause::TapeFull => self.make_room().err(),
-                Pause::StepsSpent | Pause::HeadsSpent => return None,
+                Trap::Failed(cause, detail) => return Some(Outcome::error(cause, detail, self.steps)),
+                Trap::StepsSpent if self.steps == limits.fuel => Some(Status::OutOfFuel),
+                Trap::StepsSpent if self.steps == self.next_audit => self.audit().err(),
+                Trap::TooLarge => Some(Status::TooLarge),
+                Trap::NeedsInput => Some(Status::NeedsInput),
+                Trap::TapeFull => self.make_room().err(),
+                Trap::StepsSpent | Trap::HeadsSpent => return None,
             };
             if let Some(status) = stop {
                 return Some(Outcome::stopped(status, self.steps));
@@ -187,7 +187,7 @@ impl<'a> Lane<'a> {
     }
 
     /// Runs the step loop as far as the nearest limit.
-    fn run_to_limit(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Pause {
+    fn run_to_limit(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Trap {
         let limits = self.program.limits;
         let granted = Budget {
             steps: (limits.fuel.min(self.next_audit).0 - self.steps.0).min(allowance.0),
@@ -202,7 +202,7 @@ impl<'a> Lane<'a> {
                 self.read_back.run::<$calculus>(&mut tape, context, &mut budget, &mut self.world, observer)
             };
         }
-        let pause = match self.program.strategy {
+        let trap = match self.program.strategy {
             strategy if self.blocks.is_empty() => with_calculus!(self.dialect, strategy, C => run!(C)),
             Strategy::Lazy => run!(Blocks<true>),
             Strategy::Normal => run!(Blocks<false>),
@@ -211,7 +211,7 @@ impl<'a> Lane<'a> {
         let steps = granted.steps - budget.steps;
         self.steps.0 += steps;
         allowance.0 = budget.heads.saturating_sub(steps);
-        pause
+        trap
     }
 
     pub fn dialect(&self) -> Dialect {

@@ -54,7 +54,7 @@ mod world;
 pub(crate) use lane::{Allowance, Lane};
 pub(crate) use observer::{Event, Observer, Snapshot};
 pub(crate) use unrank::{Sketch, Unranker, mix_bits};
-pub(crate) use walk::{Class, Ending, Walker};
+pub(crate) use walk::{Class, Triage, Walker};
 
 use crate::outcome::Cause;
 
@@ -65,9 +65,9 @@ struct Budget {
     heads: u64,
 }
 
-/// Why a step loop returned.
+/// Why a step loop has returned to its lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Pause {
+enum Trap {
     Halted,
     /// The next action is a step.
     StepsSpent,

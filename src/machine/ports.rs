@@ -1,6 +1,6 @@
 //! A stream program's ports. Twin of `shaders/ports.wgsl`.
 
-use super::Pause;
+use super::Trap;
 use super::combinator::{NoStep, pay_for_step};
 use super::tape::Tape;
 use super::world::World;
@@ -12,7 +12,7 @@ use crate::term::{Effect, Fused, Io, Port};
 pub(super) const PAIR: Word = Word::fused(Fused::Pair);
 pub(super) const FALSE: Word = Word::fused(Fused::False);
 
-const MALFORMED: NoStep = NoStep::Pause(Pause::Failed(Cause::MalformedOutput, 0));
+const MALFORMED: NoStep = NoStep::Trap(Trap::Failed(Cause::MalformedOutput, 0));
 
 /// Pays for a step, and takes its arguments.
 #[inline(always)]
@@ -65,9 +65,9 @@ fn read_input<const LAZY: bool>(
     let at = if LAZY { world.position } else { position as usize };
     let symbol = world.input.get(at).copied();
     if symbol.is_none() && !world.input_is_whole {
-        return Err(NoStep::Pause(Pause::NeedsInput));
+        return Err(NoStep::Trap(Trap::NeedsInput));
     } else if !LAZY && position == Port::POSITIONS - 1 {
-        return Err(NoStep::Pause(Pause::TooLarge));
+        return Err(NoStep::Trap(Trap::TooLarge));
     }
     pay_for_step(tape, 0, steps)?;
     let first = match (program.io, symbol) {
@@ -104,10 +104,10 @@ fn write_output(
     match port {
         Port::Digit(_) if is_whole == Some(true) => return Err(MALFORMED),
         Port::Flush if is_whole == Some(false) => return Err(MALFORMED),
-        Port::End => return Err(NoStep::Pause(Pause::Halted)),
-        Port::Flush if ends => return Err(NoStep::Pause(Pause::Halted)),
+        Port::End => return Err(NoStep::Trap(Trap::Halted)),
+        Port::Flush if ends => return Err(NoStep::Trap(Trap::Halted)),
         Port::Flush if world.written == program.limits.max_size.0 => {
-            return Err(NoStep::Pause(Pause::TooLarge));
+            return Err(NoStep::Trap(Trap::TooLarge));
         }
         _ => {}
     }

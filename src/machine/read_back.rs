@@ -5,7 +5,7 @@ use super::observer::{Event, Observer};
 use super::repeats::Repeats;
 use super::tape::Tape;
 use super::world::World;
-use super::{Budget, Pause};
+use super::{Budget, Trap};
 use crate::compile::word::Token;
 use crate::options::Target;
 use crate::outcome::Cause;
@@ -39,11 +39,11 @@ impl ReadBack {
         saved_budget: &mut Budget,
         world: &mut World,
         observer: &mut impl Observer,
-    ) -> Pause {
+    ) -> Trap {
         let (mut tape, mut budget) = (Tape { words: &mut *saved.words, at: saved.at }, *saved_budget);
-        let pause = self.run_on::<C>(&mut tape, context, &mut budget, world, observer);
+        let trap = self.run_on::<C>(&mut tape, context, &mut budget, world, observer);
         (saved.at, *saved_budget) = (tape.at, budget);
-        pause
+        trap
     }
 
     #[inline(always)]
@@ -54,42 +54,42 @@ impl ReadBack {
         budget: &mut Budget,
         world: &mut World,
         observer: &mut impl Observer,
-    ) -> Pause {
+    ) -> Trap {
         loop {
             context.frozen = context.program.target == Target::Head && self.size.0 > 0;
             let before = if context.frozen { 0 } else { budget.steps };
             let mut steps = before;
-            let pause = C::reduce(tape, context, &mut steps, world, observer);
+            let trap = C::reduce(tape, context, &mut steps, world, observer);
             budget.steps -= before - steps;
             if C::REPEATS && steps != before && !context.program.templates().is_empty() {
                 // A rule without parameters takes a step each time it is read back, so it is not passed over.
                 self.repeats.forget_addresses();
             }
-            match pause {
-                Some(Pause::StepsSpent) if context.frozen => {}
-                Some(pause) => return pause,
+            match trap {
+                Some(Trap::StepsSpent) if context.frozen => {}
+                Some(trap) => return trap,
                 // A stream program ends at a port, never in a normal form.
-                None if context.program.io.is_some() => return Pause::Failed(Cause::MalformedOutput, 0),
+                None if context.program.io.is_some() => return Trap::Failed(Cause::MalformedOutput, 0),
                 None => {}
             }
             if budget.heads == 0 {
-                return Pause::HeadsSpent;
+                return Trap::HeadsSpent;
             }
             budget.heads -= 1;
             observer.see(Event::Emit, tape.snapshot());
-            if let Err(pause) = self.emit::<C>(tape, context) {
-                return pause;
+            if let Err(trap) = self.emit::<C>(tape, context) {
+                return trap;
             }
         }
     }
 
     /// Adds the stuck head to the result, and turns to the next part of it.
     #[inline(always)]
-    fn emit<C: Calculus>(&mut self, tape: &mut Tape<'_>, context: Context<'_>) -> Result<(), Pause> {
+    fn emit<C: Calculus>(&mut self, tape: &mut Tape<'_>, context: Context<'_>) -> Result<(), Trap> {
         let (mut token, mut length) = C::token(tape);
         loop {
             if length.0 > context.program.limits.max_size.0 - self.size.0 || token.head.is_opaque() {
-                return Err(Pause::TooLarge);
+                return Err(Trap::TooLarge);
             }
             self.size.0 += length.0;
             if context.program.keep_results {
@@ -100,7 +100,7 @@ impl ReadBack {
                 self.repeats.end_measuring(tape, self.size);
             }
             if !C::advance(tape, context.code) {
-                return Err(Pause::Halted);
+                return Err(Trap::Halted);
             }
             if !measures || !self.repeats.passes_over(tape, self.size) {
                 return Ok(());

@@ -3,7 +3,7 @@
 //! Neighbouring classes differ only in the last holes filled, so their runs agree up to there.
 //! The machine is saved at each hole, and the next class resumes from the hole that it changes.
 
-use super::Pause;
+use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::dialects::with_calculus;
 use super::tape::{Registers, Tape};
@@ -19,9 +19,9 @@ use crate::term::Size;
 /// Enough for [`WALK_STEPS`](crate::compile::space::WALK_STEPS) steps of any but huge rules.
 const TAPE_WORDS: usize = 1 << 17;
 
-/// How the walk of a class ended.
+/// How the walk has sorted a class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
+pub(crate) enum Triage {
     /// It reached a normal form; with goals, the one that they ask for.
     Halted,
     /// Its normal form, if it has one, is not the goals'.
@@ -38,7 +38,7 @@ pub(crate) enum Ending {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Class {
     pub ranks: Ranks,
-    pub ending: Ending,
+    pub triage: Triage,
     pub steps: Steps,
     pub size: Size,
 }
@@ -126,10 +126,10 @@ impl<'a> Walker<'a> {
                 machine.rewind::<C>(history, unranker.depth());
                 machine.fill_head::<C>(&unranker.image, true);
             }
-            let ending = machine.run_class::<C>(program, space, unranker, history, world);
+            let triage = machine.run_class::<C>(program, space, unranker, history, world);
             let count = unranker.remaining().min(ranks.end().0 - first.0);
             let (steps, size) = (Steps(fuel - machine.steps_left), Size(machine.size.into()));
-            visit(Class { ranks: Ranks { first, count }, ending, steps, size }, unranker, &world.output);
+            visit(Class { ranks: Ranks { first, count }, triage, steps, size }, unranker, &world.output);
             first.0 += count;
         }
     }
@@ -197,7 +197,7 @@ impl Machine<'_> {
         unranker: &mut Unranker<'_>,
         history: &mut History,
         world: &mut World,
-    ) -> Ending {
+    ) -> Triage {
         let (has_goals, max_size) = (!space.expected.is_empty(), space.max_size(program));
         loop {
             // With effects only the head is reduced.
@@ -205,14 +205,14 @@ impl Machine<'_> {
             let context =
                 Context { program, code: bytemuck::cast_slice(&unranker.image), blocks: &[], frozen };
             let mut steps = if frozen { 0 } else { self.steps_left };
-            let pause = C::reduce(&mut self.tape, context, &mut steps, world, &mut ());
+            let trap = C::reduce(&mut self.tape, context, &mut steps, world, &mut ());
             self.steps_left = if frozen { self.steps_left } else { steps };
             let head = self.tape.at.head;
-            if let Some(pause) = pause.filter(|&pause| !frozen || pause != Pause::StepsSpent) {
-                return match pause {
-                    Pause::StepsSpent => space.out_of_steps(program),
-                    Pause::NeedsInput => Ending::Starved,
-                    _ => Ending::Survived,
+            if let Some(trap) = trap.filter(|&trap| !frozen || trap != Trap::StepsSpent) {
+                return match trap {
+                    Trap::StepsSpent => space.out_of_steps(program),
+                    Trap::NeedsInput => Triage::Starved,
+                    _ => Triage::Survived,
                 };
             } else if head.has_tag(Tag::Slot) {
                 let open = unranker.image[place(head)] == head;
@@ -225,13 +225,13 @@ impl Machine<'_> {
             }
             let (token, length) = C::token(&self.tape);
             if has_goals && space.expected.get(self.heads as usize) != Some(&token) {
-                return Ending::Rejected;
+                return Triage::Rejected;
             } else if length.0 > max_size.0 - u64::from(self.size) {
                 return space.out_of_size(program);
             }
             (self.size, self.heads) = (self.size + length.0 as u32, self.heads + 1);
             if !C::advance(&mut self.tape, context.code) {
-                return Ending::Halted;
+                return Triage::Halted;
             }
         }
     }
@@ -244,15 +244,15 @@ impl Space<'_> {
         Size(if self.expected.is_empty() { program.limits.max_size.0.min(WALK_SIZE) } else { WALK_SIZE })
     }
 
-    pub fn out_of_steps(&self, program: &Program) -> Ending {
+    pub fn out_of_steps(&self, program: &Program) -> Triage {
         self.at_limit(program.walk_fuel() == program.limits.fuel)
     }
 
-    pub fn out_of_size(&self, program: &Program) -> Ending {
+    pub fn out_of_size(&self, program: &Program) -> Triage {
         self.at_limit(self.max_size(program) == program.limits.max_size)
     }
 
-    fn at_limit(&self, users_own: bool) -> Ending {
-        if users_own && self.expected.is_empty() { Ending::Stopped } else { Ending::Survived }
+    fn at_limit(&self, users_own: bool) -> Triage {
+        if users_own && self.expected.is_empty() { Triage::Stopped } else { Triage::Survived }
     }
 }

@@ -8,29 +8,28 @@ use crate::compile::space::{CANDIDATE_PLACE, Rank, Ranks, Space};
 use crate::compile::word::Word;
 use crate::fleet::{WalkSetup, Walked};
 use crate::gpu::layout::{
-    self, Record, SCORE_SIZE_SHIFT, SCORE_VERDICT_SHIFT, Settings, TOPIC_SHIFT, Topic, Verdict, from_wide,
-    wide,
+    self, Record, SCORE_SIZE_SHIFT, SCORE_STOP_SHIFT, Settings, StopCode, TOPIC_SHIFT, Topic, from_wide, wide,
 };
 use crate::gpu::{DeviceError, Kernel};
-use crate::machine::{Class, Ending, Sketch};
+use crate::machine::{Class, Sketch, Triage};
 use crate::options::Steps;
 use crate::term::{Effect, Size};
 use crate::tuning::Tuning;
 
-/// What each verdict means, of those that the CPU's walk would give for the same class.
-fn endings(plan: &Plan, space: &Space<'_>) -> [(Verdict, Ending); 5] {
+/// What each stop code means, of those that the CPU's walk would give for the same class.
+fn triages(plan: &Plan, space: &Space<'_>) -> [(StopCode, Triage); 5] {
     [
-        (Verdict::Halted, Ending::Halted),
-        (Verdict::Rejected, Ending::Rejected),
-        (Verdict::NeedsInput, Ending::Starved),
-        (Verdict::OutOfFuel, space.out_of_steps(&plan.program)),
-        (Verdict::TooLarge, space.out_of_size(&plan.program)),
+        (StopCode::Halted, Triage::Halted),
+        (StopCode::Rejected, Triage::Rejected),
+        (StopCode::NeedsInput, Triage::Starved),
+        (StopCode::OutOfFuel, space.out_of_steps(&plan.program)),
+        (StopCode::TooLarge, space.out_of_size(&plan.program)),
     ]
 }
 
 pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> WalkSetup {
     let (program, grammar) = (&plan.program, space.grammar);
-    let tallied = endings(plan, space).into_iter().filter(|&(_, ending)| plan.is_settled_by(ending));
+    let tallied = triages(plan, space).into_iter().filter(|&(_, triage)| plan.is_settled_by(triage));
     let first_context = (grammar.kinds().len() + grammar.productions().len()) as u32;
     let image_groups = space.image_groups as u32;
     let least_capacity = image_groups + 2 * program.reserve() as u32;
@@ -40,7 +39,7 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> Wal
             space_count: wide(grammar.kind(space.candidate_kind()).count.unwrap_or(0)),
             key: wide(space.key),
             champions: plan.request.champions() as u32,
-            tallied_verdicts: tallied.map(|(verdict, _)| 1 << verdict as u32).sum(),
+            tallied_stops: tallied.map(|(stop_code, _)| 1 << stop_code as u32).sum(),
             first_context,
             context_groups: space.context.len() as u32,
             first_expected: first_context + space.context.len() as u32,
@@ -129,7 +128,7 @@ impl Decoder<'_> {
     fn take(&mut self, &Record { job, kind, first, second }: &Record) -> Option<()> {
         let (topic, detail) = (*Topic::ALL.get((kind >> TOPIC_SHIFT) as usize)?, kind % (1 << TOPIC_SHIFT));
         let steps = Steps((detail % (1 << SCORE_SIZE_SHIFT)).into());
-        let size = Size(((detail % (1 << SCORE_VERDICT_SHIFT)) >> SCORE_SIZE_SHIFT).into());
+        let size = Size(((detail % (1 << SCORE_STOP_SHIFT)) >> SCORE_SIZE_SHIFT).into());
         let ranks = |count: u32| {
             let (job, offset, count) = (self.jobs.get(job as usize)?, u64::from(first), u64::from(count));
             (offset + count <= job.count).then(|| Ranks { first: Rank(job.first.0 + offset), count })
@@ -149,10 +148,10 @@ impl Decoder<'_> {
             Topic::Group => self.add_group(job, [Word(first), Word(second)]),
             Topic::Offset => self.sketches.get_mut(&job)?.offset = from_wide([first, second]),
             Topic::Unsettled => {
-                let mut endings = endings(self.plan, self.space).into_iter();
-                let (_, ending) =
-                    endings.find(|&(verdict, _)| verdict as u32 == detail >> SCORE_VERDICT_SHIFT)?;
-                let class = Class { ranks: ranks(second)?, ending, steps, size };
+                let mut triages = triages(self.plan, self.space).into_iter();
+                let (_, triage) =
+                    triages.find(|&(stop_code, _)| stop_code as u32 == detail >> SCORE_STOP_SHIFT)?;
+                let class = Class { ranks: ranks(second)?, triage, steps, size };
                 self.found.unsettled.push(Unsettled { class, sketch: self.sketches.remove(&job)? });
             }
         }

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::plan::Plan;
 use super::request::Listed;
-use super::tally::{Fate, Tally};
+use super::tally::{Tally, Verdict};
 use crate::batch::Runner;
 use crate::compile::space::{Ranks, Space, pieces};
-use crate::machine::{Class, Ending, Sketch, Walker};
+use crate::machine::{Class, Sketch, Triage, Walker};
 
 /// How many pieces each thread gets, so that slow ones even out.
 const PIECES_A_THREAD: u64 = 64;
@@ -34,26 +34,26 @@ pub(super) struct Findings {
 }
 
 impl Plan {
-    /// Whether a class with this ending needs nothing but counting.
+    /// Whether a class with this triage needs nothing but counting.
     #[inline]
-    pub(super) fn is_settled_by(&self, ending: Ending) -> bool {
-        match ending {
-            Ending::Halted => self.goals.is_empty() && self.request.list != Some(Listed::Halted),
-            Ending::Stopped => !self.request.prove && self.request.list != Some(Listed::Unknown),
-            Ending::Starved => self.request.list != Some(Listed::Unknown),
-            Ending::Rejected => true,
-            Ending::Survived => false,
+    pub(super) fn is_settled_by(&self, triage: Triage) -> bool {
+        match triage {
+            Triage::Halted => self.goals.is_empty() && self.request.list != Some(Listed::Halted),
+            Triage::Stopped => !self.request.prove && self.request.list != Some(Listed::Unknown),
+            Triage::Starved => self.request.list != Some(Listed::Unknown),
+            Triage::Rejected => true,
+            Triage::Survived => false,
         }
     }
 }
 
 /// What the walk alone says of `class`.
 #[inline]
-pub(super) fn fate(class: &Class) -> Fate {
-    match class.ending {
-        Ending::Halted => Fate::Halted(class.steps, class.size),
-        Ending::Rejected => Fate::Rejected,
-        Ending::Stopped | Ending::Survived | Ending::Starved => Fate::Unknown,
+pub(super) fn verdict(class: &Class) -> Verdict {
+    match class.triage {
+        Triage::Halted => Verdict::Halted(class.steps, class.size),
+        Triage::Rejected => Verdict::Rejected,
+        Triage::Stopped | Triage::Survived | Triage::Starved => Verdict::Unknown,
     }
 }
 
@@ -71,9 +71,9 @@ impl Findings {
                 piece,
                 #[inline(always)]
                 |class, unranker, output| {
-                    if plan.is_settled_by(class.ending) {
-                        found.tally.count(class.ranks, fate(&class), champions);
-                        if space.distribution && class.ending == Ending::Halted {
+                    if plan.is_settled_by(class.triage) {
+                        found.tally.count(class.ranks, verdict(&class), champions);
+                        if space.distribution && class.triage == Triage::Halted {
                             found.tally.outputs.count(output, unranker.serialised_bits(), class.ranks.first);
                         }
                         found.steps =

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::findings::{self, Findings, Unsettled};
 use super::plan::Plan;
 use super::request::Listed;
-use super::tally::{Entry, Fate};
+use super::tally::{Entry, Verdict};
 use crate::batch::{Engines, Runner};
 use crate::compile::space::{Ranks, Space};
-use crate::machine::{Class, Ending, Sketch, Unranker, Walker};
+use crate::machine::{Class, Sketch, Triage, Unranker, Walker};
 use crate::options::{Backend, Steps};
 use crate::outcome::{Outcome, Status};
 use crate::prove::Prover;
@@ -43,7 +43,7 @@ struct Candidate<'a> {
     term: Term,
     has_holes: bool,
     /// What is known already.
-    fate: Option<Fate>,
+    verdict: Option<Verdict>,
     /// Whether a proof could still change that.
     provable: bool,
 }
@@ -111,7 +111,7 @@ impl Judge<'_> {
                     candidates.extend(piece.pieces(1).zip(self.terms(piece)).map(|(members, term)| {
                         self.proved(
                             prover,
-                            Candidate { members, term, has_holes: false, fate: None, provable: true },
+                            Candidate { members, term, has_holes: false, verdict: None, provable: true },
                         )
                     }));
                 });
@@ -152,35 +152,35 @@ impl Judge<'_> {
     }
 
     /// What the walk has settled of a class, and whether a proof could change that.
-    fn known(&self, class: &Class) -> (Option<Fate>, bool) {
-        let settled = match class.ending {
+    fn known(&self, class: &Class) -> (Option<Verdict>, bool) {
+        let settled = match class.triage {
             // A match is confirmed against each goal's own limits, and an output is taken from its run.
-            Ending::Halted => self.plan.goals.is_empty() && !self.plan.request.distribution,
-            Ending::Stopped | Ending::Rejected | Ending::Starved => true,
-            Ending::Survived => false,
+            Triage::Halted => self.plan.goals.is_empty() && !self.plan.request.distribution,
+            Triage::Stopped | Triage::Rejected | Triage::Starved => true,
+            Triage::Survived => false,
         };
         // The reference takes nothing on trust that the walk has found.
         let is_trusted = self.runner.options.backend != Backend::Reference;
-        let provable = matches!(class.ending, Ending::Stopped | Ending::Survived);
-        ((settled && is_trusted).then(|| findings::fate(class)), provable)
+        let provable = matches!(class.triage, Triage::Stopped | Triage::Survived);
+        ((settled && is_trusted).then(|| findings::verdict(class)), provable)
     }
 
     fn class<'c>(&self, unsettled: &'c Unsettled) -> Candidate<'c> {
-        let (fate, provable) = self.known(&unsettled.class);
+        let (verdict, provable) = self.known(&unsettled.class);
         let term = Unranker::of_class(self.space, &unsettled.sketch, 0).term(&self.plan.program);
         Candidate {
             members: Members::of(unsettled),
             term,
             has_holes: unsettled.sketch.has_holes(),
-            fate,
+            verdict,
             provable,
         }
     }
 
     /// A hole may hold bound variables, so no free variable can stand for it in a lambda term.
     fn needs_members(&self, Unsettled { class, sketch }: &Unsettled) -> bool {
-        let (fate, provable) = self.known(class);
-        self.plan.language().has_binders() && (provable || fate.is_none()) && sketch.has_holes()
+        let (verdict, provable) = self.known(class);
+        self.plan.language().has_binders() && (provable || verdict.is_none()) && sketch.has_holes()
     }
 
     /// Proofs are far quicker than runs that never end, and no term that halts has one.
@@ -191,7 +191,7 @@ impl Judge<'_> {
             && candidate.provable
             && plan.questions(&candidate.term).any(|term| diverges(&term))
         {
-            candidate.fate = Some(Fate::Diverges);
+            candidate.verdict = Some(Verdict::Diverges);
         }
         candidate
     }
@@ -200,7 +200,7 @@ impl Judge<'_> {
     fn decide<'c>(&self, candidates: Vec<Candidate<'c>>, found: &mut Findings) -> Vec<Members<'c>> {
         let plan = self.plan;
         let mut split = Vec::new();
-        let undecided = candidates.iter().filter(|candidate| candidate.fate.is_none());
+        let undecided = candidates.iter().filter(|candidate| candidate.verdict.is_none());
         let questions: Vec<Term> =
             undecided.flat_map(|it| plan.questions(&it.term)).map(Cow::into_owned).collect();
         let report = self.runner.run_on(self.engines, &questions, |_| ());
@@ -214,22 +214,22 @@ impl Judge<'_> {
         let mut wanted = Vec::new();
         for candidate in candidates {
             let (ran, ranks) =
-                (candidate.fate.is_none().then(|| outcomes.next()).flatten(), candidate.members.ranks);
-            let Some(fate) = candidate.fate.or_else(|| plan.judge(ran?, candidate.has_holes)) else {
+                (candidate.verdict.is_none().then(|| outcomes.next()).flatten(), candidate.members.ranks);
+            let Some(verdict) = candidate.verdict.or_else(|| plan.judge(ran?, candidate.has_holes)) else {
                 split.push(candidate.members);
                 continue;
             };
             let steps = ran.unwrap_or_default().iter().map(|outcome| outcome.steps.0).sum::<u64>();
             found.steps = found.steps.saturating_add(steps.saturating_mul(ranks.count));
             found.finished_on_gpu += if ran.is_some() && all_on_gpu { ranks.count } else { 0 };
-            found.tally.count(ranks, fate, plan.request.champions());
-            if let (true, Fate::Halted(..), Some([outcome])) = (plan.request.distribution, fate, ran) {
+            found.tally.count(ranks, verdict, plan.request.champions());
+            if let (true, Verdict::Halted(..), Some([outcome])) = (plan.request.distribution, verdict, ran) {
                 let output = outcome.effects.as_ref().map_or(&[][..], |effects| &effects.output);
                 let bits = serial::serialised(&candidate.term).map_or(0, |bits| bits.len() as u32 + 1);
                 found.tally.outputs.count(output, bits, ranks.first);
             }
-            if plan.is_match(fate) || plan.is_listed(fate) {
-                wanted.push((candidate.members, fate));
+            if plan.is_match(verdict) || plan.is_listed(verdict) {
+                wanted.push((candidate.members, verdict));
             }
         }
         if plan.request.list.is_none() {
@@ -245,20 +245,24 @@ impl Judge<'_> {
         split
     }
 
-    fn write_out(&self, wanted: &[(Members<'_>, Fate)], found: &mut Findings) {
+    fn write_out(&self, wanted: &[(Members<'_>, Verdict)], found: &mut Findings) {
         let entries = self.each(
             wanted,
             || (),
-            |(), &(members, fate), entries| {
-                let (steps, size) =
-                    if let Fate::Halted(steps, size) = fate { (steps, size) } else { (Steps(0), Size(0)) };
-                let entry = |(rank, term)| (Entry { rank, term: self.plan.spell(&term), steps, size }, fate);
+            |(), &(members, verdict), entries| {
+                let (steps, size) = if let Verdict::Halted(steps, size) = verdict {
+                    (steps, size)
+                } else {
+                    (Steps(0), Size(0))
+                };
+                let entry =
+                    |(rank, term)| (Entry { rank, term: self.plan.spell(&term), steps, size }, verdict);
                 entries.extend(members.ranks.iter().zip(self.terms(members)).map(entry));
             },
         );
-        for (entry, fate) in entries {
-            found.tally.matches.extend(self.plan.is_match(fate).then(|| entry.clone()));
-            found.tally.listed.extend(self.plan.is_listed(fate).then_some(entry));
+        for (entry, verdict) in entries {
+            found.tally.matches.extend(self.plan.is_match(verdict).then(|| entry.clone()));
+            found.tally.listed.extend(self.plan.is_listed(verdict).then_some(entry));
         }
     }
 }
@@ -271,31 +275,31 @@ impl Plan {
     }
 
     /// `None` if a run may have stopped at a hole.
-    fn judge(&self, outcomes: &[Outcome], has_holes: bool) -> Option<Fate> {
+    fn judge(&self, outcomes: &[Outcome], has_holes: bool) -> Option<Verdict> {
         let unsure = |outcome: &Outcome| has_holes && outcome.status == Status::TooLarge;
         let wrong = |(outcome, goal): (&Outcome, &super::goal::Goal)| match outcome.status {
             Status::Halted => outcome.result.as_ref() != Some(&goal.answer),
             status => status == Status::TooLarge && !has_holes,
         };
         if outcomes.iter().zip(&self.goals).any(wrong) {
-            return Some(Fate::Rejected);
+            return Some(Verdict::Rejected);
         }
         let steps = Steps(outcomes.iter().map(|outcome| outcome.steps.0).sum());
         let size: Option<u64> = outcomes.iter().map(|outcome| Some(outcome.size?.0)).sum();
         (!outcomes.iter().any(unsure))
-            .then(|| size.map_or(Fate::Unknown, |size| Fate::Halted(steps, Size(size))))
+            .then(|| size.map_or(Verdict::Unknown, |size| Verdict::Halted(steps, Size(size))))
     }
 
-    fn is_match(&self, fate: Fate) -> bool {
-        !self.goals.is_empty() && matches!(fate, Fate::Halted(..))
+    fn is_match(&self, verdict: Verdict) -> bool {
+        !self.goals.is_empty() && matches!(verdict, Verdict::Halted(..))
     }
 
-    fn is_listed(&self, fate: Fate) -> bool {
+    fn is_listed(&self, verdict: Verdict) -> bool {
         matches!(
-            (self.request.list, fate),
-            (Some(Listed::Halted), Fate::Halted(..))
-                | (Some(Listed::Diverges), Fate::Diverges)
-                | (Some(Listed::Unknown), Fate::Unknown)
+            (self.request.list, verdict),
+            (Some(Listed::Halted), Verdict::Halted(..))
+                | (Some(Listed::Diverges), Verdict::Diverges)
+                | (Some(Listed::Unknown), Verdict::Unknown)
         )
     }
 }

@@ -7,9 +7,9 @@ use crate::compile::space::{Rank, Ranks};
 use crate::options::Steps;
 use crate::term::Size;
 
-/// What became of a term.
+/// What a search decides of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum Verdict {
     /// With goals: it meets them all.
     Halted(Steps, Size),
     /// It fails a goal.
@@ -64,15 +64,15 @@ impl Tally {
     }
 
     #[inline]
-    pub(super) fn count(&mut self, ranks: Ranks, fate: Fate, champions: usize) {
-        match fate {
-            Fate::Halted(steps, size) => {
+    pub(super) fn count(&mut self, ranks: Ranks, verdict: Verdict, champions: usize) {
+        match verdict {
+            Verdict::Halted(steps, size) => {
                 self.count_halted((u64::BITS - steps.0.leading_zeros()) as usize, ranks.count);
                 self.nominate(ranks, steps, size, champions);
             }
-            Fate::Rejected => self.rejected += ranks.count,
-            Fate::Diverges => self.diverges += ranks.count,
-            Fate::Unknown => self.unknown += ranks.count,
+            Verdict::Rejected => self.rejected += ranks.count,
+            Verdict::Diverges => self.diverges += ranks.count,
+            Verdict::Unknown => self.unknown += ranks.count,
         }
     }
 
