@@ -2,14 +2,18 @@
 
 use std::hint::select_unpredictable;
 
+use wide::i32x4;
+
 use super::cells::Cells;
 use super::core::Globals;
 use super::core::instruction::Instruction;
 use super::word::{
-    Address, CODE_SHIFT, Code, Group, RULE_ADDRESS_MASK, RULE_ARITY_MASK, Tag, Token, VALUE_BIT, Word,
+    Address, CODE_SHIFT, Code, Group, RULE_ADDRESS_MASK, RULE_ARITY_MASK, TAG_SHIFT, Tag, Token, VALUE_BIT,
+    Word,
 };
 use crate::options::{Limits, Options, Steps, Strategy, Target};
 use crate::outcome::{Effects, Outcome, Status};
+use crate::term::built_in::I;
 use crate::term::{
     Builtin, DeBruijn, Effect, Io, Language, Name, Node, PairId, PrefixBuilder, Rules, Shape, Term,
 };
@@ -255,11 +259,9 @@ impl Program {
         let root = self.word(term.root());
         let mut usual = is_usual(term.root(), root, nodes.len() as u32);
         if self.rule_names.is_empty() {
-            // Without rules a node is its own word, and this loop is vectorised.
-            for (nth, (word, &node)) in words.iter_mut().zip(nodes).enumerate() {
-                *word = Word(node.bits());
-                usual &= (word.0 <= Word::I.0) | is_variable_or_earlier(node, nth as u32);
-            }
+            // Without rules a node is its own word.
+            words.copy_from_slice(bytemuck::cast_slice(nodes));
+            usual &= are_plain(nodes);
         } else {
             for (nth, (word, &node)) in words.iter_mut().zip(nodes).enumerate() {
                 *word = self.word(node);
@@ -389,4 +391,25 @@ fn is_variable_or_earlier(node: Node, nth: u32) -> bool {
     // As signed numbers, pairs come before all other nodes.
     let own_pair = Node::application(PairId(nth / 2));
     Word(node.bits()).has_tag(Tag::Variable) | (node.bits().cast_signed() < own_pair.bits().cast_signed())
+}
+
+/// Whether each of a term's nodes is built in or [`is_variable_or_earlier`], two pairs at a time.
+#[inline(always)]
+fn are_plain(nodes: &[Node]) -> bool {
+    let signed = |node: Node| node.bits().cast_signed();
+    let [first, second] = [0, 1].map(|pair| signed(Node::application(PairId(pair))));
+    let (mut own_pairs, mut plain) = (i32x4::from_array([first, first, second, second]), i32x4::splat(-1));
+    let mut check = |nodes: [Node; 4]| {
+        let bits = i32x4::from_array(nodes.map(signed));
+        let is_variable = (bits >> TAG_SHIFT).simd_eq(i32x4::splat(Tag::Variable as i32));
+        let is_built_in = bits.simd_gt(i32x4::splat(-1)) & bits.simd_lt(i32x4::splat(signed(I) + 1));
+        plain &= is_variable | is_built_in | bits.simd_lt(own_pairs);
+        own_pairs += i32x4::splat(2);
+    };
+    let (whole, rest) = nodes.as_chunks();
+    whole.iter().copied().for_each(&mut check);
+    if let [function, argument] = *rest {
+        check([function, argument, I, I]);
+    }
+    plain.all()
 }

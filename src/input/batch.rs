@@ -213,7 +213,7 @@ impl Runner {
                 read += block.bytes() as u64;
                 let share_read = bytes.map(|bytes| (read as f64 / bytes as f64).min(1.0));
                 monitor.report(|progress| progress.share_read = share_read);
-                read_ahead.follow(runner.has_devices());
+                read_ahead.follow(runner.has_devices(), runner.threads());
             });
         let mut stats = runner.pipeline(&feed, Engines::Chosen, blocks, |rows| {
             monitor.report(|progress| progress.done += rows.count);

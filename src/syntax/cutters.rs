@@ -33,11 +33,18 @@ pub(crate) struct ReadAhead {
     pub clock: HostClock,
     /// Whether blocks had better be as large as they may, rather than fit a core's cache.
     feeds_devices: AtomicBool,
+    is_wanted: AtomicBool,
 }
 
 impl ReadAhead {
-    pub fn follow(&self, feeds_devices: bool) {
+    /// Says who takes the blocks. A few cores are served better without cutters, which would only take turns with them.
+    pub fn follow(&self, feeds_devices: bool, threads: usize) {
         self.feeds_devices.store(feeds_devices, Ordering::Relaxed);
+        self.is_wanted.store(feeds_devices || threads > CORES_A_CUTTER, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_wanted(&self) -> bool {
+        self.is_wanted.load(Ordering::Relaxed)
     }
 }
 

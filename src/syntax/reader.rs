@@ -66,7 +66,7 @@ impl Reader {
                 return Ok(None);
             }
             let takes_cuts = self.takes_plain_lines();
-            if takes_cuts && self.plain_blocks >= BLOCKS_BEFORE_CUTTERS {
+            if takes_cuts && self.plain_blocks >= BLOCKS_BEFORE_CUTTERS && self.read_ahead.is_wanted() {
                 self.lines.start_cutters(&self.read_ahead)?;
             }
             let take = |cut, first| if takes_cuts { self.builder.add_cut(cut, first) } else { Err(cut) };

@@ -24,7 +24,7 @@ fn a_bad_line_is_named_and_the_rest_runs() {
     assert!(ran.err.contains("<stdin>:4:3: unexpected `$`"), "{}", ran.err);
 }
 
-/// Threads read a large plain input ahead. No line that ends in CR LF is plain to them.
+/// For so many threads, others read a large plain input ahead. No line that ends in CR LF is plain to them.
 #[test]
 fn a_large_input_reads_the_same_with_either_line_end() {
     let mut lines: Vec<String> = warpler::internals::random_terms("BCK", 5..=25, 1)
@@ -40,7 +40,7 @@ fn a_large_input_reads_the_same_with_either_line_end() {
     let [unix, windows] = ["\n", "\r\n"].map(|end| {
         let path = folder.path().join("terms.cl");
         std::fs::write(&path, lines.join(end)).unwrap();
-        warpler(&["run", path.to_str().unwrap(), "--format", "csv"]).out
+        warpler(&["run", path.to_str().unwrap(), "--format", "csv", "--threads", "8"]).out
     });
     assert!(unix == windows && unix.lines().count() > 60_000);
 }
