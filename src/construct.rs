@@ -11,8 +11,8 @@ fn refusal(cause: impl Into<String>) -> Error {
 }
 
 impl Term {
-    /// This term applied to `argument`. Both must be of one language, but a term of free variables
-    /// alone fits combinators and lambda terms.
+    /// This term applied to `argument`. Both must be of one language, but a term that has only
+    /// lower-case letters for its leaves, such as `f x`, fits combinators and lambda terms.
     ///
     /// ```
     /// use warpler::Term;

@@ -7,6 +7,7 @@ use crate::compile::word::Token;
 use crate::gpu::DeviceError;
 use crate::message::Message;
 use crate::options::Bytes;
+use crate::syntax::SyntaxError;
 use crate::term::{Cell, Rule, Size};
 
 /// Why a job could not start, or go on. A term that is wrong stops no job: it gets a [`Status`](crate::Status).
@@ -46,6 +47,12 @@ pub enum Error {
     /// State files cannot be used. The text has a line for each fault, which names its file.
     #[error("{0}")]
     State(String),
+}
+
+impl From<SyntaxError> for Error {
+    fn from(error: SyntaxError) -> Self {
+        Self::Input(error.message())
+    }
 }
 
 impl Error {

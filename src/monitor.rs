@@ -1,6 +1,6 @@
 //! Progress and cancellation, from any thread.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -13,7 +13,7 @@ pub(crate) const CANCEL_POLL: Duration = Duration::from_millis(100);
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The rows that have been delivered, or the terms that a search has counted.
+    /// The rows that are ready, the terms that a search has counted, or the symbols that a stream program has written.
     pub done: u64,
     /// How many there will be, if that is known. A search for goals may end with any size, so it counts those begun.
     pub total: Option<u64>,
@@ -25,8 +25,15 @@ pub struct Progress {
 #[derive(Clone, Debug, Default)]
 pub struct Monitor {
     shared: Arc<Shared>,
-    /// If set, any change from this count is a cancellation, even one that has been reset since.
-    latch: Option<u64>,
+    latch: Option<Arc<Latch>>,
+}
+
+/// What stops one job alone, and for good.
+#[derive(Debug)]
+struct Latch {
+    /// Any change from this count is a cancellation, even one that has been reset since.
+    changes: u64,
+    is_stopped: AtomicBool,
 }
 
 #[derive(Debug, Default)]
@@ -54,17 +61,28 @@ impl Monitor {
     /// Whether jobs are being stopped.
     pub fn is_cancelled(&self) -> bool {
         let changes = self.shared.changes.load(Ordering::SeqCst);
-        changes % 2 == 1 || self.latch.is_some_and(|latch| latch != changes)
+        changes % 2 == 1
+            || self
+                .latch
+                .as_ref()
+                .is_some_and(|latch| latch.changes != changes || latch.is_stopped.load(Ordering::SeqCst))
     }
 
-    /// That of the job which is running, or of the last.
+    /// That of the job which is running, or of the last. Jobs that run at once need a runner each:
+    /// see [`Runner::with_options`](crate::Runner::with_options).
     pub fn progress(&self) -> Progress {
         *lock(&self.shared.progress)
     }
 
     /// One that stays cancelled, for a job whose threads must all agree that it has been.
     pub(crate) fn latched(&self) -> Self {
-        Self { shared: Arc::clone(&self.shared), latch: Some(self.shared.changes.load(Ordering::SeqCst)) }
+        let latch = Latch { changes: self.shared.changes.load(Ordering::SeqCst), is_stopped: false.into() };
+        Self { shared: Arc::clone(&self.shared), latch: Some(latch.into()) }
+    }
+
+    /// Cancels the job of a latched monitor, and no other.
+    pub(crate) fn stop_job(&self) {
+        self.latch.iter().for_each(|latch| latch.is_stopped.store(true, Ordering::SeqCst));
     }
 
     pub(crate) fn report(&self, change: impl FnOnce(&mut Progress)) {

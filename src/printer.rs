@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::compile::{Basis, translate};
 use crate::error::Error;
 use crate::message::{Message, Setting, message};
-use crate::syntax::{Notation, misfit_variable};
+use crate::syntax::Notation;
 use crate::term::{Language, Rules, Size, Term};
 
 impl Term {
@@ -21,12 +21,23 @@ impl Term {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn translate(&self, language: Language, rules: &Rules) -> Result<Self, Error> {
-        translate(self, rules, language, None).map_err(|cause| Error::Term(cause.into()))
+        self.translated(language, None, rules)
     }
 
     /// The same, with no combinators but those of `basis`.
     pub fn in_basis(&self, basis: Basis, rules: &Rules) -> Result<Self, Error> {
-        translate(self, rules, Language::Combinators, Some(basis)).map_err(|cause| Error::Term(cause.into()))
+        self.translated(Language::Combinators, Some(basis), rules)
+    }
+
+    fn translated(&self, language: Language, basis: Option<Basis>, rules: &Rules) -> Result<Self, Error> {
+        let translated =
+            self.check_names(language).and_then(|()| Ok(translate(self, rules, language, basis)?));
+        translated.map_err(Error::Term)
+    }
+
+    fn check_names(&self, language: Language) -> Result<(), Message> {
+        let refusal = |name| Err(format!("among combinators, `{name}` is no variable").into());
+        self.misfit_variable(language).map_or(Ok(()), refusal)
     }
 }
 
@@ -59,21 +70,28 @@ impl<'a> Printer<'a> {
 
     /// Appends `term` to `out`, or says why `notation` cannot express it.
     pub fn write(&self, term: &Term, notation: Notation, out: &mut String) -> Result<(), Error> {
-        let written = self.translated(term, notation).and_then(|term| {
-            self.check_size(&term, notation)?;
-            Ok(notation.print(&term, out)?)
-        });
+        let written =
+            term.check_names(notation.language()).and_then(|()| self.write_any_names(term, notation, out));
         written.map_err(Error::Term)
+    }
+
+    /// The same, though a free variable may not read back as one.
+    pub(crate) fn write_any_names(
+        &self,
+        term: &Term,
+        notation: Notation,
+        out: &mut String,
+    ) -> Result<(), Message> {
+        let term = self.translated(term, notation)?;
+        self.check_size(&term, notation)?;
+        Ok(notation.print(&term, out)?)
     }
 
     /// Appends a result, which is never lost: one that `notation` cannot express is written in its
     /// own, whatever its size, and the reason is returned.
     pub fn write_result(&self, term: &Term, notation: Notation, out: &mut String) -> Option<Message> {
-        let misfit = term.language().loses_names_in(notation.language()).then(|| misfit_variable(term));
-        let cause = match misfit.flatten() {
-            Some(name) => format!("among combinators, `{name}` is no variable").into(),
-            None => self.translated(term, notation).and_then(|term| Ok(notation.print(&term, out)?)).err()?,
-        };
+        let translated = term.check_names(notation.language()).and_then(|()| self.translated(term, notation));
+        let cause = translated.and_then(|term| Ok(notation.print(&term, out)?)).err()?;
         out.push_str(&term.to_string());
         Some(message!("the result is in another notation: ", cause))
     }

@@ -15,7 +15,7 @@ use super::verify::verify;
 use crate::error::Error;
 use crate::fleet::{Consignment, Fleet, Notice, Parcel, Scratch, Setup, Shared, Ticket};
 use crate::machine::{Allowance, Lane};
-use crate::monitor::CANCEL_POLL;
+use crate::monitor::{CANCEL_POLL, Progress};
 use crate::options::{Backend, Instance};
 use crate::outcome::{Outcome, Status};
 use crate::reference::Rewriter;
@@ -64,6 +64,7 @@ impl Runner {
     /// The outcome has no output: that has gone to `terminal`.
     pub(crate) fn run_conversation(&self, term: &Term, terminal: &mut dyn Terminal) -> Result<Report, Error> {
         let (stopwatch, mut counts) = (self.stopwatch(), Stats::default());
+        self.monitor.report(|progress| *progress = Progress::default());
         let mut conversation = Conversation {
             runner: self,
             term,
@@ -114,6 +115,7 @@ impl Conversation<'_> {
         if !new.is_empty() {
             self.transcript.iter_mut().for_each(|transcript| transcript.output.extend(new));
             self.terminal.write(new).map_err(Cut::Failed)?;
+            self.runner.monitor.report(|progress| progress.done += new.len() as u64);
         }
         (self.made, self.given) = (self.made + output.len(), self.given + new.len());
         if self.runner.monitor.is_cancelled() { Err(Cut::Cancelled) } else { Ok(()) }

@@ -21,14 +21,32 @@ impl<'a, F: Feed> Run<'a, F> {
         self.spawn(tasks, move |tasks| task.run(self, tasks));
     }
 
-    /// Queues a part of a long task. Such a part waits for a slow caller, as its rows may be large.
+    /// Queues a part of a long task.
     fn put_off(&'a self, task: Task<F>, tasks: &ScopeFifo<'a>) {
-        lock(&self.left_over).insert(task.first(), task);
+        lock(&self.left_over).tasks.insert(task.first(), task);
+        self.give_turn(tasks);
+    }
+
+    fn give_turn(&'a self, tasks: &ScopeFifo<'a>) {
         self.spawn(tasks, move |tasks| {
-            drop(lock(&self.delivering));
-            let earliest = lock(&self.left_over).pop_first();
-            earliest.expect("each spawn has its task").1.run(self, tasks);
+            let mut left_over = lock(&self.left_over);
+            if left_over.caller_is_busy {
+                left_over.parked += 1;
+                return;
+            }
+            let (_, earliest) = left_over.tasks.pop_first().expect("each turn has its task");
+            drop(left_over);
+            earliest.run(self, tasks);
         });
+    }
+
+    /// Says whether the caller has rows to take. Once it has none, what was parked goes on.
+    pub fn set_caller_busy(&'a self, is_busy: bool, tasks: &ScopeFifo<'a>) {
+        let mut left_over = lock(&self.left_over);
+        left_over.caller_is_busy = is_busy;
+        let freed = if is_busy { 0 } else { std::mem::take(&mut left_over.parked) };
+        drop(left_over);
+        (0..freed).for_each(|_| self.give_turn(tasks));
     }
 }
 

@@ -19,7 +19,6 @@ use super::run::{Engines, Run};
 use super::runner::Runner;
 use super::stats::Stats;
 use super::task::{Delivery, Task};
-use crate::lock::lock;
 
 /// The caller tells of so many blocks at a time, so that the reader is woken less often.
 const BLOCKS_AT_ONCE: u64 = 8;
@@ -43,7 +42,7 @@ impl Runner {
                 let (ordered, in_order) = unbounded();
                 threads.spawn(move || read(run, tasks, blocks, ordered));
                 let _abandons = Abandons(run);
-                deliver(run, &in_order, sink);
+                deliver(run, tasks, &in_order, sink);
                 run.is_abandoned()
             })
         });
@@ -104,23 +103,27 @@ fn read<'a, F: Feed>(
     }
 }
 
-fn deliver<F: Feed>(
-    run: &Run<'_, F>,
+fn deliver<'a, F: Feed>(
+    run: &'a Run<'a, F>,
+    tasks: &ScopeFifo<'a>,
     in_order: &Receiver<Receiver<Delivery<F::Rows>>>,
     mut sink: impl FnMut(F::Rows) -> ControlFlow<()>,
 ) {
     for (delivered, block) in (1..).zip(in_order) {
-        let (mut pending, mut busy) = (vec![block], None);
+        let mut pending = vec![block];
         while let Some(next) = pending.pop() {
-            busy.take_if(|_| next.is_empty());
+            if next.is_empty() {
+                run.set_caller_busy(false, tasks);
+            }
             // A delivery goes missing only when the run is cancelled, or its task has panicked, which the scope reports.
             let Ok(delivery) = next.recv() else { return };
-            busy.get_or_insert_with(|| lock(&run.delivering));
+            run.set_caller_busy(true, tasks);
             pending.extend(delivery.then.into_iter().rev());
             if run.is_abandoned() || delivery.rows.is_some_and(|rows| sink(rows).is_break()) {
                 return;
             }
         }
+        run.set_caller_busy(false, tasks);
         run.delivered_blocks.store(delivered, Ordering::Relaxed);
         if delivered % BLOCKS_AT_ONCE == 0 {
             run.ring();

@@ -31,6 +31,16 @@ pub(crate) enum Engines {
     Cpu,
 }
 
+/// What long tasks have left. It waits for a slow caller, as its rows may be large.
+pub(super) struct LeftOver<F: Feed> {
+    /// The earliest goes first, since later rows would only be held.
+    pub tasks: BTreeMap<Index, Task<F>>,
+    /// Whether the caller has rows to take.
+    pub caller_is_busy: bool,
+    /// How many of the tasks have no turn on a thread. No thread waits with them, since the caller may need it.
+    pub parked: usize,
+}
+
 pub(super) struct Run<'a, F: Feed> {
     pub runner: &'a Runner,
     pub feed: &'a F,
@@ -40,10 +50,7 @@ pub(super) struct Run<'a, F: Feed> {
     counts: Mutex<Stats>,
     /// What the CPU has reduced itself, in steps.
     pub cpu_work: AtomicU64,
-    /// What long tasks have left. The earliest goes first, since later rows would only be held.
-    pub left_over: Mutex<BTreeMap<Index, Task<F>>>,
-    /// Held for as long as the caller has rows to take.
-    pub delivering: Mutex<()>,
+    pub left_over: Mutex<LeftOver<F>>,
     pub delivered_blocks: AtomicU64,
     /// The tasks that are queued or running.
     busy: AtomicUsize,
@@ -64,8 +71,7 @@ impl<'a, F: Feed> Run<'a, F> {
             setups: Mutex::default(),
             counts: Mutex::default(),
             cpu_work: AtomicU64::new(0),
-            left_over: Mutex::default(),
-            delivering: Mutex::default(),
+            left_over: Mutex::new(LeftOver { tasks: BTreeMap::new(), caller_is_busy: false, parked: 0 }),
             delivered_blocks: AtomicU64::new(0),
             busy: AtomicUsize::new(0),
             bell,

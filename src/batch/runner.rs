@@ -56,6 +56,12 @@ pub struct Runner {
     pub(crate) monitor: Monitor,
 }
 
+impl std::fmt::Debug for Runner {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Runner").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
 fn start_threads(options: &Options) -> Result<Arc<rayon::ThreadPool>, Error> {
     let threads = options.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, Into::into);
     if threads > MAX_THREADS {
@@ -93,11 +99,22 @@ impl Runner {
         })
     }
 
-    /// A runner with other options and the same [`Monitor`]. It shares this one's threads and
+    /// A runner with other options, and a [`Monitor`] of its own. It shares this one's threads and
     /// devices where the options ask for the same, and then starts at once.
     pub fn with_options(&self, options: Options) -> Result<Self, Error> {
+        Ok(Self { monitor: Monitor::default(), ..self.for_job(options)? })
+    }
+
+    /// Whether this is one of its own threads, as in [`Chunk::add`](crate::Chunk::add). A job that
+    /// starts there would wait for itself, and so needs other threads.
+    pub(crate) fn is_on_own_thread(&self) -> bool {
+        self.pool.current_thread_index().is_some()
+    }
+
+    /// As [`Self::with_options`], for one of this runner's own jobs.
+    pub(crate) fn for_job(&self, options: Options) -> Result<Self, Error> {
         options.check()?;
-        let same_threads = options.threads == self.options.threads;
+        let same_threads = options.threads == self.options.threads && !self.is_on_own_thread();
         Ok(Self {
             program: Program::new(&options),
             pool: if same_threads { Arc::clone(&self.pool) } else { start_threads(&options)? },

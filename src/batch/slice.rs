@@ -25,6 +25,9 @@ pub struct Report {
 impl Runner {
     /// Reduces every term. If the device fails, the CPU finishes and the stats say so.
     pub fn run(&self, terms: &[Term]) -> Report {
+        if self.is_on_own_thread() {
+            return self.for_job(self.options.clone()).expect("threads can be started").run(terms);
+        }
         let total = Some(terms.len() as u64);
         let show = |done: usize| {
             self.monitor.report(|it| *it = Progress { done: done as u64, total, share_read: None })

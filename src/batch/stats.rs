@@ -16,7 +16,7 @@ pub struct Stats {
     pub adapter: Option<String>,
     /// Whether such an adapter is software, so that the time is no GPU's.
     pub software_adapter: bool,
-    /// How many instances there were.
+    /// How many instances there were. A run that is stopped counts those that it has reduced, delivered or not.
     pub instances: u64,
     /// The steps of all outcomes together.
     pub steps: Steps,

@@ -14,6 +14,7 @@ use crate::term::{Language, Term};
 const PAIR_BYTES: usize = 12;
 
 /// The terms that each function of [`Batch::pairs`](crate::Batch::pairs) is applied to. A device holds them once.
+#[derive(Clone, Debug)]
 pub struct Arguments {
     /// `None` for one that cannot be read.
     pub(super) terms: Vec<Option<Term>>,

@@ -1,7 +1,9 @@
 //! Batches that are reduced as they are read, and need not fit in memory.
 
 use std::ops::{ControlFlow, RangeInclusive};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use super::arguments::Arguments;
 use super::block::{BatchBlock, INTEGER_BYTES};
@@ -9,7 +11,7 @@ use super::executable::{Body, Executable};
 use super::feed::{BatchFeed, NewChunk, OpenChunk, Results};
 use super::recipe::Recipe;
 use super::row::{Chunk, HeldRows, Row};
-use super::sections::Input;
+use super::sections::{Input, NamedBlock};
 use super::series::{self, LineBlocks};
 use super::source::Source;
 use super::symbols::Symbols;
@@ -17,10 +19,15 @@ use crate::batch::{BLOCK_BYTES, Engines, Runner, Stats, text_bytes};
 use crate::error::Error;
 use crate::lock::lock;
 use crate::monitor::Progress;
-use crate::syntax::{Notation, ReadAhead};
+use crate::syntax::{LineNumber, Notation, ReadAhead};
 use crate::term::{Node, Term};
 
+/// A block of a slow iterator's terms goes off after so long.
+const GATHERING: Duration = Duration::from_millis(20);
+
 type Blocks<'a> = Box<dyn Iterator<Item = Result<BatchBlock, Error>> + Send + 'a>;
+
+type TextBlocks<'a> = Box<dyn Iterator<Item = Result<NamedBlock, Error>> + Send + 'a>;
 
 /// The instances of one run, which [`Runner::stream`] takes as it needs them.
 #[must_use = "a batch does nothing until a runner streams it"]
@@ -32,21 +39,39 @@ pub struct Batch<'a> {
     bytes: Option<u64>,
     total: Option<u64>,
     read_ahead: Arc<ReadAhead>,
+    /// That of its [`Input`], to be set if it stops early.
+    has_gap: Arc<AtomicBool>,
+}
+
+impl std::fmt::Debug for Batch<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Batch").finish_non_exhaustive()
+    }
 }
 
 impl<'a> Batch<'a> {
     fn new(recipe: Recipe<'a>, blocks: impl Iterator<Item = Result<BatchBlock, Error>> + Send + 'a) -> Self {
         let (blocks, read_ahead) = (Box::new(blocks), Arc::default());
-        Self { recipe, blocks, results: Results::Terms, bytes: None, total: None, read_ahead }
+        Self {
+            recipe,
+            blocks,
+            results: Results::Terms,
+            bytes: None,
+            total: None,
+            read_ahead,
+            has_gap: Arc::default(),
+        }
     }
 
-    /// These terms, which may be endless. They are taken on another thread, some thousands ahead of their rows.
+    /// These terms, which may be endless. They are taken on another thread, far ahead of their rows.
+    /// So the iterator must not wait for a row: to feed results back in, call [`Runner::run`] for each generation.
     pub fn terms(terms: impl IntoIterator<Item = Term, IntoIter: Send + 'a>) -> Self {
         let mut terms = terms.into_iter().fuse();
         let (least, most) = terms.size_hint();
         let blocks = std::iter::from_fn(move || {
-            let (mut block, mut bytes) = (Vec::new(), 0);
+            let (mut block, mut bytes, started) = (Vec::new(), 0, Instant::now());
             while bytes < BLOCK_BYTES
+                && (block.is_empty() || started.elapsed() < GATHERING)
                 && let Some(term) = terms.next()
             {
                 bytes += text_bytes(&term);
@@ -58,29 +83,38 @@ impl<'a> Batch<'a> {
         Self { total, ..Self::new(Recipe::Terms([Node::NONE; 256].into()), blocks) }
     }
 
-    /// The terms of an input. They are parsed on all threads, or on the device.
+    /// The terms that are left of an input. They are parsed on all threads, or on the device.
     pub fn read(input: &'a mut Input) -> Self {
         Self::of_text(Recipe::Terms(input.options.rules.letters().into()), input)
     }
 
-    /// The same, but each term is serialised and run by the loader.
+    /// The same, but each term is serialised and run by the loader. That is meant for a runner whose
+    /// target is [`Head`](crate::Target::Head).
     pub fn via_loader(input: &'a mut Input) -> Self {
         Self::of_text(Recipe::Loaded, input)
     }
 
+    /// `cut` makes the batch's blocks of the input's.
+    fn of_input<B>(recipe: Recipe<'a>, input: &'a mut Input, cut: impl FnOnce(TextBlocks<'a>) -> B) -> Self
+    where
+        B: Iterator<Item = Result<BatchBlock, Error>> + Send + 'a,
+    {
+        let (bytes, read_ahead, has_gap) =
+            (input.bytes, Arc::clone(&input.read_ahead), Arc::clone(&input.has_gap));
+        let blocks = std::iter::from_fn(|| input.check_gap().and_then(|()| input.next_terms()).transpose());
+        Self { bytes, read_ahead, has_gap, ..Self::new(recipe, cut(Box::new(blocks))) }
+    }
+
     fn of_text(recipe: Recipe<'a>, input: &'a mut Input) -> Self {
-        let (bytes, read_ahead) = (input.bytes, Arc::clone(&input.read_ahead));
-        let blocks = std::iter::from_fn(|| input.next_terms().transpose());
-        let blocks = blocks.map(|read| read.map(|(name, block)| BatchBlock::Text(name, block)));
-        Self { bytes, read_ahead, ..Self::new(recipe, blocks) }
+        Self::of_input(recipe, input, |blocks| {
+            blocks.map(|read| read.map(|(name, block)| BatchBlock::Text(name, block)))
+        })
     }
 
     /// Each term of `functions` applied to each argument, by function and then by argument.
     pub fn pairs(functions: &'a mut Input, arguments: &'a Arguments) -> Self {
-        let (bytes, read_ahead) = (functions.bytes, Arc::clone(&functions.read_ahead));
-        let pairs = arguments.pairs(std::iter::from_fn(|| functions.next_terms().transpose()));
-        let blocks = pairs.map(|pairs| pairs.map(BatchBlock::Pairs));
-        Self { bytes, read_ahead, ..Self::new(Recipe::Pairs(arguments), blocks) }
+        let cut = |blocks| arguments.pairs(blocks).map(|pairs| pairs.map(BatchBlock::Pairs));
+        Self::of_input(Recipe::Pairs(arguments), functions, cut)
     }
 
     /// A program on each integer of a range. One that reads bytes gets it in decimal, and one that reads bits in binary.
@@ -107,14 +141,19 @@ impl<'a> Batch<'a> {
         Ok(Self { bytes, ..Self::new(Recipe::Program(program), LineBlocks::new(&program.body, inputs)?) })
     }
 
-    /// A program once, with no arguments. If it is one that reads, all of `input` is read for it now.
+    /// A program on one input, all of which is read now. If that is empty, the program gets no argument.
     pub fn once(program: &'a Executable, input: Source) -> Result<Self, Error> {
-        let input = match program.body {
-            Body::Reader { io, .. } => Symbols::new(input, io)?.all()?,
-            Body::Function(..) => Symbols::new(input, None)?.all()?,
-            Body::Core(_) | Body::Invalid(_) => Vec::new(),
+        let (name, text) = match program.body {
+            Body::Reader { io, .. } => return Ok(Self::alone(program, Symbols::new(input, io)?.all()?)),
+            Body::Invalid(_) => return Ok(Self::alone(program, Vec::new())),
+            Body::Core(_) | Body::Function(..) => input.whole_text()?,
         };
-        Ok(Self::alone(program, input))
+        if text.trim().is_empty() {
+            return Ok(Self::alone(program, Vec::new()));
+        }
+        let (weight, line) = (text.len(), (LineNumber(1), text.into_bytes()));
+        let blocks = [Ok(BatchBlock::Lines(name, vec![line], weight))].into_iter();
+        Ok(Self { total: Some(1), ..Self::new(Recipe::Program(program), blocks) })
     }
 
     fn alone(program: &'a Executable, input: Vec<u8>) -> Self {
@@ -128,6 +167,18 @@ impl<'a> Batch<'a> {
     /// else in its input's. That is much quicker than printing each term.
     pub fn printed(self, notation: Option<Notation>) -> Self {
         Self { results: Results::Text(notation), ..self }
+    }
+}
+
+/// Marks a batch's input as having lost its place, even if the batch ends in a panic.
+struct Gap<'a> {
+    flag: &'a AtomicBool,
+    is_left: bool,
+}
+
+impl Drop for Gap<'_> {
+    fn drop(&mut self) {
+        self.flag.fetch_or(self.is_left, Ordering::Relaxed);
     }
 }
 
@@ -151,6 +202,7 @@ impl Runner {
     /// stays bounded however long the batch is.
     ///
     /// If the input cannot be read to its end, that is an error, after the rows of what came before.
+    /// It returns only once a read that is under way has, even after a break.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -197,10 +249,11 @@ impl Runner {
         new_chunk: NewChunk<'_>,
         take_full: &mut dyn FnMut() -> ControlFlow<()>,
     ) -> Result<Stats, Error> {
-        let Batch { recipe, blocks, results, bytes, total, read_ahead } = batch;
+        let Batch { recipe, blocks, results, bytes, total, read_ahead, has_gap } = batch;
         let own_options =
             if let Recipe::Program(program) = recipe { program.options(&self.options) } else { None };
-        let own_runner = own_options.map(|options| self.with_options(options)).transpose()?;
+        let own_options = own_options.or_else(|| self.is_on_own_thread().then(|| self.options.clone()));
+        let own_runner = own_options.map(|options| self.for_job(options)).transpose()?;
         let runner = own_runner.as_ref().unwrap_or(self);
         let (options, monitor) = (&runner.options, &runner.monitor);
         let new_chunk: NewChunk<'_> = &|rows| new_chunk(rows);
@@ -215,11 +268,15 @@ impl Runner {
                 monitor.report(|progress| progress.share_read = share_read);
                 read_ahead.follow(runner.has_devices(), runner.threads());
             });
+        let mut gap = Gap { flag: &has_gap, is_left: true };
+        let mut flow = ControlFlow::Continue(());
         let mut stats = runner.pipeline(&feed, Engines::Chosen, blocks, |rows| {
             monitor.report(|progress| progress.done += rows.count);
             rows.chunk.hand_over();
-            take_full()
+            flow = take_full();
+            flow
         });
+        gap.is_left = flow.is_break() || stats.cancelled;
         stats.host_time += read_ahead.clock.total() - earlier_reading;
         failure.map_or(Ok(stats), Err)
     }

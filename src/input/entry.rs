@@ -93,9 +93,9 @@ impl Entry {
         printer.basis = printer.basis.or((into == Some(Notation::Skq)).then_some(Basis::Sk));
         let framing = if notation == Notation::SkqBits { framing } else { Framing::Bare };
         let mut text = if framing == Framing::Header { LOADER_BITS.repeat(2) } else { String::new() };
-        printer.write(term, notation, &mut text).map_err(|error| {
-            Error::Term(message!(format!("{}:{}: ", self.source, self.line), error.message()))
-        })?;
+        printer
+            .write_any_names(term, notation, &mut text)
+            .map_err(|cause| Error::Term(message!(format!("{}:{}: ", self.source, self.line), cause)))?;
         let doubt = self.doubt(term, notation, &text).map(Message::from);
         let input: String = self.input.iter().map(|&bit| char::from(Effect::digit(bit))).collect();
         if notation == Notation::SkqBits && (framing != Framing::Bare || !input.is_empty()) {
@@ -107,9 +107,7 @@ impl Entry {
     }
 
     fn doubt(&self, term: &Term, notation: Notation, text: &str) -> Option<String> {
-        if term.language().loses_names_in(notation.language())
-            && let Some(name) = syntax::misfit_variable(term)
-        {
+        if let Some(name) = term.misfit_variable(notation.language()) {
             return Some(format!(
                 "the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter"
             ));

@@ -20,6 +20,7 @@ use crate::term::{CoreProgram, Io, Language, Term, serial};
 /// | any other term | a term or a Church numeral, which it is applied to |
 ///
 /// One that cannot be read or translated still runs: it gives one [`Invalid`](crate::Status::Invalid) row.
+#[derive(Clone)]
 pub struct Executable {
     pub(super) source: Arc<str>,
     pub(super) line: LineNumber,
@@ -27,6 +28,7 @@ pub struct Executable {
     pub(super) body: Body,
 }
 
+#[derive(Clone)]
 pub(super) enum Body {
     Core(CoreProgram),
     /// It reads each input after `first`.
@@ -45,8 +47,8 @@ impl Input {
     /// Reads the next source if it is a Core program, or else the only term of those that come before
     /// one. A stream program is compiled for the rules and the strategy of `options`.
     pub fn executable(&mut self, options: &Options) -> Result<Executable, Error> {
+        let section = self.next_section()?;
         self.section = None;
-        let section = self.peek()?;
         if let Some((source, program)) = self.next_core()? {
             let body = program.map_or_else(|error| Body::Invalid(error.in_source(&source)), Body::Core);
             return Ok(Executable { source, line: LineNumber(1), notation: Notation::Core, body });
@@ -76,7 +78,7 @@ impl Input {
             only = only.or_else(|| Some((source, terms.next()?, block.names())));
             // The first error is the cause of any that follow.
             if terms.len() > 0 && only.as_ref().is_some_and(|(_, parsed, _)| parsed.term.is_ok()) {
-                return Err(refusal());
+                return Err(Self::gap(&self.has_gap, refusal()));
             }
         }
         self.is_one_program = false;
@@ -96,6 +98,7 @@ impl Executable {
     }
 
     /// Makes a term run by way of the loader, which reads the term's bits and then its input.
+    /// It is meant for a runner whose target is [`Head`](crate::Target::Head).
     pub fn via_loader(self, options: &Options) -> Self {
         let loaded = match &self.body {
             Body::Function(term, _) => closed_bits(term, options),
@@ -119,6 +122,15 @@ impl Executable {
             Body::Reader { io, .. } => io.map(|io| stream_options(io, options)),
             Body::Function(..) | Body::Invalid(_) => None,
         }
+    }
+}
+
+impl std::fmt::Debug for Executable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Executable")
+            .field("source", &self.source)
+            .field("fault", &self.fault())
+            .finish_non_exhaustive()
     }
 }
 

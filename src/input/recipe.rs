@@ -141,7 +141,7 @@ impl Executable {
         match &self.body {
             Body::Core(program) => Item::of(program.main(&[])),
             Body::Reader { first, .. } => Item::reading(&[first, input]),
-            Body::Function(term, _) => Item { term: Ok(Some(term.clone())), ..Item::reading(&[input]) },
+            Body::Function(term, _) => Item::of(term.clone()),
             Body::Invalid(cause) => Item::refused(cause.clone()),
         }
     }

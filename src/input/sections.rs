@@ -1,6 +1,7 @@
 //! Several sources as one sequence of blocks, in sections that are each run in one way.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::document::{Document, ReadOptions};
 use super::entry::Entry;
@@ -25,6 +26,9 @@ pub enum Section {
 }
 
 /// Sources that are read in turn, a little at a time. Each has definitions of its own.
+///
+/// A batch reads ahead of its rows. So after one that has stopped early, or after an error, further
+/// reading is an error: it would pass over some terms.
 pub struct Input {
     sources: std::vec::IntoIter<Source>,
     pub(super) options: ReadOptions,
@@ -35,6 +39,10 @@ pub struct Input {
     pub(super) is_one_program: bool,
     next: Option<Document>,
     current: Option<(Arc<str>, Reader, Section)>,
+    /// A block of which [`Self::entries`] has not given out these.
+    begun: Option<(NamedBlock, Section, std::vec::IntoIter<Entry>)>,
+    /// Whether terms have been read that nobody got.
+    pub(super) has_gap: Arc<AtomicBool>,
     /// The length of all sources together, if that is known.
     pub(super) bytes: Option<u64>,
     pub(super) read_ahead: Arc<ReadAhead>,
@@ -45,6 +53,12 @@ pub(super) type NamedBlock = (Arc<str>, Block);
 
 /// A source's name, and its program.
 type NamedCore = (Arc<str>, Result<CoreProgram, SyntaxError>);
+
+impl std::fmt::Debug for Input {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Input").field("options", &self.options).finish_non_exhaustive()
+    }
+}
 
 impl Input {
     /// Checks that every file can be read, and reads nothing yet.
@@ -66,6 +80,8 @@ impl Input {
             is_one_program: false,
             next: None,
             current: None,
+            begun: None,
+            has_gap: Arc::default(),
             read_ahead: Arc::default(),
         })
     }
@@ -73,36 +89,56 @@ impl Input {
     /// Says what the next sources hold, for an input that may mix terms and programs. The input then
     /// ends where they do, until this is called again. `None` if nothing is left.
     pub fn next_section(&mut self) -> Result<Option<Section>, Error> {
-        self.section = match self.current {
-            Some((.., section)) => Some(section),
-            None => self.peek()?,
+        self.check_gap()?;
+        self.section = match (&self.begun, &self.current) {
+            (Some((_, section, _)), _) | (_, Some((.., section))) => Some(*section),
+            (None, None) => self.peek()?,
         };
         Ok(self.section)
     }
 
     /// The terms that can be had without waiting, or else waits for one. It is empty at the end.
     pub fn read(&mut self) -> Result<Vec<Entry>, Error> {
-        if let Some((name, block)) = self.next_block(|section| section != Section::Core)? {
-            return Ok(block.parse().map(|parsed| Entry::new(&name, parsed)).collect());
-        }
-        Ok(self.next_core()?.map(|(name, program)| Entry::of_core(name, program)).into_iter().collect())
+        let first = self.next_entry()?;
+        Ok(first.into_iter().chain(self.begun.take().into_iter().flat_map(|(.., rest)| rest)).collect())
     }
 
-    /// Every term, one at a time. An error ends them.
+    /// The terms that are left, one at a time. An error ends them.
     pub fn entries(&mut self) -> impl Iterator<Item = Result<Entry, Error>> {
-        let (mut held, mut has_failed) = (Vec::new().into_iter(), false);
+        let mut has_failed = false;
         std::iter::from_fn(move || {
-            if held.len() == 0 && !has_failed {
-                match self.read() {
-                    Ok(entries) => held = entries.into_iter(),
-                    Err(error) => {
-                        has_failed = true;
-                        return Some(Err(error));
-                    }
-                }
-            }
-            held.next().map(Ok)
+            let next = if has_failed { None } else { self.next_entry().transpose() };
+            next.inspect(|entry| has_failed = entry.is_err())
         })
+    }
+
+    fn next_entry(&mut self) -> Result<Option<Entry>, Error> {
+        self.check_gap()?;
+        if self.begun.is_none()
+            && let Some((name, block)) = self.next_block(|section| section != Section::Core)?
+            && let Some((.., section)) = self.current
+        {
+            let entries: Vec<Entry> = block.parse().map(|parsed| Entry::new(&name, parsed)).collect();
+            self.begun = Some(((name, block), section, entries.into_iter()));
+        }
+        let Some((.., entries)) = &mut self.begun else {
+            return Ok(self.next_core()?.map(|(name, program)| Entry::of_core(name, program)));
+        };
+        let entry = entries.next();
+        self.begun.take_if(|(.., entries)| entries.len() == 0);
+        Ok(entry)
+    }
+
+    pub(super) fn check_gap(&self) -> Result<(), Error> {
+        let cause =
+            "this input has lost its place, after an error or a batch that stopped early; open it again";
+        if self.has_gap.load(Ordering::Relaxed) { Err(Error::Input(cause.into())) } else { Ok(()) }
+    }
+
+    /// Notes that `error` has left a gap.
+    pub(super) fn gap(has_gap: &AtomicBool, error: Error) -> Error {
+        has_gap.store(true, Ordering::Relaxed);
+        error
     }
 
     /// What the next source holds.
@@ -110,7 +146,8 @@ impl Input {
         if self.next.is_none()
             && let Some(source) = self.sources.next()
         {
-            self.next = Some(Document::open(source, &self.options)?);
+            self.next =
+                Some(Document::open(source, &self.options).map_err(|error| Self::gap(&self.has_gap, error))?);
         }
         Ok(self.next.as_ref().map(|next| match (next.notation, self.options.io) {
             (Some(Notation::Core), _) => Section::Core,
@@ -128,10 +165,14 @@ impl Input {
     }
 
     pub(super) fn next_core(&mut self) -> Result<Option<NamedCore>, Error> {
-        let Some(Document { name, text, .. }) = self.take(|section| section == Section::Core)? else {
+        let is_between_sources = self.current.is_none();
+        let Some(Document { name, text, .. }) =
+            self.take(|section| section == Section::Core && is_between_sources)?
+        else {
             return Ok(None);
         };
-        let text = read_limited(text).map_err(|error| Error::unreadable(&name, &error))?;
+        let text =
+            read_limited(text).map_err(|error| Self::gap(&self.has_gap, Error::unreadable(&name, &error)))?;
         let program = syntax::parse_core(&text).map(|(program, doubts)| {
             doubts.iter().for_each(|doubt| (self.on_note)(doubt.in_source(&name)));
             program
@@ -144,9 +185,15 @@ impl Input {
         &mut self,
         wanted: impl Fn(Section) -> bool,
     ) -> Result<Option<NamedBlock>, Error> {
+        if let Some(((name, mut block), _, left)) = self.begun.take() {
+            block.keep_last(left.len());
+            return Ok(Some((name, block)));
+        }
         loop {
             if let Some((name, reader, _)) = &mut self.current {
-                let block = reader.next_block().map_err(|error| Error::unreadable(&name, &error))?;
+                let block = reader
+                    .next_block()
+                    .map_err(|error| Self::gap(&self.has_gap, Error::unreadable(&name, &error)))?;
                 for remark in reader.take_remarks() {
                     (self.on_note)(message!(&**name, ":", remark.message()));
                 }
@@ -177,7 +224,8 @@ impl Input {
         let block = self.next_block(|section| matches!(section, Section::Terms | Section::Skq))?;
         match if block.is_none() { self.take(|_| true)? } else { None } {
             Some(program) => {
-                Err(Error::Input(format!("{} is a program, not a list of terms", program.name).into()))
+                let cause = format!("{} is a program, not a list of terms", program.name);
+                Err(Self::gap(&self.has_gap, Error::Input(cause.into())))
             }
             None => Ok(block),
         }

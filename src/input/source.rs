@@ -27,6 +27,12 @@ pub(super) enum Content {
     Stream(Reader),
 }
 
+impl std::fmt::Debug for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Source").field(&self.name).finish()
+    }
+}
+
 impl Source {
     /// Its extension tells its notation, if it is a known one.
     pub fn file(path: impl AsRef<Path>) -> Self {
@@ -39,7 +45,8 @@ impl Source {
         Self { name: name.into(), content: Content::Text { text: text.into(), is_several: false } }
     }
 
-    /// A term or a definition in each text.
+    /// Texts as the lines of one file: a blank one is no term, and an unfinished one goes on in the next.
+    /// But a `let` in the first does not make them all one term.
     pub fn texts(name: &str, texts: &[impl AsRef<str>]) -> Self {
         let text = texts.iter().map(AsRef::as_ref).collect::<Vec<_>>().join("\n");
         Self { name: name.into(), content: Content::Text { text, is_several: texts.len() > 1 } }
@@ -82,7 +89,7 @@ impl Source {
         opened.map_err(|error| Error::unreadable(&self.name, &error))
     }
 
-    fn whole_text(self) -> Result<(Arc<str>, String), Error> {
+    pub(super) fn whole_text(self) -> Result<(Arc<str>, String), Error> {
         if let Content::Text { text, .. } = self.content {
             return Ok((self.name, text));
         }

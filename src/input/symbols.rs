@@ -100,6 +100,6 @@ impl Runner {
             return Err(Error::Input(program.fault().cloned().unwrap_or_else(misfit)));
         };
         let mut pipes = Pipes { first: first.clone(), input: Symbols::new(input, *io)?, output };
-        self.with_options(options)?.run_conversation(term, &mut pipes)
+        self.for_job(options)?.run_conversation(term, &mut pipes)
     }
 }

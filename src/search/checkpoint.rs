@@ -15,6 +15,7 @@ const INTERVAL: Duration = Duration::from_millis(250);
 /// Saving takes at most about one part in this many of the time.
 const WORK_FOR_EACH_SAVE: u32 = 20;
 
+#[derive(Debug)]
 pub(super) struct Checkpoint {
     path: PathBuf,
     due: Instant,

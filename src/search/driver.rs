@@ -3,6 +3,8 @@
 use std::ops::{ControlFlow, Deref};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
+use std::task::Poll;
+use std::time::Duration;
 
 use super::checkpoint::Checkpoint;
 use super::chunk::Examiner;
@@ -21,13 +23,18 @@ use crate::message::{Setting, message};
 use crate::options::{Backend, Options, Strategy};
 use crate::term::Size;
 
+/// The longest that a caller goes without seeing the results, however long a chunk takes.
+const WATCH_PERIOD: Duration = Duration::from_millis(500);
+
 /// A search, which can be stopped and run again.
+#[derive(Debug)]
 pub struct Search {
     results: Results,
     checkpoint: Option<Checkpoint>,
 }
 
 /// The [`Results`] of a search that is running.
+#[derive(Debug)]
 pub struct Update<'a> {
     results: &'a mut Results,
     is_saved: bool,
@@ -96,7 +103,7 @@ impl Search {
         self.run_with(runner, |_| ControlFlow::Continue(()))
     }
 
-    /// As [`Self::run`], but shows `watch` the results at the start and about twice a second, until it breaks.
+    /// As [`Self::run`], but shows `watch` the results at the start, whenever they grow, and about twice a second, until it breaks.
     pub fn run_with(
         &mut self,
         runner: &Runner,
@@ -107,7 +114,7 @@ impl Search {
 
     fn drive(&mut self, given: &Runner, watch: Watcher<'_>) -> Result<Stats, Error> {
         let plan = Arc::clone(&self.results.plan);
-        let mut runner = given.with_options(engine_options(&plan, &given.options)?)?;
+        let mut runner = given.for_job(engine_options(&plan, &given.options)?)?;
         runner.monitor = given.monitor.latched();
         let runner = &runner;
         let second = given.options.verify.then(|| second_runner(&plan, runner)).transpose()?;
@@ -155,17 +162,26 @@ impl Search {
         std::thread::scope(|threads| {
             let mut schedule =
                 Schedule::new(threads, &examiner, crew, (plan.request.shard, plan.total(size), counted));
-            while let Some((ranks, checked)) = schedule.next(self.results.tally(size).bars(champions)) {
+            // The chunks under way need not be finished first.
+            let stop = |error| {
+                runner.monitor.stop_job();
+                error
+            };
+            while let Some(next) = schedule.next(self.results.tally(size).bars(champions), WATCH_PERIOD) {
+                let Poll::Ready((ranks, checked)) = next else {
+                    self.show_unchanged(watch).map_break(stop)?;
+                    continue;
+                };
                 if checked.is_contradicted {
                     counts.mismatches += 1;
-                    return ControlFlow::Break(None);
+                    return ControlFlow::Break(stop(None));
                 }
                 counts.instances = counts.instances.saturating_add(ranks);
                 counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
                 counts.finished_on_gpu += checked.found.finished_on_gpu;
                 counts.unverified += checked.unverified;
                 spell_champions(plan, space, self.results.add(size, checked.found.tally));
-                self.show(runner, watch)?;
+                self.show(runner, watch).map_break(stop)?;
             }
             counts.cancelled = self.results.tally(size).total() < plan.share(size);
             if counts.cancelled { ControlFlow::Break(None) } else { ControlFlow::Continue(()) }
@@ -178,6 +194,10 @@ impl Search {
         if let Some(Err(error)) = self.checkpoint.as_mut().map(|it| it.save_if_due(&self.results)) {
             return ControlFlow::Break(Some(error));
         }
+        self.show_unchanged(watch)
+    }
+
+    fn show_unchanged(&mut self, watch: Watcher<'_>) -> Flow {
         watch(Update { results: &mut self.results, is_saved: self.checkpoint.is_some() }).map_break(|()| None)
     }
 }
@@ -206,7 +226,7 @@ fn engine_options(plan: &Plan, given: &Options) -> Result<Options, Error> {
 
 fn second_runner(plan: &Plan, first: &Runner) -> Result<Runner, Error> {
     let backend = second_engine(first.options.backend, Claim::Tally(plan.options.strategy, plan.language()));
-    first.with_options(Options { backend, ..first.options.clone() }).map_err(|error| match error {
+    first.for_job(Options { backend, ..first.options.clone() }).map_err(|error| match error {
         Error::Device(cause) => {
             DeviceError::new(format!("this search can only be verified on an adapter: {cause}")).into()
         }

@@ -19,6 +19,12 @@ pub struct Results {
     pub(super) tallies: Vec<Tally>,
 }
 
+impl std::fmt::Debug for Results {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Results").field("request", self.request()).field("tallies", &self.tallies).finish()
+    }
+}
+
 impl Results {
     pub(super) fn new(plan: Plan) -> Self {
         Self { plan: plan.into(), tallies: Vec::new() }
@@ -76,8 +82,10 @@ impl Results {
         }
     }
 
-    /// How many candidates that are shorter than the matches met a limit. If none did, no shorter term of
-    /// the sizes searched meets the goals. It is 0 while there is no match.
+    /// How many candidates that are shorter than the matches met a limit. It is 0 while there is no match.
+    ///
+    /// Of a whole search, 0 means that no shorter term of its sizes meets the goals. Of a shard or a
+    /// sample, it says nothing of the terms that were left out.
     pub fn undecided_shorter(&self) -> u64 {
         let (shorter, matching): (Vec<_>, Vec<_>) =
             self.tallies().partition(|(_, tally)| tally.matches.is_empty());

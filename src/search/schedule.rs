@@ -4,6 +4,7 @@
 //! are settled. Under `auto` a CPU with nothing else to do races the device for its oldest chunk.
 
 use std::collections::BTreeMap;
+use std::task::Poll;
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
@@ -124,7 +125,9 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     }
 
     /// The count and the result of the next chunk in order, or `None` at the end of the size or on cancellation.
-    pub fn next(&mut self, bars: [u64; 2]) -> Option<(u64, Checked)> {
+    /// It is pending if that takes longer than `patience`.
+    pub fn next(&mut self, bars: [u64; 2], patience: Duration) -> Option<Poll<(u64, Checked)>> {
+        let started = Instant::now();
         loop {
             // A chunk that has ended since the cancellation may have been cut short.
             if self.examiner.runner.monitor.is_cancelled() {
@@ -134,7 +137,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 self.dealt.first_entry().filter(|it| matches!(it.get().stage, Stage::Done(_)))
                 && let Dealt { chunk, stage: Stage::Done(checked), .. } = first.remove()
             {
-                return Some((chunk.count(), checked));
+                return Some(Poll::Ready((chunk.count(), checked)));
             }
             let has_devices = self.deal_to_devices(bars);
             self.deal_to_cpu(bars, has_devices);
@@ -147,6 +150,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 Ok(Event::Walked(device, id, walked)) => self.walked(device, id, walked),
                 // The scope reports the panic.
                 Ok(Event::Examined(engine, id, result)) => self.examined(engine, id, result?),
+                Err(_) if started.elapsed() >= patience => return Some(Poll::Pending),
                 Err(_) => {}
             }
         }

@@ -131,6 +131,10 @@ impl Block {
         self.statements.len()
     }
 
+    pub fn keep_last(&mut self, terms: usize) {
+        self.statements.drain(..self.statements.len() - terms);
+    }
+
     pub fn bytes(&self) -> usize {
         self.text.len()
     }

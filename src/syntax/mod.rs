@@ -51,7 +51,6 @@ pub(crate) use lines::{Lines, MAX_TERM_BYTES};
 pub use notation::Notation;
 pub(crate) use reader::Reader;
 pub(crate) use rule::parse_rules;
-pub(crate) use scope::misfit_variable;
 pub(crate) use skq::{LOADER, LOADER_BITS};
 
 use crate::term::{CoreProgram, Effect, Rules, Term};

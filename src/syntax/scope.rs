@@ -4,12 +4,7 @@ use super::definitions::{Definitions, Meaning};
 use super::error::{Fault, LineNumber, quoted};
 use super::lexer::{Token, is_letter, is_long};
 use crate::message::{Setting, message};
-use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node, Term};
-
-/// The first free variable of `term` that a combinator term would not read as one.
-pub(crate) fn misfit_variable(term: &Term) -> Option<Name> {
-    term.variables().find(|name| !name.as_str().starts_with(char::is_lowercase) || is_long(name.as_str()))
-}
+use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node};
 
 /// The built-in combinator that a lower-case letter spells.
 pub(super) fn lower_case_builtin(letter: u8) -> Option<Builtin> {

@@ -66,6 +66,12 @@ impl Term {
         Some(Self { shares: self.shares, ..builder.finish_as(Language::Lambda, root) })
     }
 
+    /// The first free variable that would not be one in a term of `language`.
+    pub(crate) fn misfit_variable(&self, language: Language) -> Option<Name> {
+        let is_misfit = |name: &Name| !name.is_combinator_variable();
+        self.language.loses_names_in(language).then(|| self.variables().find(is_misfit)).flatten()
+    }
+
     /// The term as one of `language`, if it is one. Free variables alone are both combinators and lambda terms.
     pub(crate) fn in_language(&self, language: Language) -> Option<Cow<'_, Self>> {
         if self.language == language {
@@ -74,7 +80,8 @@ impl Term {
         let is_neutral = |node: Node| matches!(node.shape(), Shape::Variable(_) | Shape::Application(_));
         let fits = self.language.has_free_variables()
             && language.has_free_variables()
-            && self.nodes().all(is_neutral);
+            && self.nodes().all(is_neutral)
+            && self.misfit_variable(language).is_none();
         fits.then(|| Cow::Owned(Self { language, ..self.clone() }))
     }
 

@@ -48,6 +48,12 @@ pub(crate) enum View {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Size(pub u64);
 
+impl std::fmt::Display for Size {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
 /// A program. Read one with [`str::parse`] and print one with [`Display`](std::fmt::Display).
 ///
 /// Terms are flat, so no operation on one recurses, however deep it is.
@@ -191,7 +197,8 @@ impl Term {
     }
 }
 
-/// Terms are equal when they are written the same, whatever they share.
+/// Terms are equal when they are of one language and written the same, whatever they share.
+/// So the lambda term `x`, as a result, is not the combinator term that `"x".parse()` gives.
 impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
         let mut compared = std::collections::HashSet::new();

@@ -62,6 +62,12 @@ impl Name {
         LETTERS.as_bytes().get(self.0 as usize).copied()
     }
 
+    /// Whether combinator text reads it as a variable: it has one letter, in lower case.
+    pub fn is_combinator_variable(self) -> bool {
+        let mut letters = self.as_str().chars();
+        letters.next().is_some_and(char::is_lowercase) && !letters.any(char::is_alphabetic)
+    }
+
     /// A variable that stands for an unknown term. An engine that needs to know it gives up.
     pub const fn opaque(number: u32) -> Self {
         Self(Self::LIMIT | number)

@@ -85,6 +85,12 @@ fn each_kind_of_program_takes_inputs() {
     let read = |text| input(&[text]).executable(runner.options()).unwrap();
     let square = Executable::from("main n = n * n".parse::<CoreProgram>().unwrap());
     assert_eq!(lines(&runner, Batch::integers(&square, -2..=0)), [":1 4", ":1 1", ":1 0"]);
+    let once = |program, text| lines(&runner, Batch::once(program, Source::text("text", text)).unwrap());
+    let function = read(r"\n. n f x");
+    assert_eq!(
+        [once(&square, "5"), once(&function, "2\n"), once(&function, "")].concat(),
+        ["text:1 25", "text:1 f (f x)", r"0:1 \a. a f x"]
+    );
     let inputs = || Source::text("inputs", "2\n# none\n1");
     assert_eq!(
         lines(&runner, Batch::lines(&read(r"\n. n f x"), inputs()).unwrap()),
@@ -196,4 +202,68 @@ fn endless_work_is_cancelled_and_the_runner_goes_on() {
     let stats = runner.stream(Batch::terms(std::iter::repeat(quick.clone())), |_| Break(())).unwrap();
     let report = runner.run(&[quick]);
     assert!(!stats.cancelled && !report.stats.cancelled && report.outcomes[0].result == Some(term("x")));
+}
+
+#[test]
+fn a_runner_serves_its_own_callbacks() {
+    struct Nested<'a>(&'a Runner, Vec<Option<Term>>);
+    impl Chunk for Nested<'_> {
+        fn add(&mut self, _: Row<'_>) {
+            self.1.push(self.0.run(&[term("I x")]).outcomes.remove(0).result);
+        }
+    }
+    // Long runs make tasks split, and their parts wait for the caller.
+    let terms = || Batch::terms([term("S K K x"), term("W W W")].into_iter().cycle().take(40));
+    let (runner, mut results) = (runner(|_| ()), Vec::new());
+    let from_caller = |_: Row<'_>| {
+        results.push(runner.run(&[term("I x")]).outcomes.remove(0).result);
+        Continue(())
+    };
+    runner.stream(terms(), from_caller).unwrap();
+    let from_threads = |Nested(_, found)| {
+        results.extend(found);
+        Continue(())
+    };
+    runner.stream_chunks(terms(), |_| Nested(&runner, Vec::new()), from_threads).unwrap();
+    assert_eq!(results, vec![Some(term("x")); 80]);
+}
+
+#[test]
+fn an_input_goes_on_where_it_was_or_refuses() {
+    let (runner, texts) = (runner(|_| ()), ["K a b\nK b c\nK c d\nK d e\nK e f\n", "I f"]);
+    let mut begun = input(&texts);
+    assert_eq!([(); 2].map(|()| begun.entries().next().unwrap().unwrap().line), [1, 2]);
+    assert_eq!(lines(&runner, Batch::read(&mut begun)), ["0:3 c", "0:4 d", "0:5 e", "1:1 f"]);
+    assert!(begun.read().unwrap().is_empty());
+
+    let stops: [&dyn Fn(&mut Input); 3] = [
+        &|input| drop(runner.stream(Batch::read(input), |_| Break(())).unwrap()),
+        &|input| drop(input.executable(runner.options()).unwrap_err()),
+        &|input| {
+            let cancelled = runner.with_options(runner.options().clone()).unwrap();
+            cancelled.monitor().cancel();
+            assert!(cancelled.stream(Batch::read(input), |_| Continue(())).unwrap().cancelled);
+        },
+    ];
+    for stop in stops {
+        let mut stopped = input(&["K\nS", "a = K\nK a\nK b"]);
+        stop(&mut stopped);
+        let errors = [
+            stopped.read().unwrap_err(),
+            runner.stream(Batch::read(&mut stopped), |_| Break(())).unwrap_err(),
+        ];
+        assert!(errors.iter().all(|error| error.to_string().contains("has lost its place")), "{errors:?}");
+    }
+}
+
+#[test]
+fn the_rows_of_a_slow_iterator_do_not_wait_for_a_full_block() {
+    let taken = std::sync::atomic::AtomicU32::new(0);
+    let slow = std::iter::repeat_with(|| {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+        taken.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        term("K")
+    });
+    runner(|_| ()).stream(Batch::terms(slow), |_| Break(())).unwrap();
+    assert!(taken.into_inner() < 1000);
 }

@@ -100,6 +100,18 @@ fn a_search_with_no_end_is_cancelled() {
 }
 
 #[test]
+fn a_watcher_can_stop_a_search_in_the_middle_of_a_run() {
+    let mut request = Request::census(Domain::combinators("W"), 3..=3);
+    (request.fuel, request.prove) = (Steps(u64::MAX), false);
+    let (runner, mut search, mut calls) = (runner(|_| ()), Search::new(request).unwrap(), 0);
+    let stats = search.run_with(&runner, |_| {
+        calls += 1;
+        if calls < 3 { Continue(()) } else { Break(()) }
+    });
+    assert!(!stats.unwrap().cancelled && !runner.monitor().is_cancelled() && !search.results().is_complete());
+}
+
+#[test]
 fn listed_terms_can_be_taken_unless_a_file_needs_them() {
     let (folder, mut request) = (tempfile::tempdir().unwrap(), census(8));
     request.list = Some(Listed::Diverges);

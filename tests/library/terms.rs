@@ -92,7 +92,11 @@ fn translations_give_the_same_results() {
 fn what_cannot_be_built_is_an_error() {
     let (none, core) = (Rules::default(), Term::numeral(1, Language::Core).unwrap());
     let ruled = "T x = x".parse::<Rules>().unwrap().term("T").unwrap();
+    let named = |text| Term::from_text(text, Notation::Lambda).unwrap();
     let table = [
+        (named("K").apply(&term("S")), "its function is a lambda term"),
+        (term("W").apply(&named("foo")), "this argument is a lambda term"),
+        (named(r"\x. foo x x").in_basis(Basis::Ski, &none), "`foo` is no variable"),
         (term("K").apply(&term(r"\x. x")), "this argument is a lambda term, and its function is combinators"),
         (core.apply(&term("x")), "its function is Core"),
         (term("K x").bind("x"), "only a lambda term"),
