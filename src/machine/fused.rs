@@ -88,6 +88,7 @@ fn combine<const LAZY: bool>(
     saved_steps: &mut u64,
     observer: &mut impl Observer,
 ) -> Option<Trap> {
+    fix_place_in_cache_line();
     let (tape, steps) = (&mut Tape { words: &mut *saved.words, at: saved.at }, &mut { *saved_steps });
     let trap = loop {
         let Err(stop) = rewrite::<LAZY>(tape, steps, observer);
@@ -114,6 +115,18 @@ fn combine<const LAZY: bool>(
     };
     (saved.at, *saved_steps) = (tape.at, *steps);
     trap
+}
+
+/// Makes the code that follows start in the middle of a cache line. Left to the linker, one build in
+/// four puts the step loop where it takes 15% longer.
+#[inline(always)]
+#[allow(unsafe_code)]
+fn fix_place_in_cache_line() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: these directives only pad the code with instructions that do nothing.
+    unsafe {
+        std::arch::asm!(".p2align 6", ".nops 32", options(nomem, nostack, preserves_flags));
+    }
 }
 
 /// Enters Nests and takes steps for as long as no return mark is involved.
