@@ -144,7 +144,7 @@ impl<'a> Feed for BatchFeed<'a> {
     }
 
     /// The commonest results are written straight from the device's tokens, since making a term takes longer.
-    #[inline]
+    #[inline(always)]
     fn write_finished(
         &self,
         rows: &mut Rows<'a>,

@@ -30,7 +30,7 @@ impl Format {
 }
 
 /// One instance, as scripts see it.
-#[derive(Serialize)]
+#[derive(Clone, Copy, Serialize)]
 pub(super) struct Record<'a> {
     pub index: u64,
     #[serde(serialize_with = "status_name")]
@@ -47,7 +47,7 @@ pub(super) struct Record<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub input: Option<i64>,
     #[serde(flatten)]
-    pub effects: Option<Box<EffectFields>>,
+    pub effects: Option<&'a EffectFields>,
     #[serde(flatten)]
     pub pair: Option<Pair>,
 }
@@ -101,32 +101,13 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// A stream program has no cells.
-    pub fn add_effects(
-        &mut self,
-        effects: Option<&Effects>,
-        is_stream: bool,
-        spell: impl Fn(&Term) -> String,
-    ) {
-        let none = Effects::default();
-        let Effects { output, cells, exit_code, .. } = effects.unwrap_or(&none);
-        self.effects = Some(Box::new(EffectFields {
-            output: String::from_utf8_lossy(output).into_owned(),
-            output_hex: str::from_utf8(output)
-                .is_err()
-                .then(|| output.iter().map(|byte| format!("{byte:02x}")).collect()),
-            cells: (!is_stream)
-                .then(|| cells.iter().map(|(cell, term)| (cell.number(), spell(term))).collect()),
-            exit_code: *exit_code,
-        }));
-    }
-
     /// A line that `run` can read back: the result, and the rest as a comment. A stream program's
     /// output stands for its result.
+    #[inline(always)]
     pub fn write_text(&self, out: &mut Vec<u8>) {
         let mut put = |text: &str| out.extend_from_slice(text.as_bytes());
         let mut number = itoa::Buffer::new();
-        let stream = self.effects.as_ref().filter(|effects| effects.cells.is_none());
+        let stream = self.effects.filter(|effects| effects.cells.is_none());
         if let Some(result) = stream.map(|effects| on_one_line(&effects.output)).as_deref().or(self.result) {
             put(result);
             put("  ");
@@ -163,6 +144,43 @@ impl<'a> Record<'a> {
         }
         put("\n");
     }
+
+    fn write_json(self, out: &mut Vec<u8>) {
+        serde_json::to_writer(&mut *out, &self).expect("a record is plain data");
+        out.push(b'\n');
+    }
+
+    fn write_csv(self, writer: &mut csv::Writer<Vec<u8>>) {
+        let effects = self.effects;
+        let output = effects.map(|effects| effects.output.as_str());
+        let [result, file, message, output] =
+            [self.result, self.file, self.message, output].map(|text| text.map(inert));
+        // A negative number is no formula, and a script needs it as it is.
+        let result = self.result.filter(|text| text.parse::<i64>().is_ok()).map(Cow::from).or(result);
+        let cells = effects.and_then(|effects| serde_json::to_string(effects.cells.as_ref()?).ok());
+        let (hex, exit_code) =
+            effects.map(|effects| (effects.output_hex.as_deref(), effects.exit_code)).unwrap_or_default();
+        let cells = (
+            self.index,
+            self.status.as_str(),
+            self.steps,
+            self.size,
+            result,
+            self.line,
+            file,
+            message,
+            self.input,
+            output,
+            hex,
+            cells,
+            exit_code,
+        );
+        match self.pair {
+            Some(Pair { function, argument }) => writer.serialize((cells, function, argument)),
+            None => writer.serialize(cells),
+        }
+        .expect("a record is plain data");
+    }
 }
 
 fn on_one_line(text: &str) -> String {
@@ -172,6 +190,21 @@ fn on_one_line(text: &str) -> String {
 }
 
 impl EffectFields {
+    /// A stream program has no cells.
+    pub fn new(effects: Option<&Effects>, is_stream: bool, spell: impl Fn(&Term) -> String) -> Self {
+        let none = Effects::default();
+        let Effects { output, cells, exit_code, .. } = effects.unwrap_or(&none);
+        Self {
+            output: String::from_utf8_lossy(output).into_owned(),
+            output_hex: str::from_utf8(output)
+                .is_err()
+                .then(|| output.iter().map(|byte| format!("{byte:02x}")).collect()),
+            cells: (!is_stream)
+                .then(|| cells.iter().map(|(cell, term)| (cell.number(), spell(term))).collect()),
+            exit_code: *exit_code,
+        }
+    }
+
     fn as_comment(&self) -> String {
         let output =
             (self.cells.is_some() && !self.output.is_empty()).then(|| format!(", output {}", self.output));
@@ -209,46 +242,12 @@ impl RecordWriter {
         }
     }
 
+    #[inline(always)]
     pub fn write(&mut self, record: &Record<'_>) {
         match self {
             Self::Text(bytes) => record.write_text(bytes),
-            Self::Jsonl(bytes) => {
-                serde_json::to_writer(&mut *bytes, record).expect("a row is plain data");
-                bytes.push(b'\n');
-            }
-            Self::Csv(writer) => {
-                let effects = record.effects.as_deref();
-                let output = effects.map(|effects| effects.output.as_str());
-                let [result, file, message, output] =
-                    [record.result, record.file, record.message, output].map(|text| text.map(inert));
-                // A negative number is no formula, and a script needs it as it is.
-                let result =
-                    record.result.filter(|text| text.parse::<i64>().is_ok()).map(Cow::from).or(result);
-                let cells = effects.and_then(|effects| serde_json::to_string(effects.cells.as_ref()?).ok());
-                let (hex, exit_code) = effects
-                    .map(|effects| (effects.output_hex.as_deref(), effects.exit_code))
-                    .unwrap_or_default();
-                let cells = (
-                    record.index,
-                    record.status.as_str(),
-                    record.steps,
-                    record.size,
-                    result,
-                    record.line,
-                    file,
-                    message,
-                    record.input,
-                    output,
-                    hex,
-                    cells,
-                    exit_code,
-                );
-                match record.pair {
-                    Some(Pair { function, argument }) => writer.serialize((cells, function, argument)),
-                    None => writer.serialize(cells),
-                }
-                .expect("a row is plain data");
-            }
+            Self::Jsonl(bytes) => record.write_json(bytes),
+            Self::Csv(writer) => record.write_csv(writer),
         }
     }
 

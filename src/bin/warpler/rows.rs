@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use warpler::{Chunk, Notation, Options, Printer, Row, Term};
 
-use super::record::{Format, Pair, Record, RecordWriter};
+use super::record::{EffectFields, Format, Pair, Record, RecordWriter};
 use super::wording::worded;
 
 #[derive(Clone, Copy)]
@@ -40,7 +40,6 @@ impl<'a> Rows<'a> {
     }
 
     /// Tells of what is wrong with a row, and gives its message.
-    #[cold]
     fn complain(&mut self, row: &Row<'_>) -> Option<String> {
         if let Some(refusal) = row.refusal.map(worded) {
             let complaint = format!("error: {refusal}\n");
@@ -61,32 +60,36 @@ impl<'a> Rows<'a> {
         Some(message.clone())
     }
 
-    fn cell_text(&self, term: &Term) -> String {
-        let (mut text, notation) = (String::new(), self.style.notation.unwrap_or(Notation::plainest(term)));
-        Printer::new(&self.options.rules, self.options.max_size).write_result(term, notation, &mut text);
-        text
+    #[cold]
+    fn add_unusual(&mut self, row: &Row<'_>, record: Record<'_>, has_effects: bool) {
+        let spell = |term: &Term| {
+            let (mut text, notation) =
+                (String::new(), self.style.notation.unwrap_or(Notation::plainest(term)));
+            Printer::new(&self.options.rules, self.options.max_size).write_result(term, notation, &mut text);
+            text
+        };
+        let effects = (has_effects && row.refusal.is_none())
+            .then(|| EffectFields::new(row.outcome.effects.as_deref(), self.is_stream, spell));
+        let message = self.complain(row);
+        self.writer.write(&Record { message: message.as_deref(), effects: effects.as_ref(), ..record });
     }
 }
 
 impl Chunk for Rows<'_> {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, row: Row<'_>) {
-        let has_message = row.outcome.message.is_some() || row.remark.is_some();
-        let message = if has_message { self.complain(&row) } else { None };
-        let mut record = Record {
+        let record = Record {
             index: self.first + row.index,
             line: row.line,
             file: self.style.names_files.then_some(row.source),
-            message: message.as_deref(),
             input: row.integer,
             pair: row.pair.map(|pair| Pair { function: pair.function, argument: pair.argument }),
             ..Record::new(&row.outcome, row.text)
         };
-        if row.outcome.effects.is_some()
-            || (row.notation.is_some_and(Notation::is_skq) && row.refusal.is_none())
-        {
-            record.add_effects(row.outcome.effects.as_deref(), self.is_stream, |term| self.cell_text(term));
+        let has_effects = row.outcome.effects.is_some() || row.notation.is_some_and(Notation::is_skq);
+        if !has_effects && row.outcome.message.is_none() && row.remark.is_none() {
+            return self.writer.write(&record);
         }
-        self.writer.write(&record);
+        self.add_unusual(&row, record, has_effects);
     }
 }

@@ -10,7 +10,7 @@ use super::args::{EffectArgs, ReductionArgs, choice};
 use super::failure::{Exit, Failure, say};
 use super::input::{self, InputArgs, InputsArg};
 use super::output::Output;
-use super::record::Record;
+use super::record::{EffectFields, Record};
 use super::wording::worded;
 
 #[derive(clap::Args, Debug)]
@@ -107,10 +107,12 @@ impl Args {
         let (result, remark) = outcome.result.as_ref().map(spell).unzip();
         let (remark, mut line) = (remark.flatten(), Vec::new());
         let message = outcome.message.as_deref().or(remark.as_deref());
-        let mut record = Record { message, ..Record::new(&outcome, result.as_deref()) };
-        if outcome.effects.is_some() {
-            record.add_effects(outcome.effects.as_deref(), false, Term::to_string);
-        }
+        let effects = outcome
+            .effects
+            .as_deref()
+            .map(|effects| EffectFields::new(Some(effects), false, Term::to_string));
+        let record =
+            Record { message, effects: effects.as_ref(), ..Record::new(&outcome, result.as_deref()) };
         record.write_text(&mut line);
         output.write(line).map(|()| outcome.status)
     }
