@@ -323,7 +323,7 @@ impl Shelf {
             };
             held.unfinished = held.counter_end.since(Position(counter));
             if held.unfinished > held.slots {
-                return Err(DeviceError::new("the device gave more stop_codes than it had instances"));
+                return Err(DeviceError::new("the device gave more stop codes than it had instances"));
             }
             held.consignment.take_if(|_| held.stage == Stage::Withdrawn && held.unfinished == 0);
         }
