@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::fleet::{Card, Fleet};
 use crate::monitor::Monitor;
 use crate::options::{Backend, Options};
-use crate::term::{Node, Rule, Shape, Term};
+use crate::term::{Rule, Term};
 use crate::tuning::Tuning;
 
 const MAX_THREADS: usize = 4096;
@@ -28,10 +28,9 @@ impl Options {
             return Err(Error::SizeLimit(self.max_size));
         }
         let fits = |term: &Term| {
-            let known = |node: Node| !matches!(node.shape(), Shape::Combinator(name) if self.rules.arity(name).is_none());
             term.language().has_effects()
                 && term.pairs().len() < Rule::MAX_BODY_LEAVES
-                && term.nodes().all(known)
+                && self.rules.undefined_in(term).is_none()
         };
         // A rule word has room for the address of only so many templates.
         let mut groups = self.rules.0.iter().map(|rule| rule.body.pairs().len() + 1).sum::<usize>();

@@ -15,12 +15,8 @@ pub(crate) fn translate(
     language: Language,
     basis: Option<Basis>,
 ) -> Result<Term, Untranslatable> {
-    let is_undefined = |node: Node| match node.shape() {
-        Shape::Combinator(name) => rules.arity(name).is_none().then_some(name),
-        _ => None,
-    };
     let combinators = match (term.language(), language) {
-        (Language::Combinators, _) if let Some(name) = term.nodes().find_map(is_undefined) => {
+        (Language::Combinators, _) if let Some(name) = rules.undefined_in(term) => {
             return Err(Untranslatable::Undefined(name));
         }
         (Language::Combinators, Language::Lambda) => {

@@ -64,12 +64,8 @@ impl<'a> Rewriter<'a> {
         Instance { term, input }: Instance<'_>,
         options: &'a Options,
     ) -> Result<Self, Outcome> {
-        for node in term.nodes() {
-            if let Shape::Combinator(name) = node.shape()
-                && options.rules.arity(name).is_none()
-            {
-                return Err(Outcome::undefined(name));
-            }
+        if let Some(name) = options.rules.undefined_in(term) {
+            return Err(Outcome::undefined(name));
         }
         if branch_words(term.language()) * term.pairs().len() > options.limits().words() {
             return Err(Outcome::stopped(Status::OutOfMemory, Steps(0)));

@@ -1,6 +1,6 @@
 //! Combinators that the user defines.
 
-use super::{Builder, Builtin, Name, Node, Term};
+use super::{Builder, Builtin, Name, Node, Shape, Term};
 
 /// `name parameters = body`. The body's variables are all parameters.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,6 +41,14 @@ impl Rules {
     /// Whether there is no rule.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// The first combinator of `term` that is neither built in nor has a rule here.
+    pub(crate) fn undefined_in(&self, term: &Term) -> Option<Name> {
+        term.nodes().find_map(|node| match node.shape() {
+            Shape::Combinator(name) if self.arity(name).is_none() => Some(name),
+            _ => None,
+        })
     }
 
     pub(crate) fn get(&self, name: Name) -> Option<&Rule> {
