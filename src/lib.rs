@@ -20,12 +20,14 @@
 
 mod atomic_file;
 mod batch;
+mod certificate;
 mod choice;
 mod clock;
 mod compile;
 mod construct;
 pub mod device;
 mod error;
+mod exact_size;
 mod fleet;
 mod gpu;
 pub mod input;
@@ -49,6 +51,7 @@ pub use batch::{Report, Runner, Stats};
 pub use choice::Choice;
 pub use compile::Basis;
 pub use error::Error;
+pub use exact_size::ExactSize;
 pub use gpu::DeviceError;
 pub use input::batch::Batch;
 pub use input::row::{Chunk, Pair, Row};

@@ -1,10 +1,23 @@
-//! Proofs of divergence. A prover says yes only when it is certain, and otherwise gives up soon.
+//! Proofs of divergence and of halting. A prover says yes only when it is certain, and does bounded work.
+//!
+//! Every answer depends on the term, the rules, the target and the effort alone.
 
 mod combinator;
 mod lambda;
 
+use crate::certificate::Proof;
+use crate::exact_size::ExactSize;
+use crate::monitor::Monitor;
 use crate::options::Options;
 use crate::term::{Language, Term};
+
+/// What slower provers have found of a term that the limits left open.
+#[derive(Clone, Debug)]
+pub(crate) enum Settlement {
+    Diverges(Proof),
+    /// It has a normal form, of this size if that could be computed.
+    Halts(Option<ExactSize>),
+}
 
 /// Keeps its tables from one proof to the next.
 #[derive(Default)]
@@ -20,6 +33,24 @@ impl Prover {
             Language::Combinators => self.combinators.diverges(term, &options.rules, options.target),
             Language::Core => false,
             Language::Lambda => self.lambda.diverges(term, options.target),
+        }
+    }
+
+    /// The proof, exactly when the term [`diverges`](Self::diverges).
+    pub fn proof(&mut self, term: &Term, options: &Options) -> Option<Proof> {
+        match term.language() {
+            Language::Combinators => self.combinators.proof(term, &options.rules, options.target),
+            Language::Core => None,
+            Language::Lambda => self.lambda.proof(term, options.target),
+        }
+    }
+
+    /// For a term without opaque parts that has no quick proof. It may take seconds, unless it is cancelled.
+    pub fn settle(&mut self, term: &Term, options: &Options, monitor: &Monitor) -> Option<Settlement> {
+        match term.language() {
+            Language::Combinators => self.combinators.settle(term, &options.rules, options.target, monitor),
+            Language::Core => None,
+            Language::Lambda => self.lambda.settle(term, options.target, monitor),
         }
     }
 }

@@ -28,6 +28,14 @@ pub(super) struct CombinatorProver {
 }
 
 impl CombinatorProver {
+    pub fn proof(&mut self, _: &Term, _: &Rules, _: Target) -> Option<crate::certificate::Proof> {
+        None
+    }
+
+    pub fn settle(&mut self, _: &Term, _: &Rules, _: Target, _: &crate::monitor::Monitor) -> Option<super::Settlement> {
+        None
+    }
+
     pub fn diverges(&mut self, term: &Term, rules: &Rules, target: Target) -> bool {
         self.recurrence.diverges(term, rules, target)
             || ATTEMPTS

@@ -31,6 +31,14 @@ pub(super) struct LambdaProver {
 }
 
 impl LambdaProver {
+    pub fn proof(&mut self, _: &Term, _: Target) -> Option<crate::certificate::Proof> {
+        None
+    }
+
+    pub fn settle(&mut self, _: &Term, _: Target, _: &crate::monitor::Monitor) -> Option<super::Settlement> {
+        None
+    }
+
     pub fn diverges(&mut self, term: &Term, target: Target) -> bool {
         if term.pairs().len() > MOST_PAIRS || self.flow.load(term).is_none() {
             return false;
