@@ -32,7 +32,13 @@ impl CombinatorProver {
         None
     }
 
-    pub fn settle(&mut self, _: &Term, _: &Rules, _: Target, _: &crate::monitor::Monitor) -> Option<super::Settlement> {
+    pub fn settle(
+        &mut self,
+        _: &Term,
+        _: &Rules,
+        _: Target,
+        _: &crate::monitor::Monitor,
+    ) -> Option<super::Settlement> {
         None
     }
 

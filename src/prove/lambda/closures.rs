@@ -125,6 +125,11 @@ impl Closures {
         self.links[index.bindings.0 as usize].0
     }
 
+    /// The families of the indices that a closure uses, the least index first.
+    pub fn bound(&self, closure: Closure) -> impl Iterator<Item = Family> {
+        each(&self.links, closure.bindings)
+    }
+
     pub fn family(&mut self, closure: Closure) -> Family {
         let mut outline = [FxBuildHasher.hash_one(closure.code) as u32; _];
         for family in each(&self.links, closure.bindings) {

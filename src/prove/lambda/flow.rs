@@ -20,12 +20,15 @@ use super::closures::{Closure, Closures, Family, Precision};
 use crate::options::Target;
 use crate::term::{Term, View};
 
+/// Larger terms are not even read.
+const MOST_PAIRS: usize = 1 << 16;
+
 /// How many facts may be derived, repeats included.
 #[derive(Clone, Copy)]
 pub(super) struct Budget(pub usize);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct CellId(u32);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct CellId(u32);
 
 impl CellId {
     fn index(self) -> usize {
@@ -37,7 +40,7 @@ impl CellId {
 const ANSWER: CellId = CellId(0);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Value {
+pub(super) enum Value {
     Abstraction(Closure),
     Stuck,
 }
@@ -102,7 +105,7 @@ struct Cell {
 /// Keeps its tables from one analysis to the next.
 #[derive(Default)]
 pub(super) struct Flow {
-    closures: Closures,
+    pub closures: Closures,
     of_closures: FxHashMap<Closure, CellId>,
     of_families: Vec<CellId>,
     /// Those past the ones in use are kept for their memory.
@@ -115,7 +118,7 @@ pub(super) struct Flow {
 impl Flow {
     /// Returns `None` if `term` cannot be analysed.
     pub fn load(&mut self, term: &Term) -> Option<()> {
-        self.closures.load(term)
+        if term.pairs().len() > MOST_PAIRS { None } else { self.closures.load(term) }
     }
 
     /// Whether the loaded `term` certainly never reaches `target`.
@@ -136,6 +139,20 @@ impl Flow {
             }
         }
         true
+    }
+
+    /// All that a cell gives, once the analysis has ended. `None` if nothing asked for it.
+    pub fn values(&self, id: CellId) -> Option<&[Value]> {
+        let cell = &self.cells[id.index()];
+        (cell.demands.followed > 0).then_some(&cell.values.all)
+    }
+
+    /// The cell that an abstraction or an application was evaluated into: its own, or else its family's.
+    pub fn home(&mut self, closure: Closure) -> CellId {
+        self.of_closures.get(&closure).copied().unwrap_or_else(|| {
+            let family = self.closures.family(closure);
+            self.family_cell(family)
+        })
     }
 
     /// Derives what follows from a new fact. Returns `None` if the term may halt.
@@ -202,7 +219,7 @@ impl Flow {
     }
 
     /// The family that `argument` is passed as. A variable is passed on as it is, so no chains form.
-    fn family(&mut self, term: &Term, argument: Closure) -> Family {
+    pub fn family(&mut self, term: &Term, argument: Closure) -> Family {
         if let View::Index(_) = term.view(argument.code) {
             return self.closures.referent(argument);
         }
@@ -235,7 +252,7 @@ impl Flow {
 
     /// Families are numbered as they are made, and each gets its cell at once.
     #[inline]
-    fn family_cell(&mut self, family: Family) -> CellId {
+    pub fn family_cell(&mut self, family: Family) -> CellId {
         if family.index() == self.of_families.len() {
             let id = self.new_cell();
             self.of_families.push(id);

@@ -5,23 +5,22 @@
 
 mod closures;
 mod flow;
+mod table;
 #[cfg(test)]
 mod tests;
 
 use closures::Precision;
 use flow::{Budget, Flow};
 
+use crate::certificate::Proof;
 use crate::options::Target;
-use crate::term::Term;
+use crate::term::{Name, Term};
 
 const PRECISIONS: [Precision; 5] =
     [Precision(0), Precision(1), Precision(2), Precision(4), Precision::FINEST];
 
 /// For each precision. Most proofs take under a hundred facts.
 const BUDGET: Budget = Budget(4000);
-
-/// Larger terms are not even read.
-const MOST_PAIRS: usize = 1 << 16;
 
 #[derive(Default)]
 pub(super) struct LambdaProver {
@@ -31,8 +30,14 @@ pub(super) struct LambdaProver {
 }
 
 impl LambdaProver {
-    pub fn proof(&mut self, _: &Term, _: Target) -> Option<crate::certificate::Proof> {
-        None
+    /// Takes the precisions in a fixed order, so that earlier calls do not change the certificate.
+    pub fn proof(&mut self, term: &Term, target: Target) -> Option<Proof> {
+        if term.variables().any(Name::is_opaque) {
+            return None;
+        }
+        self.flow.load(term)?;
+        PRECISIONS.into_iter().find(|&precision| self.flow.diverges(term, target, precision, BUDGET))?;
+        Some(Proof { moves: Vec::new(), end: table::read(&mut self.flow, term, target) })
     }
 
     pub fn settle(&mut self, _: &Term, _: Target, _: &crate::monitor::Monitor) -> Option<super::Settlement> {
@@ -40,7 +45,7 @@ impl LambdaProver {
     }
 
     pub fn diverges(&mut self, term: &Term, target: Target) -> bool {
-        if term.pairs().len() > MOST_PAIRS || self.flow.load(term).is_none() {
+        if self.flow.load(term).is_none() {
             return false;
         }
         let mut order =

@@ -145,6 +145,9 @@ fn random_terms_are_proved_only_if_they_do_not_halt() {
         for (term, outcome) in terms.iter().zip(outcomes) {
             let (halted, diverges) = (outcome.status == Status::Halted, prover.diverges(term, &options));
             assert!(!(halted && diverges), "{term} to {target:?}");
+            let proof = prover.proof(term, &options);
+            assert_eq!(proof.is_some(), diverges, "{term} to {target:?}");
+            assert_eq!(proof, Prover::default().proof(term, &options), "{term} to {target:?}");
             (proved, unfinished) = (proved + u32::from(diverges), unfinished + u32::from(!halted));
         }
         assert!(unfinished > 100 && proved * 10 > unfinished * 8, "{proved} of {unfinished} to {target:?}");
