@@ -21,6 +21,7 @@
 mod atomic_file;
 mod batch;
 mod certificate;
+pub mod check;
 mod choice;
 mod clock;
 mod compile;
@@ -48,6 +49,7 @@ mod tuning;
 
 pub use atomic_file::AtomicFile;
 pub use batch::{Report, Runner, Stats};
+pub use certificate::{Certificate, CertificateWriter};
 pub use choice::Choice;
 pub use compile::Basis;
 pub use error::Error;

@@ -1,12 +1,19 @@
-//! Certificates as plain data: all that provers and the checker have in common.
+//! Certificates as plain data, and as lines of a file: all that provers and the checker have in common.
 //!
-//! `docs/certificates.md` says what makes one valid.
+//! `docs/certificates.md` has the format, and says what makes one valid.
 
+mod claim;
+mod format;
 mod proof;
 mod table;
+mod table_line;
+mod writer;
 
+pub use claim::Certificate;
+pub(crate) use format::{Line, MAX_LINE_BYTES, MAX_NODES, MAX_TABLE_BYTES, TableNumber};
 pub(crate) use proof::{End, Move, Path, Proof, Turn};
 pub(crate) use table::{
     Application, Closure, Code, CodeId, CombinatorTable, FormId, LambdaTable, Leaf, Members, Partial, SetId,
     Table,
 };
+pub use writer::CertificateWriter;
