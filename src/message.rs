@@ -39,6 +39,8 @@ pub enum Setting {
     Top,
     /// [`Request::distribution`](crate::search::Request::distribution).
     Distribution,
+    /// [`Request::settle`](crate::search::Request::settle).
+    Settle,
 }
 
 impl Setting {
@@ -61,6 +63,7 @@ impl Setting {
             Self::List => "list",
             Self::Top => "top",
             Self::Distribution => "distribution",
+            Self::Settle => "settle",
         }
     }
 }

@@ -117,6 +117,9 @@ pub struct Options {
     /// Whether to look for proofs of divergence. An instance without effects that has one need not
     /// run to a limit, and reports 0 steps.
     pub prove: bool,
+    /// Whether an instance that meets a limit, and has no quick proof, goes to slower provers, which
+    /// may also prove that it halts: see [`Outcome::is_settled`](crate::Outcome::is_settled). It implies `prove`.
+    pub settle: bool,
 }
 
 impl Options {
@@ -136,9 +139,13 @@ impl Options {
         self.adapter.is_some() || matches!(self.gpus, Gpus::Numbered(_))
     }
 
+    pub(crate) fn proves(&self) -> bool {
+        self.prove || self.settle
+    }
+
     /// Whether a proof may cut a run short. Under `verify`, the whole run is a check on the proof.
     pub(crate) fn proves_early(&self) -> bool {
-        self.prove && !self.verify
+        self.proves() && !self.verify
     }
 
     /// [`Self::input_bits`] as an instance's input.
@@ -177,6 +184,7 @@ impl Default for Options {
             keep_results: true,
             verify: false,
             prove: false,
+            settle: false,
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use crate::exact_size::ExactSize;
 use crate::options::Steps;
 use crate::term::{Cell, Io, Name, Port, Size, Term};
 
@@ -124,14 +125,21 @@ pub struct Outcome {
     pub status: Status,
     /// The steps it took.
     pub steps: Steps,
-    /// The size of its result, if it halted.
+    /// The size of its result, if its run halted.
     pub size: Option<Size>,
-    /// Its result, if it halted and results are kept.
+    /// Its result, if its run halted and results are kept.
     pub result: Option<Term>,
     /// What was wrong with it, if anything was.
     pub message: Option<String>,
     /// What it did besides reducing, whatever its status, if it can have effects.
     pub effects: Option<Box<Effects>>,
+    pub(crate) proved: Option<Box<Proved>>,
+}
+
+/// What a prover has added to an outcome.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Proved {
+    Halts(Option<ExactSize>),
 }
 
 /// What an instance did besides reducing.
@@ -147,12 +155,28 @@ pub struct Effects {
 }
 
 impl Outcome {
+    /// Whether it is [`Status::Halted`] by a proof alone, under [`Options::settle`](crate::Options::settle).
+    /// No run has finished it, so it has 0 steps, and neither a `size` nor a `result`.
+    #[inline]
+    pub fn is_settled(&self) -> bool {
+        matches!(self.proved.as_deref(), Some(Proved::Halts(_)))
+    }
+
+    /// The size of its result, as measured or as proved. A proof of halting may come without one.
+    pub fn exact_size(&self) -> Option<ExactSize> {
+        match self.proved.as_deref() {
+            Some(Proved::Halts(size)) => size.clone(),
+            _ => self.size.map(ExactSize::from),
+        }
+    }
+
     pub(crate) fn halted(steps: Steps, size: Size, result: Option<Term>) -> Self {
-        Self { status: Status::Halted, steps, size: Some(size), result, message: None, effects: None }
+        let (status, size) = (Status::Halted, Some(size));
+        Self { status, steps, size, result, message: None, effects: None, proved: None }
     }
 
     pub(crate) fn stopped(status: Status, steps: Steps) -> Self {
-        Self { status, steps, size: None, result: None, message: None, effects: None }
+        Self { status, steps, size: None, result: None, message: None, effects: None, proved: None }
     }
 
     pub(crate) fn invalid(message: impl ToString) -> Self {
@@ -171,6 +195,14 @@ impl Outcome {
             effects.exit_code = symbol.checked_sub(Port::END_OF_FILE.into());
         }
         self.effects = Some(Box::new(effects));
+    }
+
+    /// A proof gives 0 steps whether it was tried before the run or after. With effects it is always after.
+    pub(crate) fn set_diverging(&mut self) {
+        self.status = Status::Diverges;
+        if self.effects.is_none() {
+            self.steps = Steps(0);
+        }
     }
 
     pub(crate) fn without_program() -> Self {

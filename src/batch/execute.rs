@@ -65,7 +65,7 @@ impl<F: Feed> Task<F> {
                 self.split(nth, &mut rows, run, tasks);
             }
             let finished = attempts.finished(nth, program, &mut scratch);
-            let needs_term = |status| options.verify || (options.prove && Worker::may_diverge(status));
+            let needs_term = |status| options.verify || (options.proves() && Worker::may_diverge(status));
             if let Some(finished) = finished.as_ref().filter(|finished| !needs_term(finished.status))
                 && feed.write_finished(&mut rows, place(nth), finished, program).is_some()
             {
@@ -90,8 +90,19 @@ impl<F: Feed> Task<F> {
                         while outcome.is_none() && !run.is_abandoned() {
                             outcome = worker.resume(instance);
                         }
-                        let Some(outcome) = outcome else { return };
-                        feed.write(&mut rows, place(nth), worker.conclude(instance, outcome));
+                        let Some(mut outcome) = outcome else { return };
+                        worker.try_proof(instance, &mut outcome);
+                        if options.settle && Worker::may_diverge(outcome.status) {
+                            if self.len() > 1 {
+                                self.split(nth, &mut rows, run, tasks);
+                            }
+                            worker.settle(instance, &mut outcome, &run.latch);
+                            if run.latch.is_cancelled() {
+                                return run.abandon();
+                            }
+                        }
+                        worker.count(outcome.status, outcome.steps, outcome.size);
+                        feed.write(&mut rows, place(nth), outcome);
                     }
                 }
             }

@@ -15,6 +15,7 @@ mod slice;
 mod stats;
 mod stopwatch;
 mod task;
+mod toolbox;
 mod verify;
 mod worker;
 
@@ -26,4 +27,5 @@ pub use runner::Runner;
 pub use slice::Report;
 pub(crate) use slice::text_bytes;
 pub use stats::Stats;
+pub(crate) use toolbox::Loan;
 pub(crate) use verify::{Claim, second_engine};

@@ -17,7 +17,6 @@ use crate::gpu::Arguments;
 use crate::gpu::layout::StopCode;
 use crate::lock::lock;
 use crate::options::{Backend, Steps};
-use crate::prove::Prover;
 
 /// How often the stop codes of a slow parcel are fetched, where the CPU or a reader may be waiting, and elsewhere.
 const OFTEN: Duration = Duration::from_millis(50);
@@ -111,7 +110,7 @@ impl Attempts {
             }
             self.unsent.extend(0..count);
         } else if let Some(last) = self.readouts.last().filter(|_| self.sent != Sent::Unproved) {
-            let mut prover = LazyCell::new(Prover::default);
+            let mut prover = run.runner.provers.lend();
             for nth in (0..count).filter(|&nth| last.status(nth, &program.limits).is_none()) {
                 if last.stop_code(nth) == StopCode::Declined && self.sent == Sent::Outline {
                     self.unsent.push(nth);
@@ -119,7 +118,7 @@ impl Attempts {
                     && run.first_fuel(last.dialect) < program.limits.fuel
                 {
                     let diverges =
-                        instance(nth).is_some_and(|it| prover.diverges(it.term, &run.runner.options));
+                        instance(nth).is_some_and(|it| prover.get().diverges(it.term, &run.runner.options));
                     self.proofs.insert(nth, diverges);
                     self.unproved.extend((!diverges).then_some(nth));
                 }

@@ -15,6 +15,7 @@ use super::task::Task;
 use crate::compile::Dialect;
 use crate::fleet::{Fleet, Setup};
 use crate::lock::lock;
+use crate::monitor::Monitor;
 use crate::options::Backend;
 
 /// How many blocks each thread may be ahead of the caller.
@@ -58,6 +59,8 @@ pub(super) struct Run<'a, F: Feed> {
     bell: Sender<()>,
     pub rung: Receiver<()>,
     abandoned: AtomicBool,
+    /// For slow provers. It stays cancelled, so that a proof which was cut short is not taken for one that failed.
+    pub latch: Monitor,
     started: Instant,
 }
 
@@ -77,6 +80,7 @@ impl<'a, F: Feed> Run<'a, F> {
             bell,
             rung,
             abandoned: AtomicBool::new(false),
+            latch: runner.monitor.latched(),
             started,
         }
     }
@@ -87,6 +91,7 @@ impl<'a, F: Feed> Run<'a, F> {
 
     pub fn abandon(&self) {
         self.abandoned.store(true, Ordering::Relaxed);
+        self.latch.stop_job();
         self.ring();
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::devices::Devices;
+use super::toolbox::Toolbox;
 use crate::clock::HostClock;
 use crate::compile::Program;
 use crate::compile::word::{RULE_ADDRESS_MASK, Token};
@@ -10,6 +11,7 @@ use crate::error::Error;
 use crate::fleet::{Card, Fleet};
 use crate::monitor::Monitor;
 use crate::options::{Backend, Options};
+use crate::prove::Prover;
 use crate::term::{Rule, Term};
 use crate::tuning::Tuning;
 
@@ -53,6 +55,8 @@ pub struct Runner {
     pub(crate) clock: HostClock,
     pub(crate) devices: Arc<Devices>,
     pub(crate) monitor: Monitor,
+    /// They see only this runner's rules and target.
+    pub(crate) provers: Toolbox<Prover>,
 }
 
 impl std::fmt::Debug for Runner {
@@ -92,6 +96,7 @@ impl Runner {
             pool: start_threads(&options)?,
             devices: start_devices(&options, &tuning, &clock)?,
             monitor: Monitor::default(),
+            provers: Toolbox::default(),
             clock,
             options,
             tuning,
@@ -125,6 +130,7 @@ impl Runner {
             tuning: self.tuning.clone(),
             clock: self.clock.clone(),
             monitor: self.monitor.clone(),
+            provers: Toolbox::default(),
             options,
         })
     }

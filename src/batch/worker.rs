@@ -2,11 +2,13 @@
 
 use super::runner::Runner;
 use super::stats::Stats;
+use super::toolbox::Loan;
 use super::verify::{REFERENCE_COST, verify};
 use crate::machine::{Allowance, Lane};
+use crate::monitor::Monitor;
 use crate::options::{Backend, Instance, Steps};
-use crate::outcome::{Outcome, Status};
-use crate::prove::Prover;
+use crate::outcome::{Outcome, Proved, Status};
+use crate::prove::{Prover, Settlement};
 use crate::reference;
 use crate::term::{Size, Term};
 
@@ -16,9 +18,10 @@ const START_COST: u64 = 32;
 pub(super) struct Worker<'a> {
     runner: &'a Runner,
     lane: Lane<'a>,
-    prover: Prover,
+    prover: Loan<'a, Prover>,
     /// For the current instance.
     has_tried_proof: bool,
+    is_unverified: bool,
     /// What it may do before its task should share the rest.
     allowance: Allowance,
     pub counts: Stats,
@@ -31,8 +34,9 @@ impl<'a> Worker<'a> {
         Self {
             runner,
             lane: Lane::new(&runner.program, runner.tuning.cpu_tape_words),
-            prover: Prover::default(),
+            prover: runner.provers.lend(),
             has_tried_proof: false,
+            is_unverified: false,
             allowance: Allowance(runner.tuning.cpu_slice),
             counts: Stats::default(),
             own_work: 0,
@@ -106,26 +110,36 @@ impl<'a> Worker<'a> {
         Some(self.verified(instance, outcome, Backend::Cpu))
     }
 
-    /// The outcome to write, which it counts.
+    /// Looks for a quick proof, if the instance has met a limit without one.
     #[inline]
-    pub fn conclude(&mut self, instance: Instance<'_>, mut outcome: Outcome) -> Outcome {
+    pub fn try_proof(&mut self, instance: Instance<'_>, outcome: &mut Outcome) {
         let wants_proof =
-            self.runner.options.prove && Self::may_diverge(outcome.status) && !self.has_tried_proof;
+            Self::may_diverge(outcome.status) && self.runner.options.proves() && !self.has_tried_proof;
         if wants_proof && self.diverges(instance.term) {
-            outcome.status = Status::Diverges;
-            // A proof gives 0 steps whether it was tried before the run or after. With effects it is always after.
-            if outcome.effects.is_none() {
-                outcome.steps = Steps(0);
-            }
+            outcome.set_diverging();
         }
-        self.count(outcome.status, outcome.steps, outcome.size);
-        outcome
+    }
+
+    /// Asks the slow provers about an instance that has met a limit.
+    #[cold]
+    pub fn settle(&mut self, instance: Instance<'_>, outcome: &mut Outcome, monitor: &Monitor) {
+        let options = &self.runner.options;
+        match self.prover.get().settle(instance.term, options, monitor) {
+            Some(Settlement::Diverges(_)) => outcome.set_diverging(),
+            // What it would write, and leave in its cells, is not known.
+            Some(Settlement::Halts(size)) if !options.gives_effects(instance.term) => {
+                (outcome.status, outcome.steps) = (Status::Halted, Steps(0));
+                outcome.proved = Some(Proved::Halts(size).into());
+                self.counts.unverified += u64::from(options.verify && !self.is_unverified);
+            }
+            Some(Settlement::Halts(_)) | None => {}
+        }
     }
 
     fn diverges(&mut self, term: &Term) -> bool {
         self.has_tried_proof = true;
         self.spend(self.runner.tuning.proof_cost.0);
-        self.prover.diverges(term, &self.runner.options)
+        self.prover.get().diverges(term, &self.runner.options)
     }
 
     fn charge(&mut self, outcome: Outcome, step_cost: u64) -> Outcome {
@@ -137,7 +151,9 @@ impl<'a> Worker<'a> {
     fn verified(&mut self, instance: Instance<'_>, mut outcome: Outcome, engine: Backend) -> Outcome {
         let options = &self.runner.options;
         if options.verify {
+            let unverified = self.counts.unverified;
             let cost = verify(instance, &mut outcome, engine, (&mut self.lane, options), &mut self.counts);
+            self.is_unverified = self.counts.unverified > unverified;
             self.spend(cost);
         }
         outcome

@@ -11,6 +11,9 @@ use crate::monitor::Monitor;
 use crate::options::Options;
 use crate::term::{Language, Term};
 
+/// Goes up with each release that proves other terms than the last. State files record it.
+pub(crate) const VERSION: u32 = 2;
+
 /// What slower provers have found of a term that the limits left open.
 #[derive(Clone, Debug)]
 pub(crate) enum Settlement {

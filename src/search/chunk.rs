@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::device::walk_setup;
 use super::findings::Findings;
 use super::plan::Plan;
+use super::proofs::ProofSource;
 use super::survivors::Judge;
 use super::tally::Tally;
 use crate::batch::{Engines, Runner};
@@ -57,6 +58,8 @@ pub(super) struct Effort {
     pub settling: Duration,
     /// The classes that the walk left.
     pub survivors: usize,
+    /// The terms that went to the slow provers, if those took most of the time.
+    pub slow_terms: usize,
 }
 
 /// The work on one size.
@@ -91,13 +94,30 @@ impl Examiner<'_> {
         let device_time = walked.as_ref().map(|walked| walked.time);
         let mut found = self.findings(self.runner, chunk, walked);
         let (walk, survivors) = (started.elapsed(), found.unsettled.len() + found.unwalked.len());
-        Judge { plan: self.plan, space: self.space, runner: self.runner, engines }.settle(&mut found);
+        Judge {
+            plan: self.plan,
+            space: self.space,
+            runner: self.runner,
+            engines,
+            proofs: ProofSource::Verdicts,
+        }
+        .decide_all(&mut found);
+        let slow_terms = if 2 * found.slow_time > started.elapsed() { found.slow_terms } else { 0 };
         let mut checked = Checked { found, ..Checked::default() };
         if let Some(second) = self.second.filter(|second| !second.monitor.is_cancelled()) {
             self.verify(second, chunk, &mut checked);
         }
         let settling = started.elapsed() - walk;
-        (checked, Effort { count: chunk.count(), walk: device_time.unwrap_or(walk), settling, survivors })
+        (
+            checked,
+            Effort {
+                count: chunk.count(),
+                walk: device_time.unwrap_or(walk),
+                settling,
+                survivors,
+                slow_terms,
+            },
+        )
     }
 
     fn findings(&self, runner: &Runner, chunk: &Chunk, walked: Option<Walked>) -> Findings {
@@ -121,8 +141,14 @@ impl Examiner<'_> {
             replies.recv().ok()?
         });
         let mut again = self.findings(second, chunk, walked);
-        Judge { plan: self.plan, space: self.space, runner: second, engines: Engines::BesideWalk }
-            .settle(&mut again);
+        Judge {
+            plan: self.plan,
+            space: self.space,
+            runner: second,
+            engines: Engines::BesideWalk,
+            proofs: ProofSource::Verdicts,
+        }
+        .decide_all(&mut again);
         if !agree(&checked.found.tally, &again.tally, chunk.bars, self.plan.request.champions()) {
             let by_reference =
                 [self.runner, second].iter().any(|it| it.options.backend == Backend::Reference);

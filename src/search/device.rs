@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::findings::{Findings, Unsettled};
+use super::findings::Findings;
+use super::members::Unsettled;
 use super::plan::Plan;
 use crate::compile::space::{CANDIDATE_PLACE, Rank, Ranks, Space};
 use crate::compile::word::Word;

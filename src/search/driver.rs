@@ -21,6 +21,7 @@ use crate::gpu::DeviceError;
 use crate::machine::Walker;
 use crate::message::{Setting, message};
 use crate::options::{Backend, Options, Strategy};
+use crate::prove;
 use crate::term::Size;
 
 /// The longest that a caller goes without seeing the results, however long a chunk takes.
@@ -44,7 +45,7 @@ impl Update<'_> {
     /// Takes the listed terms out of the results, in order and with their sizes, so that they need not
     /// all be held. A search with a state file keeps them, since the file has to.
     pub fn take_listed(&mut self) -> Vec<(Size, Vec<Entry>)> {
-        let Results { plan, tallies } = &mut *self.results;
+        let Results { plan, tallies, .. } = &mut *self.results;
         let takeable =
             plan.sizes().zip(tallies).filter(|(_, tally)| !self.is_saved && !tally.listed.is_empty());
         takeable.map(|(size, tally)| (size, std::mem::take(&mut tally.listed))).collect()
@@ -84,8 +85,9 @@ impl Search {
     pub fn resume(request: Request, state_file: impl AsRef<Path>) -> Result<Self, Error> {
         let (mut results, path) = (Results::new(Plan::new(request)?), state_file.as_ref());
         if path.exists() {
-            results.tallies =
-                StateFile::load(path).and_then(|file| file.resume(&results.plan)).map_err(Error::State)?;
+            let file = StateFile::load(path).map_err(Error::State)?;
+            file.check_job(&results.plan).map_err(Error::State)?;
+            (results.tallies, results.provers) = (file.tallies, file.provers);
         }
         Ok(Self { results, checkpoint: Some(Checkpoint::new(path)) })
     }
@@ -180,6 +182,7 @@ impl Search {
                 counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
                 counts.finished_on_gpu += checked.found.finished_on_gpu;
                 counts.unverified += checked.unverified;
+                self.results.provers.extend(plan.request.prove.then_some(prove::VERSION));
                 spell_champions(plan, space, self.results.add(size, checked.found.tally));
                 self.show(runner, watch).map_break(stop)?;
             }
@@ -237,8 +240,8 @@ fn second_runner(plan: &Plan, first: &Runner) -> Result<Runner, Error> {
 /// Rebuilds the terms of those that are new, from their ranks.
 fn spell_champions(plan: &Plan, space: &Space<'_>, tally: &mut Tally) {
     let mut walker = Walker::new(&plan.program, space);
-    let entries =
-        tally.busiest.iter_mut().chain(&mut tally.largest).map(|entry| (entry.rank, &mut entry.term));
+    let boards = [&mut tally.busiest, &mut tally.largest, &mut tally.largest_exact];
+    let entries = boards.into_iter().flatten().map(|entry| (entry.rank, &mut entry.term));
     let shortest = tally.outputs.0.values_mut().map(|programs| (programs.rank, &mut programs.term));
     for (first, text) in entries.chain(shortest).filter(|(_, text)| text.is_empty()) {
         walker.walk(Ranks { first, count: 1 }, |_, unranker, _| {

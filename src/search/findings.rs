@@ -1,22 +1,20 @@
 //! The first pass over some ranks: a short walk of every class, on the CPU or the device.
 
+use std::time::Duration;
+
 use rayon::prelude::*;
 
+use super::members::Unsettled;
 use super::plan::Plan;
+use super::proofs::Proved;
 use super::request::Listed;
 use super::tally::{Tally, Verdict};
 use crate::batch::Runner;
 use crate::compile::space::{Ranks, Space, pieces};
-use crate::machine::{Class, Sketch, Triage, Walker};
+use crate::machine::{Class, Triage, Walker};
 
 /// How many pieces each thread gets, so that slow ones even out.
 const PIECES_A_THREAD: u64 = 64;
-
-#[derive(Debug)]
-pub(super) struct Unsettled {
-    pub class: Class,
-    pub sketch: Sketch,
-}
 
 #[derive(Debug, Default)]
 pub(super) struct Findings {
@@ -31,6 +29,11 @@ pub(super) struct Findings {
     pub finished_on_gpu: u64,
     /// Whether one of those ran out of memory, which the reference measures in its own way.
     pub met_memory_limit: bool,
+    /// What was decided by proof, in rank order, if proofs are kept.
+    pub proved: Vec<Proved>,
+    /// How many terms went to the slow provers, and how long that took.
+    pub slow_terms: usize,
+    pub slow_time: Duration,
 }
 
 impl Plan {
@@ -95,6 +98,9 @@ impl Findings {
         self.steps = self.steps.saturating_add(more.steps);
         self.unsettled.append(&mut more.unsettled);
         self.unwalked.append(&mut more.unwalked);
+        self.proved.append(&mut more.proved);
+        self.slow_terms += more.slow_terms;
+        self.slow_time += more.slow_time;
         self.finished_on_gpu += more.finished_on_gpu;
         self.met_memory_limit |= more.met_memory_limit;
         self

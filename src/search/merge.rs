@@ -76,6 +76,7 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
 
     let mut whole = Results::new(plan);
     for file in shards.values() {
+        whole.provers.extend(&file.provers);
         for (size, tally) in whole.plan.sizes().zip(&file.tallies).take(sizes) {
             whole.add(size, tally.clone());
         }

@@ -55,6 +55,8 @@ impl Plan {
             ));
         } else if request.top.is_some_and(|top| !(1..=MAX_CHAMPIONS).contains(&top)) {
             return Err(message!(Setting::Top, format!(" must be from 1 to {MAX_CHAMPIONS}")));
+        } else if request.settle && !request.prove {
+            return Err(message!(Setting::Settle, " looks for proofs, and they are turned off"));
         }
         if let Some(largest) = goals.iter().map(|goal| goal.answer.size()).max() {
             // A longer result is no match, so there is no need to read it to its end.
@@ -111,6 +113,11 @@ impl Plan {
 
     pub fn language(&self) -> Language {
         self.dialect.language()
+    }
+
+    /// Whether a proof of halting says all that is asked: it tells neither a normal form nor an output.
+    pub fn accepts_halting_proofs(&self) -> bool {
+        self.goals.is_empty() && !self.dialect.has_effects()
     }
 
     /// The notation of its terms, if their text does not tell it.

@@ -99,6 +99,9 @@ pub struct Request {
     pub shard: Shard,
     /// Whether to look for proofs of divergence, as it does by default.
     pub prove: bool,
+    /// Whether the terms that would be unknown go to slower provers, which may also prove that they
+    /// halt: see [`Tally::settled`](super::Tally::settled). It needs `prove`.
+    pub settle: bool,
     /// The terms to keep in [`Tally::listed`](super::Tally::listed).
     pub list: Option<Listed>,
     /// How many champions of each kind a size keeps, one by default; or the most matches, or outputs.
@@ -128,6 +131,7 @@ impl Request {
             sample: None,
             shard: Shard::WHOLE,
             prove: true,
+            settle: false,
             list: None,
             top: None,
             distribution: false,

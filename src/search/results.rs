@@ -1,5 +1,6 @@
 //! What a search has found so far.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::distribution::{Distribution, Output};
@@ -17,6 +18,7 @@ pub struct Results {
     pub(super) plan: Arc<Plan>,
     /// One for each size that has been begun. Each counts the first ranks of the shard's share.
     pub(super) tallies: Vec<Tally>,
+    pub(super) provers: BTreeSet<u32>,
 }
 
 impl std::fmt::Debug for Results {
@@ -27,7 +29,7 @@ impl std::fmt::Debug for Results {
 
 impl Results {
     pub(super) fn new(plan: Plan) -> Self {
-        Self { plan: plan.into(), tallies: Vec::new() }
+        Self { plan: plan.into(), tallies: Vec::new(), provers: BTreeSet::new() }
     }
 
     /// The request, with its sizes filled in, and its leaves and goals in their one spelling.
@@ -93,6 +95,12 @@ impl Results {
         if matching.is_empty() { 0 } else { unknown }
     }
 
+    /// The versions of the provers that have counted its terms, oldest first. There are several if
+    /// releases with different provers have shared the work. A fresh search may then leave other terms unknown.
+    pub fn prover_versions(&self) -> impl ExactSizeIterator<Item = u32> {
+        self.provers.iter().copied()
+    }
+
     /// The outputs of the finished sizes together, likeliest first, if the request asks for a distribution.
     pub fn distribution(&self) -> Vec<Output> {
         let mut all = Distribution::default();
@@ -112,8 +120,12 @@ impl Results {
     /// Counts `more` in the tally of `size`, and keeps only the champions and matches that are asked for.
     pub(super) fn add(&mut self, size: Size, more: Tally) -> &mut Tally {
         let (champions, most_matches) = (self.request().champions(), self.request().most_matches());
+        let settles = self.request().settle;
         let tally = self.tally(size);
         tally.add(more, champions);
+        if settles {
+            tally.join_largest(champions);
+        }
         tally.matches.truncate(most_matches);
         tally
     }

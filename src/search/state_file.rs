@@ -3,21 +3,23 @@
 //! The file is two lines of JSON: a header with the format's version and the CRC-32 of the second
 //! line, then the state.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::job_record::JobRecord;
 use super::plan::Plan;
 use super::results::Results;
 use super::shard::Shard;
-use super::state_record::{JobRecord, StateRecord, TallyRecord};
+use super::state_record::{StateRecord, TallyRecord};
 use super::tally::Tally;
 use crate::term::Size;
 
 const FORMAT: &str = "warpler search state";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -27,7 +29,7 @@ struct Header {
 }
 
 pub(super) fn to_bytes(results: &Results) -> Vec<u8> {
-    let record = StateRecord::of(&results.plan, &results.tallies);
+    let record = StateRecord::of(results);
     let body = serde_json::to_string(&record).expect("a state is plain data") + "\n";
     let header =
         Header { format: FORMAT.to_owned(), version: VERSION, crc32: crc32fast::hash(body.as_bytes()) };
@@ -44,9 +46,9 @@ fn read(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
     let header = serde_json::from_slice(first.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&first)).ok();
     let header: Header = (header.filter(|header: &Header| header.format == FORMAT))
         .ok_or_else(|| refusal("it is not a warpler state file, or its first line is damaged".to_owned()))?;
-    if header.version != VERSION {
+    if !(1..=VERSION).contains(&header.version) {
         return Err(refusal(format!(
-            "it has format version {}, and this release reads version {VERSION}",
+            "it has format version {}, and this release reads versions 1 to {VERSION}",
             header.version
         )));
     }
@@ -65,6 +67,7 @@ pub(super) struct StateFile<'a> {
     pub job: JobRecord,
     pub shard: Shard,
     pub tallies: Vec<Tally>,
+    pub provers: BTreeSet<u32>,
 }
 
 pub(super) fn unusable(path: &Path, cause: impl std::fmt::Display) -> String {
@@ -76,20 +79,22 @@ const MISFIT: &str = "its counts do not fit its job";
 impl<'a> StateFile<'a> {
     pub fn load(path: &'a Path) -> Result<Self, String> {
         let record = File::open(path).and_then(|file| read(BufReader::new(file)));
-        let StateRecord { job, shard, tallies } = record.map_err(|error| unusable(path, error))?;
+        let record = record.map_err(|error| unusable(path, error))?;
+        let (provers, StateRecord { job, shard, tallies, .. }) = (record.provers(), record);
         let shard = Shard::new(shard.index, shard.count).ok_or_else(|| unusable(path, MISFIT))?;
-        Ok(Self { path, job, shard, tallies: tallies.into_iter().map(TallyRecord::into_tally).collect() })
+        let tallies = tallies.into_iter().map(TallyRecord::into_tally).collect();
+        Ok(Self { path, job, shard, tallies, provers })
     }
 
-    /// Its tallies, if it is the file of this very request.
-    pub fn resume(self, plan: &Plan) -> Result<Vec<Tally>, String> {
+    /// Refuses the file of any other request.
+    pub fn check_job(&self, plan: &Plan) -> Result<(), String> {
         let (mut differences, shard) = (JobRecord::of(plan).differences(&self.job), plan.request.shard);
         differences.extend((self.shard != shard).then(|| format!("shard {}, not {shard}", self.shard)));
         if !differences.is_empty() {
             let (path, differences) = (self.path.display(), differences.join("; "));
             return Err(format!("{path} belongs to another job: it has {differences}"));
         }
-        self.check(plan).map(|()| self.tallies)
+        self.check(plan)
     }
 
     /// Refuses counts that no run of `plan` could have written.
@@ -98,7 +103,9 @@ impl<'a> StateFile<'a> {
             let sum = |counts: &[u64]| counts.iter().map(|&count| u128::from(count)).sum::<u128>();
             sum(&[tally.halted, tally.diverges, tally.unknown, tally.rejected])
                 <= self.shard.share(plan.total(size)).into()
-                && sum(&tally.by_steps) == tally.halted.into()
+                && sum(&tally.by_steps) + u128::from(tally.settled) == tally.halted.into()
+                && tally.unmeasured <= tally.settled
+                && (plan.request.settle || tally.settled == 0)
         };
         let sound = self.tallies.len() <= plan.sizes().count() && plan.sizes().zip(&self.tallies).all(fits);
         sound.then_some(()).ok_or_else(|| unusable(self.path, MISFIT))

@@ -1,22 +1,22 @@
-//! Version 1 of a state file's second line. These types are the format, so they never change.
+//! A state file's second line. These types are the format: a field may be added, with a default for
+//! older files, but none may change.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::distribution::{Distribution, Programs};
-use super::plan::Plan;
-use super::request::{Domain, Listed, Request, Sample};
-use super::shard::Shard;
-use super::tally::{Entry, Tally};
+use super::job_record::JobRecord;
+use super::results::Results;
+use super::tally::{Entry, Settled, Tally};
 use crate::compile::space::Rank;
-use crate::options::{Bytes, Steps, Strategy};
-use crate::syntax::SyntaxError;
+use crate::exact_size::ExactSize;
+use crate::options::Steps;
 use crate::term::Size;
 
-/// The `basis` of a search of lambda terms. No list of leaves is written so.
-const LAMBDA: &str = "lambda";
+/// The provers that counted every file of version 1.
+const FIRST_PROVERS: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -24,40 +24,8 @@ pub(super) struct StateRecord<'a> {
     pub job: JobRecord,
     pub shard: ShardRecord,
     pub tallies: Vec<TallyRecord<'a>>,
-}
-
-/// A request without its shard.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct JobRecord {
-    basis: String,
-    rules: String,
-    size: (u32, u32),
-    goals: Vec<String>,
-    sample: Option<SampleRecord>,
-    lazy: bool,
-    fuel: u64,
-    memory: u64,
-    max_size: u64,
-    prove: bool,
-    list: Option<ListRecord>,
-    top: Option<usize>,
-    #[serde(default)]
-    distribution: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-struct SampleRecord {
-    count: u64,
-    seed: u64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum ListRecord {
-    Halted,
-    Diverges,
-    Unknown,
+    /// Since version 2.
+    provers: Option<BTreeSet<u32>>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -80,6 +48,13 @@ pub(super) struct TallyRecord<'a> {
     listed: Vec<EntryRecord<'a>>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     outputs: BTreeMap<String, ProgramsRecord>,
+    /// Since version 2, as are those below.
+    #[serde(default, skip_serializing_if = "is_default")]
+    settled: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    unmeasured: u64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    largest_exact: Vec<EntryRecord<'a>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -88,7 +63,16 @@ struct EntryRecord<'a> {
     term: Cow<'a, str>,
     steps: u64,
     size: u64,
+    /// Since version 2, as is the next.
+    #[serde(default, skip_serializing_if = "is_default")]
+    settled: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact_size: Option<SizeRecord>,
 }
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+struct SizeRecord(ExactSize);
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -98,137 +82,108 @@ struct ProgramsRecord {
     term: String,
 }
 
-impl<'a> StateRecord<'a> {
-    pub fn of(plan: &Plan, tallies: &'a [Tally]) -> Self {
-        let shard = ShardRecord { index: plan.request.shard.index(), count: plan.request.shard.count() };
-        Self { job: JobRecord::of(plan), shard, tallies: tallies.iter().map(TallyRecord::of).collect() }
+impl TryFrom<String> for SizeRecord {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        ExactSize::read(&text).map(Self).ok_or("an exact size cannot be read")
     }
 }
 
-impl JobRecord {
-    pub fn of(plan: &Plan) -> Self {
-        // With no `..`, a new parameter cannot be forgotten here.
-        let Request {
-            ref domain,
-            sizes: _,
-            ref goals,
-            sample,
-            shard: _,
-            prove,
-            list,
-            top,
-            distribution,
-            ref rules,
-            strategy,
-            fuel,
-            memory,
-            max_size,
-        } = plan.request;
+impl From<SizeRecord> for String {
+    fn from(size: SizeRecord) -> Self {
+        size.0.to_string()
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl<'a> StateRecord<'a> {
+    pub fn of(Results { plan, tallies, provers }: &'a Results) -> Self {
         Self {
-            basis: match domain {
-                Domain::Combinators(leaves) => leaves.clone(),
-                Domain::Lambda => LAMBDA.to_owned(),
-            },
-            rules: rules.to_string(),
-            size: (*plan.sizes.start() as u32, *plan.sizes.end() as u32),
-            goals: goals.clone(),
-            sample: sample.map(|Sample { count, seed }| SampleRecord { count, seed }),
-            lazy: match strategy {
-                Strategy::Lazy => true,
-                Strategy::Normal => false,
-            },
-            fuel: fuel.0,
-            memory: memory.0,
-            max_size: max_size.0,
-            prove,
-            list: list.map(|list| match list {
-                Listed::Halted => ListRecord::Halted,
-                Listed::Diverges => ListRecord::Diverges,
-                Listed::Unknown => ListRecord::Unknown,
-            }),
-            top,
-            distribution,
+            job: JobRecord::of(plan),
+            shard: ShardRecord { index: plan.request.shard.index(), count: plan.request.shard.count() },
+            tallies: tallies.iter().map(TallyRecord::of).collect(),
+            provers: Some(provers.clone()),
         }
     }
 
-    /// The request for the whole search. It fails if the rules cannot be read.
-    pub fn request(&self) -> Result<Request, SyntaxError> {
-        Ok(Request {
-            domain: match self.basis.as_str() {
-                LAMBDA => Domain::Lambda,
-                leaves => Domain::combinators(leaves),
-            },
-            sizes: Some(Size(self.size.0.into())..=Size(self.size.1.into())),
-            goals: self.goals.clone(),
-            sample: self.sample.map(|sample| Sample::new(sample.count, sample.seed)),
-            shard: Shard::WHOLE,
-            prove: self.prove,
-            list: self.list.map(|list| match list {
-                ListRecord::Halted => Listed::Halted,
-                ListRecord::Diverges => Listed::Diverges,
-                ListRecord::Unknown => Listed::Unknown,
-            }),
-            top: self.top,
-            distribution: self.distribution,
-            rules: self.rules.parse()?,
-            strategy: if self.lazy { Strategy::Lazy } else { Strategy::Normal },
-            fuel: Steps(self.fuel),
-            memory: Bytes(self.memory),
-            max_size: Size(self.max_size),
-        })
+    /// The versions of the provers that have counted its terms.
+    pub fn provers(&self) -> BTreeSet<u32> {
+        let first = (self.job.prove && !self.tallies.is_empty()).then_some(FIRST_PROVERS);
+        self.provers.clone().unwrap_or_else(|| first.into_iter().collect())
+    }
+}
+
+impl<'a> EntryRecord<'a> {
+    fn of(Entry { rank, term, steps, size, settled }: &'a Entry) -> Self {
+        Self {
+            rank: rank.0,
+            term: term.into(),
+            steps: steps.0,
+            size: size.0,
+            settled: settled.is_some(),
+            exact_size: settled.as_ref().and_then(|settled| settled.0.clone()).map(SizeRecord),
+        }
     }
 
-    /// Each parameter in which `other` differs, as `name theirs, not ours`.
-    pub fn differences(&self, other: &Self) -> Vec<String> {
-        let fields = |job| match serde_json::to_value(job) {
-            Ok(serde_json::Value::Object(fields)) => fields,
-            _ => unreachable!("a job is a struct of plain data"),
-        };
-        let (ours, theirs) = (fields(self), fields(other));
-        let differing = theirs.iter().filter(|(name, value)| ours[*name] != **value);
-        let describe = |(name, value): (&String, _)| match name.as_str() {
-            "lazy" if other.lazy => "strategy lazy, not normal".to_owned(),
-            "lazy" => "strategy normal, not lazy".to_owned(),
-            _ => format!("{name} {value}, not {}", ours[name]),
-        };
-        differing.map(describe).collect()
+    fn into_entry(self) -> Entry {
+        Entry {
+            rank: Rank(self.rank),
+            term: self.term.into_owned(),
+            steps: Steps(self.steps),
+            size: Size(self.size),
+            settled: self.settled.then(|| Settled(self.exact_size.map(|size| size.0)).into()),
+        }
     }
 }
 
 impl<'a> TallyRecord<'a> {
     fn of(tally: &'a Tally) -> Self {
-        let Tally { halted, diverges, unknown, rejected, .. } = *tally;
-        let entry = |Entry { rank, term, steps, size }: &'a Entry| EntryRecord {
-            rank: rank.0,
-            term: term.into(),
-            steps: steps.0,
-            size: size.0,
-        };
-        let [busiest, largest, matches, listed] =
-            [&tally.busiest, &tally.largest, &tally.matches, &tally.listed]
-                .map(|entries| entries.iter().map(entry).collect());
+        let entries = |entries: &'a [Entry]| entries.iter().map(EntryRecord::of).collect();
         let outputs =
             tally.outputs.0.clone().into_iter().map(|(output, Programs { by_bits, rank, term })| {
                 (output, ProgramsRecord { by_bits, rank: rank.0, term })
             });
-        let (by_steps, outputs) = (tally.by_steps.clone(), outputs.collect());
-        Self { halted, diverges, unknown, rejected, by_steps, busiest, largest, matches, listed, outputs }
+        Self {
+            halted: tally.halted,
+            diverges: tally.diverges,
+            unknown: tally.unknown,
+            rejected: tally.rejected,
+            by_steps: tally.by_steps.clone(),
+            busiest: entries(&tally.busiest),
+            largest: entries(&tally.largest),
+            matches: entries(&tally.matches),
+            listed: entries(&tally.listed),
+            outputs: outputs.collect(),
+            settled: tally.settled,
+            unmeasured: tally.unmeasured,
+            largest_exact: entries(&tally.largest_exact),
+        }
     }
 
     pub fn into_tally(self) -> Tally {
-        let Self { halted, diverges, unknown, rejected, by_steps, .. } = self;
-        let entry = |EntryRecord { rank, term, steps, size }: EntryRecord<'_>| Entry {
-            rank: Rank(rank),
-            term: term.into_owned(),
-            steps: Steps(steps),
-            size: Size(size),
-        };
-        let [busiest, largest, matches, listed] = [self.busiest, self.largest, self.matches, self.listed]
-            .map(|entries| entries.into_iter().map(entry).collect());
+        let entries =
+            |entries: Vec<EntryRecord<'_>>| entries.into_iter().map(EntryRecord::into_entry).collect();
         let outputs = self.outputs.into_iter().map(|(output, ProgramsRecord { by_bits, rank, term })| {
             (output, Programs { by_bits, rank: Rank(rank), term })
         });
-        let outputs = Distribution(outputs.collect());
-        Tally { halted, diverges, unknown, rejected, by_steps, busiest, largest, matches, listed, outputs }
+        Tally {
+            halted: self.halted,
+            diverges: self.diverges,
+            unknown: self.unknown,
+            rejected: self.rejected,
+            settled: self.settled,
+            unmeasured: self.unmeasured,
+            by_steps: self.by_steps,
+            busiest: entries(self.busiest),
+            largest: entries(self.largest),
+            largest_exact: entries(self.largest_exact),
+            matches: entries(self.matches),
+            listed: entries(self.listed),
+            outputs: Distribution(outputs.collect()),
+        }
     }
 }

@@ -32,6 +32,7 @@ pub(super) struct Stride {
     wanted: Duration,
     growth: f64,
     least_runs: usize,
+    least_proofs: usize,
     longest: u64,
 }
 
@@ -43,6 +44,7 @@ impl Stride {
             wanted: runner.tuning.chunk_time,
             growth: GROWTH,
             least_runs: RUNS_A_THREAD * runner.threads(),
+            least_proofs: RUNS_A_THREAD * runner.threads(),
             longest: if holds_terms { LONGEST_LISTED_CHUNK } else { Walk::MOST_RANKS },
         }
     }
@@ -61,8 +63,11 @@ impl Stride {
     /// Sizes the next chunk by one that has taken `time`.
     pub fn follow(&mut self, effort: Effort, time: Duration) {
         let survivors = Some(effort.survivors).filter(|_| effort.settling > effort.walk);
-        let least_factor =
-            survivors.map_or(0.0, |runs| self.least_runs as f64 / runs as f64).clamp(0.25, 1.0);
+        let least_factor = match effort.slow_terms {
+            0 => survivors.map_or(0.0, |runs| self.least_runs as f64 / runs as f64).clamp(0.25, 1.0),
+            // A chunk with fewer of these than threads leaves some idle, however long it takes.
+            terms => (self.least_proofs as f64 / terms as f64).clamp(0.25, 2.0),
+        };
         let factor = self.wanted.div_duration_f64(time).clamp(least_factor, self.growth);
         let ranks = ((effort.count as f64 * factor) as u64).clamp(self.least_runs as u64, self.longest);
         // The last chunk of a size is short, which says nothing against a longer one.

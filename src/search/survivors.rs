@@ -1,41 +1,31 @@
-//! Decides what the walk left: by proof, or by a full run through the tiers.
+//! Decides what the walk left: by a quick proof, by a full run through the tiers, or by a slow proof.
 //!
 //! A class runs once, with opaque variables for its open holes. Only if the run needs one of them
-//! do its members run one by one.
+//! do its members run one by one. The slow provers see only members.
 
 use std::borrow::Cow;
+use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::findings::{self, Findings, Unsettled};
+use super::findings::{self, Findings};
+use super::members::{MEMBERS_A_PIECE, Members, Unsettled, join};
 use super::plan::Plan;
-use super::request::Listed;
-use super::tally::{Entry, Verdict};
-use crate::batch::{Engines, Runner};
-use crate::compile::space::{Ranks, Space};
-use crate::machine::{Class, Sketch, Triage, Unranker, Walker};
+use super::proofs::{Evidence, ProofSource, Proved};
+use super::tally::{Entry, Settled, Verdict};
+use crate::batch::{Engines, Loan, Runner};
+use crate::compile::space::Space;
+use crate::machine::{Class, Triage, Unranker, Walker};
 use crate::options::{Backend, Steps};
-use crate::outcome::{Outcome, Status};
+use crate::outcome::Status;
 use crate::prove::Prover;
 use crate::term::{Size, Term, serial};
 
 /// How many classes or members are held at once.
 const BATCH: usize = 1 << 16;
 
-/// How many members of a class one thread builds in a row.
-const MEMBERS_A_PIECE: u64 = 256;
-
 /// Into how many parts each thread's share of a list is cut, so that slow ones even out.
 const PARTS_A_THREAD: usize = 16;
-
-/// Consecutive members of a class.
-#[derive(Clone, Copy)]
-struct Members<'a> {
-    sketch: &'a Sketch,
-    /// How many of the sketch's ranks come before them.
-    skipped: u64,
-    ranks: Ranks,
-}
 
 /// A class or a member that awaits its verdict.
 struct Candidate<'a> {
@@ -46,44 +36,40 @@ struct Candidate<'a> {
     verdict: Option<Verdict>,
     /// Whether a proof could still change that.
     provable: bool,
+    /// What a proof has found, if one has.
+    evidence: Option<Evidence>,
 }
+
+/// Members that must be looked at one by one, with the verdict of their class's run if it holds for them.
+type Split<'a> = (Members<'a>, Option<Verdict>);
 
 pub(super) struct Judge<'a> {
     pub plan: &'a Plan,
     pub space: &'a Space<'a>,
     pub runner: &'a Runner,
     pub engines: Engines,
+    pub proofs: ProofSource<'a>,
 }
 
-impl<'a> Members<'a> {
-    fn of(Unsettled { class, sketch }: &'a Unsettled) -> Self {
-        Self { sketch, skipped: 0, ranks: class.ranks }
+impl Candidate<'_> {
+    fn take_evidence(&mut self, evidence: Option<Evidence>) {
+        self.verdict = evidence.as_ref().map(Evidence::verdict).or(self.verdict);
+        self.evidence = evidence;
     }
 
-    fn pieces(self, most: u64) -> impl Iterator<Item = Self> {
-        self.ranks.pieces(most).map(move |ranks| Self {
-            skipped: self.skipped + (ranks.first.0 - self.ranks.first.0),
-            ranks,
-            ..self
-        })
+    /// Whether it has met a limit, and has no proof.
+    fn is_open(&self) -> bool {
+        self.provable && self.verdict == Some(Verdict::Unknown)
     }
-}
 
-/// Puts classes in order, and joins the parts of one that the edges of jobs have cut.
-fn join(classes: &mut Vec<Unsettled>) {
-    classes.par_sort_unstable_by_key(|unsettled| unsettled.class.ranks);
-    classes.dedup_by(|next, Unsettled { class, sketch }| {
-        let goes_on = next.class.ranks.first == class.ranks.end()
-            && next.sketch.offset == sketch.offset + class.ranks.count
-            && next.sketch.image == sketch.image;
-        class.ranks.count += if goes_on { next.class.ranks.count } else { 0 };
-        goes_on
-    });
+    fn settled(&self) -> Option<Settled> {
+        if let Some(Evidence::Halts(settled)) = &self.evidence { Some(settled.clone()) } else { None }
+    }
 }
 
 impl Judge<'_> {
     /// Counts the unsettled and the unwalked ranks of `found` in its tally.
-    pub fn settle(&self, found: &mut Findings) {
+    pub fn decide_all(&self, found: &mut Findings) {
         let (plan, mut classes) = (self.plan, std::mem::take(&mut found.unsettled));
         let walker = || Walker::new(&plan.program, self.space);
         classes.extend(self.each(&std::mem::take(&mut found.unwalked), walker, |walker, &ranks, classes| {
@@ -94,34 +80,51 @@ impl Judge<'_> {
         self.runner.pool.install(|| join(&mut classes));
         for classes in classes.chunks(BATCH).take_while(|_| !self.is_cancelled()) {
             let (open, whole): (Vec<_>, Vec<_>) = classes.iter().partition(|class| self.needs_members(class));
-            let candidates = self.each(&whole, Prover::default, |prover, class, candidates| {
+            let prover = || self.runner.provers.lend();
+            let candidates = self.each(&whole, prover, |prover, class, candidates| {
                 candidates.push(self.proved(prover, self.class(class)));
             });
             let mut split = self.decide(candidates, found);
-            split.extend(open.into_iter().map(Members::of));
-            let pieces: Vec<Members<'_>> =
-                split.iter().flat_map(|members| members.pieces(MEMBERS_A_PIECE)).collect();
-            let mut held = 0;
-            let fits_batch = |_: &Members<'_>, next: &Members<'_>| {
-                held = if held < BATCH { held + next.ranks.count as usize } else { 0 };
-                held > 0
-            };
-            for pieces in pieces.chunk_by(fits_batch).take_while(|_| !self.is_cancelled()) {
-                let members = self.each(pieces, Prover::default, |prover, &piece, candidates| {
-                    candidates.extend(piece.pieces(1).zip(self.terms(piece)).map(|(members, term)| {
-                        self.proved(
-                            prover,
-                            Candidate { members, term, has_holes: false, verdict: None, provable: true },
-                        )
-                    }));
-                });
-                self.decide(members, found);
-            }
+            split.extend(open.into_iter().map(|class| (Members::of(class), None)));
+            self.decide_members(&split, found);
         }
         for entries in [&mut found.tally.matches, &mut found.tally.listed] {
             entries.sort_by_key(|entry| entry.rank);
         }
         found.tally.matches.truncate(plan.request.most_matches());
+        found.proved.sort_by_key(|proved| proved.ranks);
+    }
+
+    fn decide_members(&self, split: &[Split<'_>], found: &mut Findings) {
+        let pieces: Vec<Split<'_>> = (split.iter())
+            .flat_map(|&(members, verdict)| {
+                members.pieces(MEMBERS_A_PIECE).map(move |piece| (piece, verdict))
+            })
+            .collect();
+        let mut held = 0;
+        let fits_batch = |_: &Split<'_>, (next, _): &Split<'_>| {
+            held = if held < BATCH { held + next.ranks.count as usize } else { 0 };
+            held > 0
+        };
+        for pieces in pieces.chunk_by(fits_batch).take_while(|_| !self.is_cancelled()) {
+            let prover = || self.runner.provers.lend();
+            let members = self.each(pieces, prover, |prover, &(piece, verdict), candidates| {
+                candidates.extend(piece.pieces(1).zip(piece.terms(self.plan, self.space)).map(
+                    |(members, term)| {
+                        let member = Candidate {
+                            members,
+                            term,
+                            has_holes: false,
+                            verdict,
+                            provable: true,
+                            evidence: None,
+                        };
+                        self.proved(prover, member)
+                    },
+                ));
+            });
+            self.decide(members, found);
+        }
     }
 
     /// If so, what it has found is not whole, and the schedule drops it.
@@ -147,10 +150,6 @@ impl Judge<'_> {
         parts.into_iter().flatten().collect()
     }
 
-    fn terms(&self, Members { sketch, skipped, ranks }: Members<'_>) -> impl Iterator<Item = Term> {
-        Unranker::of_class(self.space, sketch, skipped).members(&self.plan.program).take(ranks.count as usize)
-    }
-
     /// What the walk has settled of a class, and whether a proof could change that.
     fn known(&self, class: &Class) -> (Option<Verdict>, bool) {
         let settled = match class.triage {
@@ -174,6 +173,7 @@ impl Judge<'_> {
             has_holes: unsettled.sketch.has_holes(),
             verdict,
             provable,
+            evidence: None,
         }
     }
 
@@ -184,122 +184,124 @@ impl Judge<'_> {
     }
 
     /// Proofs are far quicker than runs that never end, and no term that halts has one.
-    fn proved<'c>(&self, prover: &mut Prover, mut candidate: Candidate<'c>) -> Candidate<'c> {
-        let plan = self.plan;
-        let mut diverges = |term: &Term| prover.diverges(term, &plan.options);
-        if plan.request.prove
-            && candidate.provable
-            && plan.questions(&candidate.term).any(|term| diverges(&term))
-        {
-            candidate.verdict = Some(Verdict::Diverges);
+    fn proved<'c>(&self, prover: &mut Loan<'_, Prover>, mut candidate: Candidate<'c>) -> Candidate<'c> {
+        if self.plan.request.prove && candidate.provable {
+            let Candidate { term, members, .. } = &candidate;
+            candidate.take_evidence(self.proofs.quick(prover.get(), self.plan, term, members.ranks));
         }
         candidate
     }
 
     /// Counts the candidates that can be decided whole, and returns the members of the others.
-    fn decide<'c>(&self, candidates: Vec<Candidate<'c>>, found: &mut Findings) -> Vec<Members<'c>> {
+    fn decide<'c>(&self, mut candidates: Vec<Candidate<'c>>, found: &mut Findings) -> Vec<Split<'c>> {
+        self.run(&mut candidates, found);
+        let (settles, mut split) = (self.plan.request.settle, Vec::new());
+        candidates.retain(|it| {
+            let is_whole = it.verdict.is_some() && !(settles && it.has_holes && it.is_open());
+            split.extend((!is_whole).then_some((it.members, it.verdict)));
+            is_whole
+        });
+        if settles {
+            self.settle(&mut candidates, found);
+        }
+        if !self.is_cancelled() {
+            self.count(candidates, found);
+        }
+        split
+    }
+
+    /// Runs the candidates that have no verdict. Those whose run may have stopped at a hole still have none.
+    fn run(&self, candidates: &mut [Candidate<'_>], found: &mut Findings) {
         let plan = self.plan;
-        let mut split = Vec::new();
-        let undecided = candidates.iter().filter(|candidate| candidate.verdict.is_none());
+        let undecided: Vec<_> =
+            candidates.iter_mut().filter(|candidate| candidate.verdict.is_none()).collect();
         let questions: Vec<Term> =
-            undecided.flat_map(|it| plan.questions(&it.term)).map(Cow::into_owned).collect();
+            undecided.iter().flat_map(|it| plan.questions(&it.term)).map(Cow::into_owned).collect();
         let report = self.runner.run_on(self.engines, &questions, |_| ());
         if self.is_cancelled() {
-            return split;
+            return;
         }
         let all_on_gpu = report.stats.finished_on_gpu == report.stats.instances;
         found.met_memory_limit |= report.outcomes.iter().any(|outcome| outcome.status == Status::OutOfMemory);
-
-        let mut outcomes = report.outcomes.chunks(plan.goals.len().max(1));
-        let mut wanted = Vec::new();
-        for candidate in candidates {
-            let (ran, ranks) =
-                (candidate.verdict.is_none().then(|| outcomes.next()).flatten(), candidate.members.ranks);
-            let Some(verdict) = candidate.verdict.or_else(|| plan.judge(ran?, candidate.has_holes)) else {
-                split.push(candidate.members);
-                continue;
-            };
-            let steps = ran.unwrap_or_default().iter().map(|outcome| outcome.steps.0).sum::<u64>();
+        for (candidate, ran) in undecided.into_iter().zip(report.outcomes.chunks(plan.goals.len().max(1))) {
+            candidate.verdict = plan.judge(ran, candidate.has_holes);
+            let (Some(verdict), ranks) = (candidate.verdict, candidate.members.ranks) else { continue };
+            let steps = ran.iter().map(|outcome| outcome.steps.0).sum::<u64>();
             found.steps = found.steps.saturating_add(steps.saturating_mul(ranks.count));
-            found.finished_on_gpu += if ran.is_some() && all_on_gpu { ranks.count } else { 0 };
-            found.tally.count(ranks, verdict, plan.request.champions());
-            if let (true, Verdict::Halted(..), Some([outcome])) = (plan.request.distribution, verdict, ran) {
+            found.finished_on_gpu += if all_on_gpu { ranks.count } else { 0 };
+            if let (true, Verdict::Halted(..), [outcome]) = (plan.request.distribution, verdict, ran) {
                 let output = outcome.effects.as_ref().map_or(&[][..], |effects| &effects.output);
                 let bits = serial::serialised(&candidate.term).map_or(0, |bits| bits.len() as u32 + 1);
                 found.tally.outputs.count(output, bits, ranks.first);
             }
+        }
+    }
+
+    /// Gives the slow provers the candidates that are open, one at a time, since each may take seconds.
+    fn settle(&self, candidates: &mut [Candidate<'_>], found: &mut Findings) {
+        let Runner { pool, provers, clock, monitor, .. } = self.runner;
+        let (open, started): (Vec<_>, _) =
+            (candidates.iter_mut().filter(|it| it.is_open()).collect(), Instant::now());
+        found.slow_terms += open.len();
+        pool.install(|| {
+            open.into_par_iter().with_max_len(1).filter(|_| !self.is_cancelled()).for_each(|candidate| {
+                let (_shift, Candidate { term, members, .. }) = (clock.shift(), &*candidate);
+                let evidence =
+                    self.proofs.slow(provers.lend().get(), self.plan, term, members.ranks, monitor);
+                candidate.take_evidence(evidence);
+            })
+        });
+        found.slow_time += started.elapsed();
+    }
+
+    fn count(&self, candidates: Vec<Candidate<'_>>, found: &mut Findings) {
+        let (plan, champions, mut wanted) = (self.plan, self.plan.request.champions(), Vec::new());
+        for candidate in candidates {
+            let (members, settled) = (candidate.members, candidate.settled());
+            let verdict = candidate.verdict.expect("those without a verdict have been split");
+            found.tally.count(members.ranks, verdict, champions);
             if plan.is_match(verdict) || plan.is_listed(verdict) {
-                wanted.push((candidate.members, verdict));
+                wanted.push((members, verdict, settled.clone()));
+            }
+            if let Some(settled) = settled {
+                found.tally.measure(members.ranks.first, settled, champions);
+            }
+            if let Some(evidence) = candidate.evidence.filter(|_| self.proofs.keeps_proofs()) {
+                found.proved.push(Proved { ranks: members.ranks, sketch: members.sketch(), evidence });
             }
         }
         if plan.request.list.is_none() {
-            wanted.sort_unstable_by_key(|(members, _)| members.ranks);
+            wanted.sort_unstable_by_key(|(members, ..)| members.ranks);
             let mut room = plan.request.most_matches() as u64;
-            wanted.retain_mut(|(Members { ranks, .. }, _)| {
+            wanted.retain_mut(|(Members { ranks, .. }, ..)| {
                 ranks.count = ranks.count.min(room);
                 room -= ranks.count;
                 ranks.count > 0
             });
         }
         self.write_out(&wanted, found);
-        split
     }
 
-    fn write_out(&self, wanted: &[(Members<'_>, Verdict)], found: &mut Findings) {
+    fn write_out(&self, wanted: &[(Members<'_>, Verdict, Option<Settled>)], found: &mut Findings) {
         let entries = self.each(
             wanted,
             || (),
-            |(), &(members, verdict), entries| {
+            |(), &(members, verdict, ref settled), entries| {
                 let (steps, size) = if let Verdict::Halted(steps, size) = verdict {
                     (steps, size)
                 } else {
                     (Steps(0), Size(0))
                 };
-                let entry =
-                    |(rank, term)| (Entry { rank, term: self.plan.spell(&term), steps, size }, verdict);
-                entries.extend(members.ranks.iter().zip(self.terms(members)).map(entry));
+                let entry = |(rank, term)| {
+                    let (term, settled) = (self.plan.spell(&term), settled.clone().map(Box::new));
+                    (Entry { rank, term, steps, size, settled }, verdict)
+                };
+                entries.extend(members.ranks.iter().zip(members.terms(self.plan, self.space)).map(entry));
             },
         );
         for (entry, verdict) in entries {
             found.tally.matches.extend(self.plan.is_match(verdict).then(|| entry.clone()));
             found.tally.listed.extend(self.plan.is_listed(verdict).then_some(entry));
         }
-    }
-}
-
-impl Plan {
-    /// The terms whose runs decide `candidate`.
-    fn questions<'t>(&self, candidate: &'t Term) -> impl Iterator<Item = Cow<'t, Term>> {
-        let itself = self.goals.is_empty().then_some(Cow::Borrowed(candidate));
-        itself.into_iter().chain(self.goals.iter().map(|goal| Cow::Owned(goal.ask(candidate))))
-    }
-
-    /// `None` if a run may have stopped at a hole.
-    fn judge(&self, outcomes: &[Outcome], has_holes: bool) -> Option<Verdict> {
-        let unsure = |outcome: &Outcome| has_holes && outcome.status == Status::TooLarge;
-        let wrong = |(outcome, goal): (&Outcome, &super::goal::Goal)| match outcome.status {
-            Status::Halted => outcome.result.as_ref() != Some(&goal.answer),
-            status => status == Status::TooLarge && !has_holes,
-        };
-        if outcomes.iter().zip(&self.goals).any(wrong) {
-            return Some(Verdict::Rejected);
-        }
-        let steps = Steps(outcomes.iter().map(|outcome| outcome.steps.0).sum());
-        let size: Option<u64> = outcomes.iter().map(|outcome| Some(outcome.size?.0)).sum();
-        (!outcomes.iter().any(unsure))
-            .then(|| size.map_or(Verdict::Unknown, |size| Verdict::Halted(steps, Size(size))))
-    }
-
-    fn is_match(&self, verdict: Verdict) -> bool {
-        !self.goals.is_empty() && matches!(verdict, Verdict::Halted(..))
-    }
-
-    fn is_listed(&self, verdict: Verdict) -> bool {
-        matches!(
-            (self.request.list, verdict),
-            (Some(Listed::Halted), Verdict::Halted(..))
-                | (Some(Listed::Diverges), Verdict::Diverges)
-                | (Some(Listed::Unknown), Verdict::Unknown)
-        )
     }
 }

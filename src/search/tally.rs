@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::distribution::Distribution;
 use crate::compile::space::{Rank, Ranks};
+use crate::exact_size::ExactSize;
 use crate::options::Steps;
 use crate::term::Size;
 
@@ -12,6 +13,8 @@ use crate::term::Size;
 pub(super) enum Verdict {
     /// With goals: it meets them all.
     Halted(Steps, Size),
+    /// It halts by a proof alone.
+    Settled,
     /// It fails a goal.
     Rejected,
     Diverges,
@@ -26,10 +29,30 @@ pub struct Entry {
     /// Its text, which [`Results::term`](super::Results::term) reads.
     // It is empty until the entry is known to stay, and is then rebuilt from the rank.
     pub term: String,
-    /// The steps to its normal form, or 0 if it did not halt.
+    /// The steps to its normal form, or 0 if its run did not halt.
     pub steps: Steps,
     /// The size of that, or 0.
     pub size: Size,
+    pub(super) settled: Option<Box<Settled>>,
+}
+
+/// The size of a normal form that only a proof has reached, if the proof tells it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Settled(pub Option<ExactSize>);
+
+impl Entry {
+    /// Whether it halts by a proof alone, so that `steps` and `size` are 0.
+    pub fn is_settled(&self) -> bool {
+        self.settled.is_some()
+    }
+
+    /// The size of its normal form, as measured or as proved. A proof of halting may come without one.
+    pub fn exact_size(&self) -> Option<ExactSize> {
+        match &self.settled {
+            Some(settled) => settled.0.clone(),
+            None => (self.size.0 > 0).then(|| self.size.into()),
+        }
+    }
 }
 
 /// What has been found of one size.
@@ -44,12 +67,20 @@ pub struct Tally {
     pub unknown: u64,
     /// Those that fail a goal.
     pub rejected: u64,
+    /// Those of `halted` that halt by a proof alone, under [`Request::settle`](super::Request::settle).
+    /// They are not in `by_steps`, `busiest` or `largest`.
+    pub settled: u64,
+    /// Those of `settled` whose proof does not tell the size of the normal form.
+    pub unmeasured: u64,
     /// How many terms halt in 0 steps, 1, 2 to 3, 4 to 7, and so on.
     pub by_steps: Vec<u64>,
     /// The terms that halt after the most steps, best first.
     pub busiest: Vec<Entry>,
     /// The terms with the largest normal forms, best first.
     pub largest: Vec<Entry>,
+    /// Under [`Request::settle`](super::Request::settle), the terms with the largest [exact sizes](Entry::exact_size),
+    /// settled or not, best first.
+    pub largest_exact: Vec<Entry>,
     /// The terms that meet the goals.
     pub matches: Vec<Entry>,
     /// The terms of the column that the request lists.
@@ -63,12 +94,21 @@ impl Tally {
         self.halted + self.diverges + self.unknown + self.rejected
     }
 
+    /// Whether a term that it counts may have a larger normal form than its champions.
+    pub fn may_have_larger(&self) -> bool {
+        self.unknown > 0 || self.unmeasured > 0
+    }
+
     #[inline]
     pub(super) fn count(&mut self, ranks: Ranks, verdict: Verdict, champions: usize) {
         match verdict {
             Verdict::Halted(steps, size) => {
                 self.count_halted((u64::BITS - steps.0.leading_zeros()) as usize, ranks.count);
                 self.nominate(ranks, steps, size, champions);
+            }
+            Verdict::Settled => {
+                self.halted += ranks.count;
+                self.settled += ranks.count;
             }
             Verdict::Rejected => self.rejected += ranks.count,
             Verdict::Diverges => self.diverges += ranks.count,
@@ -93,13 +133,31 @@ impl Tally {
         let [steps_bar, size_bar] = self.bars(champions);
         // A tie is looked at too, since ranks may come in any order.
         if steps.0.saturating_add(1) >= steps_bar || size.0.saturating_add(1) >= size_bar {
-            let entry = |rank| Entry { rank, term: String::new(), steps, size };
+            let entry = |rank| Entry { rank, term: String::new(), steps, size, settled: None };
             for rank in ranks.iter().take(champions) {
                 let busy = place(&mut self.busiest, entry(rank), champions, |entry| entry.steps.0);
                 if !place(&mut self.largest, entry(rank), champions, |entry| entry.size.0) && !busy {
                     break;
                 }
             }
+        }
+    }
+
+    /// Takes the size of a term that it has counted as settled.
+    pub(super) fn measure(&mut self, rank: Rank, settled: Settled, champions: usize) {
+        if settled.0.is_none() {
+            self.unmeasured += 1;
+        } else {
+            let settled = Some(settled.into());
+            let entry = Entry { rank, term: String::new(), steps: Steps(0), size: Size(0), settled };
+            place(&mut self.largest_exact, entry, champions, Entry::exact_size);
+        }
+    }
+
+    /// Lets the largest results of runs compete with those of proofs.
+    pub(super) fn join_largest(&mut self, champions: usize) {
+        for entry in &self.largest {
+            place(&mut self.largest_exact, entry.clone(), champions, Entry::exact_size);
         }
     }
 
@@ -115,6 +173,9 @@ impl Tally {
     }
 
     pub(super) fn add(&mut self, other: Self, champions: usize) {
+        self.halted += other.settled;
+        self.settled += other.settled;
+        self.unmeasured += other.unmeasured;
         self.diverges += other.diverges;
         self.unknown += other.unknown;
         self.rejected += other.rejected;
@@ -128,6 +189,9 @@ impl Tally {
         for entry in other.largest {
             place(&mut self.largest, entry, champions, |entry| entry.size.0);
         }
+        for entry in other.largest_exact {
+            place(&mut self.largest_exact, entry, champions, Entry::exact_size);
+        }
         for (entries, more) in [(&mut self.matches, other.matches), (&mut self.listed, other.listed)] {
             let in_order = entries.last().zip(more.first()).is_none_or(|(last, next)| last.rank < next.rank);
             entries.extend(more);
@@ -138,11 +202,11 @@ impl Tally {
     }
 }
 
-/// Puts `entry` among the `most` best, if it belongs there. Ties go to the lowest rank.
-fn place(best: &mut Vec<Entry>, entry: Entry, most: usize, score: fn(&Entry) -> u64) -> bool {
+/// Puts `entry` among the `most` best, if it belongs there and is not there yet. Ties go to the lowest rank.
+fn place<S: Ord>(best: &mut Vec<Entry>, entry: Entry, most: usize, score: fn(&Entry) -> S) -> bool {
     let key = |entry: &Entry| (Reverse(score(entry)), entry.rank);
     let position = best.partition_point(|other| key(other) < key(&entry));
-    if position < most {
+    if position < most && best.get(position).is_none_or(|other| other.rank != entry.rank) {
         best.insert(position, entry);
         best.truncate(most);
     }

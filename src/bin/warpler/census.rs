@@ -8,28 +8,14 @@ use warpler::search::{Entry, Listed, Request, Results, Tally};
 use warpler::{Choice, Notation, Printer, Size};
 
 use super::args::choice;
+use super::census_columns::{self as columns, exact_size, max_exact_size};
+use super::census_summary::summarise;
 use super::failure::{Failure, say};
 use super::output::{Output, refuse_same_file};
 use super::record::Format;
 use super::report;
 use super::table::Table;
 use super::wording::worded;
-
-const CENSUS: &[&str] = &[
-    "size",
-    "total",
-    "halted",
-    "diverges",
-    "unknown",
-    "max_steps",
-    "max_steps_term",
-    "max_size",
-    "max_size_term",
-];
-const MATCHES: &[&str] = &["size", "term", "steps"];
-const LISTING: &[&str] = &["size", "term", "status", "steps"];
-const DISTRIBUTION: &[&str] = &["output", "probability", "programs", "bits", "term"];
-const CHAMPIONS: &[&str] = &["size", "by", "place", "steps", "result_size", "term"];
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Output")]
@@ -74,16 +60,10 @@ impl PrintArgs {
     /// Opens the files now, so that a long search does not end in a failure to write.
     pub fn open(&self, request: &Request) -> Result<CensusOutput, Failure> {
         let format = Format::choose(self.format, self.output.as_deref());
-        let columns = match (request.list, request.goals.is_empty()) {
-            _ if request.distribution => DISTRIBUTION,
-            (Some(_), _) => LISTING,
-            (None, true) => CENSUS,
-            (None, false) => MATCHES,
-        };
         Ok(CensusOutput {
             format,
             notation: self.print,
-            table: Table::new(format, columns),
+            table: Table::new(format, columns::first(request)),
             output: Output::create(self.output.as_deref())?,
             report: self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?,
             printed: 0,
@@ -117,7 +97,11 @@ impl CensusOutput {
             json!(largest.map_or(0, |entry| entry.size.0)),
             json!(largest.map(|entry| self.spell(results, &entry.term))),
         ];
-        counts.into_iter().chain(champions).collect()
+        let exact = results.request().settle.then(|| {
+            let term = tally.largest_exact.first().map(|entry| self.spell(results, &entry.term));
+            [json!(max_exact_size(tally)), json!(term)]
+        });
+        counts.into_iter().chain(champions).chain(exact.into_iter().flatten()).collect()
     }
 
     pub fn print_listed(&mut self, results: &Results, size: Size, entries: &[Entry]) -> Result<(), Failure> {
@@ -125,11 +109,16 @@ impl CensusOutput {
         for entries in entries.chunks(4096) {
             let mut lines = String::new();
             for entry in entries {
-                let (term, steps) =
-                    (self.spell(results, &entry.term), (status == Listed::Halted).then_some(entry.steps.0));
+                let term = self.spell(results, &entry.term);
                 lines += &match self.format {
                     Format::Text => term + "\n",
-                    _ => self.table.row(vec![json!(size.0), json!(term), json!(status.name()), json!(steps)]),
+                    _ => {
+                        let steps =
+                            (status == Listed::Halted && !entry.is_settled()).then_some(entry.steps.0);
+                        let mut cells = vec![json!(size.0), json!(term), json!(status.name()), json!(steps)];
+                        cells.extend(results.request().settle.then(|| json!(exact_size(entry))));
+                        self.table.row(cells)
+                    }
                 };
             }
             self.output.write(lines)?;
@@ -153,11 +142,17 @@ impl CensusOutput {
                 }
             } else if request.top.is_some() && self.format == Format::Jsonl {
                 let champion = |entry: &Entry| {
-                    let term = self.spell(results, &entry.term);
-                    json!({"term": term, "steps": entry.steps.0, "result_size": entry.size.0})
+                    let (term, [steps, size]) = (self.spell(results, &entry.term), scores(entry));
+                    let mut fields = json!({"term": term, "steps": steps, "result_size": size});
+                    if request.settle {
+                        fields["exact_size"] = json!(exact_size(entry));
+                    }
+                    fields
                 };
                 let board = |entries: &[Entry]| entries.iter().map(champion).collect::<Value>();
-                let extra = [("top_steps", board(&tally.busiest)), ("top_size", board(&tally.largest))];
+                let mut extra =
+                    vec![("top_steps", board(&tally.busiest)), ("top_size", board(&tally.largest))];
+                extra.extend(request.settle.then(|| ("top_exact_size", board(&tally.largest_exact))));
                 text = self.table.json_row(self.census_row(results, size, tally), &extra);
             } else if request.top.is_none() || self.format == Format::Text {
                 text = self.table.row(self.census_row(results, size, tally));
@@ -177,7 +172,7 @@ impl CensusOutput {
             self.print_distribution(results)?;
         } else if has_champions && self.format != Format::Jsonl {
             self.output.write(if self.format == Format::Text { "\n" } else { "" })?;
-            self.table = Table::new(self.format, CHAMPIONS);
+            self.table = Table::new(self.format, columns::champions(request));
             self.print_champions(results)?;
         }
         if self.format == Format::Csv {
@@ -214,16 +209,14 @@ impl CensusOutput {
 
     fn print_champions(&mut self, results: &Results) -> Result<(), Failure> {
         for (size, tally) in results.tallies() {
-            for (by, entries) in [("steps", &tally.busiest), ("size", &tally.largest)] {
+            for (by, entries) in
+                [("steps", &tally.busiest), ("size", &tally.largest), ("exact_size", &tally.largest_exact)]
+            {
                 for (place, entry) in (1..).zip(entries) {
-                    let cells = vec![
-                        json!(size.0),
-                        json!(by),
-                        json!(place),
-                        json!(entry.steps.0),
-                        json!(entry.size.0),
-                        json!(self.spell(results, &entry.term)),
-                    ];
+                    let (term, [steps, result_size]) = (self.spell(results, &entry.term), scores(entry));
+                    let mut cells =
+                        vec![json!(size.0), json!(by), json!(place), steps, result_size, json!(term)];
+                    cells.extend(results.request().settle.then(|| json!(exact_size(entry))));
                     self.output.write(self.table.row(cells))?;
                 }
             }
@@ -232,18 +225,7 @@ impl CensusOutput {
     }
 }
 
-fn summarise(results: &Results) {
-    let sum =
-        |count: fn(&Tally) -> u64| results.tallies().map(|(_, tally)| u128::from(count(tally))).sum::<u128>();
-    let (total, halted, unknown) = (sum(Tally::total), sum(|tally| tally.halted), sum(|tally| tally.unknown));
-    if results.request().goals.is_empty() {
-        let diverge = sum(|tally| tally.diverges);
-        return say(format_args!("{total} terms: {halted} halted, {diverge} diverge, {unknown} unknown"));
-    }
-    say(format_args!("{total} candidates: {halted} match, {unknown} undecided"));
-    if let shorter @ 1.. = results.undecided_shorter() {
-        say(format_args!(
-            "note: {shorter} shorter candidates met a limit, so the matches are not proved shortest; --list unknown shows them"
-        ));
-    }
+/// A champion's steps and size, which only a run can give.
+fn scores(entry: &Entry) -> [Value; 2] {
+    [entry.steps.0, entry.size.0].map(|score| json!((!entry.is_settled()).then_some(score)))
 }

@@ -3,6 +3,8 @@
 mod args;
 mod bench;
 mod census;
+mod census_columns;
+mod census_summary;
 mod completions;
 mod console;
 mod convert;

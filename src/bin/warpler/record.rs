@@ -50,6 +50,25 @@ pub(super) struct Record<'a> {
     pub effects: Option<&'a EffectFields>,
     #[serde(flatten)]
     pub pair: Option<Pair>,
+    #[serde(flatten)]
+    pub exact: Option<&'a ExactFields>,
+}
+
+/// What `--settle` adds.
+#[derive(Serialize)]
+pub(super) struct ExactFields {
+    exact_size: Option<String>,
+    #[serde(skip)]
+    is_settled: bool,
+}
+
+impl ExactFields {
+    pub fn new(outcome: &Outcome) -> Self {
+        Self {
+            exact_size: outcome.exact_size().map(|size| size.to_string()),
+            is_settled: outcome.is_settled(),
+        }
+    }
 }
 
 /// The places of an instance's two terms under `--apply-to`, from 0.
@@ -75,10 +94,11 @@ fn status_name<S: serde::Serializer>(status: &Status, serializer: S) -> Result<S
     serializer.serialize_str(status.as_str())
 }
 
-pub(super) fn csv_header(has_pairs: bool) -> String {
+pub(super) fn csv_header(has_pairs: bool, has_exact_sizes: bool) -> String {
+    let exact = if has_exact_sizes { ",exact_size" } else { "" };
     let pairs = if has_pairs { ",function,argument" } else { "" };
     format!(
-        "index,status,steps,size,result,line,file,message,input,output,output_hex,cells,exit_code{pairs}\n"
+        "index,status,steps,size,result,line,file,message,input,output,output_hex,cells,exit_code{pairs}{exact}\n"
     )
 }
 
@@ -98,6 +118,7 @@ impl<'a> Record<'a> {
             input: None,
             effects: None,
             pair: None,
+            exact: None,
         }
     }
 
@@ -126,7 +147,10 @@ impl<'a> Record<'a> {
             put(": ");
         }
         put(self.status.as_str());
-        if self.status != Status::Invalid && (self.status, self.steps) != (Status::Diverges, 0) {
+        if let Some(ExactFields { exact_size, is_settled: true }) = self.exact {
+            put(" by proof, size ");
+            put(exact_size.as_deref().unwrap_or("unknown"));
+        } else if self.status != Status::Invalid && (self.status, self.steps) != (Status::Diverges, 0) {
             put(", ");
             put(number.format(self.steps));
             put(if self.steps == 1 { " step" } else { " steps" });
@@ -175,9 +199,13 @@ impl<'a> Record<'a> {
             cells,
             exit_code,
         );
-        match self.pair {
-            Some(Pair { function, argument }) => writer.serialize((cells, function, argument)),
-            None => writer.serialize(cells),
+        match (self.pair, self.exact.map(|exact| &exact.exact_size)) {
+            (None, None) => writer.serialize(cells),
+            (None, Some(size)) => writer.serialize((cells, size)),
+            (Some(Pair { function, argument }), None) => writer.serialize((cells, function, argument)),
+            (Some(Pair { function, argument }), Some(size)) => {
+                writer.serialize((cells, function, argument, size))
+            }
         }
         .expect("a record is plain data");
     }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use warpler::{Chunk, Notation, Options, Printer, Row, Term};
 
-use super::record::{EffectFields, Format, Pair, Record, RecordWriter};
+use super::record::{EffectFields, ExactFields, Format, Pair, Record, RecordWriter};
 use super::wording::worded;
 
 #[derive(Clone, Copy)]
@@ -14,6 +14,7 @@ pub(super) struct Style {
     pub notation: Option<Notation>,
     pub names_files: bool,
     pub has_pairs: bool,
+    pub has_exact_sizes: bool,
 }
 
 pub(super) struct Rows<'a> {
@@ -71,7 +72,9 @@ impl<'a> Rows<'a> {
         let effects = (has_effects && row.refusal.is_none())
             .then(|| EffectFields::new(row.outcome.effects.as_deref(), self.is_stream, spell));
         let message = self.complain(row);
-        self.writer.write(&Record { message: message.as_deref(), effects: effects.as_ref(), ..record });
+        let exact = self.style.has_exact_sizes.then(|| ExactFields::new(&row.outcome));
+        let (message, effects, exact) = (message.as_deref(), effects.as_ref(), exact.as_ref());
+        self.writer.write(&Record { message, effects, exact, ..record });
     }
 }
 
@@ -87,7 +90,11 @@ impl Chunk for Rows<'_> {
             ..Record::new(&row.outcome, row.text)
         };
         let has_effects = row.outcome.effects.is_some() || row.notation.is_some_and(Notation::is_skq);
-        if !has_effects && row.outcome.message.is_none() && row.remark.is_none() {
+        if !has_effects
+            && row.outcome.message.is_none()
+            && row.remark.is_none()
+            && !self.style.has_exact_sizes
+        {
             return self.writer.write(&record);
         }
         self.add_unusual(&row, record, has_effects);

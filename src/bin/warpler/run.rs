@@ -43,6 +43,9 @@ pub(super) struct Args {
     /// Try to prove that instances diverge, which spares them their long runs
     #[arg(long)]
     prove: bool,
+    /// Like --prove, and give what meets a limit to slower provers, which may also prove that it halts
+    #[arg(long)]
+    settle: bool,
     /// The shape of the output [default: by the extension of -o, else text]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -70,7 +73,7 @@ pub(super) struct Args {
 
 pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     let mut options = args.engine.apply(args.effects.apply(args.reduction.options(!args.no_result)?)?);
-    options.prove = args.prove;
+    (options.prove, options.settle) = (args.prove, args.settle);
     args.refuse_stdin_twice()?;
     let mut reading = args.input.options(&options.rules);
     (reading.header, reading.io) = (args.effects.header, args.io);
@@ -87,6 +90,7 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
         notation: args.print,
         names_files: args.input.has_several_files(),
         has_pairs: arguments.is_some(),
+        has_exact_sizes: args.settle,
     };
     let output = RunOutput::open(args.output.as_deref(), style)?;
     let mut run = Run { args, starter, format: style.format, output, runner: None };
@@ -134,10 +138,10 @@ impl Args {
                     vec![io, loader, cells, bits, ("--rule", !options.rules.is_empty()), pairs],
                 )
             }
-            Section::Stream(_) => (
-                "a stream program",
-                vec![loader, cells, ("--to", self.to.is_some()), ("--prove", self.prove), pairs],
-            ),
+            Section::Stream(_) => {
+                let (prove, settle) = (("--prove", self.prove), ("--settle", self.settle));
+                ("a stream program", vec![loader, cells, ("--to", self.to.is_some()), prove, settle, pairs])
+            }
             Section::Skq => ("an skq program", vec![pairs]),
             _ => return Ok(()),
         };

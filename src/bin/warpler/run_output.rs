@@ -46,7 +46,7 @@ impl RunOutput {
     /// Reduces a batch, and writes its rows. `is_stream` says that its instances are a stream program's.
     pub fn write_batch(&mut self, runner: &Runner, batch: Batch<'_>, is_stream: bool) -> Result<(), Failure> {
         if std::mem::take(&mut self.needs_header) {
-            self.output.write(csv_header(self.style.has_pairs))?;
+            self.output.write(csv_header(self.style.has_pairs, self.style.has_exact_sizes))?;
         }
         let (style, first) = (self.style, self.stats.as_ref().map_or(0, |stats| stats.instances));
         let progress = if self.shows_progress { progress(runner.monitor()) } else { ProgressBar::hidden() };

@@ -43,6 +43,9 @@ pub(super) struct Args {
     /// Look for no proofs of divergence
     #[arg(long)]
     no_prove: bool,
+    /// Give the terms that would be unknown to slower provers, which may also prove that they halt
+    #[arg(long, conflicts_with = "no_prove")]
+    settle: bool,
     /// Print the terms with this status, one a line, instead of the census
     #[arg(long, value_parser = choice::<Listed>(), value_name = "STATUS")]
     list: Option<Listed>,
@@ -102,6 +105,7 @@ impl Args {
         request.sample = self.sample.map(|count| Sample::new(count, self.seed.unwrap_or(0)));
         request.shard = self.shard.unwrap_or(Shard::WHOLE);
         (request.prove, request.list, request.distribution) = (!self.no_prove, self.list, self.distribution);
+        request.settle = self.settle;
         request.top = self.top.map(|top| top.try_into().unwrap_or(usize::MAX));
         request.strategy =
             if options.backend == Backend::Reference { Strategy::Normal } else { options.strategy };
@@ -129,7 +133,8 @@ impl Args {
 }
 
 pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
-    let options = args.engine.apply(args.reduction.options(false)?);
+    let mut options = args.engine.apply(args.reduction.options(false)?);
+    options.settle = args.settle;
     let mut search = args.search(&options)?;
     args.print.refuse_to_overwrite(args.state.as_slice())?;
     let runner = starter.runner(options)?;

@@ -30,8 +30,9 @@ pub(super) fn report_engines(stats: &Stats, options: &Options) -> Exit {
         ));
     }
     if stats.unverified > 0 {
+        let by_proof = if options.settle { "they halt by a proof alone, or " } else { "" };
         say(format_args!(
-            "note: {} results could not be verified, because the reference shares work and counts steps and memory in its own way",
+            "note: {} results could not be verified, because {by_proof}the reference shares work and counts steps and memory in its own way",
             stats.unverified
         ));
     }

@@ -6,15 +6,17 @@ use super::record::{Format, inert};
 
 pub(super) struct Table {
     format: Format,
-    columns: &'static [&'static str],
+    columns: Vec<&'static str>,
     has_header: bool,
 }
 
 /// Rows are printed as they come, so a column's width cannot depend on its cells.
-fn width(column: &str) -> usize {
+fn width(column: &str, has_exact_sizes: bool) -> usize {
     match column {
         "total" | "halted" | "output" | "programs" => 12,
         "probability" => 23,
+        "exact_size" | "max_exact_size" => 18,
+        "by" if has_exact_sizes => 10,
         "diverges" | "unknown" => 9,
         _ if column.ends_with("term") => 32,
         _ => column.len().max(5),
@@ -22,7 +24,7 @@ fn width(column: &str) -> usize {
 }
 
 impl Table {
-    pub fn new(format: Format, columns: &'static [&'static str]) -> Self {
+    pub fn new(format: Format, columns: Vec<&'static str>) -> Self {
         Self { format, columns, has_header: format == Format::Jsonl }
     }
 
@@ -63,8 +65,9 @@ impl Table {
                 String::from_utf8_lossy(&writer.into_inner().expect("memory accepts any bytes")).into_owned()
             }
             Format::Text => {
+                let has_exact_sizes = self.columns.contains(&"exact_size");
                 let padded = self.columns.iter().zip(&cells).map(|(column, cell)| {
-                    match (text(cell, "-"), width(column)) {
+                    match (text(cell, "-"), width(column, has_exact_sizes)) {
                         (text, width) if column.ends_with("term") => format!("{text:<width$}"),
                         (text, width) => format!("{text:>width$}"),
                     }

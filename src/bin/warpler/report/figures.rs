@@ -39,7 +39,11 @@ pub(super) fn halting(report: &Report<'_>) -> Result<Html, Failure> {
         "Halting share by size",
         ("share of the size", Scale::Percent),
         vec![series(report, "halted", Ink::Blue, |tally| percent(tally.halted, tally))],
-        "Terms that reach a normal form within the job's limits.",
+        if report.request().settle {
+            "Terms that reach a normal form within the job's limits, or are proved to have one."
+        } else {
+            "Terms that reach a normal form within the job's limits."
+        },
         NO_TERMS,
     )?;
     let rest = by_size(

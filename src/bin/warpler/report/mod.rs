@@ -13,6 +13,7 @@ mod throughput;
 
 use warpler::search::{Results, Shard};
 
+use super::census_summary::mixed_provers;
 use super::failure::Failure;
 use finished::Report;
 use html::{Html, grouped};
@@ -53,7 +54,19 @@ impl Report<'_> {
                 grouped(shorter)
             )
         });
-        [sample, shard, unproved].iter().flatten().map(|text| Html::text(text).inside("p.caveat")).collect()
+        let settled = Some(self.sum(|tally| tally.settled)).filter(|&settled| settled > 0).map(|settled| {
+            format!(
+                "Terms that halt by a proof alone: {}. No run finished them, so they count only in \
+                 the halted terms and the exact sizes.",
+                grouped(settled)
+            )
+        });
+        let mixed = mixed_provers(self.results).map(|caveat| format!("Note: {caveat}."));
+        [sample, shard, unproved, settled, mixed]
+            .iter()
+            .flatten()
+            .map(|text| Html::text(text).inside("p.caveat"))
+            .collect()
     }
 
     fn totals(&self) -> Html {
@@ -77,7 +90,10 @@ pub(super) fn page(results: &Results) -> Result<String, Failure> {
     } else {
         section("Census", tables::census(&report))
             + section("Halting", figures::halting(&report)?)
-            + section("Champions", figures::champions(&report)? + tables::champions(&report))
+            + section(
+                "Champions",
+                figures::champions(&report)? + tables::champions(&report) + tables::exact_champions(&report),
+            )
             + section("Champions, step by step", growth::figures(&report)?)
     };
     let job = section("The job", parameters::list(&report) + parameters::command(&report));

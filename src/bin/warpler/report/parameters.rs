@@ -27,6 +27,7 @@ pub(super) fn list(report: &Report<'_>) -> Html {
         ("memory", HumanBytes(request.memory.0).to_string()),
         ("result limit", format!("{} {unit}", grouped(report.results.options().max_size.0))),
         ("divergence proofs", if request.prove { "on" } else { "off" }.to_owned()),
+        ("slower provers", if request.settle { "on" } else { "" }.to_owned()),
     ];
     let given = parameters.iter().filter(|(_, value)| !value.is_empty());
     let item =
@@ -46,6 +47,7 @@ pub(super) fn command(report: &Report<'_>) -> Html {
     options.push(option("strategy", request.strategy));
     options.extend([option("fuel", fuel.0), option("memory", memory.0), option("max-size", max_size.0)]);
     options.extend((!request.prove).then(|| "--no-prove".to_owned()));
+    options.extend(request.settle.then(|| "--settle".to_owned()));
     options.extend(request.distribution.then(|| "--distribution".to_owned()));
     options.extend(request.list.map(|status| option("list", status)));
     options.extend(request.top.map(|top| option("top", top)));

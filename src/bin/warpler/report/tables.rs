@@ -2,6 +2,7 @@
 
 use warpler::search::{Entry, Tally};
 
+use super::super::census_columns::{exact_size, max_exact_size};
 use super::finished::Report;
 use super::html::{Html, grouped, note};
 
@@ -29,13 +30,23 @@ fn number(count: u64) -> Html {
     Html::text(grouped(count)).inside("td")
 }
 
+/// It may have a thousand digits, so it is laid out as a term is.
+fn exact_number(size: String) -> Html {
+    Html::text(size).inside("td.term")
+}
+
 fn term(entry: &Entry) -> Html {
     Html::text(&entry.term).inside("td.term")
 }
 
 fn table(columns: &[&str], mut rows: impl Iterator<Item = Html>) -> Html {
-    let heading =
-        |name: &&str| Html::text(name).inside(if name.ends_with("term") { "th.term" } else { "th" });
+    let heading = |name: &&str| {
+        Html::text(name).inside(if name.ends_with("term") || name.ends_with("exact size") {
+            "th.term"
+        } else {
+            "th"
+        })
+    };
     let head = columns.iter().map(heading).collect::<Html>().inside("tr").inside("thead");
     let body = rows.by_ref().take(MOST_ROWS).map(|row| row.inside("tr")).collect::<Html>().inside("tbody");
     let table = (head + body).inside("table").inside("div.scroll");
@@ -51,6 +62,14 @@ pub(super) fn census(report: &Report<'_>) -> Html {
     if !report.has_goals() {
         columns.extend(["most steps", "busiest term", "largest result", "its term"]);
     }
+    let has_exact_sizes = report.request().settle && !report.has_goals();
+    if has_exact_sizes {
+        columns.extend(["largest exact size", "its term"]);
+    }
+    let exact = |tally: &Tally| {
+        let term = tally.largest_exact.first().map_or("–", |entry| &entry.term);
+        exact_number(max_exact_size(tally)) + Html::text(term).inside("td.term")
+    };
     let champion = |entries: &[Entry], score: fn(&Entry) -> u64| match entries.first() {
         Some(entry) => number(score(entry)) + term(entry),
         None if report.has_goals() => Html::default(),
@@ -61,6 +80,7 @@ pub(super) fn census(report: &Report<'_>) -> Html {
             + counts.iter().map(|count| number((count.of)(tally))).collect()
             + champion(&tally.busiest, |entry| entry.steps.0)
             + champion(&tally.largest, |entry| entry.size.0)
+            + if has_exact_sizes { exact(tally) } else { Html::default() }
     });
     table(&columns, rows)
 }
@@ -73,9 +93,26 @@ pub(super) fn matches(report: &Report<'_>) -> Html {
     table(&["size", "steps", "term"], shown.map(|entry| number(size.0) + number(entry.steps.0) + term(entry)))
 }
 
+fn has_places(report: &Report<'_>) -> bool {
+    !report.request().distribution && report.request().top.is_some_and(|top| top >= 2)
+}
+
+/// The same as [`champions`], by exact size.
+pub(super) fn exact_champions(report: &Report<'_>) -> Html {
+    if !has_places(report) || !report.request().settle {
+        return Html::default();
+    }
+    let rows = report.sizes.iter().rev().flat_map(|(size, tally)| {
+        (1..).zip(&tally.largest_exact).map(|(place, entry)| {
+            number(size.0) + number(place) + exact_number(exact_size(entry).unwrap_or_default()) + term(entry)
+        })
+    });
+    table(&["size", "place", "exact size", "its term"], rows)
+}
+
 /// The places that `--top` asks for, largest size first. Without it the census has them all.
 pub(super) fn champions(report: &Report<'_>) -> Html {
-    if report.request().distribution || report.request().top.is_none_or(|top| top < 2) {
+    if !has_places(report) {
         return Html::default();
     }
     let rows = report.sizes.iter().rev().flat_map(|(size, tally)| {
