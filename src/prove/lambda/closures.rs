@@ -10,16 +10,21 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::term::{Node, Shape, Term};
 
-/// How many levels of a closure's bindings decide its family.
+/// What decides a closure's family.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Precision(pub usize);
+pub(super) struct Precision {
+    /// How many levels of its bindings.
+    pub levels: usize,
+    /// Whether an argument joins the family of its value: see [`super::lookahead`].
+    pub looks_ahead: bool,
+}
 
 impl Precision {
-    pub const FINEST: Self = Self(15);
+    pub const MOST_LEVELS: usize = 15;
 }
 
 /// A hash of a closure cut off at each depth. A collision only merges two families.
-type Outline = [u32; Precision::FINEST.0 + 1];
+type Outline = [u32; Precision::MOST_LEVELS + 1];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Family(u32);
@@ -61,10 +66,12 @@ struct Uses(u64);
 pub(super) struct Closures {
     /// For each pair of the term.
     uses: Vec<Uses>,
-    precision: Precision,
+    pub precision: Precision,
     links: Vec<(Family, Bindings)>,
     lists: FxHashMap<(Family, Bindings), Bindings>,
     outlines: Vec<Outline>,
+    first_members: Vec<Closure>,
+    pub guessed: FxHashMap<Closure, Family>,
     families: FxHashMap<u32, Family>,
     kept: Vec<Family>,
 }
@@ -89,6 +96,8 @@ impl Closures {
         self.links.clear();
         self.lists.clear();
         self.families.clear();
+        self.first_members.clear();
+        self.guessed.clear();
         self.outlines.clear();
         self.outlines.push(Outline::default());
     }
@@ -132,15 +141,22 @@ impl Closures {
 
     pub fn family(&mut self, closure: Closure) -> Family {
         let mut outline = [FxBuildHasher.hash_one(closure.code) as u32; _];
+        let levels = self.precision.levels;
         for family in each(&self.links, closure.bindings) {
-            for (hash, inner) in outline[1..=self.precision.0].iter_mut().zip(self.outlines[family.index()]) {
+            for (hash, inner) in outline[1..=levels].iter_mut().zip(self.outlines[family.index()]) {
                 *hash = FxBuildHasher.hash_one((*hash, inner)) as u32;
             }
         }
-        *self.families.entry(outline[self.precision.0]).or_insert_with(|| {
+        *self.families.entry(outline[levels]).or_insert_with(|| {
+            self.first_members.push(closure);
             self.outlines.push(outline);
             Family(self.outlines.len() as u32 - 1)
         })
+    }
+
+    /// `None` for [`Family::FREE`].
+    pub fn first_member(&self, family: Family) -> Option<Closure> {
+        family.index().checked_sub(1).map(|nth| self.first_members[nth])
     }
 
     fn link(&mut self, first: Family, rest: Bindings) -> Bindings {

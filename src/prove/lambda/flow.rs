@@ -141,16 +141,21 @@ impl Flow {
         true
     }
 
-    /// All that a cell gives, once the analysis has ended. `None` if nothing asked for it.
+    /// What the last analysis has left of its budget.
+    pub fn left_of(&self, budget: Budget) -> Budget {
+        Budget(budget.0.saturating_sub(self.derived))
+    }
+
+    /// All that a cell gives, once the analysis has ended. `None` if that was never worked out.
     pub fn values(&self, id: CellId) -> Option<&[Value]> {
         let cell = &self.cells[id.index()];
-        (cell.demands.followed > 0).then_some(&cell.values.all)
+        (cell.demands.followed + cell.values.followed > 0).then_some(&cell.values.all)
     }
 
     /// The cell that an abstraction or an application was evaluated into: its own, or else its family's.
-    pub fn home(&mut self, closure: Closure) -> CellId {
+    pub fn home(&mut self, term: &Term, closure: Closure) -> CellId {
         self.of_closures.get(&closure).copied().unwrap_or_else(|| {
-            let family = self.closures.family(closure);
+            let family = self.family(term, closure);
             self.family_cell(family)
         })
     }
@@ -223,7 +228,10 @@ impl Flow {
         if let View::Index(_) = term.view(argument.code) {
             return self.closures.referent(argument);
         }
-        let family = self.closures.family(argument);
+        let family = match self.closures.precision.looks_ahead {
+            true => self.closures.family_ahead(term, argument),
+            false => self.closures.family(argument),
+        };
         let id = self.family_cell(family);
         self.derive(Fact::Holds(id, argument));
         family
@@ -250,10 +258,10 @@ impl Flow {
         }
     }
 
-    /// Families are numbered as they are made, and each gets its cell at once.
+    /// Families are numbered as they are made.
     #[inline]
     pub fn family_cell(&mut self, family: Family) -> CellId {
-        if family.index() == self.of_families.len() {
+        while self.of_families.len() <= family.index() {
             let id = self.new_cell();
             self.of_families.push(id);
         }

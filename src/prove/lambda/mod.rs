@@ -1,23 +1,42 @@
-//! Proofs that a lambda term has no normal form, by flow analysis at rising precision.
+//! Proofs that a lambda term has no normal form, and that it has one.
 //!
-//! A coarse analysis is quick and catches terms that grow for ever. A fine one tells apart the
-//! closures that a term makes on its way into a loop. Each is sound alone: see [`flow`].
+//! The quick prover is a [`flow`] analysis at rising precision. A coarse one is quick and catches terms that
+//! grow for ever. A fine one tells apart the closures that a term makes on its way into a loop.
+//!
+//! The slow provers work on a [`store`] of terms, in the order that [`settle`] gives:
+//!
+//! | prover | finds |
+//! |---|---|
+//! | [`compact`] and [`measure`] | the exact size of the normal form |
+//! | [`recurrence`] | a term that comes back, or else terms for the flow analysis |
+//! | [`typing`] | that there is a normal form |
 
 mod closures;
+mod compact;
 mod flow;
+mod journal;
+mod lookahead;
+mod measure;
+mod recurrence;
+mod settle;
+mod store;
 mod table;
 #[cfg(test)]
 mod tests;
+mod typing;
+mod work;
 
 use closures::Precision;
 use flow::{Budget, Flow};
+use settle::Question;
 
+use super::Settlement;
 use crate::certificate::Proof;
+use crate::monitor::Monitor;
 use crate::options::Target;
 use crate::term::{Name, Term};
 
-const PRECISIONS: [Precision; 5] =
-    [Precision(0), Precision(1), Precision(2), Precision(4), Precision::FINEST];
+const LEVELS: [usize; 5] = [0, 1, 2, 4, Precision::MOST_LEVELS];
 
 /// For each precision. Most proofs take under a hundred facts.
 const BUDGET: Budget = Budget(4000);
@@ -25,33 +44,40 @@ const BUDGET: Budget = Budget(4000);
 #[derive(Default)]
 pub(super) struct LambdaProver {
     flow: Flow,
-    /// The place in [`PRECISIONS`] of the last proof. Like terms come together, so it is tried first.
+    /// The place in [`LEVELS`] of the last proof. Like terms come together, so it is tried first.
     lucky: usize,
 }
 
 impl LambdaProver {
+    pub fn diverges(&mut self, term: &Term, target: Target) -> bool {
+        if self.flow.load(term).is_none() {
+            return false;
+        }
+        let lucky = self.lucky;
+        let mut order = [lucky].into_iter().chain((0..LEVELS.len()).filter(|&nth| nth != lucky));
+        let proof = order.find(|&nth| self.diverges_at(term, target, LEVELS[nth]));
+        self.lucky = proof.unwrap_or(lucky);
+        proof.is_some()
+    }
+
     /// Takes the precisions in a fixed order, so that earlier calls do not change the certificate.
     pub fn proof(&mut self, term: &Term, target: Target) -> Option<Proof> {
         if term.variables().any(Name::is_opaque) {
             return None;
         }
         self.flow.load(term)?;
-        PRECISIONS.into_iter().find(|&precision| self.flow.diverges(term, target, precision, BUDGET))?;
+        LEVELS.into_iter().find(|&levels| self.diverges_at(term, target, levels))?;
         Some(Proof { moves: Vec::new(), end: table::read(&mut self.flow, term, target) })
     }
 
-    pub fn settle(&mut self, _: &Term, _: Target, _: &crate::monitor::Monitor) -> Option<super::Settlement> {
-        None
+    pub fn settle(&mut self, term: &Term, target: Target, monitor: &Monitor) -> Option<Settlement> {
+        if term.variables().any(Name::is_opaque) {
+            return None;
+        }
+        Question { term, target, monitor }.settle(&mut self.flow)
     }
 
-    pub fn diverges(&mut self, term: &Term, target: Target) -> bool {
-        if self.flow.load(term).is_none() {
-            return false;
-        }
-        let mut order =
-            [self.lucky].into_iter().chain((0..PRECISIONS.len()).filter(|&nth| nth != self.lucky));
-        let proof = order.find(|&nth| self.flow.diverges(term, target, PRECISIONS[nth], BUDGET));
-        self.lucky = proof.unwrap_or(self.lucky);
-        proof.is_some()
+    fn diverges_at(&mut self, term: &Term, target: Target, levels: usize) -> bool {
+        self.flow.diverges(term, target, Precision { levels, looks_ahead: false }, BUDGET)
     }
 }

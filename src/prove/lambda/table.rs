@@ -67,7 +67,7 @@ impl Reader<'_> {
             View::Free(_) => self.flow.family_cell(Family::FREE),
             View::Abstract(_) | View::Apply(..) => {
                 self.list(closure);
-                self.flow.home(closure)
+                self.flow.home(self.term, closure)
             }
         }
     }
@@ -127,7 +127,7 @@ impl Reader<'_> {
     fn fill_closure(&mut self, closure: Closure) {
         let families: Vec<Family> = self.flow.closures.bound(closure).collect();
         let bindings = families.into_iter().map(|family| self.family_set(family)).collect();
-        let home = self.flow.home(closure);
+        let home = self.flow.home(self.term, closure);
         let passed = match self.term.view(closure.code) {
             View::Apply(function, argument) => {
                 let sides = [function, argument].map(|code| self.flow.closures.part(closure, code));

@@ -1,8 +1,11 @@
+//! What the flow analysis says at its default budget.
+
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
+use super::{around_loop, assert_accepted, index};
 use crate::prove::Prover;
-use crate::term::{Builder, DeBruijn, Language, Name, Node, Term};
+use crate::term::{Builder, Language, Name, Node, Term};
 use crate::{Backend, Options, Runner, Size, Status, Steps, Target};
 
 fn diverges(term: &Term, target: Target) -> bool {
@@ -74,21 +77,6 @@ fn near_misses_that_halt() {
     check(&texts, &[]);
 }
 
-fn index(number: u32) -> Node {
-    Node::index(DeBruijn(number))
-}
-
-/// The term that `build` makes from `(\ 1 1) (\ 1 1)`.
-fn around_loop(build: impl FnOnce(&mut Builder, Node) -> Node) -> Term {
-    let mut builder = Builder::default();
-    builder.allow_sharing();
-    let twice = builder.apply(index(1), index(1));
-    let half = builder.bind(twice);
-    let whole = builder.apply(half, half);
-    let root = build(&mut builder, whole);
-    builder.finish_as(Language::Lambda, root)
-}
-
 #[test]
 fn an_opaque_part_may_be_passed_but_not_run() {
     let hole = Node::variable(Name::opaque(0));
@@ -148,6 +136,7 @@ fn random_terms_are_proved_only_if_they_do_not_halt() {
             let proof = prover.proof(term, &options);
             assert_eq!(proof.is_some(), diverges, "{term} to {target:?}");
             assert_eq!(proof, Prover::default().proof(term, &options), "{term} to {target:?}");
+            proof.iter().for_each(|proof| assert_accepted(term, target, proof));
             (proved, unfinished) = (proved + u32::from(diverges), unfinished + u32::from(!halted));
         }
         assert!(unfinished > 100 && proved * 10 > unfinished * 8, "{proved} of {unfinished} to {target:?}");

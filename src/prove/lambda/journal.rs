@@ -1,0 +1,87 @@
+//! What a recursive reducer has done, and the moves of a certificate that do the same.
+//!
+//! A subterm that was entered and never left is a focus. One that was left is part of the paths of its redexes.
+
+use super::work::{Bounded, Spent};
+use crate::certificate::{Move, Path, Turn};
+
+const MOST_REDUCTIONS: usize = 4000;
+
+#[derive(Clone, Copy)]
+enum Event {
+    Enter(Turn),
+    Leave,
+    Reduce,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Moment {
+    events: usize,
+    reductions: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Journal {
+    events: Vec<Event>,
+    reductions: usize,
+}
+
+impl Journal {
+    pub fn now(&self) -> Moment {
+        Moment { events: self.events.len(), reductions: self.reductions }
+    }
+
+    pub fn rewind(&mut self, to: Moment) {
+        self.events.truncate(to.events);
+        self.reductions = to.reductions;
+    }
+
+    pub fn enter(&mut self, turn: Turn) {
+        self.events.push(Event::Enter(turn));
+    }
+
+    pub fn leave(&mut self) {
+        self.events.push(Event::Leave);
+    }
+
+    pub fn reduce(&mut self) -> Bounded<()> {
+        self.events.push(Event::Reduce);
+        self.reductions += 1;
+        if self.reductions > MOST_REDUCTIONS { Err(Spent) } else { Ok(()) }
+    }
+
+    /// The moves from the start to the subterm that was current at `moment`.
+    pub fn moves_to(&self, moment: Moment) -> Vec<Move> {
+        moves(&self.events[..moment.events])
+    }
+
+    /// All the moves, with a mark at `mark`. The subterm that was current then must not have been left.
+    pub fn moves_round(&self, mark: Moment) -> Vec<Move> {
+        [self.moves_to(mark), vec![Move::Mark], moves(&self.events[mark.events..])].concat()
+    }
+}
+
+fn moves(events: &[Event]) -> Vec<Move> {
+    let mut never_left = Vec::new();
+    for (nth, event) in events.iter().enumerate() {
+        match event {
+            Event::Enter(_) => never_left.push(nth),
+            Event::Leave => drop(never_left.pop()),
+            Event::Reduce => {}
+        }
+    }
+    let mut never_left = never_left.into_iter().peekable();
+    let (mut moves, mut path) = (Vec::new(), Vec::new());
+    for (nth, &event) in events.iter().enumerate() {
+        match event {
+            Event::Enter(turn) if never_left.next_if_eq(&nth).is_some() => match moves.last_mut() {
+                Some(Move::Focus(focus)) => focus.0.push(turn),
+                _ => moves.push(Move::Focus(Path(vec![turn]))),
+            },
+            Event::Enter(turn) => path.push(turn),
+            Event::Leave => drop(path.pop()),
+            Event::Reduce => moves.push(Move::Reduce(Path(path.clone()))),
+        }
+    }
+    moves
+}

@@ -1,0 +1,120 @@
+//! The size in bits of the normal form that a [`compact`](super::compact) form stands for.
+//!
+//! An index takes a bit more under each binder that it is moved under. So each subterm is measured with the
+//! number and the depths of the uses of its free indices, and substitution is then linear in those.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::store::{Code, Id, Store};
+use super::work::{Bounded, Metered, Spent};
+
+/// The bits of an abstraction, an application, a free variable or index 1.
+const NODE_BITS: u8 = 2;
+
+/// `compact` must have no free index.
+pub(super) fn bits(store: &mut Store, compact: Id) -> Bounded<BigUint> {
+    Ok(measure(store, compact, &mut FxHashMap::default())?.bits.clone())
+}
+
+/// The places where one index is used.
+#[derive(Clone, Default)]
+struct Uses {
+    count: BigUint,
+    /// The sum of the numbers of binders around them.
+    depth: BigUint,
+}
+
+impl Uses {
+    fn once() -> Self {
+        Self { count: 1u8.into(), depth: BigUint::ZERO }
+    }
+}
+
+#[derive(Clone, Default)]
+struct Measure {
+    /// Of all but the free indices.
+    bits: BigUint,
+    free: BTreeMap<u32, Uses>,
+}
+
+impl Measure {
+    /// Adds a copy of `part` at each of the `places`.
+    fn insert(&mut self, part: &Self, places: &Uses) {
+        self.bits += &places.count * &part.bits;
+        for (&index, inner) in &part.free {
+            let uses = self.free.entry(index).or_default();
+            uses.count += &places.count * &inner.count;
+            uses.depth += &places.count * &inner.depth + &places.depth * &inner.count;
+        }
+    }
+
+    /// Takes index 1 out, and lowers the others.
+    fn without_innermost(&self) -> (Self, Uses) {
+        let free = self.free.range(2..).map(|(index, uses)| (index - 1, uses.clone())).collect();
+        (Self { bits: self.bits.clone(), free }, self.free.get(&1).cloned().unwrap_or_default())
+    }
+}
+
+fn measure(store: &mut Store, term: Id, known: &mut FxHashMap<Id, Rc<Measure>>) -> Bounded<Rc<Measure>> {
+    if let Some(measure) = known.get(&term) {
+        return Ok(Rc::clone(measure));
+    }
+    let mut part = |store: &mut Store, part| store.deeper(|store| measure(store, part, known));
+    let measure = match store.code(term) {
+        Code::Free => Measure { bits: NODE_BITS.into(), free: BTreeMap::new() },
+        Code::Index(index) => Measure { bits: BigUint::ZERO, free: [(index, Uses::once())].into() },
+        Code::Abstract(body) => {
+            let (mut whole, bound) = part(store, body)?.without_innermost();
+            whole.bits += bound.count * NODE_BITS + bound.depth + NODE_BITS;
+            whole.free.values_mut().for_each(|uses| uses.depth += &uses.count);
+            whole
+        }
+        Code::Apply(function, times, argument) => {
+            // Either way the function is a layer with holes, which is wrapped round the argument.
+            let (layer, holes) = match store.body(function) {
+                Some(body) => part(store, body)?.without_innermost(),
+                None => {
+                    let mut layer = Measure::clone(&*part(store, function)?);
+                    layer.bits += NODE_BITS;
+                    (layer, Uses::once())
+                }
+            };
+            let times = store.number(times).clone();
+            let (layers, innermost) = nest(store, &holes, &times)?;
+            let mut whole = Measure::default();
+            whole.insert(&layer, &layers);
+            whole.insert(&*part(store, argument)?, &innermost);
+            whole
+        }
+    };
+    for number in measure.free.values().flat_map(|uses| [&uses.count, &uses.depth]).chain([&measure.bits]) {
+        store.pay_for(number.bits())?;
+    }
+    Ok(Rc::clone(known.entry(term).or_insert(measure.into())))
+}
+
+/// Fills a layer's `holes` with copies of it until it is `times` deep. Returns where all the layers are, and
+/// where the holes that are left.
+fn nest(store: &mut Store, holes: &Uses, times: &BigUint) -> Bounded<(Uses, Uses)> {
+    let (one, Uses { count, depth }) = (BigUint::from(1u8), holes);
+    if *times == one || *count == BigUint::ZERO {
+        return Ok((Uses::once(), holes.clone()));
+    }
+    // Level k has count^k layers, whose depths add up to k * count^(k - 1) * depth.
+    let (last_level, layers, layer_depths) = if *count == one {
+        (one, times.clone(), times * (times - 1u8) / 2u8)
+    } else {
+        let exponent = u32::try_from(times - 1u8).map_err(|_| Spent)?;
+        store.pay_for((count - 1u8).bits() * u64::from(exponent))?;
+        let last_level = count.pow(exponent);
+        let layers = (&last_level * count - 1u8) / (count - 1u8);
+        let layer_depths = (times * &last_level - &layers) / (count - 1u8);
+        (last_level, layers, layer_depths)
+    };
+    let innermost = Uses { count: &last_level * count, depth: times * last_level * depth };
+    Ok((Uses { count: layers, depth: layer_depths * depth }, innermost))
+}

@@ -1,0 +1,220 @@
+//! Follows leftmost-outermost reduction, tidying the term after each step, until a needed term comes back.
+//!
+//! With `A = \ 1 \ 2 (2 \ 2)`, `A A` reduces to `A B`. Plain reduction never returns to `A A`, but `B` has the
+//! normal form `A`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::journal::{Journal, Moment};
+use super::store::{Code, Id, Store};
+use super::work::{Bounded, Meter, Metered, Spent, Work};
+use crate::certificate::{End, Proof, Turn};
+use crate::options::Target;
+
+/// The checker writes terms out as trees.
+const MOST_NODES: u32 = 20_000;
+
+/// What becomes of a subterm that is not yet needed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Tidying {
+    /// Its normal form, if that is found soon and is no larger.
+    Shrink,
+    /// Its normal form, if that is found soon.
+    Normalise,
+}
+
+/// For each subterm that is tidied.
+const TIDYING_WORK: Work = Work(1000);
+
+/// A term that was needed, and whose reduction never ended.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub term: Id,
+    pub target: Target,
+    pub reached: Moment,
+}
+
+pub(super) enum Ending {
+    Repeats(Proof),
+    /// The term reaches its target.
+    Halts,
+    /// The work ran out with these goals open, the outermost first.
+    Open(Journal, Vec<Goal>),
+}
+
+enum Stop {
+    Repeat(Moment),
+    Spent,
+}
+
+impl From<Spent> for Stop {
+    fn from(_: Spent) -> Self {
+        Self::Spent
+    }
+}
+
+pub(super) fn follow(store: &mut Store, term: Id, target: Target, tidying: Tidying) -> Ending {
+    let (journal, goals, since, tidy, normal) = Default::default();
+    let mut follower = Follower { store, tidying, journal, goals, since, tidy, normal };
+    match follower.reach(term, target) {
+        Ok(_) => Ending::Halts,
+        Err(Stop::Repeat(mark)) => {
+            Ending::Repeats(Proof { moves: follower.journal.moves_round(mark), end: End::Repeat })
+        }
+        Err(Stop::Spent) => Ending::Open(follower.journal, follower.goals),
+    }
+}
+
+struct Follower<'s, 'a> {
+    store: &'s mut Store<'a>,
+    tidying: Tidying,
+    journal: Journal,
+    goals: Vec<Goal>,
+    /// When each of the goals was reached.
+    since: FxHashMap<(Id, Target), Moment>,
+    /// The terms that tidying leaves alone.
+    tidy: FxHashSet<Id>,
+    /// Some terms without a redex.
+    normal: FxHashSet<Id>,
+}
+
+impl<'a> Metered<'a> for Follower<'_, 'a> {
+    fn meter(&mut self) -> &mut Meter<'a> {
+        self.store.meter()
+    }
+}
+
+impl Follower<'_, '_> {
+    /// Returns the weak head normal form, once it has seen that the term reaches `target`.
+    fn reach(&mut self, mut term: Id, target: Target) -> Result<Id, Stop> {
+        let outer_goals = self.goals.len();
+        let head = loop {
+            term = self.tidy(term)?;
+            let reached = self.journal.now();
+            if let Some(earlier) = self.since.insert((term, target), reached) {
+                return Err(Stop::Repeat(earlier));
+            }
+            self.goals.push(Goal { term, target, reached });
+            let Code::Apply(function, _, argument) = self.store.code(term) else { break term };
+            if self.is_rigid(function)? {
+                break term;
+            }
+            let function = self.within(Turn::Function, |this| this.reach(function, Target::Head))?;
+            match self.store.body(function) {
+                Some(body) => term = self.contract(body, argument)?,
+                None => break self.store.apply(function, argument),
+            }
+        };
+        if target == Target::Normal {
+            self.normalise_parts(head)?;
+        }
+        for goal in self.goals.drain(outer_goals..) {
+            self.since.remove(&(goal.term, goal.target));
+        }
+        Ok(head)
+    }
+
+    /// A part that halts is of no use to the proof, so its moves are forgotten.
+    fn normalise_parts(&mut self, head: Id) -> Result<(), Stop> {
+        let before = self.journal.now();
+        let (turn, part) = match self.store.code(head) {
+            Code::Free | Code::Index(_) => return Ok(()),
+            Code::Abstract(body) => (Turn::Body, self.store.substitute(body, Id::FREE)?),
+            Code::Apply(function, _, argument) => {
+                self.within(Turn::Function, |this| this.normalise_parts(function))?;
+                self.journal.rewind(before);
+                (Turn::Argument, argument)
+            }
+        };
+        if !self.normal.contains(&part) {
+            self.within(turn, |this| this.reach(part, Target::Normal))?;
+            self.journal.rewind(before);
+        }
+        Ok(())
+    }
+
+    fn is_rigid(&mut self, mut term: Id) -> Bounded<bool> {
+        while let Code::Apply(function, ..) = self.store.code(term) {
+            self.meter().spend(Work(1))?;
+            term = function;
+        }
+        Ok(self.store.body(term).is_none())
+    }
+
+    /// Tidies the parts, and then the whole.
+    fn tidy(&mut self, term: Id) -> Bounded<Id> {
+        if self.tidy.contains(&term) {
+            return Ok(term);
+        }
+        let term = self.map_parts(term, Self::tidy)?;
+        if self.tidy.contains(&term) {
+            return Ok(term);
+        }
+        let before = self.journal.now();
+        let normal = self.attempt(TIDYING_WORK, |this| this.normalise(term))?.filter(|&normal| {
+            self.tidying == Tidying::Normalise || self.store.nodes(normal) <= self.store.nodes(term)
+        });
+        if normal.is_none() {
+            self.journal.rewind(before);
+        }
+        self.tidy.insert(normal.unwrap_or(term));
+        Ok(normal.unwrap_or(term))
+    }
+
+    fn normalise(&mut self, term: Id) -> Bounded<Id> {
+        if self.normal.contains(&term) {
+            return Ok(term);
+        }
+        let head = self.head(term)?;
+        let normal = self.map_parts(head, Self::normalise)?;
+        self.normal.insert(normal);
+        Ok(normal)
+    }
+
+    fn head(&mut self, mut term: Id) -> Bounded<Id> {
+        while let Code::Apply(function, _, argument) = self.store.code(term) {
+            let function = self.within(Turn::Function, |this| this.head(function))?;
+            match self.store.body(function) {
+                Some(body) => term = self.contract(body, argument)?,
+                None => return Ok(self.store.apply(function, argument)),
+            }
+        }
+        Ok(term)
+    }
+
+    fn map_parts(&mut self, term: Id, change: fn(&mut Self, Id) -> Bounded<Id>) -> Bounded<Id> {
+        let code = self.store.code(term);
+        let mut part = |turn, part| self.within(turn, |this| change(this, part));
+        let code = match code {
+            Code::Free | Code::Index(_) => return Ok(term),
+            Code::Abstract(body) => Code::Abstract(part(Turn::Body, body)?),
+            Code::Apply(function, times, argument) => {
+                Code::Apply(part(Turn::Function, function)?, times, part(Turn::Argument, argument)?)
+            }
+        };
+        let changed = self.store.add(code);
+        self.small(changed)
+    }
+
+    fn contract(&mut self, body: Id, argument: Id) -> Bounded<Id> {
+        self.journal.reduce()?;
+        let reduct = self.store.substitute(body, argument)?;
+        self.small(reduct)
+    }
+
+    fn small(&self, term: Id) -> Bounded<Id> {
+        if self.store.nodes(term) > MOST_NODES { Err(Spent) } else { Ok(term) }
+    }
+
+    /// If `work` stops, the journal stays in the part.
+    fn within<T, E: From<Spent>>(
+        &mut self,
+        turn: Turn,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.journal.enter(turn);
+        let result = self.deeper(work)?;
+        self.journal.leave();
+        Ok(result)
+    }
+}

@@ -1,0 +1,121 @@
+//! The order and the budgets of the slow provers.
+
+use super::closures::Precision;
+use super::compact::{Eagerness, Normaliser};
+use super::flow::{Budget, Flow};
+use super::journal::Journal;
+use super::recurrence::{self, Ending, Goal, Tidying};
+use super::store::{Id, Store};
+use super::work::{Meter, Metered, Work};
+use super::{measure, table, typing};
+use crate::certificate::Proof;
+use crate::exact_size::ExactSize;
+use crate::monitor::Monitor;
+use crate::options::Target;
+use crate::prove::Settlement;
+use crate::term::Term;
+
+/// For each [`EAGERNESS`]. Most terms that halt need only the first.
+const QUICK_NORMALISING: Work = Work(20_000);
+const LONG_NORMALISING: Work = Work(1_000_000);
+const MEASURING: Work = Work(2_000_000);
+const TYPING: Work = Work(1_000_000);
+/// For each [`TIDYING`].
+const FOLLOWING: Work = Work(100_000);
+
+const EAGERNESS: [Eagerness; 3] = [Eagerness::Unlimited, Eagerness::UpTo(Work(2000)), Eagerness::Lazy];
+const TIDYING: [Tidying; 2] = [Tidying::Normalise, Tidying::Shrink];
+
+/// The places, among the goals that a reduction leaves open, of those that get a flow analysis.
+const ANALYSED_GOALS: [usize; 5] = [0, 2, 4, 8, 16];
+const LEVELS: [usize; 8] = [0, 1, 2, 3, 5, 8, 11, Precision::MOST_LEVELS];
+/// For each goal, with and without looking ahead, over all [`LEVELS`].
+const FACTS: Budget = Budget(120_000);
+
+#[derive(Clone, Copy)]
+pub(super) struct Question<'a> {
+    pub term: &'a Term,
+    pub target: Target,
+    pub monitor: &'a Monitor,
+}
+
+impl<'a> Question<'a> {
+    pub fn settle(self, flow: &mut Flow) -> Option<Settlement> {
+        let settlement = match self.normalise(QUICK_NORMALISING).or_else(|| self.decide(flow)) {
+            Some(Settlement::Halts(None)) if self.target == Target::Normal => {
+                self.normalise(LONG_NORMALISING).or(Some(Settlement::Halts(None)))
+            }
+            settlement => settlement.or_else(|| self.normalise(LONG_NORMALISING)),
+        };
+        // A cancellation may have cut short the search for a size.
+        settlement.filter(|_| !self.monitor.is_cancelled())
+    }
+
+    fn load(self, work: Work) -> Option<(Store<'a>, Id)> {
+        Store::of(self.term, Meter::new(work, self.monitor)).ok()
+    }
+
+    /// A weak head normal form gets no size, because its arguments are not reduced as a run would leave them.
+    fn normalise(self, work: Work) -> Option<Settlement> {
+        let mut settlement = None;
+        for eagerness in EAGERNESS {
+            let (mut store, term) = self.load(work)?;
+            let mut normaliser = Normaliser::new(&mut store, eagerness);
+            if self.target == Target::Head {
+                if normaliser.head(term).is_ok() {
+                    return Some(Settlement::Halts(None));
+                }
+            } else if let Ok(compact) = normaliser.normal(term) {
+                *store.meter() = Meter::new(MEASURING, self.monitor);
+                match measure::bits(&mut store, compact) {
+                    Ok(bits) => return Some(Settlement::Halts(Some(ExactSize::new(bits)))),
+                    Err(_) => settlement = Some(Settlement::Halts(None)),
+                }
+            }
+        }
+        settlement
+    }
+
+    /// Tries the provers that find no size.
+    fn decide(self, flow: &mut Flow) -> Option<Settlement> {
+        let mut unfinished = Vec::new();
+        for tidying in TIDYING {
+            let (mut store, term) = self.load(FOLLOWING)?;
+            match recurrence::follow(&mut store, term, self.target, tidying) {
+                Ending::Repeats(proof) => return Some(Settlement::Diverges(proof)),
+                Ending::Halts => return Some(Settlement::Halts(None)),
+                Ending::Open(journal, goals) => unfinished.push((store, journal, goals)),
+            }
+        }
+        let (mut store, term) = self.load(TYPING)?;
+        if typing::find_typed_reduct(&mut store, term).is_ok() {
+            return Some(Settlement::Halts(None));
+        }
+        let proof = ANALYSED_GOALS.into_iter().find_map(|nth| {
+            (unfinished.iter_mut())
+                .find_map(|(store, journal, goals)| self.analyse(flow, store, journal, *goals.get(nth)?))
+        });
+        proof.map(Settlement::Diverges)
+    }
+
+    /// Reduction and tidying have done some of the analysis's work, and made copies that it can tell apart.
+    fn analyse(self, flow: &mut Flow, store: &mut Store<'a>, journal: &Journal, goal: Goal) -> Option<Proof> {
+        *store.meter() = Meter::new(FOLLOWING, self.monitor);
+        let term = store.export(goal.term).ok()?;
+        flow.load(&term)?;
+        for looks_ahead in [true, false] {
+            let mut budget = FACTS;
+            for levels in LEVELS {
+                if budget.0 == 0 || self.monitor.is_cancelled() {
+                    break;
+                }
+                if flow.diverges(&term, goal.target, Precision { levels, looks_ahead }, budget) {
+                    let end = table::read(flow, &term, goal.target);
+                    return Some(Proof { moves: journal.moves_to(goal.reached), end });
+                }
+                budget = flow.left_of(budget);
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,235 @@
+//! Lambda terms that are each stored once, so that equal terms have equal ids and substitution can be remembered.
+//!
+//! All free variables are one and the same: their names affect neither termination nor size.
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::work::{Bounded, Meter, Metered, Spent, Work};
+use crate::exact_size::ExactSize;
+use crate::term::{Builder, DeBruijn, Language, Name, Node, Term, View};
+
+/// A term's parts have lower ids than it has.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Id(pub u32);
+
+impl Id {
+    pub const FREE: Self = Self(0);
+    /// Index 1.
+    pub const INNERMOST: Self = Self(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A stored number, which is at least 1.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Times(u32);
+
+impl Times {
+    pub const ONCE: Self = Self(0);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Code {
+    Free,
+    Index(u32),
+    Abstract(Id),
+    /// `f (f (... (f x)))`.
+    Apply(Id, Times, Id),
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    code: Code,
+    /// The greatest free index, or 0.
+    reach: u32,
+    /// Bit 0 for index 1. An index that was once beyond these bits may be listed though it is not used.
+    uses: u64,
+    /// As a tree, with each [`Code::Apply`] as one node. It saturates.
+    nodes: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Change {
+    /// Adds to each free index.
+    Shift(u32),
+    /// Puts a term for the least free index, and lowers the others.
+    Substitute(Id),
+}
+
+pub(super) struct Store<'a> {
+    meter: Meter<'a>,
+    entries: Vec<Entry>,
+    ids: FxHashMap<Code, Id>,
+    numbers: Vec<BigUint>,
+    times: FxHashMap<BigUint, Times>,
+    /// By the term, the binders around it and the change.
+    changed: FxHashMap<(Id, u32, Change), Id>,
+}
+
+impl<'a> Metered<'a> for Store<'a> {
+    fn meter(&mut self) -> &mut Meter<'a> {
+        &mut self.meter
+    }
+}
+
+impl<'a> Store<'a> {
+    /// A store that has only `term`, with its id.
+    pub fn of(term: &Term, meter: Meter<'a>) -> Bounded<(Self, Id)> {
+        let mut store = Self {
+            meter,
+            entries: Vec::new(),
+            ids: FxHashMap::default(),
+            numbers: vec![BigUint::from(1u8)],
+            times: [(BigUint::from(1u8), Times::ONCE)].into_iter().collect(),
+            changed: FxHashMap::default(),
+        };
+        store.add(Code::Free);
+        store.add(Code::Index(1));
+        let root = store.import(term, term.root(), &mut FxHashMap::default())?;
+        Ok((store, root))
+    }
+
+    fn import(&mut self, term: &Term, node: Node, imported: &mut FxHashMap<Node, Id>) -> Bounded<Id> {
+        if let Some(&id) = imported.get(&node) {
+            return Ok(id);
+        }
+        let mut part = |part| self.deeper(|store| store.import(term, part, imported));
+        let code = match term.view(node) {
+            View::Free(_) => Code::Free,
+            View::Index(index) => Code::Index(index.0),
+            View::Abstract(body) => Code::Abstract(part(body)?),
+            View::Apply(function, argument) => Code::Apply(part(function)?, Times::ONCE, part(argument)?),
+        };
+        let id = self.add(code);
+        imported.insert(node, id);
+        Ok(id)
+    }
+
+    /// `id` must have no free index, and no application but single ones.
+    pub fn export(&mut self, id: Id) -> Bounded<Term> {
+        let mut builder = Builder::default();
+        let root = self.build(id, &mut builder, &mut FxHashMap::default())?;
+        Ok(builder.finish_as(Language::Lambda, root))
+    }
+
+    fn build(&mut self, id: Id, builder: &mut Builder, built: &mut FxHashMap<Id, Node>) -> Bounded<Node> {
+        if let Some(&node) = built.get(&id) {
+            return Ok(node);
+        }
+        let code = self.code(id);
+        let mut part = |part| self.deeper(|store| store.build(part, builder, built));
+        let (function, argument) = match code {
+            Code::Free => return Ok(Node::variable(Name::letter(b'x').expect("it is a letter"))),
+            Code::Index(index) => return Ok(Node::index(DeBruijn(index))),
+            Code::Abstract(body) => (Node::LAMBDA, part(body)?),
+            Code::Apply(function, times, argument) => {
+                assert!(times == Times::ONCE, "a term has no iterated application");
+                (part(function)?, part(argument)?)
+            }
+        };
+        let node = builder.apply(function, argument);
+        built.insert(id, node);
+        Ok(node)
+    }
+
+    pub fn add(&mut self, code: Code) -> Id {
+        *self.ids.entry(code).or_insert_with(|| {
+            let (reach, uses, below) = match code {
+                Code::Free => (0, 0, 0),
+                Code::Index(index) => (index, 1u64.checked_shl(index - 1).unwrap_or(0), 0),
+                Code::Abstract(body) => {
+                    let Entry { reach, uses, nodes, .. } = self.entries[body.index()];
+                    (reach.saturating_sub(1), (uses >> 1) | (u64::from(reach > u64::BITS) << 63), nodes)
+                }
+                Code::Apply(function, _, argument) => {
+                    let [left, right] = [function, argument].map(|side| self.entries[side.index()]);
+                    let nodes = left.nodes.saturating_add(right.nodes);
+                    (left.reach.max(right.reach), left.uses | right.uses, nodes)
+                }
+            };
+            self.entries.push(Entry { code, reach, uses, nodes: below.saturating_add(1) });
+            Id(self.entries.len() as u32 - 1)
+        })
+    }
+
+    pub fn apply(&mut self, function: Id, argument: Id) -> Id {
+        self.add(Code::Apply(function, Times::ONCE, argument))
+    }
+
+    pub fn code(&self, id: Id) -> Code {
+        self.entries[id.index()].code
+    }
+
+    pub fn body(&self, id: Id) -> Option<Id> {
+        match self.code(id) {
+            Code::Abstract(body) => Some(body),
+            _ => None,
+        }
+    }
+
+    pub fn nodes(&self, id: Id) -> u32 {
+        self.entries[id.index()].nodes
+    }
+
+    /// Whether index 1 is certainly not free in it.
+    pub fn ignores_innermost(&self, id: Id) -> bool {
+        self.entries[id.index()].uses & 1 == 0
+    }
+
+    pub fn number(&self, times: Times) -> &BigUint {
+        &self.numbers[times.0 as usize]
+    }
+
+    /// `number` must not be 0.
+    pub fn times(&mut self, number: BigUint) -> Bounded<Times> {
+        self.pay_for(number.bits())?;
+        Ok(*self.times.entry(number).or_insert_with_key(|number| {
+            self.numbers.push(number.clone());
+            Times(self.numbers.len() as u32 - 1)
+        }))
+    }
+
+    /// Pays for the arithmetic that makes a number of so many bits.
+    pub fn pay_for(&mut self, bits: u64) -> Bounded<()> {
+        if bits > ExactSize::MOST_BITS { Err(Spent) } else { self.meter.spend(Work(1 + bits / 64)) }
+    }
+
+    /// The reduct of `(\ body) argument`.
+    pub fn substitute(&mut self, body: Id, argument: Id) -> Bounded<Id> {
+        self.change(body, 0, Change::Substitute(argument))
+    }
+
+    /// The same term, moved under more binders.
+    pub fn shift(&mut self, id: Id, binders: u32) -> Bounded<Id> {
+        if binders == 0 { Ok(id) } else { self.change(id, 0, Change::Shift(binders)) }
+    }
+
+    fn change(&mut self, id: Id, binders: u32, change: Change) -> Bounded<Id> {
+        let Entry { code, reach, .. } = self.entries[id.index()];
+        if reach <= binders {
+            return Ok(id);
+        }
+        if let Some(&changed) = self.changed.get(&(id, binders, change)) {
+            return Ok(changed);
+        }
+        let mut part = |part, binders| self.deeper(|store| store.change(part, binders, change));
+        let code = match (code, change) {
+            (Code::Free, _) => code,
+            (Code::Index(index), Change::Shift(by)) => Code::Index(index.checked_add(by).ok_or(Spent)?),
+            (Code::Index(index), Change::Substitute(argument)) if index == binders + 1 => {
+                return self.shift(argument, binders);
+            }
+            (Code::Index(index), Change::Substitute(_)) => Code::Index(index - 1),
+            (Code::Abstract(body), _) => Code::Abstract(part(body, binders + 1)?),
+            (Code::Apply(function, times, argument), _) => {
+                Code::Apply(part(function, binders)?, times, part(argument, binders)?)
+            }
+        };
+        let changed = self.add(code);
+        self.changed.insert((id, binders, change), changed);
+        Ok(changed)
+    }
+}
