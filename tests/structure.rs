@@ -117,3 +117,16 @@ fn languages_and_dialects_are_matched_whole() {
         }
     }
 }
+
+#[test]
+fn the_checker_shares_no_code_with_a_prover_or_a_machine() {
+    let data_and_parsers = ["certificate", "choice", "error", "options", "syntax", "term"];
+    for folder in ["check", "certificate"] {
+        for path in files(&Path::new("src").join(folder)) {
+            let used = names_after(&code(&path), "crate::");
+            let other =
+                used.iter().find(|&name| name != folder && !data_and_parsers.contains(&name.as_str()));
+            assert_eq!(other, None, "{}", path.display());
+        }
+    }
+}

@@ -10,7 +10,9 @@ mod table_line;
 mod writer;
 
 pub use claim::Certificate;
-pub(crate) use format::{Line, MAX_LINE_BYTES, MAX_NODES, MAX_TABLE_BYTES, TableNumber};
+pub(crate) use format::{
+    ClaimLine, Line, MAX_LINE_BYTES, MAX_NODES, MAX_TABLE_BYTES, TableNumber, Unreadable,
+};
 pub(crate) use proof::{End, Move, Path, Proof, Turn};
 pub(crate) use table::{
     Application, Closure, Code, CodeId, CombinatorTable, FormId, LambdaTable, Leaf, Members, Partial, SetId,

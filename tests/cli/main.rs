@@ -1,6 +1,8 @@
 //! The command line, as a user meets it. Nothing here needs an adapter.
 
+mod check;
 mod cluster;
+mod coq;
 mod convert;
 mod output;
 mod pairs;

@@ -1,6 +1,7 @@
 //! The library, as a Rust program meets it. Nothing here needs an adapter, or the command line.
 
 mod batches;
+mod certificates;
 mod examples;
 mod searches;
 mod terms;

@@ -5,6 +5,7 @@ mod bench;
 mod census;
 mod census_columns;
 mod census_summary;
+mod check;
 mod completions;
 mod console;
 mod convert;
@@ -48,6 +49,8 @@ enum Command {
     Search(search::Args),
     /// Combine the state files of a search's shards into one result
     Merge(merge::Args),
+    /// Verify a file of certificates, which prove that terms diverge
+    Check(check::Args),
     /// Show a reduction step by step
     Trace(trace::Args),
     /// Rewrite terms in another notation or basis
@@ -77,6 +80,7 @@ pub(crate) fn main_with(start: &dyn Fn(Options) -> Result<Runner, Error>) -> Exi
         Command::Run(args) => run::main(&args, starter),
         Command::Search(args) => search::main(&args, starter),
         Command::Merge(args) => merge::main(&args),
+        Command::Check(args) => check::main(&args),
         Command::Trace(args) => trace::main(&args),
         Command::Convert(args) => convert::main(&args),
         Command::Bench(args) => bench::main(&args, starter),
