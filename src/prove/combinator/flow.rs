@@ -2,261 +2,373 @@
 //!
 //! These rules define normal-order evaluation:
 //!
-//! - A weak head normal form gives itself.
-//! - If `f` gives `v`, then `f a` gives `v a` if that is one, and else what its reduct gives.
-//! - A term has a normal form if it gives a leaf, or an application of two terms that have one.
+//! - A combinator that lacks arguments gives itself.
+//! - If `f` gives `v`, then `f a` gives `v a` if that still lacks some, and else what its reduct gives.
+//! - A term has a normal form if it gives something whose arguments all have one.
 //!
-//! Here they are applied to [`Families`] until nothing new follows. A family is taken apart in every
-//! way in which it has been put together. A real evaluation that ends is a finite tree of these rules,
-//! and by induction on it the family of each of its results is found. So a term for which none is
-//! found diverges.
+//! Here they are applied to *families* of terms until nothing new follows. A family is taken apart in
+//! every way in which it has been put together. A real evaluation that ends is a finite tree of these
+//! rules, and by induction on it each of its results is found. So a term for which none is found
+//! diverges. How a [`Sorter`] makes the families affects what can be proved, but never soundness.
 
-use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 
-use super::families::{Families, Family, Form, Precision};
-use super::worklist::Worklist;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lists::{List, Lists};
+use super::rulebook::{Body, Build, Rulebook, Symbol};
 use crate::options::Target;
-use crate::term::{Builtin, Node, Rules, Shape, Term};
 
-/// How many worklist and applications there may be.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Budget(pub usize);
+/// How many tasks an analysis may have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget(pub u32);
 
-/// Ends an analysis: the term may halt, or the budget is spent.
-struct NoProof;
+/// They are numbered as they are made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Family(pub u32);
 
-/// A list of families, the first argument first. Equal lists are one number.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Arguments(u32);
-
-impl Arguments {
-    const NONE: Self = Self(u32::MAX);
+impl Family {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
-/// What follows when a family gives a value.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum OnValue {
-    Halt,
-    Return(Family),
+/// A weak head normal form whose arguments are families.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Form(u32);
+
+impl Form {
+    pub const ANYTHING: Self = Self(0);
+    /// A variable with arguments. Unless the target is the head, they all have normal forms.
+    pub const STUCK: Self = Self(1);
+}
+
+/// A combinator, and the arguments that it has.
+#[derive(Clone, Copy)]
+struct Partial {
+    head: Symbol,
+    lacks: u32,
+    /// The form without its last argument, and that argument.
+    last: Option<(Form, Family)>,
+}
+
+/// It is asked once for each leaf and each pair of families.
+pub(super) trait Sorter: Build<Part = Family> {}
+
+impl<T: Build<Part = Family>> Sorter for T {}
+
+/// What is done with each form that a family gives.
+#[derive(Clone, Copy)]
+enum User {
     Apply { argument: Family, into: Family },
+    Return(Family),
     Normalise(Family),
-}
-
-/// What follows when a family has an application among its members.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum OnSides {
-    Evaluate(Family),
-    /// It is the front of a redex, which has these arguments besides.
-    Gather {
-        later: Arguments,
-        into: Family,
-    },
-    Normalise(Family),
-}
-
-/// What follows when a member of a family has a normal form.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum OnNormal {
     Halt,
-    Conclude(Family),
-    /// So has `whole`, if its `argument` has one too.
-    TurnTo {
-        argument: Family,
-        whole: Family,
-    },
+}
+
+/// What follows once a family has a member with a normal form.
+#[derive(Clone, Copy)]
+enum Watcher {
+    /// One more argument of a form of this family has one.
+    Normalise(Form, Family),
+    Stuck(Family),
+    Halt,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Meet(Form, User),
+    Evaluate(Member, Family),
+    Wake(Watcher),
+}
+
+/// A way in which a family has been put together.
+#[derive(Clone, Copy)]
+enum Member {
+    Leaf(Symbol),
+    Application(Family, Family),
+}
+
+/// Each follows the one before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stage {
+    /// Nothing needs its forms.
+    Unused,
+    Evaluated,
+    /// It is asked for a normal form, and has none so far.
+    Normalised,
+    Normal,
+}
+
+#[derive(Clone, Copy)]
+struct Facts {
+    stage: Stage,
+    /// Only until it is evaluated.
+    members: List,
+    forms: List,
+    users: List,
+    watchers: List,
 }
 
 /// Keeps its tables from one analysis to the next.
 #[derive(Default)]
 pub(super) struct Flow {
-    families: Families,
-    values: Worklist<Family, OnValue>,
-    sides: Worklist<(Family, Family), OnSides>,
-    normal: Worklist<(), OnNormal>,
-    links: Vec<(Family, Arguments)>,
-    lists: FxHashMap<(Family, Arguments), Arguments>,
-    left: Budget,
+    facts: Vec<Facts>,
+    partials: Vec<Partial>,
+    members: Lists<Member>,
+    forms: Lists<Form>,
+    users: Lists<User>,
+    watchers: Lists<Watcher>,
+    leaves: Vec<(Symbol, Family)>,
+    applications: FxHashMap<(Family, Family), Family>,
+    longer: FxHashMap<(Form, Family), Form>,
+    gives: FxHashSet<(Family, Form)>,
+    returns: FxHashSet<(Family, Family)>,
+    tasks: Vec<Task>,
+    parts: Vec<Family>,
 }
 
+/// Tables with more room would be slow to clear, and to use.
+const KEPT_ROOM: usize = 1 << 12;
+
+/// One analysis.
+struct Analysis<'a, S> {
+    flow: &'a mut Flow,
+    book: &'a Rulebook,
+    sorter: &'a mut S,
+    target: Target,
+    /// The applications of long rules, which count as tasks.
+    surcharge: usize,
+}
+
+/// The term may halt.
+struct NoProof;
+
 impl Flow {
-    /// Whether `term` certainly never reaches `target`.
-    pub fn diverges(
+    /// The family of `term`, if it certainly never reaches `target`.
+    pub fn prove(
         &mut self,
-        term: &Term,
-        rules: &Rules,
-        target: Target,
-        precision: Precision,
+        (book, target): (&Rulebook, Target),
+        term: &Body,
+        sorter: &mut impl Sorter,
         budget: Budget,
-    ) -> bool {
-        self.families.restart(precision);
-        self.values.clear();
-        self.sides.clear();
-        self.normal.clear();
-        self.links.clear();
-        self.lists.clear();
-        self.left = budget;
-        self.analyse(term, rules, target).is_ok()
-    }
-
-    fn analyse(&mut self, term: &Term, rules: &Rules, target: Target) -> Result<(), NoProof> {
-        let root = self.build(term, rules, |_| None)?;
+    ) -> Option<Family> {
+        self.restart();
+        let mut analysis = Analysis { flow: self, book, sorter, target, surcharge: 0 };
+        let root = term.build(&mut analysis, &mut Vec::new());
         match target {
-            Target::Head => self.evaluate(root, OnValue::Halt, rules)?,
-            Target::Normal => self.normalise(root, OnNormal::Halt, rules)?,
+            Target::Head => analysis.flow.demand(root, User::Halt),
+            Target::Normal => analysis.flow.watch(root, Watcher::Halt),
         }
-        loop {
-            self.spend()?;
-            if let Some(((), demand)) = self.normal.take() {
-                match demand {
-                    OnNormal::Halt => return Err(NoProof),
-                    OnNormal::Conclude(whole) => self.normal.find(whole, ()),
-                    OnNormal::TurnTo { argument, whole } => {
-                        self.normalise(argument, OnNormal::Conclude(whole), rules)?
-                    }
+        let mut done = 0;
+        while let Some(&task) = analysis.flow.tasks.get(done) {
+            if analysis.flow.tasks.len() + analysis.surcharge > budget.0 as usize {
+                return None;
+            }
+            analysis.perform(task).ok()?;
+            done += 1;
+        }
+        Some(root)
+    }
+
+    fn restart(&mut self) {
+        if self.tasks.len() > 2 * KEPT_ROOM {
+            *self = Self::default();
+        }
+        self.facts.clear();
+        self.partials.clear();
+        self.partials.resize(2, Partial { head: Symbol::UNKNOWN, lacks: 0, last: None });
+        self.members.clear();
+        self.forms.clear();
+        self.users.clear();
+        self.watchers.clear();
+        self.leaves.clear();
+        self.applications.clear();
+        self.longer.clear();
+        self.gives.clear();
+        self.returns.clear();
+        self.tasks.clear();
+    }
+
+    fn add_member(&mut self, family: Family, member: Member) {
+        if family.index() == self.facts.len() {
+            let [members, forms, users, watchers] = [List::EMPTY; _];
+            self.facts.push(Facts { stage: Stage::Unused, members, forms, users, watchers });
+        }
+        let facts = &mut self.facts[family.index()];
+        match facts.stage {
+            Stage::Unused => self.members.push(&mut facts.members, member),
+            _ => self.tasks.push(Task::Evaluate(member, family)),
+        }
+    }
+
+    fn give(&mut self, family: Family, form: Form) {
+        if self.gives.insert((family, form)) {
+            let facts = &mut self.facts[family.index()];
+            self.forms.push(&mut facts.forms, form);
+            self.users.iter(facts.users).for_each(|user| self.tasks.push(Task::Meet(form, user)));
+        }
+    }
+
+    fn demand(&mut self, family: Family, user: User) {
+        let facts = &mut self.facts[family.index()];
+        self.users.push(&mut facts.users, user);
+        self.forms.iter(facts.forms).for_each(|form| self.tasks.push(Task::Meet(form, user)));
+        if facts.stage == Stage::Unused {
+            facts.stage = Stage::Evaluated;
+            self.tasks.extend(self.members.iter(facts.members).map(|member| Task::Evaluate(member, family)));
+        }
+    }
+
+    fn watch(&mut self, family: Family, watcher: Watcher) {
+        let facts = &mut self.facts[family.index()];
+        if facts.stage == Stage::Normal {
+            return self.tasks.push(Task::Wake(watcher));
+        }
+        self.watchers.push(&mut facts.watchers, watcher);
+        if facts.stage < Stage::Normalised {
+            self.demand(family, User::Normalise(family));
+            self.facts[family.index()].stage = Stage::Normalised;
+        }
+    }
+
+    /// Waits for the first argument of `form` that has no normal form so far.
+    fn normalise(&mut self, form: Form, family: Family) {
+        if self.stage(family) == Stage::Normal {
+            return;
+        }
+        let open = self.arguments(form).filter(|&argument| self.stage(argument) != Stage::Normal).last();
+        if let Some(argument) = open {
+            return self.watch(argument, Watcher::Normalise(form, family));
+        }
+        let facts = &mut self.facts[family.index()];
+        facts.stage = Stage::Normal;
+        self.tasks.extend(self.watchers.iter(facts.watchers).map(Task::Wake));
+    }
+
+    fn add_partial(&mut self, partial: Partial) -> Form {
+        self.partials.push(partial);
+        Form(self.partials.len() as u32 - 1)
+    }
+
+    pub fn families(&self) -> impl Iterator<Item = Family> + use<> {
+        (0..self.facts.len() as u32).map(Family)
+    }
+
+    pub fn stage(&self, family: Family) -> Stage {
+        self.facts[family.index()].stage
+    }
+
+    pub fn forms(&self, family: Family) -> impl Iterator<Item = Form> {
+        self.forms.iter(self.facts[family.index()].forms)
+    }
+
+    pub fn head(&self, form: Form) -> Symbol {
+        self.partials[form.0 as usize].head
+    }
+
+    /// The last first.
+    pub fn arguments(&self, form: Form) -> impl Iterator<Item = Family> {
+        let last = |form: Form| self.partials[form.0 as usize].last;
+        std::iter::successors(last(form), move |&(shorter, _)| last(shorter)).map(|(_, argument)| argument)
+    }
+
+    pub fn leaves(&self) -> &[(Symbol, Family)] {
+        &self.leaves
+    }
+
+    /// Function, argument and result, in no order.
+    pub fn applications(&self) -> impl Iterator<Item = [Family; 3]> {
+        self.applications.iter().map(|(&(function, argument), &result)| [function, argument, result])
+    }
+}
+
+impl<S: Sorter> Analysis<'_, S> {
+    #[inline]
+    fn perform(&mut self, task: Task) -> Result<(), NoProof> {
+        let flow = &mut *self.flow;
+        match task {
+            Task::Meet(_, User::Halt) | Task::Wake(Watcher::Halt) => return Err(NoProof),
+            Task::Meet(form, User::Return(into)) => flow.give(into, form),
+            Task::Meet(form, User::Apply { argument, into }) => self.apply_form(form, argument, into),
+            Task::Meet(form, User::Normalise(family)) | Task::Wake(Watcher::Normalise(form, family)) => {
+                flow.normalise(form, family)
+            }
+            Task::Wake(Watcher::Stuck(into)) => flow.give(into, Form::STUCK),
+            Task::Evaluate(Member::Application(function, argument), into) => {
+                flow.demand(function, User::Apply { argument, into })
+            }
+            Task::Evaluate(Member::Leaf(head), into) => match self.book.rule(head) {
+                Some(rule) if rule.arity > 0 => {
+                    let form = flow.add_partial(Partial { head, lacks: rule.arity, last: None });
+                    flow.give(into, form);
                 }
-            } else if let Some((value, demand)) = self.values.take() {
-                self.use_value(value, demand, rules)?;
-            } else if let Some(((function, argument), demand)) = self.sides.take() {
-                match demand {
-                    OnSides::Evaluate(into) => {
-                        self.evaluate(function, OnValue::Apply { argument, into }, rules)
-                    }
-                    OnSides::Gather { later, into } => self.gather(function, argument, later, into, rules),
-                    OnSides::Normalise(whole) => {
-                        self.normalise(function, OnNormal::TurnTo { argument, whole }, rules)
-                    }
-                }?;
-            } else {
-                return Ok(());
-            }
-        }
-    }
-
-    /// What waits must be paid for in the end, so counting it now bounds the memory too.
-    fn spend(&mut self) -> Result<(), NoProof> {
-        if self.left.0 <= self.values.waiting() + self.sides.waiting() + self.normal.waiting() {
-            return Err(NoProof);
-        }
-        self.left.0 -= 1;
-        Ok(())
-    }
-
-    fn evaluate(&mut self, family: Family, demand: OnValue, rules: &Rules) -> Result<(), NoProof> {
-        if self.values.demand(family, demand) {
-            match self.families.form(family) {
-                Form::Partial { .. } | Form::Stuck { .. } => self.values.find(family, family),
-                Form::Reducible => _ = self.sides.demand(family, OnSides::Evaluate(family)),
-                Form::Constant(leaf) => self.contract(leaf, Arguments::NONE, family, rules)?,
-                Form::Unknown => return Err(NoProof),
-            }
+                Some(_) => self.contract(head, None, into),
+                None if head == Symbol::VARIABLE => flow.give(into, Form::STUCK),
+                None => flow.give(into, Form::ANYTHING),
+            },
         }
         Ok(())
     }
 
-    fn normalise(&mut self, family: Family, demand: OnNormal, rules: &Rules) -> Result<(), NoProof> {
-        if self.normal.demand(family, demand) {
-            match self.families.form(family) {
-                form if form.is_normal() => self.normal.find(family, ()),
-                Form::Partial { .. } | Form::Stuck { .. } => {
-                    self.sides.demand(family, OnSides::Normalise(family));
+    fn apply_form(&mut self, form: Form, argument: Family, into: Family) {
+        let flow = &mut *self.flow;
+        let Partial { head, lacks, .. } = flow.partials[form.0 as usize];
+        match (form, self.target) {
+            (Form::ANYTHING, _) | (Form::STUCK, Target::Head) => flow.give(into, form),
+            (Form::STUCK, Target::Normal) => flow.watch(argument, Watcher::Stuck(into)),
+            _ if lacks == 1 => self.contract(head, Some((form, argument)), into),
+            _ => {
+                let unused = Form(flow.partials.len() as u32);
+                let longer = *flow.longer.entry((form, argument)).or_insert(unused);
+                if longer == unused {
+                    flow.add_partial(Partial { head, lacks: lacks - 1, last: Some((form, argument)) });
                 }
-                _ => self.evaluate(family, OnValue::Normalise(family), rules)?,
+                flow.give(into, longer);
             }
         }
-        Ok(())
     }
 
-    fn use_value(&mut self, value: Family, demand: OnValue, rules: &Rules) -> Result<(), NoProof> {
-        match (demand, self.families.form(value)) {
-            (OnValue::Halt, _) => return Err(NoProof),
-            (OnValue::Return(into), _) => self.values.find(into, value),
-            (OnValue::Normalise(whole), _) => self.normalise(value, OnNormal::Conclude(whole), rules)?,
-            (OnValue::Apply { argument, into }, Form::Partial { given, arity, .. }) if given + 1 == arity => {
-                self.gather(value, argument, Arguments::NONE, into, rules)?
+    fn contract(&mut self, head: Symbol, last: Option<(Form, Family)>, into: Family) {
+        let (mut parts, book) = (std::mem::take(&mut self.flow.parts), self.book);
+        parts.clear();
+        if let Some((form, argument)) = last {
+            parts.push(argument);
+            parts.extend(self.flow.arguments(form));
+            parts.reverse();
+        }
+        let body = &book.rule(head).expect("it has its arguments").body;
+        self.surcharge += body.pairs.len() / 4;
+        let reduct = body.build(self, &mut parts);
+        self.flow.parts = parts;
+        if reduct != into && self.flow.returns.insert((reduct, into)) {
+            self.flow.demand(reduct, User::Return(into));
+        }
+    }
+}
+
+impl<S: Sorter> Build for Analysis<'_, S> {
+    type Part = Family;
+
+    fn leaf(&mut self, symbol: Symbol) -> Family {
+        let known = self.flow.leaves.iter().find(|(other, _)| *other == symbol);
+        known.map(|&(_, family)| family).unwrap_or_else(|| {
+            let family = self.sorter.leaf(symbol);
+            self.flow.leaves.push((symbol, family));
+            self.flow.add_member(family, Member::Leaf(symbol));
+            family
+        })
+    }
+
+    #[inline]
+    fn apply(&mut self, function: Family, argument: Family) -> Family {
+        match self.flow.applications.entry((function, argument)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let family = *new.insert(self.sorter.apply(function, argument));
+                self.flow.add_member(family, Member::Application(function, argument));
+                family
             }
-            (OnValue::Apply { argument, into }, _) => {
-                let longer = self.apply(value, argument)?;
-                self.values.find(into, longer);
-            }
         }
-        Ok(())
-    }
-
-    /// Takes the redex `front argument later..` apart, from its last argument to its combinator.
-    fn gather(
-        &mut self,
-        front: Family,
-        argument: Family,
-        later: Arguments,
-        into: Family,
-        rules: &Rules,
-    ) -> Result<(), NoProof> {
-        let later = *self.lists.entry((argument, later)).or_insert_with(|| {
-            self.links.push((argument, later));
-            Arguments(self.links.len() as u32 - 1)
-        });
-        if let Form::Partial { head, given: 0, .. } = self.families.form(front) {
-            return self.contract(head, later, into, rules);
-        }
-        self.sides.demand(front, OnSides::Gather { later, into });
-        Ok(())
-    }
-
-    fn contract(&mut self, head: Node, given: Arguments, into: Family, rules: &Rules) -> Result<(), NoProof> {
-        let link = |list: Arguments| self.links.get(list.0 as usize).copied();
-        let mut given = std::iter::successors(link(given), |&(_, rest)| link(rest)).map(|(first, _)| first);
-        let name = if let Shape::Combinator(name) = head.shape() { Some(name) } else { None };
-        let reduct = if let Some(rule) = name.and_then(|name| rules.get(name)) {
-            let bindings: Vec<_> =
-                rule.parameters.iter().map(|&name| Node::variable(name)).zip(given).collect();
-            let bound = |leaf| bindings.iter().find(|(parameter, _)| *parameter == leaf).map(|found| found.1);
-            self.build(&rule.body, rules, bound)?
-        } else {
-            // A combinator never looks at more arguments than it takes.
-            let [x, y, z] = std::array::from_fn(|_| given.next().unwrap_or(into));
-            let (function, argument) = match name.and_then(Builtin::named) {
-                // K x y -> x, I x -> x, 0 x -> x and 1 x -> x
-                Some(Builtin::K | Builtin::I) | None => {
-                    return self.evaluate(x, OnValue::Return(into), rules);
-                }
-                // B x y z -> x (y z)
-                Some(Builtin::B) => (x, self.apply(y, z)?),
-                // C x y z -> x z y
-                Some(Builtin::C) => (self.apply(x, z)?, y),
-                // W x y -> x y y
-                Some(Builtin::W) => (self.apply(x, y)?, y),
-                // S x y z -> x z (y z)
-                Some(Builtin::S) => (self.apply(x, z)?, self.apply(y, z)?),
-            };
-            self.apply(function, argument)?
-        };
-        self.evaluate(reduct, OnValue::Return(into), rules)
-    }
-
-    fn apply(&mut self, function: Family, argument: Family) -> Result<Family, NoProof> {
-        self.spend()?;
-        let family = self.families.of_application(function, argument);
-        self.sides.find(family, (function, argument));
-        Ok(family)
-    }
-
-    /// The family of `term`, in which the leaves that are `bound` stand for members of families.
-    fn build(
-        &mut self,
-        term: &Term,
-        rules: &Rules,
-        bound: impl Fn(Node) -> Option<Family>,
-    ) -> Result<Family, NoProof> {
-        let family = |node: Node, built: &[Family], families: &mut Families| match node.pair() {
-            Some(id) => built[id.index()],
-            None => bound(node).unwrap_or_else(|| families.of_leaf(node, rules)),
-        };
-        let mut built = Vec::new();
-        for pair in term.pairs() {
-            let [function, argument] =
-                [pair.function, pair.argument].map(|side| family(side, &built, &mut self.families));
-            built.push(self.apply(function, argument)?);
-        }
-        Ok(family(term.root(), &built, &mut self.families))
     }
 }

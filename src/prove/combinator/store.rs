@@ -1,30 +1,136 @@
-//! Terms in which equal subterms are one node, so that comparing two costs nothing.
+//! Terms in which equal subterms are one node, so that what is found of one is found once.
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{Node, Pair, PairId};
+use super::rulebook::{Body, Build, Operand, Rulebook, Symbol};
+use super::s_terms::Class;
+use crate::certificate::{Path, Turn};
+use crate::term::Builtin;
 
-#[derive(Default)]
+/// The leaves come first, each with the number of its [`Symbol`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct TermId(u32);
+
+impl TermId {
+    pub const fn leaf(symbol: Symbol) -> Self {
+        Self(symbol.0)
+    }
+}
+
+/// How a term stands at its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Head {
+    /// A combinator that lacks so many arguments.
+    Lacking(u32),
+    Variable,
+    /// A redex, or something unknown.
+    Open,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry {
+    pub sides: Option<[TermId; 2]>,
+    pub head: Head,
+    pub is_normal: bool,
+    /// It saturates.
+    pub leaves: u32,
+    /// If it has no leaf but `S`.
+    pub class: Option<Class>,
+}
+
 pub(super) struct Store {
-    pairs: Vec<Pair>,
-    ids: FxHashMap<Pair, PairId>,
+    entries: Vec<Entry>,
+    ids: FxHashMap<[TermId; 2], TermId>,
+}
+
+impl std::ops::Index<TermId> for Store {
+    type Output = Entry;
+
+    fn index(&self, id: TermId) -> &Entry {
+        &self.entries[id.0 as usize]
+    }
 }
 
 impl Store {
-    pub fn clear(&mut self) {
-        self.pairs.clear();
-        self.ids.clear();
+    pub fn new(book: &Rulebook) -> Self {
+        let entry = |symbol| {
+            let head = match book.rule(symbol) {
+                Some(rule) if rule.arity > 0 => Head::Lacking(rule.arity),
+                _ if symbol == Symbol::VARIABLE => Head::Variable,
+                _ => Head::Open,
+            };
+            let class = (symbol == Rulebook::built_in(Builtin::S)).then_some(Class::S);
+            Entry { sides: None, head, is_normal: head != Head::Open, leaves: 1, class }
+        };
+        Self { entries: book.symbols().map(entry).collect(), ids: FxHashMap::default() }
     }
 
-    pub fn apply(&mut self, function: Node, argument: Node) -> Node {
-        let pair = Pair { function, argument };
-        Node::application(*self.ids.entry(pair).or_insert_with(|| {
-            self.pairs.push(pair);
-            PairId(self.pairs.len() as u32 - 1)
-        }))
+    pub fn len(&self) -> usize {
+        self.entries.len()
     }
 
-    pub fn pair(&self, node: Node) -> Option<Pair> {
-        node.pair().map(|id| self.pairs[id.index()])
+    /// The symbol at the head of `term`. Its arguments are added to `arguments`.
+    pub fn unwind(&self, mut term: TermId, arguments: &mut Vec<TermId>) -> Symbol {
+        let first = arguments.len();
+        while let Some([function, argument]) = self[term].sides {
+            arguments.push(argument);
+            term = function;
+        }
+        arguments[first..].reverse();
+        Symbol(term.0)
+    }
+
+    /// It recurses, and writes out what is shared, so `term` must be small.
+    pub fn body(&self, term: TermId) -> Body {
+        fn add(store: &Store, term: TermId, pairs: &mut Vec<[Operand; 2]>) -> Operand {
+            let Some(sides) = store[term].sides else { return Operand::Leaf(Symbol(term.0)) };
+            let pair = sides.map(|side| add(store, side, pairs));
+            pairs.push(pair);
+            Operand::Pair(pairs.len() as u32 - 1)
+        }
+        let mut pairs = Vec::with_capacity(self[term].leaves as usize);
+        Body { root: add(self, term, &mut pairs), pairs }
+    }
+
+    /// Where a small term has unknown leaves.
+    pub fn unknowns(&self, term: TermId) -> Vec<Path> {
+        let (mut pending, mut found) = (vec![(term, Path::default())], Vec::new());
+        while let Some((term, path)) = pending.pop() {
+            if let Some(sides) = self[term].sides {
+                let turns = sides.into_iter().zip([Turn::Function, Turn::Argument]);
+                pending.extend(turns.map(|(side, turn)| (side, Path([&path.0[..], &[turn]].concat()))));
+            } else if term == TermId::leaf(Symbol::UNKNOWN) {
+                found.push(path);
+            }
+        }
+        found
+    }
+}
+
+impl Build for Store {
+    type Part = TermId;
+
+    fn leaf(&mut self, symbol: Symbol) -> TermId {
+        TermId::leaf(symbol)
+    }
+
+    fn apply(&mut self, function: TermId, argument: TermId) -> TermId {
+        let sides = [function, argument];
+        *self.ids.entry(sides).or_insert_with(|| {
+            let [function, argument] = sides.map(|side| self.entries[side.0 as usize]);
+            let head = match function.head {
+                Head::Lacking(1) => Head::Open,
+                Head::Lacking(missing) => Head::Lacking(missing - 1),
+                other => other,
+            };
+            self.entries.push(Entry {
+                sides: Some(sides),
+                head,
+                is_normal: head != Head::Open && function.is_normal && argument.is_normal,
+                leaves: function.leaves.saturating_add(argument.leaves),
+                class: Class::of_application(function.class, argument.class),
+            });
+            TermId(self.entries.len() as u32 - 1)
+        })
     }
 }

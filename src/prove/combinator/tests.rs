@@ -1,8 +1,12 @@
-use super::families::Precision;
-use super::flow::{Budget, Flow};
-use crate::prove::Prover;
+use super::Knowledge;
+use super::attempts::{Attempt, Sorting};
+use super::flow::Budget;
+use super::rulebook::Rulebook;
+use super::sorters::Precision;
+use crate::certificate::Proof;
+use crate::prove::{Prover, Settlement};
 use crate::term::{Builder, Name, Node, Term, random_terms};
-use crate::{Backend, Options, Runner, Size, Status, Steps, Target};
+use crate::{Backend, Certificate, Monitor, Options, Outcome, Runner, Size, Status, Steps, Target};
 
 const RULES: &str = "Y f = f (Y f)\nM x = x x\nL = L\nV a b c d = d (a c) b\nT = K M\nG x = G (x x)";
 
@@ -61,25 +65,102 @@ fn an_opaque_part_may_be_passed_but_not_run() {
     }
 }
 
+fn random_mix() -> Vec<Term> {
+    let bases = ["S", "SK", "BCKW", "BCKWSIx", "BW", "SKMYVTxy", "WKLG"];
+    bases.iter().flat_map(|basis| random_terms(basis, 5..=14, 1).take(600)).collect()
+}
+
+fn outcomes(terms: &[Term], target: Target) -> Vec<Outcome> {
+    let (backend, fuel, max_size) = (Backend::Cpu, Some(Steps(2000)), Size(100_000));
+    let options = Options { backend, fuel, max_size, keep_results: false, ..options(target) };
+    Runner::new(options).unwrap().run(terms).outcomes
+}
+
+fn assert_holds(term: &Term, proof: Proof, options: &Options) {
+    let certificate = Certificate::new(term.clone(), options.target, proof);
+    assert_eq!(certificate.check(&options.rules), Ok(()), "{term} to {:?}", options.target);
+}
+
 /// A coarse analysis merges the most families, so a fault in its rules shows soonest there.
 #[test]
-fn random_terms_are_proved_only_if_they_do_not_halt() {
-    let bases = ["S", "SK", "BCKW", "BCKWSIx", "BW", "SKMYVTxy", "WKLG"];
-    let terms: Vec<Term> = bases.iter().flat_map(|basis| random_terms(basis, 5..=14, 1).take(1200)).collect();
-    for target in [Target::Normal, Target::Head] {
-        let (backend, fuel, max_size) = (Backend::Cpu, Some(Steps(2000)), Size(100_000));
-        let options = Options { backend, fuel, max_size, keep_results: false, ..options(target) };
-        let outcomes = Runner::new(options.clone()).unwrap().run(&terms).outcomes;
-        let mut flow = Flow::default();
+fn every_sorting_proves_only_what_does_not_halt() {
+    let terms = random_mix();
+    for options in [Target::Normal, Target::Head].map(options) {
+        let mut knowledge = Knowledge::new(Rulebook::new(&options.rules), options.target);
         let (mut proved, mut unfinished) = (0, 0);
-        for (term, outcome) in terms.iter().zip(outcomes) {
-            let diverges = [0, 1, 2, 3, 5, 8]
-                .into_iter()
-                .any(|depth| flow.diverges(term, &options.rules, target, Precision(depth), Budget(5000)));
-            let halted = outcome.status == Status::Halted;
-            assert!(!(halted && diverges), "{term} to {target:?}");
-            (proved, unfinished) = (proved + u32::from(diverges), unfinished + u32::from(!halted));
+        for (nth, (term, outcome)) in terms.iter().zip(outcomes(&terms, options.target)).enumerate() {
+            let sorting = [Sorting::ByOutline, Sorting::ByValue][nth % 2];
+            let attempt = |depth| {
+                let precision = Precision { whole: nth as u32 % 7, depth, stride: 1 + nth % 3 / 2 };
+                Attempt { sorting, precision, budget: Budget(5000) }
+            };
+            let body = knowledge.book.body(term);
+            let root = [0, 1, 2, 3, 5, 8].into_iter().find_map(|it| knowledge.analyse(&body, attempt(it)));
+            unfinished += u32::from(outcome.status != Status::Halted);
+            if let Some(root) = root {
+                assert_ne!(outcome.status, Status::Halted, "{term} to {:?}", options.target);
+                assert_holds(term, knowledge.proof_as_written(term, &body, root), &options);
+                proved += 1;
+            }
         }
-        assert!(unfinished > 500 && proved * 10 > unfinished * 7, "{proved} of {unfinished} to {target:?}");
+        assert!(unfinished > 250 && proved * 10 > unfinished * 7, "{proved} of {unfinished}");
+    }
+}
+
+#[test]
+fn what_a_prover_has_learnt_changes_no_proof() {
+    let terms = random_mix();
+    for options in [Target::Normal, Target::Head].map(options) {
+        let (mut used, mut proved) = (Prover::default(), 0);
+        for (nth, term) in terms.iter().enumerate() {
+            let (diverges, proof) = (used.diverges(term, &options), used.proof(term, &options));
+            assert_eq!(diverges, proof.is_some(), "{term}");
+            if nth % 3 == 0 {
+                assert_eq!(proof, Prover::default().proof(term, &options), "{term}");
+                proved += u32::from(diverges);
+                proof.into_iter().for_each(|proof| assert_holds(term, proof, &options));
+            }
+        }
+        assert!(proved > 80, "{proved}");
+    }
+}
+
+#[test]
+fn a_term_too_large_to_simplify_has_a_proof() {
+    let options = options(Target::Normal);
+    let term = options.rules.term(&format!("x{} (S I I (S I I))", " (I y)".repeat(400))).unwrap();
+    assert_holds(&term, Prover::default().proof(&term, &options).unwrap(), &options);
+}
+
+fn settled(term: &Term) -> Option<Settlement> {
+    Prover::default().settle(term, &options(Target::Normal), &Monitor::default())
+}
+
+#[test]
+fn computed_sizes_are_those_of_runs() {
+    let terms = random_mix();
+    let halted =
+        terms.iter().zip(outcomes(&terms, Target::Normal)).filter_map(|(it, run)| Some((it, run.size?)));
+    let mut compared = 0;
+    for (term, size) in halted {
+        assert!(matches!(settled(term), Some(Settlement::Halts(Some(it))) if it == size.into()), "{term}");
+        compared += 1;
+    }
+    assert!(compared > 2000);
+}
+
+/// `W B f` is `B f f`, so `W B` doubles a size and adds 1. Here it is applied 64 times to a term of 11 leaves.
+#[test]
+fn a_normal_form_too_large_to_write_out_has_its_size() {
+    let Some(Settlement::Halts(Some(size))) = settled(&"W W (W W (W B))".parse().unwrap()) else { panic!() };
+    assert_eq!(size.to_string(), ((12u128 << 64) - 1).to_string());
+}
+
+#[test]
+fn slow_provers_settle_terms_that_grow_irregularly() {
+    for text in ["S (S S) K (S (S S S) (K S))", "S S S (S (S S (K (S K)))) S"] {
+        let term = text.parse().unwrap();
+        let Some(Settlement::Diverges(proof)) = settled(&term) else { panic!("{text}") };
+        assert_holds(&term, proof, &options(Target::Normal));
     }
 }

@@ -31,7 +31,13 @@ pub(super) enum Answers {
 }
 
 fn rows(runner: &Runner, batch: Batch<'_>) -> Result<(Answers, Stats), Error> {
-    let style = Style { format: Format::Text, notation: None, names_files: false, has_pairs: false, has_exact_sizes: false };
+    let style = Style {
+        format: Format::Text,
+        notation: None,
+        names_files: false,
+        has_pairs: false,
+        has_exact_sizes: false,
+    };
     let (mut text, new_rows) = (Vec::new(), |count| Rows::new(style, runner.options(), 0, false, count));
     let stats = runner.stream_chunks(batch.printed(None), new_rows, |rows| {
         text.append(&mut rows.finish().0);

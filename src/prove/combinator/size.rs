@@ -1,0 +1,107 @@
+//! The size of a normal form that is too large to write out, from its distinct subterms.
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::rulebook::{Body, Build, Rulebook, Symbol};
+use super::simplifier::{Simplifier, Simplifying};
+use super::store::{Head, TermId};
+use crate::exact_size::ExactSize;
+use crate::monitor::Monitor;
+
+/// How many distinct terms an evaluation may meet.
+const MOST_TERMS: usize = 1 << 21;
+
+/// How many steps it may take. Only a loop takes many more than it meets terms.
+const MOST_STEPS: usize = 1 << 22;
+
+/// How many evaluations may wait for each other.
+const DEEPEST: usize = 1 << 18;
+
+/// How many bits all the sizes may have together.
+const MOST_BITS: u64 = 1 << 32;
+
+/// Reduces leftmost-outermost, and each distinct term once.
+struct Evaluation<'a> {
+    terms: Simplifying<'a>,
+    monitor: &'a Monitor,
+    values: FxHashMap<TermId, TermId>,
+    /// Of the normal forms of weak head normal forms. It is `None` once [`MOST_BITS`] are spent.
+    sizes: FxHashMap<TermId, Option<BigUint>>,
+    steps: usize,
+    depth: usize,
+    bits: u64,
+}
+
+/// If `term` is found to have a normal form, its size where that could be computed.
+pub(super) fn of_normal_form(book: &Rulebook, term: &Body, monitor: &Monitor) -> Option<Option<ExactSize>> {
+    let mut simplifier = Simplifier::new(book);
+    let mut terms = Simplifying(&mut simplifier, book);
+    let root = term.build(&mut terms, &mut Vec::new());
+    let (values, sizes) = Default::default();
+    let mut evaluation = Evaluation { terms, monitor, values, sizes, steps: 0, depth: 0, bits: 0 };
+    let value = evaluation.normalise(root)?;
+    Some(evaluation.sizes.remove(&value)?.map(ExactSize::new))
+}
+
+impl Evaluation<'_> {
+    fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.depth += 1;
+        let has_room = self.depth < DEEPEST;
+        let result = has_room.then(|| stacker::maybe_grow(128 << 10, 4 << 20, || work(self)))?;
+        self.depth -= 1;
+        result
+    }
+
+    /// The weak head normal form of `term`, which is then in `sizes`.
+    fn normalise(&mut self, term: TermId) -> Option<TermId> {
+        let value = self.value(term)?;
+        if !self.sizes.contains_key(&value) {
+            let size = match self.terms.0.store[value].sides {
+                None => Some(BigUint::from(1u32)),
+                Some([function, argument]) => {
+                    let sides =
+                        self.nested(|this| Some([this.normalise(function)?, this.normalise(argument)?]))?;
+                    let [function, argument] = sides.map(|side| self.sizes[&side].as_ref());
+                    function.zip(argument).filter(|_| self.bits < MOST_BITS).map(|(left, right)| left + right)
+                }
+            };
+            self.bits += size.as_ref().map_or(0, BigUint::bits);
+            self.sizes.insert(value, size);
+        }
+        Some(value)
+    }
+
+    fn value(&mut self, mut term: TermId) -> Option<TermId> {
+        let mut passed = Vec::new();
+        while self.terms.0.store[term].head == Head::Open {
+            if let Some(&value) = self.values.get(&term) {
+                term = value;
+            } else {
+                passed.push(term);
+                term = self.reduct(term)?;
+            }
+        }
+        self.values.extend(passed.into_iter().map(|earlier| (earlier, term)));
+        Some(term)
+    }
+
+    /// What `term` has become once its function has a value, or after its own step.
+    fn reduct(&mut self, term: TermId) -> Option<TermId> {
+        self.steps += 1;
+        if self.steps > MOST_STEPS || self.terms.0.len() > MOST_TERMS || self.monitor.is_cancelled() {
+            return None;
+        }
+        if let Some([function, argument]) = self.terms.0.store[term].sides
+            && self.terms.0.store[function].head == Head::Open
+        {
+            let function = self.nested(|this| this.value(function))?;
+            return Some(self.terms.apply(function, argument));
+        }
+        let mut arguments = Vec::new();
+        let (head, book): (Symbol, _) = (self.terms.0.store.unwind(term, &mut arguments), self.terms.1);
+        let body = &book.rule(head)?.body;
+        self.steps += body.pairs.len() / 4;
+        Some(body.build(&mut self.terms, &mut arguments))
+    }
+}
