@@ -14,28 +14,33 @@ pub struct AtomicFile {
     target: PathBuf,
 }
 
+/// The file that writing to `path` would replace or make, if that is allowed.
+pub(crate) fn replaced_by(path: &Path) -> io::Result<PathBuf> {
+    let existing = path.metadata().ok();
+    if let Some(existing) = &existing {
+        if !existing.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        File::options().append(true).open(path)?;
+    }
+    match fs::read_link(path) {
+        _ if existing.is_some() => fs::canonicalize(path),
+        Ok(dangling) => std::path::absolute(path.with_file_name("").join(dangling)),
+        Err(_) => std::path::absolute(path),
+    }
+}
+
 impl AtomicFile {
     /// A link is followed, and a file that exists keeps its permissions. What is not a regular
     /// file, or may not be written, is refused.
     pub fn create(path: &Path) -> io::Result<Self> {
-        let existing = path.metadata().ok();
-        if let Some(existing) = &existing {
-            if !existing.is_file() {
-                return Err(io::Error::other("it is not a regular file"));
-            }
-            File::options().append(true).open(path)?;
-        }
-        let target = match fs::read_link(path) {
-            _ if existing.is_some() => fs::canonicalize(path)?,
-            Ok(dangling) => std::path::absolute(path.with_file_name("").join(dangling))?,
-            Err(_) => std::path::absolute(path)?,
-        };
+        let target = replaced_by(path)?;
         let folder = target.parent().unwrap_or(&target);
         fs::metadata(folder)?;
         // Unlike a private temporary file, this one gets the permissions of any new file.
         let draft =
             tempfile::Builder::new().prefix(".warpler-").make_in(folder, |path| File::create_new(path))?;
-        if let Some(existing) = existing {
+        if let Ok(existing) = target.metadata() {
             draft.as_file().set_permissions(existing.permissions())?;
         }
         Ok(Self { draft, target })

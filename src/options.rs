@@ -112,7 +112,7 @@ pub struct Options {
     pub core: Option<CoreProgram>,
     /// Whether outcomes carry their normal forms, as they do by default, or only their sizes.
     pub keep_results: bool,
-    /// Whether to check every outcome against a second engine.
+    /// Whether to check every outcome against a second engine, and every proof with the checker.
     pub verify: bool,
     /// Whether to look for proofs of divergence. An instance without effects that has one need not
     /// run to a limit, and reports 0 steps.
@@ -120,6 +120,9 @@ pub struct Options {
     /// Whether an instance that meets a limit, and has no quick proof, goes to slower provers, which
     /// may also prove that it halts: see [`Outcome::is_settled`](crate::Outcome::is_settled). It implies `prove`.
     pub settle: bool,
+    /// Whether each proof of divergence is kept: as an [outcome's](crate::Outcome::certificate), or for a
+    /// search's [updates](crate::search::Update::certificates).
+    pub certify: bool,
 }
 
 impl Options {
@@ -185,6 +188,7 @@ impl Default for Options {
             verify: false,
             prove: false,
             settle: false,
+            certify: false,
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use crate::certificate::Certificate;
 use crate::exact_size::ExactSize;
 use crate::options::Steps;
 use crate::term::{Cell, Io, Name, Port, Size, Term};
@@ -139,6 +140,7 @@ pub struct Outcome {
 /// What a prover has added to an outcome.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Proved {
+    Diverges(Certificate),
     Halts(Option<ExactSize>),
 }
 
@@ -170,6 +172,15 @@ impl Outcome {
         }
     }
 
+    /// The proof that it diverges, under [`Options::certify`](crate::Options::certify).
+    pub fn certificate(&self) -> Option<&Certificate> {
+        if let Some(Proved::Diverges(certificate)) = self.proved.as_deref() {
+            Some(certificate)
+        } else {
+            None
+        }
+    }
+
     pub(crate) fn halted(steps: Steps, size: Size, result: Option<Term>) -> Self {
         let (status, size) = (Status::Halted, Some(size));
         Self { status, steps, size, result, message: None, effects: None, proved: None }
@@ -195,14 +206,6 @@ impl Outcome {
             effects.exit_code = symbol.checked_sub(Port::END_OF_FILE.into());
         }
         self.effects = Some(Box::new(effects));
-    }
-
-    /// A proof gives 0 steps whether it was tried before the run or after. With effects it is always after.
-    pub(crate) fn set_diverging(&mut self) {
-        self.status = Status::Diverges;
-        if self.effects.is_none() {
-            self.steps = Steps(0);
-        }
     }
 
     pub(crate) fn without_program() -> Self {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::proving::Divergence;
 use crate::compile::Program;
 use crate::fleet::{Finished, Readout, Scratch};
 use crate::options::Limits;
@@ -26,7 +27,8 @@ pub(super) struct Attempts {
     /// The instances whose images are still to be sent, for the first time and with all their fuel.
     pub unsent: Vec<usize>,
     pub unproved: Vec<usize>,
-    pub proofs: BTreeMap<usize, bool>,
+    /// The instances whose proofs have been tried.
+    pub proofs: BTreeMap<usize, Option<Divergence>>,
 }
 
 impl Attempts {
@@ -36,8 +38,7 @@ impl Attempts {
     }
 
     pub fn is_settled(&self, nth: usize, limits: &Limits) -> bool {
-        self.readouts.iter().any(|readout| readout.status(nth, limits).is_some())
-            || self.proof(nth) == Some(true)
+        self.readouts.iter().any(|readout| readout.status(nth, limits).is_some()) || self.proof(nth).is_some()
     }
 
     #[inline(always)]
@@ -52,9 +53,8 @@ impl Attempts {
         readout.unwrap_or(last).finished(nth, program, scratch)
     }
 
-    /// Whether the instance diverges by proof, if one has been tried.
     #[inline]
-    pub fn proof(&self, nth: usize) -> Option<bool> {
-        self.proofs.get(&nth).copied()
+    pub fn proof(&self, nth: usize) -> Option<&Divergence> {
+        self.proofs.get(&nth)?.as_ref()
     }
 }

@@ -14,7 +14,7 @@ use super::worker::Worker;
 use crate::fleet::Scratch;
 use crate::lock::lock;
 use crate::options::Steps;
-use crate::outcome::{Outcome, Status};
+use crate::outcome::Status;
 
 impl<'a, F: Feed> Run<'a, F> {
     pub fn start(&'a self, task: Task<F>, tasks: &ScopeFifo<'a>) {
@@ -71,9 +71,9 @@ impl<F: Feed> Task<F> {
             {
                 worker.counts.finished_on_gpu += 1;
                 worker.count(finished.status, finished.steps(), finished.size());
-            } else if attempts.proof(nth) == Some(true) {
+            } else if let Some(divergence) = attempts.proof(nth) {
                 worker.count(Status::Diverges, Steps(0), None);
-                feed.write(&mut rows, place(nth), Outcome::stopped(Status::Diverges, Steps(0)));
+                feed.write(&mut rows, place(nth), divergence.clone().outcome());
             } else {
                 let items = block.items.get_or_init(|| feed.open(&block.unopened));
                 match feed.instance(&block.unopened, items, nth) {
@@ -83,7 +83,8 @@ impl<F: Feed> Task<F> {
                     }
                     Ok(instance) => {
                         let on_device = finished.and_then(|finished| finished.outcome(program));
-                        let mut outcome = worker.begin(instance, on_device, attempts.proof(nth).is_some());
+                        let mut outcome =
+                            worker.begin(instance, on_device, attempts.proofs.contains_key(&nth));
                         if outcome.is_none() && self.len() > 1 {
                             self.split(nth, &mut rows, run, tasks);
                         }

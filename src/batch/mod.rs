@@ -9,6 +9,7 @@ mod execute;
 mod feed;
 mod packing;
 mod pipeline;
+mod proving;
 mod run;
 mod runner;
 mod slice;

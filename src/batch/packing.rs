@@ -117,10 +117,9 @@ impl Attempts {
                 } else if last.stop_code(nth) == StopCode::OutOfFuel
                     && run.first_fuel(last.dialect) < program.limits.fuel
                 {
-                    let diverges =
-                        instance(nth).is_some_and(|it| prover.get().diverges(it.term, &run.runner.options));
-                    self.proofs.insert(nth, diverges);
-                    self.unproved.extend((!diverges).then_some(nth));
+                    let proof = instance(nth).and_then(|it| run.runner.quick_proof(prover.get(), it.term));
+                    self.unproved.extend(proof.is_none().then_some(nth));
+                    self.proofs.insert(nth, proof);
                 }
             }
         }

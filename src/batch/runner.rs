@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::devices::Devices;
 use super::toolbox::Toolbox;
+use crate::check::Checker;
 use crate::clock::HostClock;
 use crate::compile::Program;
 use crate::compile::word::{RULE_ADDRESS_MASK, Token};
@@ -57,6 +58,7 @@ pub struct Runner {
     pub(crate) monitor: Monitor,
     /// They see only this runner's rules and target.
     pub(crate) provers: Toolbox<Prover>,
+    pub(super) checkers: Toolbox<Checker>,
 }
 
 impl std::fmt::Debug for Runner {
@@ -97,6 +99,7 @@ impl Runner {
             devices: start_devices(&options, &tuning, &clock)?,
             monitor: Monitor::default(),
             provers: Toolbox::default(),
+            checkers: Toolbox::default(),
             clock,
             options,
             tuning,
@@ -131,6 +134,7 @@ impl Runner {
             clock: self.clock.clone(),
             monitor: self.monitor.clone(),
             provers: Toolbox::default(),
+            checkers: Toolbox::default(),
             options,
         })
     }

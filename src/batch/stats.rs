@@ -36,9 +36,10 @@ pub struct Stats {
     pub gpu_collections: u64,
     /// The share of lane ticks that did work, from 0 to 1, if the shader ran.
     pub lane_occupancy: Option<f64>,
-    /// How many outcomes a second engine contradicted. Each has a message that says how.
+    /// How many outcomes a second engine contradicted, or the checker. Each has a message that says how.
     pub mismatches: u64,
-    /// How many outcomes could not be verified, because only one of the engines met a limit.
+    /// How many outcomes could not be verified, because only one of the engines met a limit, or because
+    /// they halt by a proof alone.
     pub unverified: u64,
     /// Why the GPU was given up, if it was. The CPU then finished its instances.
     pub device_failure: Option<DeviceError>,
@@ -56,6 +57,8 @@ pub struct Stats {
     pub from_gpu: Bytes,
     /// The engine that checked a search, if one did.
     pub second_engine: Option<Backend>,
+    /// The term of a search whose proof the checker refused, and why. That is a mismatch.
+    pub refused_proof: Option<String>,
     /// Whether a [`Monitor`](crate::Monitor) stopped the run before its end.
     pub cancelled: bool,
     /// By [`Status::ALL`].

@@ -5,7 +5,6 @@ use std::sync::Mutex;
 use crate::lock::lock;
 
 /// It grows to as many tools as are in use at once.
-#[derive(Default)]
 pub(crate) struct Toolbox<T>(Mutex<Vec<Box<T>>>);
 
 /// A tool that is fetched at its first use, and put back when this is dropped.
@@ -14,15 +13,31 @@ pub(crate) struct Loan<'a, T> {
     tool: Option<Box<T>>,
 }
 
+impl<T> Default for Toolbox<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
 impl<T> Toolbox<T> {
     pub fn lend(&self) -> Loan<'_, T> {
         Loan { toolbox: self, tool: None }
     }
 }
 
-impl<T: Default> Loan<'_, T> {
-    pub fn get(&mut self) -> &mut T {
-        self.tool.get_or_insert_with(|| lock(&self.toolbox.0).pop().unwrap_or_default())
+impl<T> Loan<'_, T> {
+    pub fn get_or(&mut self, new: impl FnOnce() -> T) -> &mut T {
+        self.tool.get_or_insert_with(|| {
+            let idle = lock(&self.toolbox.0).pop();
+            idle.unwrap_or_else(|| new().into())
+        })
+    }
+
+    pub fn get(&mut self) -> &mut T
+    where
+        T: Default,
+    {
+        self.get_or(T::default)
     }
 }
 

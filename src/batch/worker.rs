@@ -1,5 +1,6 @@
 //! One thread's engines: it reduces an instance, verifies the outcome, and looks for a proof.
 
+use super::proving::Divergence;
 use super::runner::Runner;
 use super::stats::Stats;
 use super::toolbox::Loan;
@@ -90,8 +91,8 @@ impl<'a> Worker<'a> {
             if let Some(outcome) = outcome {
                 self.own_work += outcome.steps.0;
                 return Some(self.charge(outcome, 1));
-            } else if self.diverges(instance.term) {
-                return Some(Outcome::stopped(Status::Diverges, Steps(0)));
+            } else if let Some(divergence) = self.quick_proof(instance.term) {
+                return Some(divergence.outcome());
             }
         }
         self.go_on(instance)
@@ -115,8 +116,8 @@ impl<'a> Worker<'a> {
     pub fn try_proof(&mut self, instance: Instance<'_>, outcome: &mut Outcome) {
         let wants_proof =
             Self::may_diverge(outcome.status) && self.runner.options.proves() && !self.has_tried_proof;
-        if wants_proof && self.diverges(instance.term) {
-            outcome.set_diverging();
+        if wants_proof && let Some(divergence) = self.quick_proof(instance.term) {
+            self.accept(divergence, outcome);
         }
     }
 
@@ -125,7 +126,9 @@ impl<'a> Worker<'a> {
     pub fn settle(&mut self, instance: Instance<'_>, outcome: &mut Outcome, monitor: &Monitor) {
         let options = &self.runner.options;
         match self.prover.get().settle(instance.term, options, monitor) {
-            Some(Settlement::Diverges(_)) => outcome.set_diverging(),
+            Some(Settlement::Diverges(proof)) => {
+                self.accept(self.runner.divergence(instance.term, proof), outcome)
+            }
             // What it would write, and leave in its cells, is not known.
             Some(Settlement::Halts(size)) if !options.gives_effects(instance.term) => {
                 (outcome.status, outcome.steps) = (Status::Halted, Steps(0));
@@ -136,10 +139,22 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn diverges(&mut self, term: &Term) -> bool {
+    /// Puts a proof in place of the limit that a run has met.
+    fn accept(&mut self, Divergence(certificate): Divergence, outcome: &mut Outcome) {
+        let options = &self.runner.options;
+        let checked = certificate.as_ref().filter(|_| options.verify);
+        if let Some(refusal) = checked.and_then(|it| self.runner.refusal(it.term(), it.proof())) {
+            // The engines may have disagreed on it already.
+            self.counts.mismatches += u64::from(outcome.message.is_none());
+            outcome.message = Some(format!("verification failed: the checker refuses the proof: {refusal}"));
+        }
+        Divergence(certificate.filter(|_| options.certify)).replace(outcome);
+    }
+
+    fn quick_proof(&mut self, term: &Term) -> Option<Divergence> {
         self.has_tried_proof = true;
         self.spend(self.runner.tuning.proof_cost.0);
-        self.prover.get().diverges(term, &self.runner.options)
+        self.runner.quick_proof(self.prover.get(), term)
     }
 
     fn charge(&mut self, outcome: Outcome, step_cost: u64) -> Outcome {
@@ -157,5 +172,23 @@ impl<'a> Worker<'a> {
             self.spend(cost);
         }
         outcome
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::certificate::{End, Proof};
+    use crate::options::Options;
+
+    #[test]
+    fn a_proof_that_the_checker_refuses_is_a_mismatch() {
+        let runner = Runner::new(Options { verify: true, prove: true, ..Options::default() }).unwrap();
+        let forged =
+            runner.divergence(&"I K".parse().unwrap(), Proof { moves: Vec::new(), end: End::Repeat });
+        let (mut worker, mut outcome) = (Worker::new(&runner), Outcome::stopped(Status::OutOfFuel, Steps(0)));
+        worker.accept(forged, &mut outcome);
+        assert_eq!(worker.counts.mismatches, 1);
+        assert!(outcome.message.unwrap().contains("the checker refuses"));
     }
 }

@@ -44,6 +44,10 @@ impl<W: Write> CertificateWriter<W> {
         self.out.flush().map_err(unwritable).map(|()| self.out)
     }
 
+    pub(crate) fn get_mut(&mut self) -> &mut W {
+        &mut self.out
+    }
+
     fn start_scope(&mut self) -> Result<(), Error> {
         self.tables = WrittenTables::default();
         self.put(&line(&HeaderLine::new(&self.rules))?)

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::certificates::ProvedTerms;
 use super::device::walk_setup;
 use super::findings::Findings;
 use super::plan::Plan;
@@ -36,7 +37,10 @@ impl Chunk {
 pub(super) struct Checked {
     pub found: Findings,
     pub is_contradicted: bool,
-    /// The terms on which the engines differ only because they measure memory differently.
+    /// If it is the checker that contradicts it: the term, and why.
+    pub refused_proof: Option<String>,
+    /// The terms that halt by a proof alone, and those on which the engines differ only because they
+    /// measure memory differently.
     pub unverified: u64,
 }
 
@@ -45,6 +49,7 @@ impl Checked {
         Self {
             found: self.found.with(more.found, champions),
             is_contradicted: self.is_contradicted || more.is_contradicted,
+            refused_proof: self.refused_proof.or(more.refused_proof),
             unverified: self.unverified + more.unverified,
         }
     }
@@ -69,6 +74,8 @@ pub(super) struct Examiner<'a> {
     pub runner: &'a Runner,
     /// The engine that checks the first.
     pub second: Option<&'a Runner>,
+    /// To check them, or for certificates.
+    pub keeps_proofs: bool,
     pub setup: OnceLock<Arc<WalkSetup>>,
 }
 
@@ -94,14 +101,9 @@ impl Examiner<'_> {
         let device_time = walked.as_ref().map(|walked| walked.time);
         let mut found = self.findings(self.runner, chunk, walked);
         let (walk, survivors) = (started.elapsed(), found.unsettled.len() + found.unwalked.len());
-        Judge {
-            plan: self.plan,
-            space: self.space,
-            runner: self.runner,
-            engines,
-            proofs: ProofSource::Verdicts,
-        }
-        .decide_all(&mut found);
+        let proofs = if self.keeps_proofs { ProofSource::Proofs } else { ProofSource::Verdicts };
+        let Self { plan, space, runner, .. } = *self;
+        Judge { plan, space, runner, engines, proofs }.decide_all(&mut found);
         let slow_terms = if 2 * found.slow_time > started.elapsed() { found.slow_terms } else { 0 };
         let mut checked = Checked { found, ..Checked::default() };
         if let Some(second) = self.second.filter(|second| !second.monitor.is_cancelled()) {
@@ -135,20 +137,21 @@ impl Examiner<'_> {
     }
 
     fn verify(&self, second: &Runner, chunk: &Chunk, checked: &mut Checked) {
+        let (plan, space, proved) = (self.plan, self.space, &checked.found.proved);
+        checked.refused_proof = ProvedTerms { space, proved }.first_refusal(plan, self.runner);
+        if checked.refused_proof.is_some() {
+            checked.is_contradicted = true;
+            return;
+        }
         let walked = second.devices.fleet().and_then(|fleet| {
             let (reply, replies) = crossbeam_channel::bounded(1);
             let _withdrawal = self.order_walk(fleet, 0, chunk, move |walked| drop(reply.send(walked)));
             replies.recv().ok()?
         });
         let mut again = self.findings(second, chunk, walked);
-        Judge {
-            plan: self.plan,
-            space: self.space,
-            runner: second,
-            engines: Engines::BesideWalk,
-            proofs: ProofSource::Verdicts,
-        }
-        .decide_all(&mut again);
+        let proofs = ProofSource::Recalled(proved);
+        Judge { plan, space, runner: second, engines: Engines::BesideWalk, proofs }.decide_all(&mut again);
+        checked.unverified = checked.found.tally.settled;
         if !agree(&checked.found.tally, &again.tally, chunk.bars, self.plan.request.champions()) {
             let by_reference =
                 [self.runner, second].iter().any(|it| it.options.backend == Backend::Reference);

@@ -1,19 +1,20 @@
 //! Works through a shard, size by size, in chunks after each of which its results are whole.
 
-use std::ops::{ControlFlow, Deref};
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::task::Poll;
 use std::time::Duration;
 
+use super::certificates::ProvedTerms;
 use super::checkpoint::Checkpoint;
 use super::chunk::Examiner;
 use super::plan::Plan;
 use super::request::Request;
 use super::results::Results;
 use super::schedule::{Crew, Schedule};
-use super::state_file::StateFile;
-use super::tally::{Entry, Tally};
+use super::tally::Tally;
+use super::update::Update;
 use crate::batch::{Claim, Runner, Stats, second_engine};
 use crate::compile::space::{Ranks, Space};
 use crate::error::Error;
@@ -34,32 +35,6 @@ pub struct Search {
     checkpoint: Option<Checkpoint>,
 }
 
-/// The [`Results`] of a search that is running.
-#[derive(Debug)]
-pub struct Update<'a> {
-    results: &'a mut Results,
-    is_saved: bool,
-}
-
-impl Update<'_> {
-    /// Takes the listed terms out of the results, in order and with their sizes, so that they need not
-    /// all be held. A search with a state file keeps them, since the file has to.
-    pub fn take_listed(&mut self) -> Vec<(Size, Vec<Entry>)> {
-        let Results { plan, tallies, .. } = &mut *self.results;
-        let takeable =
-            plan.sizes().zip(tallies).filter(|(_, tally)| !self.is_saved && !tally.listed.is_empty());
-        takeable.map(|(size, tally)| (size, std::mem::take(&mut tally.listed))).collect()
-    }
-}
-
-impl Deref for Update<'_> {
-    type Target = Results;
-
-    fn deref(&self) -> &Results {
-        self.results
-    }
-}
-
 type Watcher<'a> = &'a mut dyn FnMut(Update<'_>) -> ControlFlow<()>;
 
 /// What one run works with.
@@ -67,6 +42,8 @@ struct Engines<'a> {
     runner: &'a Runner,
     /// The engine that checks the first.
     second: Option<&'a Runner>,
+    /// Whether updates have certificates.
+    certifies: bool,
     crew: Crew,
     counts: Stats,
 }
@@ -83,13 +60,23 @@ impl Search {
     /// A search that keeps its progress in a file, and goes on from it if it exists. A file that is
     /// damaged, or is another request's, is refused and left as it is.
     pub fn resume(request: Request, state_file: impl AsRef<Path>) -> Result<Self, Error> {
-        let (mut results, path) = (Results::new(Plan::new(request)?), state_file.as_ref());
-        if path.exists() {
-            let file = StateFile::load(path).map_err(Error::State)?;
-            file.check_job(&results.plan).map_err(Error::State)?;
-            (results.tallies, results.provers) = (file.tallies, file.provers);
-        }
-        Ok(Self { results, checkpoint: Some(Checkpoint::new(path)) })
+        let mut results = Results::new(Plan::new(request)?);
+        Ok(Self { checkpoint: Some(Checkpoint::load(state_file.as_ref(), &mut results)?), results })
+    }
+
+    /// As [`Self::resume`], and it writes a certificate for each term that diverges, each once however
+    /// often it is stopped. They grow in a draft, whose name has `.part` added, and which replaces
+    /// `certificate_file` when the search is complete.
+    ///
+    /// It refuses to run if the state file counts terms whose certificates are not there.
+    pub fn resume_with_certificates(
+        request: Request,
+        state_file: impl AsRef<Path>,
+        certificate_file: impl AsRef<Path>,
+    ) -> Result<Self, Error> {
+        let mut search = Self::resume(request, state_file)?;
+        search.checkpoint.iter_mut().try_for_each(|it| it.keep_certificates(certificate_file.as_ref()))?;
+        Ok(search)
     }
 
     /// What it has found so far.
@@ -99,7 +86,7 @@ impl Search {
 
     /// Goes on to the end, unless the runner is cancelled or its verification fails: see [`Results::is_complete`].
     ///
-    /// The request decides every answer. The runner gives only its engines, and says whether to verify.
+    /// The request decides every answer. The runner gives only its engines, and says whether to verify and to certify.
     /// After a mismatch, nothing is counted that the engines disagree on.
     pub fn run(&mut self, runner: &Runner) -> Result<Stats, Error> {
         self.run_with(runner, |_| ControlFlow::Continue(()))
@@ -120,31 +107,27 @@ impl Search {
         runner.monitor = given.monitor.latched();
         let runner = &runner;
         let second = given.options.verify.then(|| second_runner(&plan, runner)).transpose()?;
-        // A file that cannot be written is found before any work is done.
-        self.save()?;
+        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.begin(&self.results))?;
         let stopwatch = runner.stopwatch();
         let (second, crew) = (second.as_ref(), Crew::new(&plan, runner));
-        let mut engines = Engines { runner, second, crew, counts: Stats::default() };
+        let mut engines =
+            Engines { runner, second, certifies: given.options.certify, crew, counts: Stats::default() };
         let flow = self.run_sizes(&plan, &mut engines, watch);
         let mut stats = stopwatch.stop(engines.counts);
-        self.save()?;
+        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.end(&self.results))?;
         stats.second_engine = second.map(|second| second.options.backend);
         stats.device_failure = stats.device_failure.or_else(|| second?.devices.failure());
         flow.break_value().flatten().map_or(Ok(stats), Err)
     }
 
-    fn save(&mut self) -> Result<(), Error> {
-        self.checkpoint.as_mut().map_or(Ok(()), |checkpoint| checkpoint.save(&self.results))
-    }
-
     fn run_sizes(&mut self, plan: &Plan, engines: &mut Engines<'_>, watch: Watcher<'_>) -> Flow {
-        self.show(engines.runner, watch)?;
+        self.show(engines.runner, None, watch)?;
         for size in plan.sizes() {
             if let Some(space) = &plan.space(size) {
                 self.run_size(plan, (size, space), engines, watch)?;
             }
             let has_match = !self.results.tally(size).matches.is_empty();
-            self.show(engines.runner, watch)?;
+            self.show(engines.runner, None, watch)?;
             if has_match {
                 break;
             }
@@ -156,10 +139,13 @@ impl Search {
         &mut self,
         plan: &Plan,
         (size, space): (Size, &Space<'_>),
-        Engines { runner, second, crew, counts }: &mut Engines<'_>,
+        Engines { runner, second, certifies, crew, counts }: &mut Engines<'_>,
         watch: Watcher<'_>,
     ) -> Flow {
-        let examiner = Examiner { plan, space, runner, second: *second, setup: OnceLock::new() };
+        let has_file = self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.certificates.is_some());
+        let keeps_proofs = *certifies || has_file || second.is_some();
+        let examiner =
+            Examiner { plan, space, runner, second: *second, keeps_proofs, setup: OnceLock::new() };
         let (counted, champions) = (self.results.tally(size).total(), plan.request.champions());
         std::thread::scope(|threads| {
             let mut schedule =
@@ -171,12 +157,18 @@ impl Search {
             };
             while let Some(next) = schedule.next(self.results.tally(size).bars(champions), WATCH_PERIOD) {
                 let Poll::Ready((ranks, checked)) = next else {
-                    self.show_unchanged(watch).map_break(stop)?;
+                    self.show_unchanged(None, watch).map_break(stop)?;
                     continue;
                 };
                 if checked.is_contradicted {
                     counts.mismatches += 1;
+                    counts.refused_proof = checked.refused_proof;
                     return ControlFlow::Break(stop(None));
+                }
+                let proved = ProvedTerms { space, proved: &checked.found.proved };
+                let file = self.checkpoint.as_mut().and_then(|checkpoint| checkpoint.certificates.as_mut());
+                if let Some(Err(error)) = file.map(|file| file.append(proved.certificates(plan))) {
+                    return ControlFlow::Break(stop(Some(error)));
                 }
                 counts.instances = counts.instances.saturating_add(ranks);
                 counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
@@ -184,24 +176,25 @@ impl Search {
                 counts.unverified += checked.unverified;
                 self.results.provers.extend(plan.request.prove.then_some(prove::VERSION));
                 spell_champions(plan, space, self.results.add(size, checked.found.tally));
-                self.show(runner, watch).map_break(stop)?;
+                self.show(runner, certifies.then_some(proved), watch).map_break(stop)?;
             }
             counts.cancelled = self.results.tally(size).total() < plan.share(size);
             if counts.cancelled { ControlFlow::Break(None) } else { ControlFlow::Continue(()) }
         })
     }
 
-    fn show(&mut self, runner: &Runner, watch: Watcher<'_>) -> Flow {
+    fn show(&mut self, runner: &Runner, proved: Option<ProvedTerms<'_>>, watch: Watcher<'_>) -> Flow {
         let progress = self.results.progress();
         runner.monitor.report(|shown| *shown = progress);
         if let Some(Err(error)) = self.checkpoint.as_mut().map(|it| it.save_if_due(&self.results)) {
             return ControlFlow::Break(Some(error));
         }
-        self.show_unchanged(watch)
+        self.show_unchanged(proved, watch)
     }
 
-    fn show_unchanged(&mut self, watch: Watcher<'_>) -> Flow {
-        watch(Update { results: &mut self.results, is_saved: self.checkpoint.is_some() }).map_break(|()| None)
+    fn show_unchanged(&mut self, proved: Option<ProvedTerms<'_>>, watch: Watcher<'_>) -> Flow {
+        watch(Update { results: &mut self.results, is_saved: self.checkpoint.is_some(), proved })
+            .map_break(|()| None)
     }
 }
 

@@ -11,6 +11,8 @@
 //! # Ok::<(), warpler::Error>(())
 //! ```
 
+mod certificate_file;
+mod certificates;
 mod checkpoint;
 mod chunk;
 mod device;
@@ -33,10 +35,12 @@ mod state_record;
 mod stride;
 mod survivors;
 mod tally;
+mod update;
 
 pub use distribution::Output;
-pub use driver::{Search, Update};
+pub use driver::Search;
 pub use request::{Domain, Listed, Request, Sample};
 pub use results::Results;
 pub use shard::Shard;
 pub use tally::{Entry, Tally};
+pub use update::Update;

@@ -10,6 +10,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::certificate_file::Extent;
 use super::job_record::JobRecord;
 use super::plan::Plan;
 use super::results::Results;
@@ -28,8 +29,8 @@ struct Header {
     crc32: u32,
 }
 
-pub(super) fn to_bytes(results: &Results) -> Vec<u8> {
-    let record = StateRecord::of(results);
+pub(super) fn to_bytes(results: &Results, certificates: Extent) -> Vec<u8> {
+    let record = StateRecord::of(results, certificates);
     let body = serde_json::to_string(&record).expect("a state is plain data") + "\n";
     let header =
         Header { format: FORMAT.to_owned(), version: VERSION, crc32: crc32fast::hash(body.as_bytes()) };
@@ -68,6 +69,7 @@ pub(super) struct StateFile<'a> {
     pub shard: Shard,
     pub tallies: Vec<Tally>,
     pub provers: BTreeSet<u32>,
+    pub certificates: Extent,
 }
 
 pub(super) fn unusable(path: &Path, cause: impl std::fmt::Display) -> String {
@@ -80,10 +82,10 @@ impl<'a> StateFile<'a> {
     pub fn load(path: &'a Path) -> Result<Self, String> {
         let record = File::open(path).and_then(|file| read(BufReader::new(file)));
         let record = record.map_err(|error| unusable(path, error))?;
-        let (provers, StateRecord { job, shard, tallies, .. }) = (record.provers(), record);
+        let (provers, StateRecord { job, shard, tallies, certificates, .. }) = (record.provers(), record);
         let shard = Shard::new(shard.index, shard.count).ok_or_else(|| unusable(path, MISFIT))?;
         let tallies = tallies.into_iter().map(TallyRecord::into_tally).collect();
-        Ok(Self { path, job, shard, tallies, provers })
+        Ok(Self { path, job, shard, tallies, provers, certificates })
     }
 
     /// Refuses the file of any other request.

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::certificate_file::Extent;
 use super::distribution::{Distribution, Programs};
 use super::job_record::JobRecord;
 use super::results::Results;
@@ -24,8 +25,10 @@ pub(super) struct StateRecord<'a> {
     pub job: JobRecord,
     pub shard: ShardRecord,
     pub tallies: Vec<TallyRecord<'a>>,
-    /// Since version 2.
+    /// Since version 2, as is the next.
     provers: Option<BTreeSet<u32>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub certificates: Extent,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -101,12 +104,13 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 impl<'a> StateRecord<'a> {
-    pub fn of(Results { plan, tallies, provers }: &'a Results) -> Self {
+    pub fn of(Results { plan, tallies, provers }: &'a Results, certificates: Extent) -> Self {
         Self {
             job: JobRecord::of(plan),
             shard: ShardRecord { index: plan.request.shard.index(), count: plan.request.shard.count() },
             tallies: tallies.iter().map(TallyRecord::of).collect(),
             provers: Some(provers.clone()),
+            certificates,
         }
     }
 

@@ -1,15 +1,17 @@
 //! The command line, as a user meets it. Nothing here needs an adapter.
 
+mod certify;
 mod check;
 mod cluster;
-mod coq;
 mod convert;
+mod coq;
 mod output;
 mod pairs;
 mod programs;
 mod report;
 mod run;
 mod search;
+mod settle;
 mod stored;
 mod trace;
 

@@ -6,6 +6,7 @@
 mod agreement;
 mod cards;
 mod census;
+mod certified;
 mod command;
 mod core;
 mod effects;
@@ -72,6 +73,7 @@ fn main() -> std::process::ExitCode {
     known::add(&mut suite);
     agreement::add(&mut suite);
     census::add(&mut suite);
+    certified::add(&mut suite);
     lambda::add(&mut suite);
     effects::add(&mut suite);
     core::add(&mut suite);

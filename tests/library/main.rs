@@ -3,6 +3,7 @@
 mod batches;
 mod certificates;
 mod examples;
+mod proofs;
 mod searches;
 mod terms;
 mod traces;

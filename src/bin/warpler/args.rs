@@ -1,7 +1,7 @@
 //! The options that several commands take.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use warpler::input::{self, Source};
@@ -55,6 +55,10 @@ pub(super) struct ReductionArgs {
 }
 
 impl ReductionArgs {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.rules.rules.iter().map(PathBuf::as_path)
+    }
+
     pub fn limits_size(&self) -> bool {
         self.max_size.is_some()
     }
@@ -153,7 +157,7 @@ pub(super) struct EngineArgs {
     backend: Backend,
     #[command(flatten)]
     hardware: HardwareArgs,
-    /// Check every result against a second engine
+    /// Check every result against a second engine, and every proof with the checker
     #[arg(long)]
     verify: bool,
 }

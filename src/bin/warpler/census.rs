@@ -1,6 +1,6 @@
 //! Prints what a search has found. `search` and `merge` print alike.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use serde_json::{Value, json};
@@ -10,6 +10,7 @@ use warpler::{Choice, Notation, Printer, Size};
 use super::args::choice;
 use super::census_columns::{self as columns, exact_size, max_exact_size};
 use super::census_summary::summarise;
+use super::certificates;
 use super::failure::{Failure, say};
 use super::output::{Output, refuse_same_file};
 use super::record::Format;
@@ -49,12 +50,26 @@ pub(super) struct CensusOutput {
 impl PrintArgs {
     /// A state file may hold days of work.
     pub fn refuse_to_overwrite(&self, states: &[PathBuf]) -> Result<(), Failure> {
-        let [output, report] = [("the output", &self.output), ("the report", &self.report)]
-            .map(|(role, path)| Some((role, path.as_deref()?)));
-        for written in output.into_iter().chain(report) {
+        for written in self.files() {
             states.iter().try_for_each(|state| refuse_same_file(("a state file", state), written))?;
         }
-        output.zip(report).map_or(Ok(()), |(output, report)| refuse_same_file(output, report))
+        self.files()
+            .next()
+            .zip(self.files().nth(1))
+            .map_or(Ok(()), |(output, report)| refuse_same_file(output, report))
+    }
+
+    pub fn refuse_to_share(&self, certificates: &Path) -> Result<(), Failure> {
+        certificates::refuse_stdout_twice(certificates, self.output.as_deref())?;
+        if let Some(report) = &self.report {
+            certificates::refuse_stdout_twice(certificates, Some(report))?;
+        }
+        certificates::refuse_shared(certificates, self.files())
+    }
+
+    fn files(&self) -> impl Iterator<Item = (&str, &Path)> {
+        let files = [("the output", &self.output), ("the report", &self.report)];
+        files.into_iter().filter_map(|(role, path)| Some((role, path.as_deref()?)))
     }
 
     /// Opens the files now, so that a long search does not end in a failure to write.

@@ -56,6 +56,10 @@ impl InputArgs {
             || self.files.iter().any(|path| is_standard_stream(path))
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(PathBuf::as_path)
+    }
+
     pub fn has_several_files(&self) -> bool {
         self.files.len() > 1
     }

@@ -5,6 +5,7 @@ mod bench;
 mod census;
 mod census_columns;
 mod census_summary;
+mod certificates;
 mod check;
 mod completions;
 mod console;

@@ -41,12 +41,7 @@ impl Output {
 
     /// A reader that has gone away ends the process quietly, as `head` expects.
     pub fn write(&mut self, text: impl AsRef<[u8]>) -> Result<(), Failure> {
-        let written = match &mut self.sink {
-            Sink::Stdout => io::stdout().write_all(text.as_ref()).and_then(|()| io::stdout().flush()),
-            Sink::Stream(file) => file.write_all(text.as_ref()),
-            Sink::Replacement(file) => file.write_all(text.as_ref()),
-        };
-        match written {
+        match self.write_all(text.as_ref()) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => exit::now(Exit::Success),
             written => written.map_err(|error| unwritable(&self.name, &error)),
         }
@@ -55,6 +50,21 @@ impl Output {
     pub fn finish(self) -> Result<(), Failure> {
         let Sink::Replacement(file) = self.sink else { return Ok(()) };
         file.commit().map_err(|error| unwritable(&self.name, &error))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = match &mut self.sink {
+            Sink::Stdout => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Sink::Stream(file) => file.write_all(bytes),
+            Sink::Replacement(file) => file.write_all(bytes),
+        };
+        written.map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use warpler::{Chunk, Notation, Options, Printer, Row, Term};
+use warpler::{Certificate, Chunk, Notation, Options, Printer, Row, Term};
 
 use super::record::{EffectFields, ExactFields, Format, Pair, Record, RecordWriter};
 use super::wording::worded;
@@ -23,16 +23,34 @@ pub(super) struct Rows<'a> {
     /// The index of its batch's first row.
     first: u64,
     is_stream: bool,
+    /// Whether any row may have an exact size or a certificate.
+    has_proofs: bool,
     writer: RecordWriter,
     /// The lines for stderr.
     complaints: String,
+    /// Each with the index of its row.
+    certificates: Vec<(u64, Certificate)>,
 }
 
 impl<'a> Rows<'a> {
     /// With room for about `count`.
     pub fn new(style: Style, options: &'a Options, first: u64, is_stream: bool, count: usize) -> Self {
         let writer = RecordWriter::new(style.format, count);
-        Self { style, options, first, is_stream, writer, complaints: String::new() }
+        let has_proofs = style.has_exact_sizes || options.certify;
+        Self {
+            style,
+            options,
+            first,
+            is_stream,
+            has_proofs,
+            writer,
+            complaints: String::new(),
+            certificates: Vec::new(),
+        }
+    }
+
+    pub fn take_certificates(&mut self) -> Vec<(u64, Certificate)> {
+        std::mem::take(&mut self.certificates)
     }
 
     /// What goes to the output, and what goes to stderr.
@@ -72,6 +90,7 @@ impl<'a> Rows<'a> {
         let effects = (has_effects && row.refusal.is_none())
             .then(|| EffectFields::new(row.outcome.effects.as_deref(), self.is_stream, spell));
         let message = self.complain(row);
+        self.certificates.extend(row.outcome.certificate().map(|it| (record.index, it.clone())));
         let exact = self.style.has_exact_sizes.then(|| ExactFields::new(&row.outcome));
         let (message, effects, exact) = (message.as_deref(), effects.as_ref(), exact.as_ref());
         self.writer.write(&Record { message, effects, exact, ..record });
@@ -90,11 +109,7 @@ impl Chunk for Rows<'_> {
             ..Record::new(&row.outcome, row.text)
         };
         let has_effects = row.outcome.effects.is_some() || row.notation.is_some_and(Notation::is_skq);
-        if !has_effects
-            && row.outcome.message.is_none()
-            && row.remark.is_none()
-            && !self.style.has_exact_sizes
-        {
+        if !has_effects && row.outcome.message.is_none() && row.remark.is_none() && !self.has_proofs {
             return self.writer.write(&record);
         }
         self.add_unusual(&row, record, has_effects);

@@ -7,6 +7,7 @@ use warpler::input::{Arguments, Executable, Input, Section, Source, pack};
 use warpler::{Batch, Error, Io, Notation, Options, Runner, Size, Target};
 
 use super::args::{EffectArgs, EngineArgs, ReductionArgs, choice};
+use super::certificates::{self, CertificateOutput};
 use super::console::EagerStdin;
 use super::engine::Starter;
 use super::failure::{Exit, Failure};
@@ -18,6 +19,7 @@ use super::run_output::RunOutput;
 use super::wording::worded;
 
 #[derive(clap::Args, Debug)]
+#[command(group = clap::ArgGroup::new("proofs").multiple(true))]
 #[command(after_help = "Examples:
   warpler run -e 'S K K x'
   warpler run programs/church.cl --backend gpu --verify --format jsonl
@@ -41,11 +43,14 @@ pub(super) struct Args {
     #[arg(long)]
     via_loader: bool,
     /// Try to prove that instances diverge, which spares them their long runs
-    #[arg(long)]
+    #[arg(long, group = "proofs")]
     prove: bool,
     /// Like --prove, and give what meets a limit to slower provers, which may also prove that it halts
-    #[arg(long)]
+    #[arg(long, group = "proofs")]
     settle: bool,
+    /// Write the proof of each instance that diverges to a file, which `warpler check` verifies
+    #[arg(long, value_name = "FILE", requires = "proofs")]
+    certificates: Option<PathBuf>,
     /// The shape of the output [default: by the extension of -o, else text]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -74,7 +79,9 @@ pub(super) struct Args {
 pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     let mut options = args.engine.apply(args.effects.apply(args.reduction.options(!args.no_result)?)?);
     (options.prove, options.settle) = (args.prove, args.settle);
+    options.certify = args.certificates.is_some();
     args.refuse_stdin_twice()?;
+    args.refuse_to_overwrite()?;
     let mut reading = args.input.options(&options.rules);
     (reading.header, reading.io) = (args.effects.header, args.io);
     let mut input = input::open(args.input.sources()?, reading)?;
@@ -92,7 +99,9 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
         has_pairs: arguments.is_some(),
         has_exact_sizes: args.settle,
     };
-    let output = RunOutput::open(args.output.as_deref(), style)?;
+    let certificates =
+        args.certificates.as_deref().map(|path| CertificateOutput::create(path, &options.rules));
+    let output = RunOutput::open(args.output.as_deref(), style, certificates.transpose()?)?;
     let mut run = Run { args, starter, format: style.format, output, runner: None };
     while let Some(section) = input.next_section()? {
         args.refuse_unfit(section, &options)?;
@@ -123,6 +132,16 @@ impl Args {
             _ => return Ok(()),
         };
         Err(Failure::usage(format!("stdin cannot hold both {both}; name a file for one of them")))
+    }
+
+    fn refuse_to_overwrite(&self) -> Result<(), Failure> {
+        let Some(path) = &self.certificates else { return Ok(()) };
+        certificates::refuse_stdout_twice(path, self.output.as_deref())?;
+        let lines = if let Some(InputsArg::File(path)) = &self.inputs { Some(path.as_path()) } else { None };
+        let inputs =
+            self.input.files().chain(self.apply_to.as_deref()).chain(lines).chain(self.reduction.files());
+        let output = self.output.as_deref().map(|output| ("the output", output));
+        certificates::refuse_shared(path, inputs.map(|input| ("an input", input)).chain(output))
     }
 
     /// Refuses the first option that is given and would be ignored.

@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use warpler::input::{Executable, Source};
-use warpler::{Batch, Monitor, Options, Report, Runner, Stats, Status};
+use warpler::{Batch, Certificate, Error, Monitor, Options, Report, Runner, Stats, Status};
 
+use super::certificates::CertificateOutput;
 use super::console::Console;
 use super::exit;
 use super::failure::{Exit, Failure, say};
@@ -19,6 +20,9 @@ use super::summary;
 
 pub(super) struct RunOutput {
     output: Output,
+    certificates: Option<CertificateOutput>,
+    /// Whether a proof could not be written.
+    lacks_certificates: bool,
     /// Rows that scroll past on the same terminal are progress enough.
     shows_progress: bool,
     style: Style,
@@ -31,9 +35,15 @@ pub(super) struct RunOutput {
 }
 
 impl RunOutput {
-    pub fn open(path: Option<&Path>, style: Style) -> Result<Self, Failure> {
+    pub fn open(
+        path: Option<&Path>,
+        style: Style,
+        certificates: Option<CertificateOutput>,
+    ) -> Result<Self, Failure> {
         Ok(Self {
             output: Output::create(path)?,
+            certificates,
+            lacks_certificates: false,
             shows_progress: io::stderr().is_terminal() && (path.is_some() || !io::stdout().is_terminal()),
             style,
             needs_header: style.format == Format::Csv,
@@ -51,12 +61,14 @@ impl RunOutput {
         let (style, first) = (self.style, self.stats.as_ref().map_or(0, |stats| stats.instances));
         let progress = if self.shows_progress { progress(runner.monitor()) } else { ProgressBar::hidden() };
         let new_rows = |count| Rows::new(style, runner.options(), first, is_stream, count);
-        let stats = runner.stream_chunks(batch.printed(style.notation), new_rows, |rows| {
-            let (text, complaints) = rows.finish();
+        let stats = runner.stream_chunks(batch.printed(style.notation), new_rows, |mut rows| {
+            let certificates = rows.take_certificates();
+            let (text, mut complaints) = rows.finish();
+            let written = self.write_certificates(&certificates, &mut complaints);
             if !complaints.is_empty() {
                 progress.suspend(|| say(complaints.trim_end()));
             }
-            if let Err(failure) = self.output.write(text) {
+            if let Err(failure) = written.and_then(|()| self.output.write(text)) {
                 progress.finish_and_clear();
                 exit::give_up(&failure);
             }
@@ -64,6 +76,25 @@ impl RunOutput {
         });
         progress.finish_and_clear();
         self.add(&stats?);
+        Ok(())
+    }
+
+    /// One that does not fit the format costs no other row its result or its certificate.
+    fn write_certificates(
+        &mut self,
+        certificates: &[(u64, Certificate)],
+        complaints: &mut String,
+    ) -> Result<(), Failure> {
+        let Some(file) = &mut self.certificates else { return Ok(()) };
+        for (index, certificate) in certificates {
+            match file.write(certificate) {
+                Err(Error::Term(cause)) => {
+                    *complaints += &format!("error: the row with index {index}: {cause}\n");
+                    self.lacks_certificates = true;
+                }
+                written => written?,
+            }
+        }
         Ok(())
     }
 
@@ -100,6 +131,7 @@ impl RunOutput {
 
     pub fn close(self, options: &Options, with_stats: bool) -> Result<Exit, Failure> {
         self.output.finish()?;
+        self.certificates.map_or(Ok(()), CertificateOutput::finish)?;
         let stats = self.stats.unwrap_or_default();
         let exit = summary::report_engines(&stats, options);
         let counts: Vec<String> =
@@ -114,7 +146,7 @@ impl RunOutput {
         }
         let bad = stats.statuses().any(|(status, _)| matches!(status, Status::Invalid | Status::Error));
         Ok(match exit {
-            Exit::Success if bad => Exit::BadInstance,
+            Exit::Success if bad || self.lacks_certificates => Exit::BadInstance,
             Exit::Success => Exit::Asked(self.exit_code),
             failed => failed,
         })

@@ -12,6 +12,7 @@ use warpler::{Backend, Monitor, Options, Runner, Size, Stats, Strategy, Target};
 
 use super::args::{EngineArgs, ReductionArgs, choice};
 use super::census::{CensusOutput, PrintArgs};
+use super::certificates::{self, CertificateOutput};
 use super::engine::Starter;
 use super::failure::{Exit, Failure, say};
 use super::output::is_standard_stream;
@@ -46,6 +47,9 @@ pub(super) struct Args {
     /// Give the terms that would be unknown to slower provers, which may also prove that they halt
     #[arg(long, conflicts_with = "no_prove")]
     settle: bool,
+    /// Write the proof of each term that diverges to a file, which `warpler check` verifies
+    #[arg(long, value_name = "FILE", conflicts_with = "no_prove")]
+    certificates: Option<PathBuf>,
     /// Print the terms with this status, one a line, instead of the census
     #[arg(long, value_parser = choice::<Listed>(), value_name = "STATUS")]
     list: Option<Listed>,
@@ -116,12 +120,20 @@ impl Args {
     }
 
     fn search(&self, options: &Options) -> Result<Search, Failure> {
-        let search = match &self.state {
-            Some(path) if is_standard_stream(path) => {
+        let search = match (&self.state, &self.certificates) {
+            (Some(path), _) if is_standard_stream(path) => {
                 return Err(Failure::usage("--state needs a file, which it reads back and replaces"));
             }
-            Some(path) => Search::resume(self.request(options), path)?,
-            None => Search::new(self.request(options))?,
+            (Some(_), Some(path)) if is_standard_stream(path) => {
+                return Err(Failure::usage(
+                    "with --state, --certificates needs a file, which a later run can add to",
+                ));
+            }
+            (Some(state), Some(path)) => {
+                Search::resume_with_certificates(self.request(options), state, path)?
+            }
+            (Some(path), None) => Search::resume(self.request(options), path)?,
+            (None, _) => Search::new(self.request(options))?,
         };
         if self.to.is_some_and(|to| to != search.results().options().target) {
             return Err(Failure::usage(
@@ -130,20 +142,34 @@ impl Args {
         }
         Ok(search)
     }
+
+    fn refuse_to_overwrite(&self) -> Result<(), Failure> {
+        self.print.refuse_to_overwrite(self.state.as_slice())?;
+        let draft =
+            self.state.as_ref().and(self.certificates.as_ref()).map(|it| it.with_added_extension("part"));
+        self.certificates.iter().chain(&draft).try_for_each(|path| {
+            self.print.refuse_to_share(path)?;
+            certificates::refuse_shared(path, self.reduction.files().map(|rules| ("an input", rules)))
+        })
+    }
 }
 
 pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     let mut options = args.engine.apply(args.reduction.options(false)?);
-    options.settle = args.settle;
+    // With a state file the search writes the certificates itself, in step with that.
+    let streamed = args.certificates.as_deref().filter(|_| args.state.is_none());
+    (options.settle, options.certify) = (args.settle, streamed.is_some());
     let mut search = args.search(&options)?;
-    args.print.refuse_to_overwrite(args.state.as_slice())?;
+    args.refuse_to_overwrite()?;
     let runner = starter.runner(options)?;
     let mut output = args.print.open(search.results().request())?;
+    let mut certificates =
+        streamed.map(|path| CertificateOutput::create(path, &runner.options().rules)).transpose()?;
     if runner.options().verify && search.results().progress().done > 0 {
         say("note: --verify checks only the terms that the state file has not counted yet");
     }
     let running = args.state.as_deref().map(|path| save_on_interrupt(runner.monitor(), path));
-    let stats = run(&mut search, &runner, &mut output)?;
+    let stats = run(&mut search, &runner, &mut output, certificates.as_mut())?;
     drop(running);
     if runner.monitor().is_cancelled() {
         // The thread that has heard Ctrl-C ends the process.
@@ -153,13 +179,16 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     }
 
     let (exit, results) = (summary::report_engines(&stats, runner.options()), search.results());
-    if let Some(second) = stats.second_engine.filter(|_| stats.mismatches > 0) {
+    if let Some(refusal) = &stats.refused_proof {
+        say(format_args!("error: the checker refuses the proof for {refusal}"));
+    } else if let Some(second) = stats.second_engine.filter(|_| stats.mismatches > 0) {
         let (Size(size), counted) = results.frontier();
         say(format_args!(
             "error: that result is a total from the {second} backend, soon after the first {counted} terms of size {size}; --list and run --verify can name the term"
         ));
     }
     if results.is_complete() {
+        certificates.map_or(Ok(()), CertificateOutput::finish)?;
         output.finish(results)?;
     }
     let part = args.shard.map(|shard| format!(", as shard {shard}; merge gives the whole result"));
@@ -187,13 +216,21 @@ fn save_on_interrupt(monitor: Monitor, state: &Path) -> mpsc::Sender<()> {
 }
 
 /// Prints each size as it is finished.
-fn run(search: &mut Search, runner: &Runner, output: &mut CensusOutput) -> Result<Stats, Failure> {
+fn run(
+    search: &mut Search,
+    runner: &Runner,
+    output: &mut CensusOutput,
+    mut certificates: Option<&mut CertificateOutput>,
+) -> Result<Stats, Failure> {
     let (progress, mut written) = (progress(), Ok(()));
     show(&progress, search.results());
     progress.reset_eta();
     let stats = search.run_with(runner, |mut update| {
         show(&progress, &update);
         written = progress.suspend(|| {
+            if let Some(file) = &mut certificates {
+                update.certificates().try_for_each(|certificate| file.write(&certificate))?;
+            }
             update
                 .take_listed()
                 .iter()
