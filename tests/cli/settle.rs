@@ -85,3 +85,70 @@ fn a_term_without_a_size_makes_the_maximum_a_bound() {
     change_state(&file, |state| state["tallies"][0]["largest_exact"][0]["exact_size"] = json!("many"));
     assert!(merge().err.contains("an exact size cannot be read"));
 }
+
+/// Three applied to itself twice is the numeral 3^27, of 5 * 3^27 + 6 bits.
+#[test]
+fn a_term_that_no_run_finishes_is_settled() {
+    let run = |more| warpler(&["run", "--settle", "--fuel=1k", "-e", r"(\ 1 1 1) \ \ 2 (2 (2 1))", more]);
+    assert_eq!(run("--format=text").out, "# halted by proof, size 38127987424941\n");
+    let row = json!({
+        "index": 0, "status": "halted", "steps": 0, "size": null, "result": null, "line": 1,
+        "exact_size": "38127987424941",
+    });
+    assert_eq!(run("--format=jsonl").rows(), [row]);
+    let verified = run("--verify");
+    assert!(
+        verified.code == 0 && verified.err.contains("1 results could not be verified"),
+        "{}",
+        verified.err
+    );
+}
+
+const STARVED: &str = "search --basis lambda --size 20..28 --fuel 6 --format jsonl";
+
+#[test]
+fn settled_terms_have_the_sizes_of_their_runs_and_no_steps() {
+    let [starved, settled] = ["", " --settle"].map(|flag| command(&format!("{STARVED}{flag}")));
+    for field in ["max_steps", "max_steps_term", "max_size", "max_size_term"] {
+        assert_eq!(settled.column(field), starved.column(field));
+    }
+    let whole = STARVED.replace("--fuel 6", "--fuel 1M --settle");
+    let (listed, ran) =
+        (command(&format!("{STARVED} --settle --list halted")), command(&format!("{whole} --list halted")));
+    assert!(listed.column("steps").contains(&"null".to_owned()));
+    assert!(
+        listed.column("term") == ran.column("term")
+            && listed.column("exact_size") == ran.column("exact_size")
+    );
+    for field in ["halted", "diverges", "max_exact_size", "max_exact_size_term"] {
+        assert_eq!(settled.column(field), command(&whole).column(field));
+    }
+}
+
+#[test]
+fn settled_shards_merge_to_the_whole() {
+    for job in [format!("{STARVED} --settle --top 4"), format!("{STARVED} --settle --list halted")] {
+        let folder = tempfile::tempdir().unwrap();
+        let files = ["0", "1", "2"].map(|name| folder.path().join(name).display().to_string());
+        for (index, file) in files.iter().enumerate() {
+            command(&format!("{job} --shard {index}/3 --threads {} --state {file}", index + 1));
+        }
+        let (merged, whole) =
+            (command(&format!("merge --format jsonl {} {} {}", files[2], files[0], files[1])), command(&job));
+        assert!(whole.err.contains("by proof") && merged.out == whole.out, "{job}");
+        assert_eq!(merged.err.lines().next(), whole.err.lines().next());
+    }
+}
+
+#[test]
+fn a_proof_of_halting_makes_no_match_and_no_output() {
+    for job in [
+        "--basis lambda --size 4..24 --goal x=x --fuel 2",
+        "--basis SKQ01 --size 1..5 --fuel 1 --distribution",
+    ] {
+        let [plain, settled] = ["", " --settle"].map(|flag| command(&format!("search {job}{flag}")));
+        assert!(plain.out == settled.out && !settled.err.contains("by proof"), "{job}");
+    }
+    let row = warpler(&["run", "--settle", "--fuel=0", "--lang=skq", "-e", "`0K"]).out;
+    assert_eq!(row, "# out-of-fuel, 0 steps\n");
+}
