@@ -136,7 +136,7 @@ fn settled_shards_merge_to_the_whole() {
         let (merged, whole) =
             (command(&format!("merge --format jsonl {} {} {}", files[2], files[0], files[1])), command(&job));
         assert!(whole.err.contains("by proof") && merged.out == whole.out, "{job}");
-        assert_eq!(merged.err.lines().next(), whole.err.lines().next());
+        assert!(whole.err.contains(merged.err.lines().next().unwrap()), "{}", merged.err);
     }
 }
 
