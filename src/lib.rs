@@ -21,6 +21,7 @@
 mod atomic_file;
 mod batch;
 mod certificate;
+mod certificate_writer;
 pub mod check;
 mod choice;
 mod clock;
@@ -49,7 +50,8 @@ mod tuning;
 
 pub use atomic_file::AtomicFile;
 pub use batch::{Report, Runner, Stats};
-pub use certificate::{Certificate, CertificateWriter};
+pub use certificate::Certificate;
+pub use certificate_writer::CertificateWriter;
 pub use choice::Choice;
 pub use compile::Basis;
 pub use error::Error;

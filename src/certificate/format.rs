@@ -50,7 +50,7 @@ struct Kind {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct HeaderLine {
+pub(crate) struct HeaderLine {
     format: String,
     version: u64,
     rules: String,
@@ -66,7 +66,7 @@ pub(crate) struct ClaimLine {
     #[serde(default, skip_serializing_if = "String::is_empty")]
     moves: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) table: Option<u32>,
+    pub(crate) table: Option<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     ignored: Vec<String>,
 }
@@ -135,7 +135,7 @@ impl HeaderLine {
 
 impl ClaimLine {
     /// The line without its table's number.
-    pub(super) fn new(certificate: &Certificate, rules: &Rules) -> Result<Self, String> {
+    pub(crate) fn new(certificate: &Certificate, rules: &Rules) -> Result<Self, String> {
         let (term, notation) = term_text(certificate.term(), rules)?;
         let Proof { moves, end } = certificate.proof();
         Ok(Self {

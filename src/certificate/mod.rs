@@ -7,15 +7,14 @@ mod format;
 mod proof;
 mod table;
 mod table_line;
-mod writer;
 
 pub use claim::Certificate;
 pub(crate) use format::{
-    ClaimLine, Line, MAX_LINE_BYTES, MAX_NODES, MAX_TABLE_BYTES, TableNumber, Unreadable,
+    ClaimLine, HeaderLine, Line, MAX_LINE_BYTES, MAX_NODES, MAX_TABLE_BYTES, TableNumber, Unreadable,
 };
 pub(crate) use proof::{End, Move, Path, Proof, Turn};
 pub(crate) use table::{
     Application, Closure, Code, CodeId, CombinatorTable, FormId, LambdaTable, Leaf, Members, Partial, SetId,
     Table,
 };
-pub use writer::CertificateWriter;
+pub(crate) use table_line::TableLine;

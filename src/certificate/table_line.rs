@@ -16,7 +16,7 @@ use crate::term::{DeBruijn, Node, Rules, Term};
 /// A table is for lambda terms if it has `code`.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct TableLine {
+pub(crate) struct TableLine {
     table: u32,
     target: String,
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::{Checker, Summary, file};
 use crate::certificate::{
-    Application, Certificate, CertificateWriter, CombinatorTable, End, FormId, Leaf, Members, Move, Partial,
-    Path, Proof, SetId, Table, TableNumber, Turn,
+    Application, Certificate, CombinatorTable, End, FormId, Leaf, Members, Move, Partial, Path, Proof, SetId,
+    Table, TableNumber, Turn,
 };
+use crate::certificate_writer::CertificateWriter;
 use crate::options::Target;
 use crate::syntax::Notation;
 use crate::term::{Builder, Name, Node, Rules, Term};

@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::atomic_file::replaced_by;
-use crate::certificate::{Certificate, CertificateWriter};
+use crate::certificate::Certificate;
+use crate::certificate_writer::CertificateWriter;
 use crate::error::Error;
 use crate::term::Rules;
 

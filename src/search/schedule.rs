@@ -39,7 +39,7 @@ enum Engine {
 enum Event {
     Walked(usize, ChunkId, Option<Walked>),
     /// `None` if its thread has panicked.
-    Examined(Engine, ChunkId, Option<(Checked, Effort)>),
+    Examined(Engine, ChunkId, Option<Box<(Checked, Effort)>>),
 }
 
 struct DeviceState {
@@ -149,7 +149,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             match self.crew.events.recv_timeout(CANCEL_POLL) {
                 Ok(Event::Walked(device, id, walked)) => self.walked(device, id, walked),
                 // The scope reports the panic.
-                Ok(Event::Examined(engine, id, result)) => self.examined(engine, id, result?),
+                Ok(Event::Examined(engine, id, result)) => self.examined(engine, id, *result?),
                 Err(_) if started.elapsed() >= patience => return Some(Poll::Pending),
                 Err(_) => {}
             }
@@ -244,7 +244,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         let (examiner, engines) = (self.examiner, if all_rest { Engines::Cpu } else { Engines::BesideWalk });
         let mut answer = Answer { tell: self.crew.tell.clone(), engine, id, result: None };
         self.threads.spawn(move || {
-            answer.result = Some(examiner.examine(&chunk, walked, engines));
+            answer.result = Some(examiner.examine(&chunk, walked, engines).into());
             drop(answer);
         });
     }
@@ -305,7 +305,7 @@ struct Answer {
     tell: Sender<Event>,
     engine: Engine,
     id: ChunkId,
-    result: Option<(Checked, Effort)>,
+    result: Option<Box<(Checked, Effort)>>,
 }
 
 impl Drop for Answer {

@@ -6,11 +6,9 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::claim::Certificate;
-use super::format::{ClaimLine, HeaderLine, MAX_LINE_BYTES, MAX_TABLE_BYTES, TableNumber};
-use super::proof::End;
-use super::table::Table;
-use super::table_line::TableLine;
+use crate::certificate::{
+    Certificate, ClaimLine, End, HeaderLine, MAX_LINE_BYTES, MAX_TABLE_BYTES, Table, TableLine, TableNumber,
+};
 use crate::error::Error;
 use crate::term::Rules;
 
