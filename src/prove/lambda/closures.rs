@@ -17,6 +17,9 @@ pub(super) struct Precision {
     pub levels: usize,
     /// Whether an argument joins the family of its value: see [`super::lookahead`].
     pub looks_ahead: bool,
+    /// Whether its origin counts: the code at the end of its chain of innermost bindings, however long that is.
+    /// It tells a function that was composed of identities from one that was composed of loops.
+    pub knows_origin: bool,
 }
 
 impl Precision {
@@ -69,7 +72,9 @@ pub(super) struct Closures {
     pub precision: Precision,
     links: Vec<(Family, Bindings)>,
     lists: FxHashMap<(Family, Bindings), Bindings>,
+    /// For each family, as are the origins. The first members leave out [`Family::FREE`].
     outlines: Vec<Outline>,
+    origins: Vec<Node>,
     first_members: Vec<Closure>,
     pub guessed: FxHashMap<Closure, Family>,
     families: FxHashMap<u32, Family>,
@@ -98,6 +103,8 @@ impl Closures {
         self.families.clear();
         self.first_members.clear();
         self.guessed.clear();
+        self.origins.clear();
+        self.origins.push(Node::NONE);
         self.outlines.clear();
         self.outlines.push(Outline::default());
     }
@@ -140,7 +147,12 @@ impl Closures {
     }
 
     pub fn family(&mut self, closure: Closure) -> Family {
-        let mut outline = [FxBuildHasher.hash_one(closure.code) as u32; _];
+        let origin = self.bound(closure).next().map_or(closure.code, |family| self.origins[family.index()]);
+        let top = match self.precision.knows_origin {
+            true => FxBuildHasher.hash_one((closure.code, origin)),
+            false => FxBuildHasher.hash_one(closure.code),
+        };
+        let mut outline = [top as u32; _];
         let levels = self.precision.levels;
         for family in each(&self.links, closure.bindings) {
             for (hash, inner) in outline[1..=levels].iter_mut().zip(self.outlines[family.index()]) {
@@ -149,6 +161,7 @@ impl Closures {
         }
         *self.families.entry(outline[levels]).or_insert_with(|| {
             self.first_members.push(closure);
+            self.origins.push(origin);
             self.outlines.push(outline);
             Family(self.outlines.len() as u32 - 1)
         })

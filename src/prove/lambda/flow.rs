@@ -141,11 +141,6 @@ impl Flow {
         true
     }
 
-    /// What the last analysis has left of its budget.
-    pub fn left_of(&self, budget: Budget) -> Budget {
-        Budget(budget.0.saturating_sub(self.derived))
-    }
-
     /// All that a cell gives, once the analysis has ended. `None` if that was never worked out.
     pub fn values(&self, id: CellId) -> Option<&[Value]> {
         let cell = &self.cells[id.index()];

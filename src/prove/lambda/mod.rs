@@ -74,10 +74,10 @@ impl LambdaProver {
         if term.variables().any(Name::is_opaque) {
             return None;
         }
-        Question { term, target, monitor }.settle(&mut self.flow)
+        Question { term, target, monitor }.settle()
     }
 
     fn diverges_at(&mut self, term: &Term, target: Target, levels: usize) -> bool {
-        self.flow.diverges(term, target, Precision { levels, looks_ahead: false }, BUDGET)
+        self.flow.diverges(term, target, Precision { levels, ..Precision::default() }, BUDGET)
     }
 }

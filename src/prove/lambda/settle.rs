@@ -28,9 +28,20 @@ const TIDYING: [Tidying; 2] = [Tidying::Normalise, Tidying::Shrink];
 
 /// The places, among the goals that a reduction leaves open, of those that get a flow analysis.
 const ANALYSED_GOALS: [usize; 5] = [0, 2, 4, 8, 16];
-const LEVELS: [usize; 8] = [0, 1, 2, 3, 5, 8, 11, Precision::MOST_LEVELS];
-/// For each goal, with and without looking ahead, over all [`LEVELS`].
-const FACTS: Budget = Budget(120_000);
+
+/// The levels of a [`Precision`], whether it knows origins, and its budget. Each is tried with and without
+/// looking ahead. A finer analysis is not always a longer one, so each has a budget of its own.
+const ANALYSES: [(usize, bool, Budget); 9] = [
+    (0, true, Budget(20_000)),
+    (1, true, Budget(20_000)),
+    (0, false, Budget(80_000)),
+    (1, false, Budget(30_000)),
+    (2, false, Budget(20_000)),
+    (3, false, Budget(20_000)),
+    (5, false, Budget(20_000)),
+    (8, false, Budget(20_000)),
+    (Precision::MOST_LEVELS, false, Budget(20_000)),
+];
 
 #[derive(Clone, Copy)]
 pub(super) struct Question<'a> {
@@ -40,8 +51,8 @@ pub(super) struct Question<'a> {
 }
 
 impl<'a> Question<'a> {
-    pub fn settle(self, flow: &mut Flow) -> Option<Settlement> {
-        let settlement = match self.normalise(QUICK_NORMALISING).or_else(|| self.decide(flow)) {
+    pub fn settle(self) -> Option<Settlement> {
+        let settlement = match self.normalise(QUICK_NORMALISING).or_else(|| self.decide()) {
             Some(Settlement::Halts(None)) if self.target == Target::Normal => {
                 self.normalise(LONG_NORMALISING).or(Some(Settlement::Halts(None)))
             }
@@ -77,7 +88,7 @@ impl<'a> Question<'a> {
     }
 
     /// Tries the provers that find no size.
-    fn decide(self, flow: &mut Flow) -> Option<Settlement> {
+    fn decide(self) -> Option<Settlement> {
         let mut unfinished = Vec::new();
         for tidying in TIDYING {
             let (mut store, term) = self.load(FOLLOWING)?;
@@ -91,6 +102,8 @@ impl<'a> Question<'a> {
         if typing::find_typed_reduct(&mut store, term).is_ok() {
             return Some(Settlement::Halts(None));
         }
+        // Not the quick prover's, whose tables would stay large and be slow to clear.
+        let flow = &mut Flow::default();
         let proof = ANALYSED_GOALS.into_iter().find_map(|nth| {
             (unfinished.iter_mut())
                 .find_map(|(store, journal, goals)| self.analyse(flow, store, journal, *goals.get(nth)?))
@@ -103,17 +116,16 @@ impl<'a> Question<'a> {
         *store.meter() = Meter::new(FOLLOWING, self.monitor);
         let term = store.export(goal.term).ok()?;
         flow.load(&term)?;
-        for looks_ahead in [true, false] {
-            let mut budget = FACTS;
-            for levels in LEVELS {
-                if budget.0 == 0 || self.monitor.is_cancelled() {
-                    break;
+        for (levels, knows_origin, budget) in ANALYSES {
+            for looks_ahead in [true, false] {
+                if self.monitor.is_cancelled() {
+                    return None;
                 }
-                if flow.diverges(&term, goal.target, Precision { levels, looks_ahead }, budget) {
+                if flow.diverges(&term, goal.target, Precision { levels, looks_ahead, knows_origin }, budget)
+                {
                     let end = table::read(flow, &term, goal.target);
                     return Some(Proof { moves: journal.moves_to(goal.reached), end });
                 }
-                budget = flow.left_of(budget);
             }
         }
         None

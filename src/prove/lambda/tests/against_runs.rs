@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::assert_accepted;
-use crate::certificate::Proof;
+use crate::certificate::{End, Proof};
 use crate::prove::lambda::closures::Precision;
 use crate::prove::lambda::compact::{Eagerness, Normaliser};
 use crate::prove::lambda::flow::{Budget, Flow};
@@ -56,7 +56,7 @@ fn follow(term: &Term, target: Target, tidying: Tidying, monitor: &Monitor) -> (
     let proofs = goals.iter().take(8).enumerate().filter_map(|(nth, goal)| {
         let reached = store.export(goal.term).unwrap();
         flow.load(&reached)?;
-        let precision = Precision { levels: nth % 3, looks_ahead: true };
+        let precision = Precision { levels: nth % 3, looks_ahead: true, knows_origin: nth % 2 == 0 };
         flow.diverges(&reached, goal.target, precision, Budget(2000)).then(|| Proof {
             moves: journal.moves_to(goal.reached),
             end: table::read(&mut flow, &reached, goal.target),
@@ -85,7 +85,7 @@ fn compare(terms: &[Term], target: Target) -> Counts {
             target == Target::Head && Normaliser::new(&mut store, Eagerness::Lazy).head(root).is_ok();
         let (ends, mut proofs) =
             follow(term, target, [Tidying::Normalise, Tidying::Shrink][nth % 2], &monitor);
-        let has_repeat = proofs.iter().any(|proof| proof.end == crate::certificate::End::Repeat);
+        let has_repeat = proofs.iter().any(|proof| proof.end == End::Repeat);
         counts.finished += usize::from(finished);
         counts.typed += usize::from(is_typed);
         counts.repeats += usize::from(has_repeat);

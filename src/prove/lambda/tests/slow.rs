@@ -58,6 +58,15 @@ fn a_huge_numeral_may_be_used() {
 }
 
 #[test]
+fn a_recursive_function_gets_its_size() {
+    let fix = r"(\f. (\x. f (x x)) (\x. f (x x)))";
+    let predecessor = r"(\n f x. n (\g h. h (g f)) (\u. x) (\u. u))";
+    let factorial = format!(r"{fix} (\r n. n (\u f. n (r ({predecessor} n) f)) (\f x. f x))");
+    let of_six = format!(r"{factorial} (\f x. f (f (f (f (f (f x))))))");
+    check(Target::Normal, &[(&of_six, &(5 * 720 + 6).to_string())]);
+}
+
+#[test]
 fn towers_halt_without_a_size() {
     let cases = [r"(\ 1 1 1 1) \ \ 2 (2 (2 1))", r"(\ 1 1) \ 1 (1 (1 \ \ 2 (2 1)))"];
     check(Target::Normal, &cases.map(|text| (text, "halts")));
@@ -71,6 +80,7 @@ fn terms_that_the_quick_prover_leaves_diverge() {
         (r"(\ 1 1) \ 1 (1 \ \ 3 ((\ 1) 1))", "repeat"),
         (r"(\ 1 1) \ 1 \ 2 (1 (\ \ 1) 1)", "table"),
         (r"(\ 1 1) \ 1 (1 \ \ 3 (2 1))", "table"),
+        (r"(\ 1 1) \ 1 (\ 1) 1 \ 2 (2 1)", "table"),
     ];
     for (text, _) in cases {
         assert!(!Prover::default().diverges(&text.parse().unwrap(), &Options::default()), "{text}");
