@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::check::VERSION_1;
-use super::warpler_fed;
+use super::{warpler, warpler_fed};
 
 /// Whether it succeeds, and all that it prints.
 fn make(folder: &Path) -> (bool, String) {
@@ -42,4 +42,30 @@ fn it_accepts_each_kind_of_proof_and_no_false_claim_or_axiom() {
         fs::write(&path, honest).unwrap();
     }
     assert!(make(folder.path()).0);
+}
+
+#[test]
+#[ignore = "needs Coq"]
+fn it_accepts_what_the_provers_write() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("proofs.jsonl");
+    let written = |job: &str| {
+        let args: Vec<_> = job.split('|').chain(["--certificates", file.to_str().unwrap()]).collect();
+        assert_eq!(warpler(&args).code, 0, "{job}");
+        fs::read_to_string(&file).unwrap()
+    };
+    let mut jobs = vec![
+        "search|--basis=lambda|--size=4..29".to_owned(),
+        "search|--basis=SK|--size=1..8".to_owned(),
+        "search|--basis=BCKW|--size=1..4".to_owned(),
+        "search|--basis=MTK|--size=1..5|--rule=M x = x x|--rule=T x f = f x|--rule=K x y = y x x".to_owned(),
+        r"run|--prove|--to=head|-e|(\ 1 1 1) \ 1 1 1|-e|S I I (S I I) x".to_owned(),
+    ];
+    for hard in ["S S S (S (S (S S S) S)) K", r"(\ 1 1) \ 1 \ 2 (2 \ 2)"] {
+        assert!(!written(&format!("run|--prove|--fuel=1k|-e|{hard}")).contains(r#""term":"#), "{hard}");
+        jobs.push(format!("run|--settle|--fuel=1k|-e|{hard}"));
+    }
+    let files = jobs.iter().map(|job| (job, written(job)));
+    let joined = files.inspect(|(job, text)| assert!(text.contains(r#""term":"#), "{job}")).map(|it| it.1);
+    assert_proved(joined.collect(), folder.path());
 }

@@ -99,7 +99,9 @@ fn the_manual_is_right(backend: Backend) {
 }
 
 fn each_help_has_examples_that_work(backend: Backend) {
-    for command in ["", "run", "search", "merge", "trace", "convert", "bench", "devices", "completions"] {
+    for command in
+        ["", "run", "search", "merge", "check", "trace", "convert", "bench", "devices", "completions"]
+    {
         let shell = Shell::new(backend);
         shell.run("warpler search --size 3 --state shard-0.state");
         let help = Shell::new(Backend::Gpu).run(&format!("warpler {command} --help")).unwrap();

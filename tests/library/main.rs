@@ -4,6 +4,7 @@ mod batches;
 mod certificates;
 mod examples;
 mod proofs;
+mod forgeries;
 mod searches;
 mod terms;
 mod traces;
