@@ -3,8 +3,8 @@
 mod batches;
 mod certificates;
 mod examples;
-mod proofs;
 mod forgeries;
+mod proofs;
 mod searches;
 mod terms;
 mod traces;
