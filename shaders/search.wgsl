@@ -1,14 +1,11 @@
 // Where the ranks of a search come from, and where its tallies, champions and survivors go.
 //
 // Twin: none
-// Uses: lanes, meter, tape, unrank, walk, wide, word
+// Uses: lanes, meter, records, s_terms, tape, unrank, walk, wide, word
 // Calls hooks: code
 
-@group(0) @binding(BINDING_JOBS) var<storage, read> jobs: array<RankJob>;
 @group(0) @binding(BINDING_LANES) var<storage, read_write> lanes: array<WalkingLane>;
 
-// 64-bit counts, each a low word and a high one.
-var<workgroup> tallies: array<atomic<u32>, TALLY_WORDS>;
 var<private> steps_taken: Wide;
 
 // A walk never collects, so the idle side is short.
@@ -26,20 +23,8 @@ fn save(index: u32) {
     count(TALLY_STEPS, steps_taken);
 }
 
-fn count(tally: u32, amount: Wide) {
-    let carry = amount.y + u32(atomicAdd(&tallies[2u * tally], amount.x) > ~amount.x);
-    if carry != 0u {
-        atomicAdd(&tallies[2u * tally + 1u], carry);
-    }
-}
-
-// Adds one of the workgroup's tallies to the dispatch's.
 fn flush(tally: u32) {
-    if 2u * tally < TALLY_WORDS {
-        let low = atomicLoad(&tallies[2u * tally]);
-        let carry = u32(atomicAdd(&counters.progress.tallies[2u * tally], low) > ~low);
-        atomicAdd(&counters.progress.tallies[2u * tally + 1u], atomicLoad(&tallies[2u * tally + 1u]) + carry);
-    }
+    flush_tally(tally);
 }
 
 // Gives an idle lane its next range, or its next draw.
@@ -78,18 +63,6 @@ fn send_entry(entry: Group) -> bool {
     return true;
 }
 
-// If there is no room, the lane waits for the next dispatch and tries again.
-fn send(topic: u32, detail: u32, words: vec2<u32>) -> bool {
-    let position = reserve_output(RECORD_WORDS);
-    if !waiting {
-        write_output_word(position, lane.job);
-        write_output_word(position + 1u, (topic << TOPIC_SHIFT) | detail);
-        write_output_word(position + 2u, words.x);
-        write_output_word(position + 3u, words.y);
-    }
-    return !waiting;
-}
-
 // On the stop code of a class whose groups the host has been sent.
 const DESCRIBED = 1u << 31u;
 
@@ -120,7 +93,7 @@ fn report() {
         }
         walk.length = walk.done + weight;
     }
-    let stop_code = select(lane.head & ~DESCRIBED, STOP_OUTGROWN, DISTRIBUTION && walk.output == ~0u);
+    let stop_code = select(lane.head & ~(DESCRIBED | UNRECOGNISED), STOP_OUTGROWN, DISTRIBUTION && walk.output == ~0u);
     let halted = stop_code == STOP_HALTED;
     // A lane's ranks ascend, so a class that only equals its best has lost the tie.
     let scores = vec2(lane.steps, lane.size);
@@ -128,6 +101,11 @@ fn report() {
     let tallied = ((settings.tallied_stops >> stop_code) & 1u) != 0u;
     // The CPU's walk has a longer tape, and may cut the class finer.
     let is_unwalked = stop_code == STOP_OUTGROWN;
+    if RECOGNISES && settings.first_class != 0u && !tallied && !is_unwalked && !halted && lane.head < UNRECOGNISED {
+        lane.cursor = walk.groups;
+        lane.mode = MODE_RECOGNISE;
+        return;
+    }
     if !tallied && !is_unwalked && lane.head < DESCRIBED {
         lane.cursor = 0u;
         lane.mode = MODE_DESCRIBE;
@@ -149,7 +127,9 @@ fn report() {
             walk.bars = max(walk.bars, scores + 1u);
         }
     }
-    if tallied {
+    if RECOGNISES && stop_code == STOP_DIVERGES {
+        count(TALLY_DIVERGES, Wide(weight, 0u));
+    } else if tallied {
         let unhalted = select(TALLY_STOPPED, TALLY_REJECTED, stop_code == STOP_REJECTED);
         count(select(unhalted, TALLY_HALTED + 32u - countLeadingZeros(lane.steps), halted), Wide(weight, 0u));
         steps_taken = wide_add(steps_taken, wide_product(lane.steps, weight));

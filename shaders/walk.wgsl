@@ -3,7 +3,7 @@
 // A lane starts each class from the beginning: saving the machine would cost as many ticks.
 //
 // Twin: `src/machine/walk.rs`
-// Uses: lanes, meter, search, tape, unrank, wide, word
+// Uses: lanes, meter, s_terms, search, tape, unrank, wide, word
 // Calls hooks: advance, code, is_hole, reduce, start_language, token
 
 // Starts the term that the image holds.
@@ -108,6 +108,8 @@ fn tick() {
         reload();
     } else if FILLED_FIRST && lane.mode == MODE_FILL {
         fill();
+    } else if RECOGNISES && lane.mode == MODE_RECOGNISE {
+        recognise();
     } else if lane.mode == MODE_DESCRIBE {
         describe();
     } else if !SAMPLED && lane.mode == MODE_BACKTRACK && unchoose() {

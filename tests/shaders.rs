@@ -178,7 +178,8 @@ fn kernels_have_the_listed_parts_and_switches() {
             shaders.keys().filter(|&file| source.contains(&shaders[file].text)).cloned().collect();
         let is_made_of = |dialect: &Names, driver: &Names| &(common | dialect) | driver == files;
         assert!(
-            dialects.iter().any(|dialect| drivers.iter().any(|driver| is_made_of(dialect, driver))),
+            is_made_of(&Names::new(), &choices("alone")[0])
+                || dialects.iter().any(|dialect| drivers.iter().any(|driver| is_made_of(dialect, driver))),
             "{kernel}"
         );
 

@@ -1,4 +1,4 @@
-//! The devices of a runner, each with a thread for batches and one for walks.
+//! The devices of a runner, each with a thread for batches, one for walks and one for proofs.
 //!
 //! The threads deal only in data that they own. So a job can end while a device is still starting or
 //! has stalled, and buffers and pipelines outlive the job.
@@ -94,6 +94,7 @@ pub(crate) struct Fleet {
     members: Vec<Arc<Member>>,
     depot: Arc<Depot>,
     walks: Vec<Sender<Walk>>,
+    proofs: Vec<Sender<Walk>>,
 }
 
 impl Fleet {
@@ -110,7 +111,8 @@ impl Fleet {
             adapters => adapters?,
         };
         adapters.retain(|adapter| !auto || !adapter.is_software() || tuning.auto_takes_software);
-        let mut fleet = Self { members: Vec::new(), depot: Arc::default(), walks: Vec::new() };
+        let mut fleet =
+            Self { members: Vec::new(), depot: Arc::default(), walks: Vec::new(), proofs: Vec::new() };
         let mut refusal = None;
         for (nth, adapter) in adapters.iter().enumerate() {
             match Device::open(adapter, tuning.sabotage.filter(|_| nth == 0), tuning.metered) {
@@ -143,14 +145,17 @@ impl Fleet {
             appetite,
             output_held: Arc::default(),
         });
-        let (to_walker, walks) = crossbeam_channel::unbounded();
-        let (for_batches, for_walks, depot) =
-            (Arc::clone(&member), Arc::clone(&member), Arc::clone(&self.depot));
+        let (for_batches, depot) = (Arc::clone(&member), Arc::clone(&self.depot));
         depot.add_station();
         threads.spawn(move || station::serve(&for_batches, &depot))?;
-        threads.spawn(move || walker::serve(&for_walks, &walks))?;
+        for (queues, eighths) in
+            [(&mut self.walks, Card::WALK_EIGHTHS), (&mut self.proofs, Card::PROOFS_EIGHTHS)]
+        {
+            let ((queue, walks), member) = (crossbeam_channel::unbounded(), Arc::clone(&member));
+            threads.spawn(move || walker::serve(&member, &walks, eighths))?;
+            queues.push(queue);
+        }
         self.members.push(member);
-        self.walks.push(to_walker);
         Ok(())
     }
 
@@ -209,6 +214,14 @@ impl Fleet {
     /// Queues a walk on one of [`Self::devices`].
     pub fn walk(&self, device: usize, walk: Walk) {
         if let Err(refused) = self.walks[device].send(walk) {
+            (refused.0.reply)(None);
+        }
+    }
+
+    /// Queues a walk through a list of terms to prove. It does not wait for the device's other walks.
+    pub fn prove(&self, device: &Arc<Device>, walk: Walk) {
+        let nth = self.members.iter().position(|member| Arc::ptr_eq(&member.device, device));
+        if let Err(refused) = self.proofs[nth.expect("it is one of the fleet")].send(walk) {
             (refused.0.reply)(None);
         }
     }

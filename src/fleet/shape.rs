@@ -42,6 +42,11 @@ pub(crate) struct Card {
 impl Card {
     pub const LEAST_MEMORY: Bytes = Bytes(16 << 20);
 
+    /// How a search divides the memory.
+    pub(super) const WALK_EIGHTHS: u64 = 4;
+    pub(super) const PROOFS_EIGHTHS: u64 = 1;
+    const SURVIVORS_EIGHTHS: u64 = 3;
+
     /// wgpu tells neither the cores nor the memory of an adapter, so its kind decides.
     pub fn of(adapter: &Adapter, memory: Option<Bytes>, tuning: &Tuning) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
@@ -63,12 +68,11 @@ impl Card {
     }
 
     pub(super) fn halved(self) -> Option<Self> {
-        Some(self.half()).filter(|half| half.memory >= Self::LEAST_MEMORY)
+        Some(self.eighths(4)).filter(|half| half.memory >= Self::LEAST_MEMORY)
     }
 
-    /// A search gives one half to its walk, and one to its survivors.
-    pub(super) fn half(self) -> Self {
-        Self { memory: Bytes(self.memory.0 / 2), ..self }
+    pub(super) fn eighths(self, eighths: u64) -> Self {
+        Self { memory: Bytes(self.memory.0 / 8 * eighths), ..self }
     }
 
     /// How many banks so many bytes of tapes need, and the bytes of tapes that each gets.
@@ -108,7 +112,10 @@ pub(super) struct Shape {
 impl Shape {
     pub fn new(member: &Member, policy: Policy) -> Self {
         let card = member.card();
-        Self::of(if policy.is_beside_walk { card.half() } else { card }, &member.tuning)
+        Self::of(
+            if policy.is_beside_walk { card.eighths(Card::SURVIVORS_EIGHTHS) } else { card },
+            &member.tuning,
+        )
     }
 
     /// Of sixteen parts of the memory, tapes get eleven and images two. Slots and output get up to one each.

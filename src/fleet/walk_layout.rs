@@ -5,7 +5,7 @@ use super::shape::{Card, GROUP_BYTES, power_of_two_within, whole_workgroups};
 use super::walk::{Walk, WalkSetup};
 use crate::compile::space::{Ranks, pieces};
 use crate::gpu::BankSize;
-use crate::gpu::layout::{Plot, RankJob, WalkingLane};
+use crate::gpu::layout::{Plot, RankJob};
 use crate::options::Bytes;
 
 /// How many jobs each lane gets, so that all finish at about the same time.
@@ -55,7 +55,7 @@ impl Layout {
             images: Bytes(size_of_val(&setup.tables[..]) as u64),
             jobs: Bytes(jobs * size_of::<RankJob>() as u64),
             tapes: Bytes(u64::from(lanes) * tape_bytes(capacity)),
-            lanes: Bytes(u64::from(lanes) * size_of::<WalkingLane>() as u64),
+            lanes: Bytes(u64::from(lanes) * setup.kernel.lane_bytes() as u64),
             slots: Bytes(0),
             output: Bytes(4 * u64::from(output_words.min(member.tuning.output_words))),
         };

@@ -31,14 +31,16 @@ impl Share {
 
 struct Walker<'a> {
     member: &'a Member,
+    /// Its share of the device's memory.
+    eighths: u64,
     banks: Vec<Bank>,
     /// What the banks were made for.
     layout: Option<Layout>,
     dispatcher: Option<Dispatcher>,
 }
 
-pub(super) fn serve(member: &Member, walks: &Receiver<Walk>) {
-    let mut walker = Walker { member, banks: Vec::new(), layout: None, dispatcher: None };
+pub(super) fn serve(member: &Member, walks: &Receiver<Walk>, eighths: u64) {
+    let mut walker = Walker { member, eighths, banks: Vec::new(), layout: None, dispatcher: None };
     for walk in walks {
         let shift = member.clock.shift();
         let walked = walker.walk(&walk).map_err(|error| member.device.fail(error));
@@ -58,7 +60,7 @@ impl Walker<'_> {
         let (started, mut left) = (Instant::now(), walk.ranks.clone());
         let mut walked = Walked::new(&member.device, Vec::new());
         while !left.is_empty() && !walk.withdrawn.load(Ordering::Relaxed) {
-            let layout = Layout::new(member.card().half(), &walk.setup, member);
+            let layout = Layout::new(member.card().eighths(self.eighths), &walk.setup, member);
             let jobs = layout.jobs(&left);
             let banks = jobs.len().div_ceil(layout.plot.lanes as usize).min(layout.banks);
             if !self.open_banks(layout, banks)? {

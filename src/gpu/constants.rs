@@ -5,6 +5,7 @@ use crate::compile::core::instruction::{self, ARITHMETIC, Link, Opcode, Place};
 use crate::compile::grammar;
 use crate::compile::word::{self, Code, Tag, Word};
 use crate::outcome::Cause;
+use crate::prove::{self, SClass, Symbol};
 use crate::term::{Builtin, Cell, Constructor, Effect, Fused, Io, LIMB_BITS, Name, Node, Port};
 
 pub(super) fn constants() -> impl Iterator<Item = (String, u32)> {
@@ -48,6 +49,7 @@ pub(super) fn constants() -> impl Iterator<Item = (String, u32)> {
         .chain(of_buffers())
         .chain(of_effects())
         .chain(of_core())
+        .chain(of_proofs())
         .chain(Cause::ALL.map(|cause| (constant_name("CAUSE", cause), cause as u32)))
         .chain(Mode::constants())
         .chain(StopCode::constants())
@@ -90,6 +92,18 @@ fn of_buffers() -> impl Iterator<Item = (String, u32)> {
         ("JOB_GROUPS", size_of::<layout::Job>() as u32 / 8),
         ("SLOT_WORDS", size_of::<layout::Slot>() as u32 / 4),
         ("RECORD_WORDS", size_of::<layout::Record>() as u32 / 4),
+    ])
+}
+
+fn of_proofs() -> impl Iterator<Item = (String, u32)> {
+    owned([
+        ("ADDRESS_BITS", prove::ADDRESS_BITS),
+        ("MOST_PARTS", prove::MOST_PARTS),
+        ("OUTLINE_KEY_MASK", prove::KEY_MASK),
+        ("SYMBOL_VARIABLE", Symbol::VARIABLE.0),
+        ("CLASSES", prove::CLASSES as u32),
+        ("CLASS_S", SClass::S.0.into()),
+        ("CLASS_ENDLESS", SClass::ENDLESS.0.into()),
     ])
 }
 

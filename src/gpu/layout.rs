@@ -112,6 +112,8 @@ shared_structs! {
         plots: array<Plot, PLOTS>,
         /// For each tier, how many jobs were queued before this dispatch.
         ready: array<vec4<u32>, 2>,
+        /// For proofs: the leaves of a whole subterm, the depth and the stride of an outline.
+        outline: vec4<u32>,
         space_count: vec2<u32>,
         key: vec2<u32>,
         /// The steps and the size that make a class a champion.
@@ -122,6 +124,11 @@ shared_structs! {
         first_context: u32,
         context_groups: u32,
         first_expected: u32,
+        /// Where the automaton of S terms is, or 0 if it is not to be used.
+        first_class: u32,
+        padding: u32,
+        more_padding: u32,
+        last_padding: u32,
         image_groups: u32,
         idle_groups: u32,
         start_place: u32,
@@ -265,6 +272,39 @@ shared_structs! {
         walk: Walk,
     }
 
+    /// Where a lane is in a flow analysis.
+    struct Analysis {
+        /// How many of its job's terms are done, of how many.
+        done: u32,
+        length: u32,
+        /// How many tasks it has begun, and the ends of the queue.
+        tasks: u32,
+        first_task: u32,
+        last_task: u32,
+        /// The current task, with what is left of its list.
+        kind: u32,
+        subject: u32,
+        list: u32,
+        /// The form that it is about, and the family that gets the result.
+        form: u32,
+        into: u32,
+        /// The body being built: its next word, its end, the part that is its root, and its parts so far.
+        instruction: u32,
+        end: u32,
+        root: u32,
+        parts: u32,
+        /// The look-up, and the newest entry of its bucket.
+        key: u32,
+        purpose: u32,
+        newest: u32,
+        padding: u32,
+    }
+
+    struct ProvingLane {
+        lane: Lane,
+        analysis: Analysis,
+    }
+
     struct RankJob {
         first: vec2<u32>,
         count: u32,
@@ -365,6 +405,12 @@ shared_enum! {
         Backtrack,
         ChooseAgain,
         Describe,
+        Recognise,
+        Normalise,
+        Gather,
+        Build,
+        OpenBucket,
+        Probe,
     }
 }
 
@@ -385,6 +431,8 @@ shared_enum! {
         NeedsInput,
         /// Its cause is above it, from [`CAUSE_SHIFT`] on.
         Failed,
+        /// A search has proved that it has no normal form.
+        Diverges,
     }
 }
 
@@ -467,6 +515,7 @@ shared_enum! {
         Steps,
         Stopped,
         Rejected,
+        Diverges,
         Halted,
     }
 }

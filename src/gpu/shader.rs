@@ -1,7 +1,7 @@
 //! Puts a kernel's WGSL together from `shaders/` and the constants that Rust defines.
 
 use super::constants::constants;
-use super::layout::{BatchLane, STRUCTS, WalkingLane};
+use super::layout::{BatchLane, ProvingLane, STRUCTS, WalkingLane};
 use crate::compile::space::Space;
 use crate::compile::{Dialect, Program, image_is_on_tape};
 use crate::options::{Strategy, Target};
@@ -43,8 +43,17 @@ pub(crate) enum Arguments {
 /// Where a kernel's instances come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Driver {
-    Batch { head_only: bool, tokens: bool, arguments: Arguments },
-    Search { aim: Aim, sampled: bool },
+    Batch {
+        head_only: bool,
+        tokens: bool,
+        arguments: Arguments,
+    },
+    Search {
+        aim: Aim,
+        sampled: bool,
+    },
+    /// Analyses combinator terms, and reduces none.
+    Proofs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,6 +105,14 @@ impl Features {
 }
 
 impl Kernel {
+    pub const PROOFS: Self = Self {
+        dialect: Dialect::Combinators,
+        lazy: false,
+        rules: false,
+        driver: Driver::Proofs,
+        probe: None,
+    };
+
     /// Leaves out what makes no difference to the dialect.
     fn new(dialect: Dialect, lazy: bool, rules: bool, driver: Driver) -> Self {
         let (lazy, rules, driver) = match dialect {
@@ -140,7 +157,7 @@ impl Kernel {
     }
 
     pub fn all() -> Vec<Self> {
-        let mut kernels = Vec::new();
+        let mut kernels = vec![Self::PROOFS];
         for bits in 0..16 {
             let [lazy, rules, first, second] = [1, 2, 4, 8].map(|bit| bits & bit != 0);
             let [batch, pairs, numerals] = [Arguments::None, Arguments::Listed, Arguments::Numerals]
@@ -180,6 +197,7 @@ impl Kernel {
                 };
                 [(true, feed), (head_only, "head"), (tokens, "results")]
             }
+            Driver::Proofs => return "combinators proofs".to_owned(),
             Driver::Search { aim: Aim::Distribution, sampled } => {
                 [(true, "search"), (true, "distribution"), (sampled, "sample")]
             }
@@ -197,15 +215,17 @@ impl Kernel {
     }
 
     /// The bytes that a lane saves between dispatches.
-    fn lane_bytes(self) -> usize {
+    pub fn lane_bytes(self) -> usize {
         match self.driver {
             Driver::Batch { .. } => size_of::<BatchLane>(),
             Driver::Search { .. } => size_of::<WalkingLane>(),
+            Driver::Proofs => size_of::<ProvingLane>(),
         }
     }
 
     pub fn source(self) -> String {
-        let dialect = Features::of(self.dialect);
+        let dialect =
+            if self.driver == Driver::Proofs { Features::default() } else { Features::of(self.dialect) };
         let mut switches = vec![
             ("LAZY", self.lazy),
             ("RULES", self.rules),
@@ -237,9 +257,14 @@ impl Kernel {
                     ("GOALS", aim == Aim::Goals),
                     ("DISTRIBUTION", aim == Aim::Distribution),
                     ("SAMPLED", sampled),
+                    ("RECOGNISES", dialect.is_pure && aim == Aim::Census),
                     ("FILLED_FIRST", sampled || dialect.has_cells),
                 ]);
-                shaders!("wide", "unrank", "walk", "search")
+                shaders!("wide", "unrank", "walk", "s_terms", "records", "search")
+            }
+            Driver::Proofs => {
+                switches.extend([("HEAD_ONLY", false), ("REPEATS", false), ("CELLS", false)]);
+                shaders!("index", "outline", "flow", "records", "proofs")
             }
         };
         let switches = switches.into_iter().map(|(name, on)| format!("const {name} = {on};\n"));

@@ -76,6 +76,10 @@ impl<'a> Unranker<'a> {
         unranker
     }
 
+    pub fn image(&self) -> &[Word] {
+        &self.image
+    }
+
     pub fn sketch(&self) -> Sketch {
         Sketch { image: self.image.clone(), offset: self.offset }
     }

@@ -5,6 +5,10 @@
 mod combinator;
 mod lambda;
 
+pub(crate) use combinator::{
+    ADDRESS_BITS, Attempt, CLASSES, Class as SClass, KEY_MASK, Listed, Listing, MOST_PARTS, ON_DEVICE, Symbol,
+};
+
 use crate::certificate::Proof;
 use crate::exact_size::ExactSize;
 use crate::monitor::Monitor;

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::certificates::ProvedTerms;
 use super::device::walk_setup;
+use super::device_proofs::DeviceProver;
 use super::findings::Findings;
 use super::plan::Plan;
 use super::proofs::ProofSource;
@@ -80,6 +81,10 @@ pub(super) struct Examiner<'a> {
 }
 
 impl Examiner<'_> {
+    fn recognises(&self) -> bool {
+        self.plan.counts_recognised() && !self.keeps_proofs
+    }
+
     /// Queues the walk of `chunk` on a device. It goes on for as long as the result is kept.
     pub fn order_walk(
         &self,
@@ -88,7 +93,9 @@ impl Examiner<'_> {
         chunk: &Chunk,
         reply: impl FnOnce(Option<Walked>) + Send + 'static,
     ) -> Withdrawal {
-        let setup = self.setup.get_or_init(|| walk_setup(self.plan, self.space, &self.runner.tuning).into());
+        let setup = self
+            .setup
+            .get_or_init(|| walk_setup(self.plan, self.space, &self.runner.tuning, self.recognises()).into());
         let (withdrawal, bars) = (Withdrawal::default(), chunk.bars.map(saturated));
         let (setup, ranks, withdrawn) = (Arc::clone(setup), chunk.ranks.clone(), withdrawal.flag());
         fleet.walk(device, Walk { setup, ranks, bars, withdrawn, reply: Box::new(reply) });
@@ -99,11 +106,15 @@ impl Examiner<'_> {
     pub fn examine(&self, chunk: &Chunk, walked: Option<Walked>, engines: Engines) -> (Checked, Effort) {
         let (_shift, started) = (self.runner.clock.shift(), Instant::now());
         let device_time = walked.as_ref().map(|walked| walked.time);
+        let device = walked.as_ref().map(|walked| Arc::clone(&walked.device));
         let mut found = self.findings(self.runner, chunk, walked);
         let (walk, survivors) = (started.elapsed(), found.unsettled.len() + found.unwalked.len());
         let proofs = if self.keeps_proofs { ProofSource::Proofs } else { ProofSource::Verdicts };
         let Self { plan, space, runner, .. } = *self;
-        Judge { plan, space, runner, engines, proofs }.decide_all(&mut found);
+        // A device gives only verdicts.
+        let device = device.filter(|_| plan.proves_pure_terms() && !self.keeps_proofs);
+        let device = device.and_then(|device| DeviceProver::new(runner, device));
+        Judge { plan, space, runner, engines, proofs, device }.decide_all(&mut found);
         let slow_terms = if 2 * found.slow_time > started.elapsed() { found.slow_terms } else { 0 };
         let mut checked = Checked { found, ..Checked::default() };
         if let Some(second) = self.second.filter(|second| !second.monitor.is_cancelled()) {
@@ -132,7 +143,7 @@ impl Examiner<'_> {
                 let unwalked = chunk.ranks.iter().flat_map(|ranks| ranks.pieces(REFERENCE_PIECE)).collect();
                 return Findings { unwalked, ..Findings::default() };
             }
-            runner.pool.install(|| Findings::on_cpu(plan, space, &chunk.ranks, runner))
+            runner.pool.install(|| Findings::on_cpu(plan, space, &chunk.ranks, runner, self.recognises()))
         })
     }
 
@@ -150,7 +161,8 @@ impl Examiner<'_> {
         });
         let mut again = self.findings(second, chunk, walked);
         let proofs = ProofSource::Recalled(proved);
-        Judge { plan, space, runner: second, engines: Engines::BesideWalk, proofs }.decide_all(&mut again);
+        Judge { plan, space, runner: second, engines: Engines::BesideWalk, proofs, device: None }
+            .decide_all(&mut again);
         checked.unverified = checked.found.tally.settled;
         if !agree(&checked.found.tally, &again.tally, chunk.bars, self.plan.request.champions()) {
             let by_reference =

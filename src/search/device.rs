@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::findings::Findings;
 use super::members::Unsettled;
 use super::plan::Plan;
+use super::recognition;
 use crate::compile::space::{CANDIDATE_PLACE, Rank, Ranks, Space};
 use crate::compile::word::Word;
 use crate::fleet::{WalkSetup, Walked};
@@ -28,25 +29,29 @@ fn triages(plan: &Plan, space: &Space<'_>) -> [(StopCode, Triage); 5] {
     ]
 }
 
-pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> WalkSetup {
+pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, recognises: bool) -> WalkSetup {
     let (program, grammar) = (&plan.program, space.grammar);
     let tallied = triages(plan, space).into_iter().filter(|&(_, triage)| plan.is_settled_by(triage));
     let first_context = (grammar.kinds().len() + grammar.productions().len()) as u32;
     let image_groups = space.image_groups as u32;
     let least_capacity = image_groups + 2 * program.reserve() as u32;
+    let mut tables = tables(space);
+    let first_class = if recognises { tables.len() as u32 } else { 0 };
+    tables.extend(recognises.then(recognition::table).into_iter().flatten());
     WalkSetup {
         kernel: Kernel::search(program, space),
         settings: Settings {
             space_count: wide(grammar.kind(space.candidate_kind()).count.unwrap_or(0)),
             key: wide(space.key),
             champions: plan.request.champions() as u32,
-            tallied_stops: tallied.map(|(stop_code, _)| 1 << stop_code as u32).sum(),
+            tallied_stops: tallied.map(|it| it.0).chain([StopCode::Diverges]).map(|it| 1 << it as u32).sum(),
             first_context,
             context_groups: space.context.len() as u32,
             first_expected: first_context + space.context.len() as u32,
+            first_class,
             image_groups,
-            // The image, and two groups for each of up to twice as many choices.
-            idle_groups: 5 * image_groups,
+            // The image, two groups for each of up to twice as many choices, and the classes of S terms.
+            idle_groups: 6 * image_groups,
             start_place: space.start_place() as u32,
             fuel: program.walk_fuel().0 as u32,
             max_size: space.max_size(program).0 as u32,
@@ -55,7 +60,7 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning) -> Wal
             ..bytemuck::Zeroable::zeroed()
         },
         templates: program.templates().to_vec(),
-        tables: tables(space),
+        tables,
         least_capacity,
         capacity: least_capacity + tuning.walk_tape_groups,
         most_words: program.hard_limit_words() as u32,
@@ -111,6 +116,7 @@ impl Findings {
         let (mut found, count) = (decoder.found, |tally: layout::Tally| walked.tallies[tally as usize]);
         found.steps = count(layout::Tally::Steps);
         found.tally.unknown = count(layout::Tally::Stopped);
+        found.tally.diverges = count(layout::Tally::Diverges);
         found.tally.rejected = count(layout::Tally::Rejected);
         for (bit_length, &count) in walked.tallies[layout::Tally::Halted as usize..].iter().enumerate() {
             found.tally.count_halted(bit_length, count);

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::members::Unsettled;
 use super::plan::Plan;
 use super::proofs::Proved;
+use super::recognition;
 use super::request::Listed;
 use super::tally::{Tally, Verdict};
 use crate::batch::Runner;
@@ -62,7 +63,13 @@ pub(super) fn verdict(class: &Class) -> Verdict {
 
 impl Findings {
     /// Walks `ranks` on the threads of the current pool.
-    pub fn on_cpu(plan: &Plan, space: &Space<'_>, ranks: &[Ranks], runner: &Runner) -> Self {
+    pub fn on_cpu(
+        plan: &Plan,
+        space: &Space<'_>,
+        ranks: &[Ranks],
+        runner: &Runner,
+        recognises: bool,
+    ) -> Self {
         let champions = plan.request.champions();
         let pieces = pieces(ranks, PIECES_A_THREAD * rayon::current_num_threads() as u64, u64::MAX);
         let walk = |walker: &mut Walker<'_>, piece| {
@@ -81,6 +88,8 @@ impl Findings {
                         }
                         found.steps =
                             found.steps.saturating_add(class.steps.0.saturating_mul(class.ranks.count));
+                    } else if recognises && recognition::is_endless(unranker.image()) {
+                        found.tally.count(class.ranks, Verdict::Diverges, champions);
                     } else {
                         found.unsettled.push(Unsettled { class, sketch: unranker.sketch() });
                     }

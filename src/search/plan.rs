@@ -29,7 +29,7 @@ pub(super) struct Plan {
     pub program: Program,
     pub goals: Vec<Goal>,
     grammar: Grammar,
-    dialect: Dialect,
+    pub dialect: Dialect,
 }
 
 impl Plan {

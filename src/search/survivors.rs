@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use super::device_proofs::DeviceProver;
 use super::findings::{self, Findings};
 use super::members::{MEMBERS_A_PIECE, Members, Unsettled, join};
 use super::plan::Plan;
@@ -49,6 +50,8 @@ pub(super) struct Judge<'a> {
     pub runner: &'a Runner,
     pub engines: Engines,
     pub proofs: ProofSource<'a>,
+    /// It tries the classes before the CPU does.
+    pub device: Option<DeviceProver<'a>>,
 }
 
 impl Candidate<'_> {
@@ -80,7 +83,7 @@ impl Judge<'_> {
         self.runner.pool.install(|| join(&mut classes));
         for classes in classes.chunks(BATCH).take_while(|_| !self.is_cancelled()) {
             let (open, whole): (Vec<_>, Vec<_>) = classes.iter().partition(|class| self.needs_members(class));
-            let prover = || self.runner.provers.lend();
+            let (whole, prover) = (self.try_on_device(whole, found), || self.runner.provers.lend());
             let candidates = self.each(&whole, prover, |prover, class, candidates| {
                 candidates.push(self.proved(prover, self.class(class)));
             });
@@ -93,6 +96,35 @@ impl Judge<'_> {
         }
         found.tally.matches.truncate(plan.request.most_matches());
         found.proved.sort_by_key(|proved| proved.ranks);
+    }
+
+    /// Counts the classes that the device proves, and returns the others.
+    fn try_on_device<'c>(&self, classes: Vec<&'c Unsettled>, found: &mut Findings) -> Vec<&'c Unsettled> {
+        let Some(device) = &self.device else { return classes };
+        let terms = self.each(
+            &classes,
+            || (),
+            |(), class, terms| {
+                let Candidate { term, provable, .. } = self.class(class);
+                terms.push(device.listing.term(&term).filter(|_| provable));
+            },
+        );
+        let (mut left, mut wanted) = (Vec::new(), Vec::new());
+        for (class, is_proved) in classes.into_iter().zip(device.prove(&terms)) {
+            if is_proved {
+                found.tally.count(class.class.ranks, Verdict::Diverges, 0);
+                found.finished_on_gpu += class.class.ranks.count;
+                wanted.extend(
+                    self.plan
+                        .is_listed(Verdict::Diverges)
+                        .then(|| (Members::of(class), Verdict::Diverges, None)),
+                );
+            } else {
+                left.push(class);
+            }
+        }
+        self.write_out(&wanted, found);
+        left
     }
 
     fn decide_members(&self, split: &[Split<'_>], found: &mut Findings) {

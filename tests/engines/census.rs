@@ -2,7 +2,8 @@
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
-use warpler::Backend;
+use warpler::search::{Domain, Listed, Request, Sample, Search};
+use warpler::{Backend, Options, Runner, Steps};
 
 use crate::Suite;
 
@@ -19,6 +20,42 @@ pub fn add(suite: &mut Suite) {
     suite.everywhere("shortest_programs", shortest_programs);
     suite.machines("counts_pass_32_bits", counts_pass_32_bits);
     suite.gpu("searches_agree", searches_agree);
+    suite.gpu("the_device_proves_what_the_cpu_does", the_device_proves_what_the_cpu_does);
+    suite.machines("the_automaton_decides_s_terms", the_automaton_decides_s_terms);
+}
+
+/// With so little fuel no class survives to a run, so all that the device finishes of them it has proved.
+fn the_device_proves_what_the_cpu_does() {
+    let rules = "Y f = f (Y f)\nL = L\nV a b c d = d (a c) (b b) a\nM x = x x\nK x y = y x";
+    let domains = [("SK", 8, ""), ("BCKW", 5, ""), ("SWIx", 5, ""), ("YLVMKx", 4, rules), ("SK", 30, "")];
+    for (basis, size, rules) in domains {
+        let mut request = Request::census(Domain::combinators(basis), size..=size);
+        (request.rules, request.fuel) = (rules.parse().unwrap(), Steps(50));
+        request.sample = (size == 30).then(|| Sample::new(600, 1));
+        request.list = Some(Listed::Diverges);
+        let [(expected, _), (found, stats)] = [Backend::Cpu, Backend::Gpu].map(|backend| {
+            let (mut search, mut options) = (Search::new(request.clone()).unwrap(), Options::default());
+            options.backend = backend;
+            let stats = search.run(&Runner::new(options).unwrap()).unwrap();
+            (search.results().tallies().next().unwrap().1.clone(), stats)
+        });
+        assert_eq!(found, expected, "{basis}");
+        let proved = stats.finished_on_gpu - found.halted;
+        assert!(
+            found.diverges > 20 && proved * 10 > found.diverges * 8,
+            "{basis}: {proved} of {}",
+            found.diverges
+        );
+    }
+}
+
+fn the_automaton_decides_s_terms(backend: Backend) {
+    let last = if backend == Backend::Gpu { 10 } else { 12 };
+    let rows = search(backend, &format!("--basis=S,--size=1..{last}"));
+    assert_eq!(rows.len(), last);
+    for (row, expected) in rows.iter().zip(published(include_str!("../data/s-census.tsv"))) {
+        assert_eq!(["size", "total", "halted", "diverges"].map(|field| row[field].to_string()), expected[..]);
+    }
 }
 
 /// The JSON rows of a search. Its arguments are separated by commas.

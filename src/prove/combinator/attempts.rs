@@ -1,12 +1,30 @@
 //! The flow analyses that are tried, in order. Each proves some terms that the others cannot.
 
 use super::flow::Budget;
-use super::sorters::Precision;
+
+/// How much of a term decides its family.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Precision {
+    /// A subterm of up to so many leaves is always told from all others.
+    pub whole: u32,
+    /// Of the rest, only what lies within so many levels of the root counts.
+    pub depth: usize,
+    /// The levels that it takes to enter an argument. A function takes one.
+    pub stride: usize,
+}
+
+impl Precision {
+    pub const DEEPEST: usize = 8;
+
+    pub const EXACT: Self = Self { whole: u32::MAX, depth: 0, stride: 1 };
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Sorting {
     ByOutline,
     ByValue,
+    /// By value, and then as [`Strict`](super::strict::Strict) does.
+    Strict,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -25,20 +43,26 @@ const fn exact(tasks: u32) -> Attempt {
     Attempt { sorting: Sorting::ByValue, precision: Precision::EXACT, budget: Budget(tasks) }
 }
 
-/// For each distinct needed part of a term.
-pub(super) const QUICK: [Attempt; 8] = [
-    attempt(Sorting::ByOutline, (6, 8, 2), 2000),
-    attempt(Sorting::ByOutline, (1, 3, 1), 2000),
+/// For a search's terms as they are written. The shader sorts by outline, with a stride of 1 or 2.
+pub(crate) const ON_DEVICE: [Attempt; 3] = [
+    attempt(Sorting::ByOutline, (6, 8, 2), 1000),
     attempt(Sorting::ByOutline, (1, 8, 1), 8000),
-    attempt(Sorting::ByValue, (6, 5, 1), 3000),
+    attempt(Sorting::ByOutline, (1, 3, 1), 1000),
+];
+
+/// For each distinct needed part of a term.
+pub(super) const QUICK: [Attempt; 10] = [
+    ON_DEVICE[0],
+    ON_DEVICE[2],
+    ON_DEVICE[1],
+    attempt(Sorting::Strict, (1, 5, 1), 4000),
     attempt(Sorting::ByOutline, (6, 2, 1), 8000),
+    attempt(Sorting::ByValue, (6, 5, 1), 3000),
+    attempt(Sorting::Strict, (5, 4, 8), 8000),
     exact(4000),
     attempt(Sorting::ByOutline, (6, 4, 8), 30_000),
     attempt(Sorting::ByOutline, (6, 8, 1), 50_000),
 ];
-
-/// For the term as it is written. A device makes the same one.
-pub(crate) const ON_DEVICE: Attempt = QUICK[0];
 
 /// Coarse ones first, and then all again with more patience.
 pub(super) fn slow() -> impl Iterator<Item = Attempt> {
@@ -47,7 +71,7 @@ pub(super) fn slow() -> impl Iterator<Item = Attempt> {
     [40_000, 400_000].into_iter().flat_map(|tasks| {
         let merging = SHAPES.into_iter().flat_map(move |(depth, stride)| {
             [12, 6, 20, 1].into_iter().flat_map(move |whole| {
-                [Sorting::ByOutline, Sorting::ByValue]
+                [Sorting::Strict, Sorting::ByOutline, Sorting::ByValue]
                     .map(|sorting| attempt(sorting, (whole, depth, stride), tasks))
             })
         });

@@ -10,6 +10,8 @@
 //! every way in which it has been put together. A real evaluation that ends is a finite tree of these
 //! rules, and by induction on it each of its results is found. So a term for which none is found
 //! diverges. How a [`Sorter`] makes the families affects what can be proved, but never soundness.
+//!
+//! Twin of `shaders/flow.wgsl`.
 
 use std::collections::hash_map::Entry;
 

@@ -5,27 +5,36 @@
 
 mod attempts;
 mod flow;
+mod listing;
 mod lists;
+mod outline;
 mod rulebook;
 mod s_terms;
 mod simplifier;
 mod size;
-mod sorters;
 mod store;
+mod strict;
 mod table;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use std::sync::Arc;
 
-use attempts::{Attempt, Sorting};
+use attempts::Sorting;
+pub(crate) use attempts::{Attempt, ON_DEVICE};
 use flow::{Family, Flow};
+pub(crate) use listing::{ADDRESS_BITS, Listed, Listing, MOST_PARTS};
+pub(crate) use outline::KEY_MASK;
+use outline::Outlines;
+pub(crate) use rulebook::Symbol;
 use rulebook::{Body, Rulebook};
 use rustc_hash::FxHashMap;
-use s_terms::Class;
+pub(crate) use s_terms::{CLASSES, Class};
 use simplifier::{Simplifier, Simplifying};
-use sorters::{Outlines, Values};
 use store::{Head, TermId};
+use strict::Strict;
+use values::Values;
 
 use super::Settlement;
 use crate::certificate::{End, Move, Path, Proof, Table, Turn};
@@ -156,9 +165,9 @@ impl Knowledge {
         attempts.into_iter().find(|&attempt| self.analyse(&body, attempt).is_some()).map(Reason::Flow)
     }
 
+    /// A small term gets the attempts that a device makes, so that both prove the same.
     fn as_written(&mut self, term: &Term, body: &Body) -> Option<Family> {
-        let attempts =
-            if term.size() > LARGEST_SIMPLIFIED { &attempts::QUICK[..] } else { &[attempts::ON_DEVICE] };
+        let attempts = if term.size() > LARGEST_SIMPLIFIED { &attempts::QUICK[..] } else { &ON_DEVICE };
         attempts.iter().find_map(|&attempt| self.analyse(body, attempt))
     }
 
@@ -171,6 +180,10 @@ impl Knowledge {
             Sorting::ByValue => {
                 let terms = Simplifying(&mut self.simplifier, &self.book);
                 self.flow.prove(question, term, &mut self.values.sorter(terms, precision), budget)
+            }
+            Sorting::Strict => {
+                let sorter = self.values.sorter(Simplifying(&mut self.simplifier, &self.book), precision);
+                self.flow.prove(question, term, &mut Strict::new(&self.book, term, sorter, budget)?, budget)
             }
         }
     }

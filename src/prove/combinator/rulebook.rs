@@ -43,29 +43,36 @@ pub(crate) struct Rulebook {
     rules: Vec<Rule>,
 }
 
-/// The right side, in which a backtick applies.
-fn built_in(combinator: Builtin) -> crate::term::Rule {
-    let body = match combinator {
-        Builtin::B => "`x`yz",
-        Builtin::C => "``xzy",
-        Builtin::K | Builtin::I => "x",
-        Builtin::W => "``xyy",
-        Builtin::S => "``xz`yz",
+/// Its applications are in the order in which a reduction needs them.
+fn built_in(combinator: Builtin) -> Rule {
+    let ([x, y, z], [first, second]) = ([0, 1, 2].map(Operand::Parameter), [0, 1].map(Operand::Pair));
+    let pairs = match combinator {
+        // B x y z -> x (y z)
+        Builtin::B => vec![[y, z], [x, first]],
+        // C x y z -> x z y
+        Builtin::C => vec![[x, z], [first, y]],
+        // K x y -> x, and I x -> x
+        Builtin::K | Builtin::I => Vec::new(),
+        // W x y -> x y y
+        Builtin::W => vec![[x, y], [first, y]],
+        // S x y z -> x z (y z)
+        Builtin::S => vec![[x, z], [y, z], [first, second]],
     };
-    crate::term::Rule::spelt(combinator.name(), &"xyz"[..combinator.arity()], body)
+    let root = (pairs.len() as u32).checked_sub(1).map_or(x, Operand::Pair);
+    Rule { leaf: Node::builtin(combinator), arity: combinator.arity() as u32, body: Body { pairs, root } }
 }
 
 impl Rulebook {
     pub fn new(source: &Rules) -> Self {
-        let built_in = Builtin::ALL.map(built_in);
-        let all = || built_in.iter().chain(&source.0);
-        let passing_on =
-            |leaf, arity| Rule { leaf, arity, body: Body { pairs: Vec::new(), root: Operand::Parameter(0) } };
-        let heads = all().map(|rule| passing_on(Node::combinator(rule.name), rule.parameters.len() as u32));
+        let like_i = |leaf, arity| Rule { leaf, arity, ..built_in(Builtin::I) };
+        // A body may name any rule, so the bodies come second.
+        let own =
+            source.0.iter().map(|rule| like_i(Node::combinator(rule.name), rule.parameters.len() as u32));
         // What the other effects do depends on more than the term.
-        let outputs = [false, true].map(|bit| passing_on(Node::effect(Effect::Output(bit)), 1));
-        let mut book = Self { source: source.clone(), rules: heads.chain(outputs).collect() };
-        for (nth, rule) in all().enumerate() {
+        let outputs = [false, true].map(|bit| like_i(Node::effect(Effect::Output(bit)), 1));
+        let rules = Builtin::ALL.map(built_in).into_iter().chain(own).chain(outputs).collect();
+        let mut book = Self { source: source.clone(), rules };
+        for (nth, rule) in (Builtin::ALL.len()..).zip(&source.0) {
             book.rules[nth].body = Body::of(&rule.body, |leaf| {
                 let place = rule.parameters.iter().position(|&name| Node::variable(name) == leaf);
                 place.map_or(Operand::Leaf(book.symbol(leaf)), |place| Operand::Parameter(place as u32))

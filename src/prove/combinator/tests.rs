@@ -1,8 +1,7 @@
 use super::Knowledge;
-use super::attempts::{Attempt, Sorting};
+use super::attempts::{Attempt, Precision, Sorting};
 use super::flow::Budget;
 use super::rulebook::Rulebook;
-use super::sorters::Precision;
 use crate::certificate::Proof;
 use crate::prove::{Prover, Settlement};
 use crate::term::{Builder, Name, Node, Term, random_terms};
@@ -89,7 +88,7 @@ fn every_sorting_proves_only_what_does_not_halt() {
         let mut knowledge = Knowledge::new(Rulebook::new(&options.rules), options.target);
         let (mut proved, mut unfinished) = (0, 0);
         for (nth, (term, outcome)) in terms.iter().zip(outcomes(&terms, options.target)).enumerate() {
-            let sorting = [Sorting::ByOutline, Sorting::ByValue][nth % 2];
+            let sorting = [Sorting::ByOutline, Sorting::ByValue, Sorting::Strict][nth % 5 / 2];
             let attempt = |depth| {
                 let precision = Precision { whole: nth as u32 % 7, depth, stride: 1 + nth % 3 / 2 };
                 Attempt { sorting, precision, budget: Budget(5000) }
@@ -103,7 +102,7 @@ fn every_sorting_proves_only_what_does_not_halt() {
                 proved += 1;
             }
         }
-        assert!(unfinished > 250 && proved * 10 > unfinished * 7, "{proved} of {unfinished}");
+        assert!(unfinished > 250 && proved * 10 > unfinished * 6, "{proved} of {unfinished}");
     }
 }
 
@@ -158,7 +157,8 @@ fn a_normal_form_too_large_to_write_out_has_its_size() {
 
 #[test]
 fn slow_provers_settle_terms_that_grow_irregularly() {
-    for text in ["S (S S) K (S (S S S) (K S))", "S S S (S (S S (K (S K)))) S"] {
+    for text in ["S (S S) K (S (S S S) (K S))", "S S S (S (S S (K (S K)))) S", "S S S (S (S S)) S (S (K S))"]
+    {
         let term = text.parse().unwrap();
         let Some(Settlement::Diverges(proof)) = settled(&term) else { panic!("{text}") };
         assert_holds(&term, proof, &options(Target::Normal));

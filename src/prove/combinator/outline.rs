@@ -1,0 +1,71 @@
+//! Sorts terms into families by how they are written. Twin of `shaders/outline.wgsl`.
+
+use rustc_hash::FxHashMap;
+
+use super::attempts::Precision;
+use super::flow::Family;
+use super::rulebook::{Build, Symbol};
+
+/// A shader has only these bits to tell families apart.
+pub(crate) const KEY_MASK: u32 = (1 << 30) - 1;
+
+/// A hash of a term cut off at each depth. A collision only merges two families.
+#[derive(Clone, Copy)]
+struct Outline {
+    /// It saturates.
+    leaves: u32,
+    hashes: [u32; Precision::DEEPEST + 1],
+}
+
+#[derive(Default)]
+pub(super) struct Outlines {
+    known: Vec<Outline>,
+    families: FxHashMap<u32, Family>,
+}
+
+pub(super) struct ByOutline<'a>(&'a mut Outlines, Precision);
+
+fn mixed(function: u32, argument: u32) -> u32 {
+    let bits = (function ^ 0x9e37_79b9).wrapping_mul(0x85eb_ca6b).rotate_left(15) ^ argument;
+    let bits = (bits ^ bits >> 13).wrapping_mul(0xc2b2_ae35);
+    bits ^ bits >> 16
+}
+
+impl Outlines {
+    pub fn sorter(&mut self, precision: Precision) -> ByOutline<'_> {
+        self.known.clear();
+        self.families.clear();
+        self.families.shrink_to(1 << 10);
+        ByOutline(self, precision)
+    }
+}
+
+impl ByOutline<'_> {
+    fn family(&mut self, outline: Outline) -> Family {
+        let Self(Outlines { known, families }, precision) = self;
+        *families.entry(outline.hashes[precision.depth] & KEY_MASK).or_insert_with(|| {
+            known.push(outline);
+            Family(known.len() as u32 - 1)
+        })
+    }
+}
+
+impl Build for ByOutline<'_> {
+    type Part = Family;
+
+    fn leaf(&mut self, symbol: Symbol) -> Family {
+        self.family(Outline { leaves: 1, hashes: [symbol.0 + 1; _] })
+    }
+
+    fn apply(&mut self, function: Family, argument: Family) -> Family {
+        let ([function, argument], Precision { whole, stride, .. }) =
+            ([function, argument].map(|side| &self.0.known[side.index()]), self.1);
+        let leaves = function.leaves.saturating_add(argument.leaves);
+        let hashes = std::array::from_fn(|depth| match depth {
+            _ if leaves <= whole => mixed(function.hashes[0], argument.hashes[0]),
+            0 => 0,
+            _ => mixed(function.hashes[depth - 1], argument.hashes[depth.saturating_sub(stride)]),
+        });
+        self.family(Outline { leaves, hashes })
+    }
+}

@@ -1,0 +1,196 @@
+//! Families for a term that diverges because nothing in it drops an argument.
+//!
+//! A first analysis pretends that arguments are evaluated before they are passed. That is unsound, but it
+//! stops at the first part that never ends, and so meets few terms. Its families are then kept, and all
+//! other terms go into two more: those with such a part, and the rest.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::flow::{Budget, Family, Sorter};
+use super::rulebook::{Body, Build, Rulebook, Symbol};
+use crate::term::Builtin;
+
+/// A combinator, and the arguments that it has.
+type Form = (Symbol, Vec<Family>);
+
+/// What is evaluated: an application, or with `None` the whole term.
+type Subject = Option<(Family, Family)>;
+
+#[derive(Default)]
+struct Facts {
+    forms: Vec<Form>,
+    /// What must be evaluated again when it gets another form.
+    readers: Vec<Subject>,
+}
+
+struct Eager<'a, S> {
+    book: &'a Rulebook,
+    sorter: S,
+    facts: Vec<Facts>,
+    leaves: FxHashMap<Symbol, Family>,
+    applications: FxHashMap<(Family, Family), Family>,
+    pending: VecDeque<Subject>,
+    subject: Subject,
+    /// Whether the body being built has met a part without a form.
+    is_blocked: bool,
+    work: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    Kept(Family),
+    Endless,
+    Other,
+}
+
+pub(super) struct Strict {
+    leaves: FxHashMap<Symbol, Family>,
+    applications: FxHashMap<(Family, Family), Kind>,
+    /// For a family that gives only `K x`, that `x`.
+    constants: FxHashMap<Family, Family>,
+    kinds: Vec<Kind>,
+    families: FxHashMap<Kind, Family>,
+}
+
+impl Strict {
+    /// `None` if even the first analysis finds that `term` may halt, or spends its budget.
+    pub fn new(book: &Rulebook, term: &Body, sorter: impl Sorter, budget: Budget) -> Option<Self> {
+        let (facts, leaves, applications, pending) =
+            (Vec::new(), <_>::default(), <_>::default(), [None].into());
+        let mut eager = Eager {
+            book,
+            sorter,
+            facts,
+            leaves,
+            applications,
+            pending,
+            subject: None,
+            is_blocked: false,
+            work: 0,
+        };
+        while let Some(subject) = eager.pending.pop_front() {
+            eager.subject = subject;
+            match subject {
+                Some(sides) => eager.evaluate(sides)?,
+                None if eager.instantiate(term, Vec::new()).is_some() => return None,
+                None => {}
+            }
+            (eager.work <= budget.0 as usize).then_some(())?;
+        }
+        let Eager { facts, leaves, applications, .. } = eager;
+        let kind =
+            |it: Family| if facts[it.index()].forms.is_empty() { Kind::Endless } else { Kind::Kept(it) };
+        let constant = |(family, facts): (Family, &Facts)| match &facts.forms[..] {
+            [(head, given)] if *head == Rulebook::built_in(Builtin::K) => Some((family, *given.first()?)),
+            _ => None,
+        };
+        Some(Self {
+            leaves,
+            applications: applications.into_iter().map(|(sides, family)| (sides, kind(family))).collect(),
+            constants: (0..).map(Family).zip(&facts).filter_map(constant).collect(),
+            kinds: Vec::new(),
+            families: FxHashMap::default(),
+        })
+    }
+
+    fn family(&mut self, kind: Kind) -> Family {
+        *self.families.entry(kind).or_insert_with(|| {
+            self.kinds.push(kind);
+            Family(self.kinds.len() as u32 - 1)
+        })
+    }
+}
+
+impl Build for Strict {
+    type Part = Family;
+
+    fn leaf(&mut self, symbol: Symbol) -> Family {
+        self.family(self.leaves.get(&symbol).map_or(Kind::Other, |&family| Kind::Kept(family)))
+    }
+
+    fn apply(&mut self, function: Family, argument: Family) -> Family {
+        let sides = [function, argument].map(|side| self.kinds[side.index()]);
+        let kind = match sides {
+            [Kind::Kept(left), Kind::Kept(right)]
+                if let Some(&kind) = self.applications.get(&(left, right)) =>
+            {
+                kind
+            }
+            [Kind::Kept(left), _] if let Some(&kept) = self.constants.get(&left) => Kind::Kept(kept),
+            _ if sides.contains(&Kind::Endless) => Kind::Endless,
+            _ => Kind::Other,
+        };
+        self.family(kind)
+    }
+}
+
+impl<S: Sorter> Eager<'_, S> {
+    /// `None` at a leaf that is not a combinator with parameters.
+    fn evaluate(&mut self, (function, argument): (Family, Family)) -> Option<()> {
+        let into = self.applications[&(function, argument)];
+        for (head, mut given) in self.read(function).to_vec() {
+            let rule = self.book.rule(head).filter(|rule| rule.arity > 0)?;
+            given.push(argument);
+            if given.len() < rule.arity as usize {
+                self.give(into, (head, given));
+            } else if let Some(reduct) = self.instantiate(&rule.body, given) {
+                self.read(reduct).to_vec().into_iter().for_each(|form| self.give(into, form));
+            }
+        }
+        Some(())
+    }
+
+    /// The family of a body, if each of its parts has a form so far.
+    fn instantiate(&mut self, body: &Body, given: Vec<Family>) -> Option<Family> {
+        (self.is_blocked, self.work) = (false, self.work + body.pairs.len());
+        body.build(self, &mut given.into_iter().map(Some).collect())
+    }
+
+    fn facts(&mut self, family: Family) -> &mut Facts {
+        self.facts.resize_with(self.facts.len().max(family.index() + 1), Facts::default);
+        &mut self.facts[family.index()]
+    }
+
+    fn read(&mut self, family: Family) -> &[Form] {
+        let subject = self.subject;
+        let Facts { forms, readers } = &mut self.facts[family.index()];
+        readers.extend((!readers.contains(&subject)).then_some(subject));
+        self.work += 1 + readers.len() / 16;
+        forms
+    }
+
+    fn give(&mut self, family: Family, form: Form) {
+        self.work += 1 + self.facts(family).forms.len() / 8;
+        let Facts { forms, readers } = &mut self.facts[family.index()];
+        if !forms.contains(&form) {
+            forms.push(form);
+            self.work += readers.len();
+            self.pending.extend(readers.drain(..));
+        }
+    }
+}
+
+impl<S: Sorter> Build for Eager<'_, S> {
+    type Part = Option<Family>;
+
+    fn leaf(&mut self, symbol: Symbol) -> Option<Family> {
+        let family = *self.leaves.entry(symbol).or_insert_with(|| self.sorter.leaf(symbol));
+        self.give(family, (symbol, Vec::new()));
+        Some(family)
+    }
+
+    fn apply(&mut self, function: Option<Family>, argument: Option<Family>) -> Option<Family> {
+        let sides = function.zip(argument).filter(|_| !self.is_blocked)?;
+        let family = *self.applications.entry(sides).or_insert_with(|| {
+            self.pending.push_back(Some(sides));
+            self.sorter.apply(sides.0, sides.1)
+        });
+        self.is_blocked = self.facts(family).forms.is_empty();
+        if self.is_blocked {
+            self.read(family);
+        }
+        (!self.is_blocked).then_some(family)
+    }
+}
