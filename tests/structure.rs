@@ -9,6 +9,7 @@ const BINARY: &str = "src/bin/warpler";
 /// The Rust files below `folder`, but for those that hold only tests.
 fn files(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths = paths.filter(|path| !path.ends_with("tests"));
     let below = paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] });
     below
         .filter(|path| path.extension().is_some_and(|it| it == "rs") && !path.ends_with("tests.rs"))
