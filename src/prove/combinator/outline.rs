@@ -58,14 +58,17 @@ impl Build for ByOutline<'_> {
     }
 
     fn apply(&mut self, function: Family, argument: Family) -> Family {
-        let ([function, argument], Precision { whole, stride, .. }) =
+        let ([function, argument], Precision { whole, depth, stride }) =
             ([function, argument].map(|side| &self.0.known[side.index()]), self.1);
         let leaves = function.leaves.saturating_add(argument.leaves);
-        let hashes = std::array::from_fn(|depth| match depth {
-            _ if leaves <= whole => mixed(function.hashes[0], argument.hashes[0]),
-            0 => 0,
-            _ => mixed(function.hashes[depth - 1], argument.hashes[depth.saturating_sub(stride)]),
-        });
+        let mut hashes = [0; _];
+        if leaves <= whole {
+            hashes.fill(mixed(function.hashes[0], argument.hashes[0]));
+        } else {
+            for (depth, hash) in hashes.iter_mut().enumerate().take(depth + 1).skip(1) {
+                *hash = mixed(function.hashes[depth - 1], argument.hashes[depth.saturating_sub(stride)]);
+            }
+        }
         self.family(Outline { leaves, hashes })
     }
 }
