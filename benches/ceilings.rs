@@ -25,7 +25,7 @@ const PATIENCE: Duration = Duration::from_secs(100);
 const FOREIGN: [&str; 5] = ["wgpu", "naga", "ash::", "gpu_allocator", "spirv"];
 
 /// Each with a job that only starts the same kernels.
-const JOBS: [(&str, &str, &str); 6] = [
+const JOBS: [(&str, &str, &str); 7] = [
     ("500,000 BCKW terms", "run batch.cl --fuel 1000 --no-result", "run -e K --no-result"),
     ("the same with results", "run batch.cl --fuel 1000 --max-size 1000", "run -e K"),
     ("Collatz lengths to 50,000", "run collatz.core --inputs 1..50000", "run collatz.core --inputs 1"),
@@ -34,6 +34,7 @@ const JOBS: [(&str, &str, &str); 6] = [
         "search --basis lambda --size 35 --fuel 10k",
         "search --basis lambda --size 4",
     ),
+    ("SK census of 10 leaves", "search --basis SK --size 10 --fuel 10k", "search --basis W --size 3"),
     (
         "1000 x 1000 BCKW terms",
         "run a.cl --apply-to b.cl --fuel 1000 --no-result",

@@ -154,7 +154,7 @@ impl Grammar {
     }
 
     /// The leaves that it was given. A lambda grammar makes its own.
-    pub(super) fn given_leaves(&self) -> &[Word] {
+    pub fn given_leaves(&self) -> &[Word] {
         &self.given_leaves
     }
 

@@ -28,7 +28,7 @@ pub(super) struct Plan {
     pub options: Options,
     pub program: Program,
     pub goals: Vec<Goal>,
-    grammar: Grammar,
+    pub grammar: Grammar,
     pub dialect: Dialect,
 }
 

@@ -17,6 +17,12 @@ impl Plan {
         }
     }
 
+    /// Whether every term is one of the automaton's, which decides a term sooner than an analysis does a class.
+    pub(super) fn has_only_s_terms(&self) -> bool {
+        let leaves = [Word::builtin(Builtin::S)];
+        self.proves_pure_terms() && self.grammar.given_leaves() == leaves
+    }
+
     /// Whether the walk itself may count such a term, if no proof is to be kept.
     pub(super) fn counts_recognised(&self) -> bool {
         self.proves_pure_terms() && self.request.list != Some(Listed::Diverges)

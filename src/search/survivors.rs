@@ -212,7 +212,9 @@ impl Judge<'_> {
     /// A hole may hold bound variables, so no free variable can stand for it in a lambda term.
     fn needs_members(&self, Unsettled { class, sketch }: &Unsettled) -> bool {
         let (verdict, provable) = self.known(class);
-        self.plan.language().has_binders() && (provable || verdict.is_none()) && sketch.has_holes()
+        (self.plan.language().has_binders() || self.plan.has_only_s_terms())
+            && (provable || verdict.is_none())
+            && sketch.has_holes()
     }
 
     /// Proofs are far quicker than runs that never end, and no term that halts has one.

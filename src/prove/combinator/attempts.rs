@@ -50,18 +50,19 @@ pub(crate) const ON_DEVICE: [Attempt; 3] = [
     attempt(Sorting::ByOutline, (1, 3, 1), 1000),
 ];
 
-/// For each distinct needed part of a term.
-pub(super) const QUICK: [Attempt; 10] = [
+/// For each distinct needed part of a term, by the proofs that each finds in its time.
+pub(super) const QUICK: [Attempt; 11] = [
     ON_DEVICE[0],
     ON_DEVICE[2],
     ON_DEVICE[1],
-    attempt(Sorting::Strict, (1, 5, 1), 4000),
-    attempt(Sorting::ByOutline, (6, 2, 1), 8000),
-    attempt(Sorting::ByValue, (6, 5, 1), 3000),
-    attempt(Sorting::Strict, (5, 4, 8), 8000),
-    exact(4000),
-    attempt(Sorting::ByOutline, (6, 4, 8), 30_000),
-    attempt(Sorting::ByOutline, (6, 8, 1), 50_000),
+    attempt(Sorting::Strict, (12, 4, 2), 1500),
+    attempt(Sorting::ByValue, (5, 4, 1), 1500),
+    attempt(Sorting::ByOutline, (12, 2, 1), 6000),
+    attempt(Sorting::Strict, (12, 2, 1), 6000),
+    attempt(Sorting::ByOutline, (12, 5, 1), 6000),
+    attempt(Sorting::Strict, (5, 4, 8), 6000),
+    exact(2000),
+    attempt(Sorting::ByOutline, (5, 8, 1), 25_000),
 ];
 
 /// Coarse ones first, and then all again with more patience.

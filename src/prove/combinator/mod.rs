@@ -40,7 +40,7 @@ use super::Settlement;
 use crate::certificate::{End, Move, Path, Proof, Table, Turn};
 use crate::monitor::Monitor;
 use crate::options::Target;
-use crate::term::{Name, Node, Rules, Size, Term};
+use crate::term::{Builtin, Name, Node, Rules, Size, Term};
 
 /// A larger term is analysed as it is written.
 const LARGEST_SIMPLIFIED: Size = Size(512);
@@ -167,6 +167,13 @@ impl Knowledge {
 
     /// A small term gets the attempts that a device makes, so that both prove the same.
     fn as_written(&mut self, term: &Term, body: &Body) -> Option<Family> {
+        // The automaton has already said all that can be said.
+        if self.target == Target::Normal
+            && body.has_only(Rulebook::built_in(Builtin::S))
+            && term.size() <= LARGEST_SIMPLIFIED
+        {
+            return None;
+        }
         let attempts = if term.size() > LARGEST_SIMPLIFIED { &attempts::QUICK[..] } else { &ON_DEVICE };
         attempts.iter().find_map(|&attempt| self.analyse(body, attempt))
     }

@@ -119,6 +119,11 @@ impl Body {
         Self { pairs: pairs.collect(), root: operand(term.root()) }
     }
 
+    pub fn has_only(&self, symbol: Symbol) -> bool {
+        let mut operands = self.pairs.iter().flatten().chain([&self.root]);
+        operands.all(|&operand| matches!(operand, Operand::Pair(_)) || operand == Operand::Leaf(symbol))
+    }
+
     /// Builds it from the leaves up. `parts` has the arguments, and gets each application.
     #[inline]
     pub fn build<B: Build>(&self, builder: &mut B, parts: &mut Vec<B::Part>) -> B::Part {
