@@ -6,7 +6,8 @@ mod combinator;
 mod lambda;
 
 pub(crate) use combinator::{
-    ADDRESS_BITS, Attempt, CLASSES, Class as SClass, KEY_MASK, Listed, Listing, MOST_PARTS, ON_DEVICE, Symbol,
+    ADDRESS_BITS, Attempt, CLASSES, Class as SClass, KEY_MASK, Listed, Listing, MOST_PARTS, ON_DEVICE, Order,
+    Symbol,
 };
 
 use crate::certificate::Proof;
@@ -36,8 +37,12 @@ pub(crate) struct Prover {
 impl Prover {
     /// Whether `term` certainly never reaches the options' target, whatever its opaque parts are.
     pub fn diverges(&mut self, term: &Term, options: &Options) -> bool {
+        self.diverges_in_order(term, options, Order::Usual)
+    }
+
+    pub fn diverges_in_order(&mut self, term: &Term, options: &Options, order: Order) -> bool {
         match term.language() {
-            Language::Combinators => self.combinators.diverges(term, &options.rules, options.target),
+            Language::Combinators => self.combinators.diverges(term, &options.rules, options.target, order),
             Language::Core => false,
             Language::Lambda => self.lambda.diverges(term, options.target),
         }

@@ -16,6 +16,7 @@ use crate::compile::space::{Ranks, Space};
 use crate::fleet::{Fleet, Walk, WalkSetup, Walked, Withdrawal};
 use crate::gpu::layout::saturated;
 use crate::options::Backend;
+use crate::prove::Order;
 
 /// The reference walks only to learn the order of the terms, so many at a time.
 const REFERENCE_PIECE: u64 = 16;
@@ -109,11 +110,12 @@ impl Examiner<'_> {
         let device = walked.as_ref().map(|walked| Arc::clone(&walked.device));
         let mut found = self.findings(self.runner, chunk, walked);
         let (walk, survivors) = (started.elapsed(), found.unsettled.len() + found.unwalked.len());
-        let proofs = if self.keeps_proofs { ProofSource::Proofs } else { ProofSource::Verdicts };
         let Self { plan, space, runner, .. } = *self;
         // A device gives only verdicts.
         let device = device.filter(|_| plan.proves_pure_terms() && !self.keeps_proofs);
         let device = device.and_then(|device| DeviceProver::new(runner, device));
+        let order = if device.is_some() { Order::AfterDevice } else { Order::Usual };
+        let proofs = if self.keeps_proofs { ProofSource::Proofs } else { ProofSource::Verdicts(order) };
         Judge { plan, space, runner, engines, proofs, device }.decide_all(&mut found);
         let slow_terms = if 2 * found.slow_time > started.elapsed() { found.slow_terms } else { 0 };
         let mut checked = Checked { found, ..Checked::default() };

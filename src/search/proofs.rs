@@ -6,7 +6,7 @@ use crate::certificate::Proof;
 use crate::compile::space::Ranks;
 use crate::machine::Sketch;
 use crate::monitor::Monitor;
-use crate::prove::{Prover, Settlement};
+use crate::prove::{Order, Prover, Settlement};
 use crate::term::Term;
 
 /// What a prover has found of a candidate.
@@ -48,7 +48,7 @@ impl Evidence {
 #[derive(Clone, Copy)]
 pub(super) enum ProofSource<'a> {
     /// The provers, which need only say yes or no.
-    Verdicts,
+    Verdicts(Order),
     /// The provers, whose proofs are kept.
     Proofs,
     /// What the first engine has kept, in rank order. To ask the provers again would check nothing.
@@ -64,9 +64,9 @@ impl ProofSource<'_> {
     pub fn quick(self, prover: &mut Prover, plan: &Plan, term: &Term, ranks: Ranks) -> Option<Evidence> {
         let mut questions = plan.questions(term);
         match self {
-            Self::Verdicts => {
-                questions.any(|it| prover.diverges(&it, &plan.options)).then_some(Evidence::Diverges(None))
-            }
+            Self::Verdicts(order) => questions
+                .any(|it| prover.diverges_in_order(&it, &plan.options, order))
+                .then_some(Evidence::Diverges(None)),
             Self::Proofs => (questions.enumerate())
                 .find_map(|(nth, it)| Some(Evidence::refuting(nth, prover.proof(&it, &plan.options)?))),
             Self::Recalled(proved) => recall(proved, ranks).filter(|it| it.verdict() == Verdict::Diverges),

@@ -51,10 +51,11 @@ pub(crate) const ON_DEVICE: [Attempt; 3] = [
 ];
 
 /// For each distinct needed part of a term, by the proofs that each finds in its time.
-pub(super) const QUICK: [Attempt; 11] = [
+/// The first ones are like those of a device.
+pub(super) const QUICK: [Attempt; 10] = [
     ON_DEVICE[0],
     ON_DEVICE[2],
-    ON_DEVICE[1],
+    attempt(Sorting::ByOutline, (5, 8, 1), 25_000),
     attempt(Sorting::Strict, (12, 4, 2), 1500),
     attempt(Sorting::ByValue, (5, 4, 1), 1500),
     attempt(Sorting::ByOutline, (12, 2, 1), 6000),
@@ -62,8 +63,23 @@ pub(super) const QUICK: [Attempt; 11] = [
     attempt(Sorting::ByOutline, (12, 5, 1), 6000),
     attempt(Sorting::Strict, (5, 4, 8), 6000),
     exact(2000),
-    attempt(Sorting::ByOutline, (5, 8, 1), 25_000),
 ];
+
+/// It changes how soon a proof is found, and which, but never whether.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Order {
+    Usual,
+    /// A device has failed with the whole term, so its attempts are the least likely to succeed.
+    AfterDevice,
+}
+
+pub(super) fn quick(order: Order) -> [Attempt; QUICK.len()] {
+    let mut attempts = QUICK;
+    if order == Order::AfterDevice {
+        attempts.rotate_left(ON_DEVICE.len());
+    }
+    attempts
+}
 
 /// Coarse ones first, and then all again with more patience.
 pub(super) fn slow() -> impl Iterator<Item = Attempt> {

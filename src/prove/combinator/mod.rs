@@ -22,7 +22,7 @@ mod values;
 use std::sync::Arc;
 
 use attempts::Sorting;
-pub(crate) use attempts::{Attempt, ON_DEVICE};
+pub(crate) use attempts::{Attempt, ON_DEVICE, Order};
 use flow::{Family, Flow};
 pub(crate) use listing::{ADDRESS_BITS, Listed, Listing, MOST_PARTS};
 pub(crate) use outline::KEY_MASK;
@@ -64,7 +64,7 @@ struct Knowledge {
     book: Rulebook,
     target: Target,
     simplifier: Simplifier,
-    reasons: FxHashMap<TermId, Option<Reason>>,
+    reasons: FxHashMap<(TermId, Order), Option<Reason>>,
     /// By needed part, and free variables.
     tables: FxHashMap<(TermId, Vec<Node>), Arc<Table>>,
     flow: Flow,
@@ -79,21 +79,23 @@ impl CombinatorProver {
         self.0.get_or_insert_with(|| Knowledge::new(Rulebook::new(rules), target))
     }
 
-    pub fn diverges(&mut self, term: &Term, rules: &Rules, target: Target) -> bool {
+    pub fn diverges(&mut self, term: &Term, rules: &Rules, target: Target, order: Order) -> bool {
         let knowledge = self.knowledge(rules, target);
         let body = knowledge.book.body(term);
         let parts = knowledge.needed_parts(term, &body);
-        parts.iter().any(|&(part, _)| knowledge.quick_reason(part).is_some())
+        parts.iter().any(|&(part, _)| knowledge.quick_reason(part, order).is_some())
             || knowledge.as_written(term, &body).is_some()
     }
 
     pub fn proof(&mut self, term: &Term, rules: &Rules, target: Target) -> Option<Proof> {
         let knowledge = self.knowledge(rules, target);
         let body = knowledge.book.body(term);
-        knowledge.proof_by_part(term, &body, Knowledge::quick_reason).or_else(|| {
-            let root = knowledge.as_written(term, &body)?;
-            Some(knowledge.proof_as_written(term, &body, root))
-        })
+        knowledge
+            .proof_by_part(term, &body, |knowledge, part| knowledge.quick_reason(part, Order::Usual))
+            .or_else(|| {
+                let root = knowledge.as_written(term, &body)?;
+                Some(knowledge.proof_as_written(term, &body, root))
+            })
     }
 
     pub fn settle(
@@ -149,13 +151,13 @@ impl Knowledge {
         parts
     }
 
-    fn quick_reason(&mut self, part: TermId) -> Option<Reason> {
+    fn quick_reason(&mut self, part: TermId, order: Order) -> Option<Reason> {
         match (self.simplifier.store[part].class, self.target) {
             (Some(Class::ENDLESS), Target::Normal) => Some(Reason::OnlyS),
             (Some(class), _) if class != Class::ENDLESS => None,
-            _ => self.reasons.get(&part).copied().unwrap_or_else(|| {
-                let reason = self.first_reason(part, attempts::QUICK);
-                *self.reasons.entry(part).or_insert(reason)
+            _ => self.reasons.get(&(part, order)).copied().unwrap_or_else(|| {
+                let reason = self.first_reason(part, attempts::quick(order));
+                *self.reasons.entry((part, order)).or_insert(reason)
             }),
         }
     }
