@@ -5,6 +5,7 @@ use super::runner::Runner;
 use super::stats::Stats;
 use super::toolbox::Loan;
 use super::verify::{REFERENCE_COST, verify};
+use crate::check::Checker;
 use crate::machine::{Allowance, Lane};
 use crate::monitor::Monitor;
 use crate::options::{Backend, Instance, Steps};
@@ -143,7 +144,10 @@ impl<'a> Worker<'a> {
     fn accept(&mut self, Divergence(certificate): Divergence, outcome: &mut Outcome) {
         let options = &self.runner.options;
         let checked = certificate.as_ref().filter(|_| options.verify);
-        if let Some(refusal) = checked.and_then(|it| self.runner.refusal(it.term(), it.proof())) {
+        let refusal = checked.and_then(|it| Some((it.term(), self.runner.refusal(it.term(), it.proof())?)));
+        if refusal.as_ref().is_some_and(|(term, _)| !Checker::has_room_for(term)) {
+            self.counts.unverified += u64::from(!self.is_unverified);
+        } else if let Some((_, refusal)) = refusal {
             // The engines may have disagreed on it already.
             self.counts.mismatches += u64::from(outcome.message.is_none());
             outcome.message = Some(format!("verification failed: the checker refuses the proof: {refusal}"));

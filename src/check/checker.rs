@@ -35,6 +35,11 @@ impl Checker {
         Self { rulebook: Rulebook::new(rules), valid: HashMap::new(), sweep_at: FEW_TABLES }
     }
 
+    /// Whether `term`, written out, is within the limit on a claim.
+    pub fn has_room_for(term: &Term) -> bool {
+        prefix::flatten(term).is_ok()
+    }
+
     pub fn check(&mut self, certificate: &Certificate) -> Result<(), Refusal> {
         self.check_proof(certificate.term(), certificate.target(), certificate.proof())
     }

@@ -129,3 +129,31 @@ fn a_finished_search_keeps_its_certificates_or_says_that_they_are_lost() {
     let late = certify();
     assert!(late.code == 2 && late.err.contains("were kept for 0"), "{}", late.err);
 }
+
+#[test]
+fn every_kind_of_leaf_reads_back_from_a_table() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("proofs");
+    for (lang, term) in [("cl", "W W W x1 foo x' M1 @3 R@3"), ("skq", "``````WWW01Qx")] {
+        let rule = ["--rule", "M1 x = x x", "--lang", lang];
+        let ran = warpler(
+            &[&["run", "--prove", "--certificates", file.to_str().unwrap(), "-e", term], &rule[..]].concat(),
+        );
+        assert_eq!((ran.code, claimed(&file).len()), (0, 1), "{}", ran.err);
+    }
+}
+
+#[test]
+fn a_term_too_large_for_the_checker_is_unverified_and_has_no_certificate() {
+    let doubled: String = (1..25).map(|n| format!("a{n} = K a{0} a{0}\n", n - 1)).collect();
+    let input = format!("a0 = K K\n{doubled}S I I (S I I) a24\n");
+    let ran = warpler_fed(&["run", "--prove", "--verify", "--fuel", "1k", "--stats"], input.as_bytes());
+    assert_eq!((ran.code, ran.out.as_str()), (0, "# diverges\n"), "{}", ran.err);
+    assert!(ran.err.contains(r#""unverified":1"#), "{}", ran.err);
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("proofs");
+    let ran = warpler_fed(&["run", "--prove", "--certificates", file.to_str().unwrap()], input.as_bytes());
+    assert_eq!((ran.code, ran.out.as_str()), (1, "# diverges\n"), "{}", ran.err);
+    assert!(ran.err.contains("certificate"), "{}", ran.err);
+}

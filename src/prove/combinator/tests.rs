@@ -1,7 +1,6 @@
-use super::Knowledge;
 use super::attempts::{Attempt, Precision, Sorting};
 use super::flow::Budget;
-use super::rulebook::Rulebook;
+use super::knowledge::Knowledge;
 use crate::certificate::Proof;
 use crate::prove::{Prover, Settlement};
 use crate::term::{Builder, Name, Node, Term, random_terms};
@@ -85,7 +84,7 @@ fn assert_holds(term: &Term, proof: Proof, options: &Options) {
 fn every_sorting_proves_only_what_does_not_halt() {
     let terms = random_mix();
     for options in [Target::Normal, Target::Head].map(options) {
-        let mut knowledge = Knowledge::new(Rulebook::new(&options.rules), options.target);
+        let mut knowledge = Knowledge::new(&options.rules, options.target);
         let (mut proved, mut unfinished) = (0, 0);
         for (nth, (term, outcome)) in terms.iter().zip(outcomes(&terms, options.target)).enumerate() {
             let sorting = [Sorting::ByOutline, Sorting::ByValue, Sorting::Strict][nth % 5 / 2];

@@ -1,0 +1,240 @@
+//! Finds the needed parts of a term, and remembers what was proved of each.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::attempts::{self, Attempt, ON_DEVICE, Order, Sorting};
+use super::flow::{Family, Flow};
+use super::outline::Outlines;
+use super::rulebook::{Body, Rulebook};
+use super::s_terms::{self, Class};
+use super::simplifier::{Simplifier, Simplifying};
+use super::store::{Head, TermId};
+use super::strict::Strict;
+use super::values::Values;
+use super::{size, table};
+use crate::certificate::{End, Move, Path, Proof, Table, Turn};
+use crate::monitor::Monitor;
+use crate::options::Target;
+use crate::prove::Settlement;
+use crate::term::{Builtin, Name, Node, Rules, Size, Term};
+
+/// A larger term is analysed as it is written.
+const LARGEST_SIMPLIFIED: Size = Size(512);
+
+/// What has been learnt is forgotten at so many terms, or tables.
+const MOST_TERMS: usize = 1 << 19;
+const MOST_SCRATCH_TERMS: usize = 1 << 15;
+const MOST_TABLES: usize = 1 << 12;
+
+/// How a needed part was proved to diverge.
+#[derive(Clone, Copy)]
+enum Reason {
+    OnlyS,
+    Flow(Attempt),
+}
+
+/// What has been learnt under one set of rules, of one target. It saves time and changes no answer.
+pub(super) struct Knowledge {
+    pub book: Rulebook,
+    target: Target,
+    simplifier: Simplifier,
+    reasons: FxHashMap<(TermId, Order), Option<Reason>>,
+    slow_reasons: FxHashMap<TermId, Option<Reason>>,
+    /// By needed part, and free variables.
+    tables: FxHashMap<(TermId, Vec<Node>), Arc<Table>>,
+    /// For the terms that analyses meet.
+    scratch: Simplifier,
+    flow: Flow,
+    outlines: Outlines,
+    values: Values,
+}
+
+impl Knowledge {
+    pub fn new(rules: &Rules, target: Target) -> Self {
+        let book = Rulebook::new(rules);
+        let (reasons, slow_reasons, tables, flow, outlines, values) = Default::default();
+        Self {
+            simplifier: Simplifier::new(&book),
+            scratch: Simplifier::new(&book),
+            book,
+            target,
+            reasons,
+            slow_reasons,
+            tables,
+            flow,
+            outlines,
+            values,
+        }
+    }
+
+    pub fn is_useful_for(&self, rules: &Rules, target: Target) -> bool {
+        self.target == target && self.book.is_for(rules) && self.simplifier.len() <= MOST_TERMS
+    }
+
+    pub fn diverges(&mut self, term: &Term, order: Order) -> bool {
+        let body = self.book.body(term);
+        let parts = self.needed_parts(term, &body);
+        parts.iter().any(|&(part, _)| self.quick_reason(part, order).is_some())
+            || self.as_written(term, &body).is_some()
+    }
+
+    pub fn proof(&mut self, term: &Term) -> Option<Proof> {
+        let body = self.book.body(term);
+        self.proof_by_part(term, &body, |this, part| this.quick_reason(part, Order::Usual)).or_else(|| {
+            let root = self.as_written(term, &body)?;
+            Some(self.proof_as_written(term, &body, root))
+        })
+    }
+
+    pub fn settle(&mut self, term: &Term, monitor: &Monitor) -> Option<Settlement> {
+        let body = self.book.body(term);
+        if self.target == Target::Normal
+            && let Some(size) = size::of_normal_form(&self.book, &body, monitor)
+        {
+            return Some(Settlement::Halts(size));
+        }
+        let proof = if term.size() > LARGEST_SIMPLIFIED {
+            let root = attempts::slow(monitor).find_map(|attempt| self.analyse(&body, attempt))?;
+            self.proof_as_written(term, &body, root)
+        } else {
+            self.proof_by_part(term, &body, |this, part| this.slow_reason(part, monitor))?
+        };
+        Some(Settlement::Diverges(proof))
+    }
+
+    /// Simplifies a small term. It reaches its target only if all these parts of the result do.
+    fn needed_parts(&mut self, term: &Term, body: &Body) -> Vec<(TermId, Path)> {
+        let (mut pending, mut parts) = (Vec::new(), Vec::new());
+        if term.size() <= LARGEST_SIMPLIFIED {
+            let simple = body.build(&mut Simplifying(&mut self.simplifier, &self.book), &mut Vec::new());
+            pending.push((simple, Path::default()));
+        }
+        while let Some((part, path)) = pending.pop() {
+            let entry = self.simplifier.store[part];
+            if entry.head == Head::Open {
+                parts.push((part, path));
+            } else if let Some([function, argument]) = entry.sides.filter(|_| self.target == Target::Normal) {
+                for (side, turn) in [(argument, Turn::Argument), (function, Turn::Function)] {
+                    if !self.simplifier.store[side].is_normal {
+                        pending.push((side, Path([&path.0[..], &[turn]].concat())));
+                    }
+                }
+            }
+        }
+        parts
+    }
+
+    fn quick_reason(&mut self, part: TermId, order: Order) -> Option<Reason> {
+        match (self.simplifier.store[part].class, self.target) {
+            (Some(Class::ENDLESS), Target::Normal) => Some(Reason::OnlyS),
+            (Some(class), _) if class != Class::ENDLESS => None,
+            _ => self.reasons.get(&(part, order)).copied().unwrap_or_else(|| {
+                let reason = self.first_reason(part, attempts::quick(order));
+                *self.reasons.entry((part, order)).or_insert(reason)
+            }),
+        }
+    }
+
+    fn slow_reason(&mut self, part: TermId, monitor: &Monitor) -> Option<Reason> {
+        self.slow_reasons.get(&part).copied().unwrap_or_else(|| {
+            let reason = self.first_reason(part, attempts::slow(monitor));
+            self.slow_reasons.extend((!monitor.is_cancelled()).then_some((part, reason)));
+            reason
+        })
+    }
+
+    fn first_reason(&mut self, part: TermId, attempts: impl IntoIterator<Item = Attempt>) -> Option<Reason> {
+        let body = self.simplifier.store.body(part);
+        attempts.into_iter().find(|&attempt| self.analyse(&body, attempt).is_some()).map(Reason::Flow)
+    }
+
+    /// A small term gets the attempts that a device makes, so that both prove the same.
+    fn as_written(&mut self, term: &Term, body: &Body) -> Option<Family> {
+        // The automaton has already said all that can be said.
+        if self.target == Target::Normal
+            && body.has_only(Rulebook::built_in(Builtin::S))
+            && term.size() <= LARGEST_SIMPLIFIED
+        {
+            return None;
+        }
+        let attempts = if term.size() > LARGEST_SIMPLIFIED { &attempts::QUICK[..] } else { &ON_DEVICE };
+        attempts.iter().find_map(|&attempt| self.analyse(body, attempt))
+    }
+
+    pub fn analyse(
+        &mut self,
+        term: &Body,
+        Attempt { sorting, precision, budget }: Attempt,
+    ) -> Option<Family> {
+        if self.scratch.len() > MOST_SCRATCH_TERMS {
+            self.scratch = Simplifier::new(&self.book);
+        }
+        let question = (&self.book, self.target);
+        match sorting {
+            Sorting::ByOutline => {
+                self.flow.prove(question, term, &mut self.outlines.sorter(precision), budget)
+            }
+            Sorting::ByValue => {
+                let terms = Simplifying(&mut self.scratch, &self.book);
+                self.flow.prove(question, term, &mut self.values.sorter(terms, precision), budget)
+            }
+            Sorting::Strict => {
+                let sorter = self.values.sorter(Simplifying(&mut self.scratch, &self.book), precision);
+                self.flow.prove(question, term, &mut Strict::new(&self.book, term, sorter, budget)?, budget)
+            }
+        }
+    }
+
+    fn proof_by_part(
+        &mut self,
+        term: &Term,
+        body: &Body,
+        mut reason: impl FnMut(&mut Self, TermId) -> Option<Reason>,
+    ) -> Option<Proof> {
+        let mut parts = self.needed_parts(term, body).into_iter();
+        let (part, path, reason) = parts.find_map(|(part, path)| Some((part, path, reason(self, part)?)))?;
+        let table = match reason {
+            Reason::OnlyS => s_terms::table(),
+            Reason::Flow(attempt) => self.table(part, attempt, variables(term)),
+        };
+        let mut moves = self.simplifier.moves(&self.book, body);
+        moves.extend((!path.0.is_empty()).then_some(Move::Focus(path)));
+        Some(Proof { moves, end: End::Table { table, ignored: self.simplifier.store.unknowns(part) } })
+    }
+
+    fn table(&mut self, part: TermId, attempt: Attempt, variables: Vec<Node>) -> Arc<Table> {
+        let key = (part, variables);
+        if let Some(table) = self.tables.get(&key) {
+            return Arc::clone(table);
+        } else if self.tables.len() >= MOST_TABLES {
+            self.tables.clear();
+        }
+        let root = self.analyse(&self.simplifier.store.body(part), attempt).expect("it has succeeded before");
+        let table = self.last_table(root, &key.1);
+        Arc::clone(self.tables.entry(key).or_insert(table))
+    }
+
+    fn last_table(&self, root: Family, variables: &[Node]) -> Arc<Table> {
+        Table::Combinators(table::of(&self.flow, (&self.book, self.target), root, variables)).into()
+    }
+
+    /// From the last analysis.
+    pub fn proof_as_written(&mut self, term: &Term, body: &Body, root: Family) -> Proof {
+        let store = &mut self.simplifier.store;
+        // Effects need no ignoring, and only the small terms of a search have opaque parts.
+        let whole = term.variables().any(Name::is_opaque).then(|| body.build(store, &mut Vec::new()));
+        let ignored = whole.map_or_else(Vec::new, |whole| store.unknowns(whole));
+        Proof {
+            moves: Vec::new(),
+            end: End::Table { table: self.last_table(root, &variables(term)), ignored },
+        }
+    }
+}
+
+/// The free variables, each once, in the order in which the term stores them.
+fn variables(term: &Term) -> Vec<Node> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    term.variables().filter(|&name| !name.is_opaque() && seen.insert(name)).map(Node::variable).collect()
+}
