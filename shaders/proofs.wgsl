@@ -1,7 +1,7 @@
 // Where the terms to prove come from, and where the verdicts go.
 //
 // Twin: none
-// Uses: flow, lanes, meter, records
+// Uses: flow, lanes, meter, records, tape
 
 // For each symbol its arity and its body, then the body of each term, then the bodies.
 @group(0) @binding(BINDING_IMAGES) var<storage, read> code_words: array<u32>;
@@ -58,7 +58,7 @@ fn refill() {
 fn report() {
     if lane.head == STOP_DIVERGES {
         count(TALLY_DIVERGES, vec2(1u, 0u));
-    } else if !send(TOPIC_UNSETTLED, 0u, vec2(analysis.done, 1u)) {
+    } else if !send_record(TOPIC_UNSETTLED, 0u, vec2(analysis.done, 1u)) {
         return;
     }
     analysis.done += 1u;

@@ -1,7 +1,7 @@
 // What the drivers of a search share: ranges of ranks in, tallies and records out.
 //
 // Twin: none
-// Uses: lanes
+// Uses: lanes, tape
 
 @group(0) @binding(BINDING_JOBS) var<storage, read> jobs: array<RankJob>;
 
@@ -25,7 +25,7 @@ fn flush_tally(tally: u32) {
 }
 
 // If there is no room, the lane waits for the next dispatch and tries again.
-fn send(topic: u32, detail: u32, words: vec2<u32>) -> bool {
+fn send_record(topic: u32, detail: u32, words: vec2<u32>) -> bool {
     let position = reserve_output(RECORD_WORDS);
     if !waiting {
         write_output_word(position, lane.job);

@@ -73,7 +73,7 @@ fn describe() {
     if !is_done {
         words = code(lane.cursor);
     }
-    if send(select(TOPIC_GROUP, TOPIC_OFFSET, is_done), 0u, words) {
+    if send_record(select(TOPIC_GROUP, TOPIC_OFFSET, is_done), 0u, words) {
         lane.cursor = max(lane.cursor + 1u, settings.context_groups);
         if is_done {
             lane.head |= DESCRIBED;
@@ -88,7 +88,7 @@ fn report() {
     let weight = min(select(remaining.x, ~0u, remaining.y != 0u), walk.length - walk.done);
     // In a closed plot most lanes are idle, so the host will share out what is left of this job.
     if plot.is_open == 0u && walk.done + weight != walk.length {
-        if !send(TOPIC_REST, 0u, vec2(walk.done + weight, 0u)) {
+        if !send_record(TOPIC_REST, 0u, vec2(walk.done + weight, 0u)) {
             return;
         }
         walk.length = walk.done + weight;
@@ -112,7 +112,7 @@ fn report() {
         return;
     }
     if DISTRIBUTION && halted && tallied && walk.output != 0u {
-        if !send(TOPIC_PROGRAM, walk.bits, vec2(walk.done, walk.output)) {
+        if !send_record(TOPIC_PROGRAM, walk.bits, vec2(walk.done, walk.output)) {
             return;
         }
         walk.output = 0u;
@@ -120,7 +120,7 @@ fn report() {
     if !tallied || champion {
         let topic = select(select(TOPIC_UNSETTLED, TOPIC_UNWALKED, is_unwalked), TOPIC_CHAMPION, tallied);
         let score = lane.steps | (lane.size << SCORE_SIZE_SHIFT) | (stop_code << SCORE_STOP_SHIFT);
-        if !send(topic, score, vec2(walk.done, weight)) {
+        if !send_record(topic, score, vec2(walk.done, weight)) {
             return;
         }
         if halted && settings.champions == 1u {

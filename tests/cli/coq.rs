@@ -61,7 +61,7 @@ fn it_accepts_what_the_provers_write() {
         "search|--basis=MTK|--size=1..5|--rule=M x = x x|--rule=T x f = f x|--rule=K x y = y x x".to_owned(),
         r"run|--prove|--to=head|-e|(\ 1 1 1) \ 1 1 1|-e|S I I (S I I) x".to_owned(),
     ];
-    for hard in ["S S S (S (S (S S S) S)) K", r"(\ 1 1) \ 1 \ 2 (2 \ 2)"] {
+    for hard in ["S S S (S (S S)) S (S (K S))", r"(\ 1 1) \ 1 \ 2 (2 \ 2)"] {
         assert!(!written(&format!("run|--prove|--fuel=1k|-e|{hard}")).contains(r#""term":"#), "{hard}");
         jobs.push(format!("run|--settle|--fuel=1k|-e|{hard}"));
     }

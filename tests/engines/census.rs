@@ -15,6 +15,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu("lambda_census", || lambda_census(Backend::Gpu, 27));
     suite.ignoring_if(true, |suite| {
         suite.machines("whole_combinator_census", |backend| census(backend, u64::MAX));
+        suite.on(Backend::Cpu, "whole_settled_tables", whole_settled_tables);
         suite.gpu("whole_lambda_census", || lambda_census(Backend::Gpu, 34));
     });
     suite.everywhere("shortest_programs", shortest_programs);
@@ -46,6 +47,20 @@ fn the_device_proves_what_the_cpu_does() {
             "{basis}: {proved} of {}",
             found.diverges
         );
+    }
+}
+
+fn whole_settled_tables() {
+    let settled = |basis, sizes| search(Backend::Cpu, &format!("--basis={basis},--size={sizes},--settle"));
+    let lambda = settled("lambda", "35..38");
+    for (row, expected) in lambda[..2].iter().zip(published(include_str!("../data/lambda-frontier.tsv"))) {
+        assert_eq!(["size", "total", "halted"].map(|field| row[field].to_string()), expected[..3]);
+        assert_eq!((&row["max_exact_size"], &row["unknown"]), (&expected[3].into(), &0.into()));
+    }
+    assert_eq!([&lambda[2]["unknown"], &lambda[3]["unknown"]], [2, 1]);
+    assert_eq!(lambda[3]["max_exact_size"], ">=5*2^65536+6");
+    for (basis, sizes) in [("SK", "1..10"), ("BCKW", "1..6"), ("S", "1..14")] {
+        assert!(settled(basis, sizes).iter().all(|row| row["unknown"] == 0), "{basis}");
     }
 }
 

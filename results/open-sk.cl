@@ -1,0 +1,21 @@
+# 11 leaves
+S S S (S (S S S)) (S (K S) K)
+S S S (S (S S K)) (S (K S) K)
+S (S S S) (S (S S)) (S S (K K))
+S (S S) S (S S S) (S (K S) K)
+S (S S S (S S)) S (S (K S) K)
+S (S (S S) S S) S (S (K S) K)
+S S S (S (S S)) S (S (K S) K)
+S (S (S S)) (S S) S (S (K S) K)
+S (S S) S (S S) S (S (K S) K)
+S (S (S S)) S S S (S (K S) K)
+S S S (S S) (S (K S) K) (S S)
+S (S S) S S (S (K S) K) (S S)
+S S S (S (S S (S (K (S K))))) S
+S S S (S (S (S S S) (S S))) K
+S S S (S (S (S S (K K)) S)) K
+S S S (K (S (S (S S) S) S)) K
+S S S (S S (S (S (K (S K))))) S
+S (S S (S (K S))) K (S S S) K
+S S S (S (S S)) S (S (K S)) K
+S S S (K (S (S (S S)) K)) S K
