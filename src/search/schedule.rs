@@ -23,6 +23,9 @@ use crate::options::Backend;
 const CHUNKS_A_DEVICE: usize = 4;
 const CHUNKS_OF_CPU: usize = 8;
 
+/// While a chunk waits for its longest run, the next keeps the other threads busy.
+const CPU_CHUNKS_AT_ONCE: usize = 2;
+
 /// In a race the CPU takes this part of its usual chunk at a time, so that it soon sees that it has lost.
 const RACE_PARTS: u64 = 8;
 
@@ -102,7 +105,8 @@ pub(super) struct Schedule<'scope, 'env> {
     total: u64,
     next: u64,
     dealt: BTreeMap<ChunkId, Dealt>,
-    cpu_is_busy: bool,
+    /// How many chunks, or parts of chunks, the CPU is examining.
+    on_cpu: usize,
 }
 
 impl<'scope, 'env> Schedule<'scope, 'env> {
@@ -120,7 +124,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             total,
             next: counted,
             dealt: BTreeMap::new(),
-            cpu_is_busy: false,
+            on_cpu: 0,
         }
     }
 
@@ -140,9 +144,11 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 return Some(Poll::Ready((chunk.count(), checked)));
             }
             let has_devices = self.deal_to_devices(bars);
-            self.deal_to_cpu(bars, has_devices);
+            for _ in 0..CPU_CHUNKS_AT_ONCE {
+                self.deal_to_cpu(bars, has_devices);
+            }
             // A CPU that has lost a race must be heard from too, or its answer would reach the next size.
-            if self.dealt.is_empty() && !self.cpu_is_busy {
+            if self.dealt.is_empty() && self.on_cpu == 0 {
                 assert_eq!(self.left(), 0, "an idle engine takes what is left");
                 return None;
             }
@@ -215,7 +221,9 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
 
     fn deal_to_cpu(&mut self, bars: [u64; 2], has_devices: bool) {
         let volunteers = self.examiner.runner.options.backend != Backend::Gpu || !has_devices;
-        if self.cpu_is_busy {
+        let is_alone = !has_devices && self.dealt.values().all(|dealt| dealt.engine == Engine::Cpu);
+        let most = if is_alone { CPU_CHUNKS_AT_ONCE.min(self.examiner.runner.threads()) } else { 1 };
+        if self.on_cpu >= most {
             return;
         }
         let is_stuck = self.left() == 0 || self.held_by(Engine::Cpu) >= CHUNKS_OF_CPU;
@@ -238,7 +246,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     }
 
     fn examine(&mut self, engine: Engine, id: ChunkId, chunk: Chunk, walked: Option<Walked>) {
-        self.cpu_is_busy |= engine == Engine::Cpu;
+        self.on_cpu += usize::from(engine == Engine::Cpu);
         let all_rest =
             !self.crew.devices.is_empty() && self.crew.devices.iter().all(|it| !it.balance.keeps_device());
         let (examiner, engines) = (self.examiner, if all_rest { Engines::Cpu } else { Engines::BesideWalk });
@@ -272,7 +280,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     fn examined(&mut self, engine: Engine, id: ChunkId, (checked, effort): (Checked, Effort)) {
         match engine {
             Engine::Cpu => {
-                self.cpu_is_busy = false;
+                self.on_cpu -= 1;
                 self.crew.cpu.follow(effort, effort.walk + effort.settling);
                 self.crew.cpu_walk = Turn { work: effort.count, time: effort.walk };
             }
