@@ -116,16 +116,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         crew: &'env mut Crew,
         (shard, total, counted): (Shard, u64, u64),
     ) -> Self {
-        Self {
-            threads,
-            examiner,
-            crew,
-            shard,
-            total,
-            next: counted,
-            dealt: BTreeMap::new(),
-            on_cpu: 0,
-        }
+        Self { threads, examiner, crew, shard, total, next: counted, dealt: BTreeMap::new(), on_cpu: 0 }
     }
 
     /// The count and the result of the next chunk in order, or `None` at the end of the size or on cancellation.
