@@ -134,6 +134,10 @@ fn report() {
         count(select(unhalted, TALLY_HALTED + 32u - countLeadingZeros(lane.steps), halted), Wide(weight, 0u));
         steps_taken = wide_add(steps_taken, wide_product(lane.steps, weight));
     }
+    // A class is counted at its first rank, so that the sum does not depend on where jobs end.
+    if GOALS && !is_unwalked && all(walk.offset == Wide()) {
+        count(TALLY_WORK, Wide(CLASS_WORK + lane.steps, 0u));
+    }
     walk.done += weight;
     walk.offset = Wide();
     lane.mode = select(MODE_BACKTRACK, MODE_IDLE, SAMPLED || walk.done == walk.length);

@@ -7,7 +7,7 @@
 // Uses: lanes, meter, tape, wide, word
 // Calls hooks: pointer_to
 
-// The kinds, the productions, the context and the expected result, one entry each; then the classes of S terms.
+// The kinds, the productions, the context and the script, one entry each; then the sieve or the classes of S terms.
 @group(0) @binding(BINDING_IMAGES) var<storage, read> tables: array<vec4<u32>>;
 
 var<private> walk: Walk;

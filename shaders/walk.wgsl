@@ -3,23 +3,52 @@
 // A lane starts each class from the beginning: saving the machine would cost as many ticks.
 //
 // Twin: `src/machine/walk.rs`
-// Uses: lanes, meter, s_terms, search, tape, unrank, wide, word
+// Uses: lanes, meter, s_terms, search, sift, tape, unrank, wide, word
 // Calls hooks: advance, code, is_hole, reduce, start_language, token
 
-// Starts the term that the image holds.
+// Starts the term that the image holds, once the size has been shared among its unknowns.
 fn restart() {
-    lane.mark = WORD_NONE;
+    if GOALS && walk.groups < settings.fixed_groups {
+        open(word_at(image_side(), select(2u * walk.groups - 1u, CANDIDATE_PLACE, walk.groups == settings.context_groups)));
+        lane.mode = MODE_CHOOSE_AGAIN;
+        return;
+    }
     lane.next_address = settings.image_groups;
-    lane.top = tape_words();
-    lane.base = lane.top;
     lane.steps = 0u;
     lane.size = 0u;
     lane.heads = 0u;
     lane.cursor = 0u;
-    lane.head = word(TAG_SLOT, settings.start_place);
-    lane.mode = select(MODE_RUN, MODE_LOAD, RELOADS);
     walk.output = 1u;
+    walk.digest = 0u;
+    walk.last_heard = 0u;
+    begin_side();
+    lane.mode = select(MODE_RUN, MODE_LOAD, RELOADS);
+}
+
+// Follows the cue that comes between two terms. A census runs only the candidate.
+fn begin_side() {
+    var cue = vec4(word(TAG_SLOT, CANDIDATE_PLACE), 0u, CUE_BEGIN, 0u);
+    if GOALS {
+        cue = table_entry(settings.first_cue + lane.heads);
+        lane.heads += 1u;
+    }
+    lane.mark = WORD_NONE;
+    lane.top = tape_words();
+    lane.base = lane.top;
+    lane.head = cue.x;
+    lane.mode = MODE_RUN;
     start_language();
+    if GOALS && cue.z != CUE_ANSWER && walk.digest != 0u {
+        finish(STOP_REJECTED);
+    } else if cue.z == CUE_END {
+        finish(STOP_HALTED);
+    }
+}
+
+// What a token adds to the digest.
+fn folded(next: vec2<u32>, left: u32) -> u32 {
+    let bits = (next.x ^ (next.y << 10u) ^ (left << 20u)) * 0x9e3779b9u;
+    return (bits ^ (bits >> 15u)) * 0x85ebca6bu;
 }
 
 // Copies one group of the image to the tape, where the last class may have overwritten it.
@@ -32,8 +61,9 @@ fn reload() {
 }
 
 fn pay_for_step() -> bool {
-    if lane.steps == settings.fuel {
-        finish(STOP_OUT_OF_FUEL);
+    let can_wait = GOALS && lane.heads < settings.promising_cue;
+    if lane.steps == settings.fuel || (can_wait && lane.steps - walk.last_heard == settings.patience) {
+        finish(select(STOP_OUT_OF_FUEL, STOP_WAITING, can_wait));
         return false;
     }
     lane.steps += 1u;
@@ -54,14 +84,30 @@ fn emit() {
         return;
     }
     let next = token();
-    if GOALS && any(table_entry(settings.first_expected + lane.heads).xy != next.xy) {
-        finish(STOP_REJECTED);
-    } else if next.z > settings.max_size - lane.size {
+    var folds_left = 0u;
+    if GOALS {
+        let cue = table_entry(settings.first_cue + lane.heads);
+        if cue.z == CUE_FOLD {
+            folds_left = cue.x;
+            walk.digest ^= folded(next.xy, folds_left);
+        } else if any(cue.xy != next.xy) {
+            finish(STOP_REJECTED);
+            return;
+        }
+    }
+    if next.z > settings.max_size - lane.size {
         finish(STOP_TOO_LARGE);
-    } else {
-        lane.size += next.z;
-        lane.heads += u32(GOALS);
+        return;
+    }
+    lane.size += next.z;
+    lane.heads += u32(GOALS);
+    walk.last_heard = lane.steps;
+    if folds_left != 1u {
         advance();
+    }
+    if GOALS && (folds_left == 1u || lane.mode == MODE_FINISHED) {
+        lane.heads += max(folds_left, 1u) - 1u;
+        begin_side();
     }
 }
 
@@ -112,14 +158,22 @@ fn tick() {
         recognise();
     } else if lane.mode == MODE_DESCRIBE {
         describe();
-    } else if !SAMPLED && lane.mode == MODE_BACKTRACK && unchoose() {
-        lane.mode = MODE_CHOOSE_AGAIN;
+    } else if !SAMPLED && lane.mode == MODE_BACKTRACK {
+        if unchoose() {
+            lane.mode = MODE_CHOOSE_AGAIN;
+        } else {
+            begin_sifting(walk.hole & HOLE_PLACE_MASK, LIKENESS_HOLE);
+        }
     }
     if lane.mode == MODE_CHOOSE || lane.mode == MODE_CHOOSE_AGAIN {
+        let groups = walk.groups;
         let filling = choose();
         if is_hole(filling) {
             return;
-        } else if FILLED_FIRST && lane.mode == MODE_CHOOSE {
+        }
+        let filled = walk.hole & HOLE_PLACE_MASK;
+        let likeness = take_filling(walk.groups != groups);
+        if FILLED_FIRST && lane.mode == MODE_CHOOSE {
             lane.mode = MODE_FILL;
         } else if FILLED_FIRST {
             begin_filling();
@@ -129,5 +183,12 @@ fn tick() {
             lane.head = as_shared(filling);
             lane.mode = MODE_RUN;
         }
+        // A link is no application.
+        if groups >= settings.fixed_groups {
+            begin_sifting(filled, likeness);
+        }
+    }
+    if GOALS && lane.mode == MODE_SIFT {
+        sift();
     }
 }

@@ -43,6 +43,7 @@ mod printer;
 mod prove;
 mod reference;
 pub mod search;
+mod stack;
 mod syntax;
 mod term;
 pub mod trace;

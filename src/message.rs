@@ -41,6 +41,10 @@ pub enum Setting {
     Distribution,
     /// [`Request::settle`](crate::search::Request::settle).
     Settle,
+    /// [`Request::examples`](crate::search::Request::examples).
+    Examples,
+    /// [`Options::search_memory`](crate::Options::search_memory).
+    SearchMemory,
 }
 
 impl Setting {
@@ -64,6 +68,8 @@ impl Setting {
             Self::Top => "top",
             Self::Distribution => "distribution",
             Self::Settle => "settle",
+            Self::Examples => "examples",
+            Self::SearchMemory => "search_memory",
         }
     }
 }

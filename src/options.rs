@@ -123,6 +123,9 @@ pub struct Options {
     /// Whether each proof of divergence is kept: as an [outcome's](crate::Outcome::certificate), or for a
     /// search's [updates](crate::search::Update::certificates).
     pub certify: bool,
+    /// The most that a search holds of tables, candidates and matches: 2 GiB by default, 64 MiB at
+    /// least. Each run has `memory` besides. It changes no result.
+    pub search_memory: Bytes,
 }
 
 impl Options {
@@ -189,6 +192,7 @@ impl Default for Options {
             prove: false,
             settle: false,
             certify: false,
+            search_memory: Bytes(2 << 30),
         }
     }
 }

@@ -67,6 +67,7 @@ pub(crate) struct Grammar {
     given_leaves: Vec<Word>,
     kinds: Vec<Kind>,
     productions: Vec<Production>,
+    links: usize,
     /// Whether terms are drawn at random rather than ranked.
     pub sampled: bool,
 }
@@ -80,6 +81,7 @@ impl Grammar {
             given_leaves,
             kinds: Vec::new(),
             productions: Vec::new(),
+            links: 0,
             sampled,
         }
     }
@@ -118,6 +120,26 @@ impl Grammar {
             kinds.push(row);
         }
         grammar
+    }
+
+    /// Makes each candidate a list, such as `a (b c)` with two links. Its size is that of its terms together.
+    pub fn lists(mut self, links: usize) -> Self {
+        let single = self.sizes.clone();
+        for _ in 0..links {
+            let rest = self.sizes.clone();
+            for size in 1..single.len() {
+                let splits = (1..size).filter_map(|first| group(single[first], rest[size - first]));
+                self.sizes[size] = self.add_kind(splits.collect());
+            }
+            self.links += 1;
+        }
+        self
+    }
+
+    /// How many groups join the unknowns of a candidate.
+    #[inline(always)]
+    pub fn links(&self) -> usize {
+        self.links
     }
 
     /// The word for a group of an image.

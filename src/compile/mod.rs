@@ -10,11 +10,14 @@ pub(crate) mod grammar;
 mod inline;
 mod lambda;
 mod program;
+pub(crate) mod script;
+pub(crate) mod sieve;
 pub(crate) mod space;
 mod spell;
 mod stream_program;
 mod translate;
 mod untranslatable;
+pub(crate) mod unwound;
 pub(crate) mod word;
 
 pub use basis::Basis;

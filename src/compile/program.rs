@@ -7,6 +7,7 @@ use wide::i32x4;
 use super::cells::Cells;
 use super::core::Globals;
 use super::core::instruction::Instruction;
+use super::unwound::Unwound;
 use super::word::{
     Address, CODE_SHIFT, Code, Group, RULE_ADDRESS_MASK, RULE_ARITY_MASK, TAG_SHIFT, Tag, Token, VALUE_BIT,
     Word,
@@ -83,6 +84,8 @@ pub(crate) struct Program {
     pub limits: Limits,
     pub keep_results: bool,
     templates: Vec<Group>,
+    /// By the address of their templates.
+    unwound: Vec<Option<Unwound>>,
     reserve: usize,
     /// The word of each combinator, by name. The last entry is always [`Word::NONE`].
     combinators: Vec<Word>,
@@ -107,6 +110,7 @@ impl Program {
             limits: options.limits(),
             keep_results: options.keep_results,
             templates: Vec::new(),
+            unwound: Vec::new(),
             reserve: BUILTIN_RESERVE,
             combinators: Builtin::ALL.map(Word::builtin).to_vec(),
             rule_names: Vec::new(),
@@ -136,6 +140,11 @@ impl Program {
     #[inline]
     pub fn templates(&self) -> &[Group] {
         &self.templates
+    }
+
+    #[inline]
+    pub fn unwound(&self, rule: Word) -> Option<&Unwound> {
+        self.unwound.get(rule.template().index())?.as_ref()
     }
 
     /// The free groups that a tape must have before any one action.
@@ -200,6 +209,10 @@ impl Program {
                 .iter()
                 .map(|pair| Group { function: operand(pair.function), argument: operand(pair.argument) }),
         );
+        if let Some(unwound) = Unwound::new(template[0].argument, &template[1..]) {
+            self.unwound.resize(self.templates.len(), None);
+            self.unwound.push(Some(unwound));
+        }
         self.templates.append(&mut template);
         self.reserve = self.reserve.max(BUILTIN_RESERVE + pairs.len().max(parameters.len()));
         word

@@ -1,12 +1,12 @@
 //! One size of a search, as the lanes see it.
 
 use super::grammar::{Grammar, HOLE_PLACE_MASK, KindId};
-use super::word::{Address, Code, Group, Tag, Token, Word};
+use super::script::Script;
+use super::sieve::Sieve;
+use super::word::{Address, Code, Group, Tag, Word};
 use super::{Dialect, Program};
 use crate::term::Language;
 
-/// The word of the image that holds the term to run.
-pub(crate) const ROOT_PLACE: usize = 0;
 /// The word of the image that holds the candidate.
 pub(crate) const CANDIDATE_PLACE: usize = 1;
 
@@ -15,6 +15,9 @@ pub(crate) const CANDIDATE_PLACE: usize = 1;
 /// Together with the order of productions these define the ranks, which state files hold.
 pub(crate) const WALK_STEPS: u64 = 256;
 pub(crate) const WALK_SIZE: u64 = 4096;
+
+/// What it takes to build a class, in steps.
+pub(crate) const CLASS_WORK: u64 = 4;
 
 /// The place of a term in its space, from 0; or the number of a draw.
 #[derive(
@@ -57,6 +60,16 @@ pub(crate) fn pieces(ranks: &[Ranks], count: u64, most: u64) -> Vec<Ranks> {
     ranks.iter().flat_map(|ranks| ranks.pieces(length)).collect()
 }
 
+/// How a context of so many groups refers to the nth unknown. The links come right after it.
+pub(crate) fn unknown(nth: usize, context_groups: usize, links: usize) -> Word {
+    let place = match links {
+        0 => CANDIDATE_PLACE,
+        _ if nth < links => 2 * (context_groups + nth),
+        _ => 2 * (context_groups + links) - 1,
+    };
+    Word::new(Tag::Slot, place as u32)
+}
+
 #[derive(Debug)]
 pub(crate) struct Space<'a> {
     pub grammar: &'a Grammar,
@@ -64,8 +77,9 @@ pub(crate) struct Space<'a> {
     pub context: Vec<Group>,
     /// The most groups that an image can have.
     pub image_groups: usize,
-    /// The normal form that meets the goals; empty in a census.
-    pub expected: Vec<Token>,
+    pub script: Script,
+    /// It drops the candidates that cannot be shortest.
+    pub sieve: Option<&'a Sieve>,
     /// What the draws of a sample depend on.
     pub key: u64,
     pub dialect: Dialect,
@@ -78,9 +92,15 @@ impl Space<'_> {
         KindId::of(self.context[0].argument)
     }
 
-    /// The word of the image that the machine starts from.
-    pub fn start_place(&self) -> usize {
-        if self.expected.is_empty() { CANDIDATE_PLACE } else { ROOT_PLACE }
+    #[inline(always)]
+    pub fn has_goals(&self) -> bool {
+        !self.script.cues.is_empty()
+    }
+
+    /// The groups of the context and of the links, which are the same in every image.
+    #[inline(always)]
+    pub fn fixed_groups(&self) -> usize {
+        self.context.len() + self.grammar.links()
     }
 
     /// Whether every image is a closed term of `program`'s, and has room.
@@ -92,11 +112,11 @@ impl Space<'_> {
             && self.grammar.size_of_kind(kind).is_some_and(has_room)
             && self.image_groups <= HOLE_PLACE_MASK as usize / 2
             && self.grammar.given_leaves().iter().all(|&leaf| program.has_leaf(leaf, self.dialect))
-            && self.root_reach(program) == Some(0)
+            && self.has_closed_roots(program) == Some(true)
     }
 
-    /// How many binders the root needs around it, unless the context is no term.
-    fn root_reach(&self, program: &Program) -> Option<u32> {
+    /// Whether no term that is run needs a binder around it, unless the context is no term.
+    fn has_closed_roots(&self, program: &Program) -> Option<bool> {
         // The first group holds the root, so it is no part of the term.
         let mut reaches = vec![None];
         for (address, &group) in (0..).map(Address).zip(&self.context).skip(1) {
@@ -107,12 +127,14 @@ impl Space<'_> {
                 argument.max(self.reach(group.function, &reaches, program)?)
             }));
         }
-        self.reach(self.context[0].function, &reaches, program)
+        let mut roots = self.script.roots().chain([self.context[0].function]);
+        Some(roots.all(|root| self.reach(root, &reaches, program) == Some(0)))
     }
 
-    /// The same for any word of the context, given the reaches of the groups before it.
+    /// How many binders a word of the context needs, given the reaches of the groups before it.
     fn reach(&self, word: Word, reaches: &[Option<u32>], program: &Program) -> Option<u32> {
-        if word == self.context[0].argument {
+        let (groups, links) = (self.context.len(), self.grammar.links());
+        if word == self.context[0].argument || (0..=links).any(|nth| word == unknown(nth, groups, links)) {
             return Some(0);
         }
         let Some(address) = word.pointee() else {

@@ -85,7 +85,8 @@ impl Lambdas<'_> {
             return known.map(drop).ok_or(Untranslatable::MutualRecursion(name));
         }
         self.known.insert(name, None);
-        let built_in = || equation(Builtin::named(name).expect("every combinator has been looked up"));
+        let built_in =
+            || Rule::of_builtin(Builtin::named(name).expect("every combinator has been looked up"));
         let Rule { parameters, body, .. } = self.rules.get(name).cloned().unwrap_or_else(built_in);
         let own = Node::combinator(name);
         let binders: Vec<Node> = parameters.iter().rev().copied().map(Node::variable).chain([own]).collect();
@@ -101,16 +102,4 @@ impl Lambdas<'_> {
         self.known.insert(name, Some(node));
         Ok(())
     }
-}
-
-/// A built-in combinator as a rule.
-fn equation(builtin: Builtin) -> Rule {
-    let body = match builtin {
-        Builtin::B => "`x`yz",
-        Builtin::C => "``xzy",
-        Builtin::W => "``xyy",
-        Builtin::S => "``xz`yz",
-        Builtin::K | Builtin::I => "x",
-    };
-    Rule::spelt(builtin.name(), &"xyz"[..builtin.arity()], body)
 }

@@ -28,8 +28,10 @@ pub(crate) struct Walk {
     pub ranks: Vec<Ranks>,
     /// A class is reported as a champion only if it reaches one of these.
     pub bars: [u32; 2],
+    /// The device gives the walk up if it comes to more.
+    pub most_records: usize,
     pub withdrawn: Arc<AtomicBool>,
-    /// Gets `None` if the device has failed, or the walk was withdrawn.
+    /// Gets `None` if the device has failed or given up, or the walk was withdrawn.
     pub reply: Box<dyn FnOnce(Option<Walked>) + Send>,
 }
 

@@ -67,7 +67,8 @@ impl Walker<'_> {
                 member.shrink()?;
                 continue;
             }
-            let pass = self.pass(&mut dispatcher, walk, layout.plot, banks, jobs)?;
+            let room = walk.most_records.saturating_sub(walked.records.len());
+            let pass = self.pass(&mut dispatcher, (walk, room), layout.plot, banks, jobs)?;
             dispatcher.drain()?;
             match pass {
                 Some(pass) => (left, aborts) = (walked.append(pass), Aborts::default()),
@@ -99,7 +100,7 @@ impl Walker<'_> {
     fn pass(
         &mut self,
         dispatcher: &mut Dispatcher,
-        walk: &Walk,
+        (walk, room): (&Walk, usize),
         plot: Plot,
         banks: usize,
         jobs: Vec<Ranks>,
@@ -139,6 +140,8 @@ impl Walker<'_> {
             })? == Returned::Aborted
             {
                 break;
+            } else if walked.records.len() > room {
+                walk.withdrawn.store(true, Ordering::Relaxed);
             }
         }
         Ok(None)

@@ -3,6 +3,8 @@
 use super::layout::{self, Binding, Form, Meter, Mode, StopCode, Tally, Telling, Topic, constant_name};
 use crate::compile::core::instruction::{self, ARITHMETIC, Link, Opcode, Place};
 use crate::compile::grammar;
+use crate::compile::sieve::{self, Likeness};
+use crate::compile::space;
 use crate::compile::word::{self, Code, Tag, Word};
 use crate::outcome::Cause;
 use crate::prove::{self, SClass, Symbol};
@@ -57,6 +59,7 @@ pub(super) fn constants() -> impl Iterator<Item = (String, u32)> {
         .chain(Telling::constants())
         .chain(Topic::constants())
         .chain(Tally::constants())
+        .chain(layout::CueKind::constants())
         .chain(Meter::constants())
         .chain(Binding::constants())
 }
@@ -86,6 +89,11 @@ fn of_buffers() -> impl Iterator<Item = (String, u32)> {
         ("TOPIC_SHIFT", layout::TOPIC_SHIFT),
         ("SCORE_SIZE_SHIFT", layout::SCORE_SIZE_SHIFT),
         ("SCORE_STOP_SHIFT", layout::SCORE_STOP_SHIFT),
+        ("CLASS_WORK", space::CLASS_WORK as u32),
+        ("CANDIDATE_PLACE", space::CANDIDATE_PLACE as u32),
+        ("ROW_SHIFT", sieve::ROW_SHIFT),
+        ("LIKENESS_HOLE", Likeness::HOLE.0),
+        ("LIKENESS_WASTEFUL", Likeness::WASTEFUL.0),
         ("TALLY_WORDS", layout::TALLY_WORDS as u32),
         ("METERS", layout::METERS as u32),
         ("PAGE_WORDS", size_of::<layout::Page>() as u32 / 4),

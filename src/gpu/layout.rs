@@ -123,15 +123,17 @@ shared_structs! {
         tallied_stops: u32,
         first_context: u32,
         context_groups: u32,
-        first_expected: u32,
-        /// Where the automaton of S terms is, or 0 if it is not to be used.
+        /// Those of the context and the links.
+        fixed_groups: u32,
+        first_cue: u32,
+        promising_cue: u32,
+        /// Where the table of the sieve is, or the automaton of S terms; 0 if there is none.
         first_class: u32,
-        padding: u32,
-        more_padding: u32,
-        last_padding: u32,
+        /// With a production's place added, where the sieve has its likenesses; 0 if there is no sieve.
+        first_filling: u32,
+        patience: u32,
         image_groups: u32,
         idle_groups: u32,
-        start_place: u32,
         fuel: u32,
         max_size: u32,
         memory_words: u32,
@@ -174,7 +176,7 @@ shared_structs! {
         base: u32,
         steps: u32,
         size: u32,
-        /// How many heads and repeats it has read back.
+        /// How many heads and repeats it has read back; in a search, its place in the script.
         heads: u32,
         own: Own,
         /// How far a load, a collection, a template or a look-up has got.
@@ -265,6 +267,15 @@ shared_structs! {
         /// For a distribution: the output so far, and the length of the serialised program.
         output: u32,
         bits: u32,
+        /// What the tokens of an equation's sides have been folded into.
+        digest: u32,
+        /// The word that is getting a likeness, and the mode to go on in afterwards.
+        sifted: u32,
+        likeness: u32,
+        resumed: u32,
+        is_stale: u32,
+        /// The steps that it had taken at its last token.
+        last_heard: u32,
     }
 
     struct WalkingLane {
@@ -406,6 +417,7 @@ shared_enum! {
         ChooseAgain,
         Describe,
         Recognise,
+        Sift,
         Normalise,
         Gather,
         Build,
@@ -433,6 +445,19 @@ shared_enum! {
         Failed,
         /// A search has proved that it has no normal form.
         Diverges,
+        /// The steps of its walk ran out before it had shown promise.
+        Waiting,
+    }
+}
+
+shared_enum! {
+    /// The kinds of [`Cue`](crate::compile::script::Cue).
+    CueKind as "CUE" {
+        Expect,
+        Fold,
+        Begin,
+        Answer,
+        End,
     }
 }
 
@@ -516,6 +541,7 @@ shared_enum! {
         Stopped,
         Rejected,
         Diverges,
+        Work,
         Halted,
     }
 }

@@ -148,8 +148,8 @@ impl Kernel {
     }
 
     pub fn search(program: &Program, space: &Space<'_>) -> Self {
-        let aim = match (space.expected.is_empty(), space.distribution) {
-            (false, _) => Aim::Goals,
+        let aim = match (space.has_goals(), space.distribution) {
+            (true, _) => Aim::Goals,
             (_, true) => Aim::Distribution,
             _ => Aim::Census,
         };
@@ -260,7 +260,7 @@ impl Kernel {
                     ("RECOGNISES", dialect.is_pure && aim == Aim::Census),
                     ("FILLED_FIRST", sampled || dialect.has_cells),
                 ]);
-                shaders!("wide", "unrank", "walk", "s_terms", "records", "search")
+                shaders!("wide", "unrank", "sift", "walk", "s_terms", "records", "search")
             }
             Driver::Proofs => {
                 switches.extend([("HEAD_ONLY", false), ("REPEATS", false), ("CELLS", false)]);

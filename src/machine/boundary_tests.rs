@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Allowance, Event, Lane, Observer, Snapshot, Walker};
 use crate::compile::grammar::{Grammar, KindId};
+use crate::compile::script::Script;
 use crate::compile::space::{CANDIDATE_PLACE, Space};
 use crate::compile::word::{Address, Code, Group, Tag, Word};
 use crate::compile::{Dialect, Program};
@@ -164,7 +165,16 @@ fn space<'a>(grammar: &'a Grammar, dialect: Dialect, root: Word, goals: &[(Word,
     let group = |&(function, argument)| Group { function, argument };
     let context: Vec<_> = [(root, hole)].iter().chain(goals).map(group).collect();
     let image_groups = context.len() + 6;
-    Space { grammar, context, image_groups, expected: Vec::new(), key: 0, dialect, distribution: false }
+    Space {
+        grammar,
+        context,
+        image_groups,
+        script: Script::default(),
+        sieve: None,
+        key: 0,
+        dialect,
+        distribution: false,
+    }
 }
 
 fn walks(space: &Space<'_>) -> bool {

@@ -8,6 +8,7 @@ use super::observer::{Event, Observer};
 use super::tape::Tape;
 use super::world::World;
 use crate::compile::Program;
+use crate::compile::unwound::Unwound;
 use crate::compile::word::{Address, Group, Tag, Token, Word};
 use crate::term::Size;
 
@@ -112,7 +113,14 @@ impl<const LAZY: bool, X: Extension> Calculus for Combinators<LAZY, X> {
                     Word::I => rule!(x => x;),
                     _ if head.is_rule() => {
                         pay_for_step!(head.rule_arity());
-                        instantiate(tape, program);
+                        // With so much room, entering the spine's groups would not have filled the tape.
+                        match program
+                            .unwound(head)
+                            .filter(|_| !watches(observer) && tape.room() >= 3 * reserve)
+                        {
+                            Some(body) => instantiate_unwound(tape, body),
+                            None => instantiate(tape, program),
+                        }
                     }
                     // A result stores a repeat once, with an owned Nest for each use. If it is run again,
                     // one of them may lead to what has been written back for a copy of another.
@@ -190,6 +198,27 @@ pub(super) fn instantiate(tape: &mut Tape<'_>, program: &Program) {
     }
     tape.at.head = operand(tape, header.argument, first);
     tape.at.top += rule.rule_arity();
+}
+
+#[inline(always)]
+fn watches<O: Observer>(_: &O) -> bool {
+    O::WATCHES
+}
+
+/// The same, and enters the groups of the body's spine. It takes as much tape, since ranks depend on that.
+#[inline(always)]
+fn instantiate_unwound(tape: &mut Tape<'_>, body: &Unwound) {
+    let (first, free) = (tape.next_address(), tape.at.free);
+    for (nth, &word) in body.words.iter().enumerate() {
+        tape.set_word_at(free + nth, operand(tape, word, first));
+    }
+    let arity = tape.at.head.rule_arity();
+    tape.at.head = operand(tape, body.head, first);
+    tape.at.top += arity;
+    for nth in body.words.len() - body.arguments..body.words.len() {
+        tape.push(tape.word_at(free + nth));
+    }
+    tape.at.free += 2 * body.groups;
 }
 
 /// A template's word as it goes on the tape, where the body's groups start at `first`.

@@ -65,11 +65,16 @@ impl Tape<'_> {
 }
 
 pub(crate) trait Observer {
+    /// Otherwise the machine may do several actions in one.
+    const WATCHES: bool = true;
+
     fn see(&mut self, event: Event, tape: Snapshot<'_>);
 }
 
 /// Watches nothing.
 impl Observer for () {
+    const WATCHES: bool = false;
+
     #[inline(always)]
     fn see(&mut self, _: Event, _: Snapshot<'_>) {}
 }

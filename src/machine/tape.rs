@@ -43,7 +43,7 @@ impl Tape<'_> {
     /// merged into one wide read, which would stall on the narrow writes just before it.
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn word_at(&self, offset: usize) -> Word {
+    pub fn word_at(&self, offset: usize) -> Word {
         debug_assert!(offset < self.words.len());
         // SAFETY: see `set_word_at`.
         unsafe { self.words.as_ptr().add(offset).read_volatile() }
@@ -51,7 +51,7 @@ impl Tape<'_> {
 
     #[inline(always)]
     #[allow(unsafe_code)]
-    fn set_word_at(&mut self, offset: usize, word: Word) {
+    pub fn set_word_at(&mut self, offset: usize, word: Word) {
         debug_assert!(offset < self.words.len());
         // SAFETY: an offset is that of a Nest's group, of the next group, or of a word of the spine. The
         // invariant in the parent module's documentation puts all three within `words`. Only that module

@@ -101,6 +101,29 @@ impl<'a> Unranker<'a> {
         self.members - self.offset
     }
 
+    /// Whether the member that is meant is the first of its class.
+    #[inline(always)]
+    pub fn is_at_start(&self) -> bool {
+        self.offset == 0
+    }
+
+    /// Shares the size among the unknowns, which gives each its place in the image.
+    #[inline(always)]
+    pub(super) fn link(&mut self) {
+        while self.trail.len() < self.space.grammar.links() {
+            let rest = if self.trail.is_empty() { CANDIDATE_PLACE } else { self.image.len() - 1 };
+            self.open(self.image[rest]);
+        }
+    }
+
+    /// The place and the production of the hole that was filled last, and the group that it has made.
+    #[inline(always)]
+    pub(super) fn last_choice(&self) -> (usize, usize, Option<usize>) {
+        let Choice { hole, production, .. } = self.trail[self.trail.len() - 1];
+        let is_group = self.space.grammar.productions()[production].group.argument != Word::NONE;
+        (place(hole), production, is_group.then(|| self.image.len() / 2 - 1))
+    }
+
     /// How many holes have been filled.
     pub(super) fn depth(&self) -> usize {
         self.trail.len()

@@ -3,15 +3,19 @@
 //! Neighbouring classes differ only in the last holes filled, so their runs agree up to there.
 //! The machine is saved at each hole, and the next class resumes from the hole that it changes.
 
+use std::ops::ControlFlow;
+
 use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::dialects::with_calculus;
+use super::sift::Sifter;
 use super::tape::{Registers, Tape};
 use super::unrank::Unranker;
 use super::world::World;
 use crate::compile::Program;
 use crate::compile::grammar::place;
-use crate::compile::space::{Ranks, Space, WALK_SIZE};
+use crate::compile::script::{Cue, folded};
+use crate::compile::space::{CANDIDATE_PLACE, Ranks, Space, WALK_SIZE};
 use crate::compile::word::{Tag, Word};
 use crate::options::Steps;
 use crate::term::Size;
@@ -22,10 +26,14 @@ const TAPE_WORDS: usize = 1 << 17;
 /// How the walk has sorted a class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Triage {
-    /// It reached a normal form; with goals, the one that they ask for.
+    /// It reached a normal form; with goals, it passed the whole script.
     Halted,
-    /// Its normal form, if it has one, is not the goals'.
+    /// It fails a goal.
     Rejected,
+    /// A part of it has a shorter equal.
+    Wasteful,
+    /// Its steps ran out before it had shown promise.
+    Waiting,
     /// It met one of the user's limits.
     Stopped,
     /// It met one of the walk's limits.
@@ -49,15 +57,18 @@ struct Saved {
     at: Registers,
     steps_left: u64,
     size: u32,
-    heads: u32,
+    cue: u32,
+    digest: u32,
+    floor: u64,
     words: usize,
+    changes: usize,
 }
 
 /// The machine at each hole that is filled.
-#[derive(Default)]
 struct History {
     saved: Vec<Saved>,
     words: Vec<Word>,
+    sifter: Sifter,
 }
 
 pub(crate) struct Walker<'a> {
@@ -74,7 +85,11 @@ struct Machine<'a> {
     tape: Tape<'a>,
     steps_left: u64,
     size: u32,
-    heads: u32,
+    /// Its place in the script.
+    cue: u32,
+    digest: u32,
+    /// It waits when it has only so many steps left.
+    floor: u64,
 }
 
 impl<'a> Walker<'a> {
@@ -87,34 +102,58 @@ impl<'a> Walker<'a> {
             space,
             unranker: Unranker::new(space),
             words: bytemuck::zeroed_vec(length),
-            history: History::default(),
+            history: History { saved: Vec::new(), words: Vec::new(), sifter: Sifter::new(space) },
             world: World::default(),
         }
     }
 
     /// Shows `visit` each class that overlaps `ranks`, cut to them, in order, with its output.
-    pub fn walk(&mut self, ranks: Ranks, visit: impl FnMut(Class, &Unranker<'a>, &[u8])) {
-        with_calculus!(self.space.dialect, self.program.strategy, C => if const { C::SEARCHED } { self.walk_with::<C>(ranks, visit) });
+    pub fn walk(&mut self, ranks: Ranks, mut visit: impl FnMut(Class, &Unranker<'a>, &[u8])) {
+        self.walk_until(ranks, |class, unranker, output| {
+            visit(class, unranker, output);
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// The same until `visit` breaks. Returns the ranks that are left.
+    pub fn walk_until(
+        &mut self,
+        ranks: Ranks,
+        visit: impl FnMut(Class, &Unranker<'a>, &[u8]) -> ControlFlow<()>,
+    ) -> Ranks {
+        with_calculus!(self.space.dialect, self.program.strategy, C => match self.space.has_goals() {
+            _ if const { !C::SEARCHED } => ranks,
+            true if const { !C::HAS_EFFECTS } => self.walk_with::<C, true>(ranks, visit),
+            _ => self.walk_with::<C, false>(ranks, visit),
+        })
     }
 
     #[inline(never)]
-    fn walk_with<C: Calculus>(&mut self, ranks: Ranks, mut visit: impl FnMut(Class, &Unranker<'a>, &[u8])) {
+    fn walk_with<C: Calculus, const GOALS: bool>(
+        &mut self,
+        ranks: Ranks,
+        mut visit: impl FnMut(Class, &Unranker<'a>, &[u8]) -> ControlFlow<()>,
+    ) -> Ranks {
         let Self { program, space, unranker, words, history, world } = self;
         let (fuel, end) = (program.walk_fuel().0, words.len());
         let fresh =
             Registers::start(Word::NONE, if C::IMAGE_ON_TAPE { 2 * space.image_groups } else { 0 }, end);
-        let mut machine = Machine { tape: Tape { words, at: fresh }, steps_left: 0, size: 0, heads: 0 };
-        let mut first = ranks.first;
+        let mut machine =
+            Machine { tape: Tape { words, at: fresh }, steps_left: 0, size: 0, cue: 0, digest: 0, floor: 0 };
+        let (mut first, links) = (ranks.first, if GOALS { space.grammar.links() } else { 0 });
         while first < ranks.end() {
             let seeks = first == ranks.first || space.grammar.sampled;
-            if seeks || C::HAS_EFFECTS {
-                if seeks {
-                    unranker.seek(first)
-                } else {
-                    unranker.next()
-                }
+            if seeks {
+                unranker.seek(first)
+            } else {
+                unranker.next()
+            }
+            let mut may_be_shortest = true;
+            if seeks || C::HAS_EFFECTS || (GOALS && unranker.depth() <= links) {
                 history.saved.clear();
                 history.words.clear();
+                history.sifter.rewind(0);
+                unranker.link();
                 // A program's weight depends on all its leaves, so with effects each class is one term.
                 if C::HAS_EFFECTS {
                     unranker.fill();
@@ -122,16 +161,33 @@ impl<'a> Walker<'a> {
                 }
                 machine.restart::<C>(&unranker.image, space, fresh, fuel);
             } else {
-                unranker.next();
-                machine.rewind::<C>(history, unranker.depth());
-                machine.fill_head::<C>(&unranker.image, true);
+                // Most wasteful classes end here, before the tape has been touched.
+                let depth = unranker.depth() - links;
+                if let Some(sieve) = space.sieve.filter(|_| GOALS) {
+                    history.sifter.rewind(history.saved[depth - 1].changes);
+                    may_be_shortest = history.sifter.sift(sieve, unranker);
+                }
+                if may_be_shortest {
+                    machine.rewind::<C>(history, depth);
+                    machine.fill_head::<C>(&unranker.image, true);
+                }
             }
-            let triage = machine.run_class::<C>(program, space, unranker, history, world);
+            let triage = if may_be_shortest {
+                machine.run_class::<C, GOALS>(program, space, unranker, history, world)
+            } else {
+                Triage::Wasteful
+            };
             let count = unranker.remaining().min(ranks.end().0 - first.0);
-            let (steps, size) = (Steps(fuel - machine.steps_left), Size(machine.size.into()));
-            visit(Class { ranks: Ranks { first, count }, triage, steps, size }, unranker, &world.output);
+            let steps =
+                Steps(if GOALS && triage == Triage::Wasteful { 0 } else { fuel - machine.steps_left });
+            let class =
+                Class { ranks: Ranks { first, count }, triage, steps, size: Size(machine.size.into()) };
             first.0 += count;
+            if visit(class, unranker, &world.output).is_break() {
+                break;
+            }
         }
+        Ranks { first, count: ranks.end().0 - first.0 }
     }
 }
 
@@ -142,8 +198,26 @@ impl Machine<'_> {
         if C::IMAGE_ON_TAPE {
             self.tape.words[..image.len()].copy_from_slice(image);
         }
-        self.tape.at = Registers { head: image[space.start_place()], ..fresh };
-        (self.steps_left, self.size, self.heads) = (fuel, 0, 0);
+        self.tape.at = Registers { head: image[CANDIDATE_PLACE], ..fresh };
+        (self.steps_left, self.size, self.cue, self.digest) = (fuel, 0, 0, 0);
+        if space.has_goals() {
+            self.begin_side(space);
+            self.floor = space.script.floor(0, fuel);
+        }
+    }
+
+    /// Follows the cue that comes between two terms. `None` if another is to run.
+    #[inline(always)]
+    fn begin_side(&mut self, space: &Space<'_>) -> Option<Triage> {
+        let root = match space.script.cues[self.cue as usize] {
+            Cue::Answer(root) => root,
+            _ if self.digest != 0 => return Some(Triage::Rejected),
+            Cue::Begin(root) => root,
+            Cue::End | Cue::Expect(_) | Cue::Fold(_) => return Some(Triage::Halted),
+        };
+        self.tape.at = Registers::start(root, self.tape.at.free, self.tape.words.len());
+        self.cue += 1;
+        None
     }
 
     /// Without sharing no group is ever overwritten, so only the spine needs saving.
@@ -154,8 +228,11 @@ impl Machine<'_> {
             at,
             steps_left: self.steps_left,
             size: self.size,
-            heads: self.heads,
+            cue: self.cue,
+            digest: self.digest,
+            floor: self.floor,
             words: history.words.len(),
+            changes: history.sifter.changes(),
         });
         history.words.extend_from_slice(&words[at.top..]);
         if C::LAZY {
@@ -167,8 +244,10 @@ impl Machine<'_> {
     #[inline(always)]
     fn rewind<C: Calculus>(&mut self, history: &mut History, depth: usize) {
         history.saved.truncate(depth);
-        let Saved { at, steps_left, size, heads, words } = history.saved[depth - 1];
-        (self.tape.at, self.steps_left, self.size, self.heads) = (at, steps_left, size, heads);
+        let Saved { at, steps_left, size, cue, digest, floor, words, .. } = history.saved[depth - 1];
+        (self.tape.at, self.steps_left, self.size, self.cue, self.digest) =
+            (at, steps_left, size, cue, digest);
+        self.floor = floor;
         let spine_end = words + self.tape.words.len() - at.top;
         history.words.truncate(spine_end + if C::LAZY { at.free } else { 0 });
         self.tape.words[at.top..].copy_from_slice(&history.words[words..spine_end]);
@@ -190,7 +269,7 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn run_class<C: Calculus>(
+    fn run_class<C: Calculus, const GOALS: bool>(
         &mut self,
         program: &Program,
         space: &Space<'_>,
@@ -198,40 +277,59 @@ impl Machine<'_> {
         history: &mut History,
         world: &mut World,
     ) -> Triage {
-        let (has_goals, max_size) = (!space.expected.is_empty(), space.max_size(program));
+        let max_size = space.max_size(program);
         loop {
             // With effects only the head is reduced.
             let frozen = C::HAS_EFFECTS && self.size > 0;
             let context =
                 Context { program, code: bytemuck::cast_slice(&unranker.image), blocks: &[], frozen };
-            let mut steps = if frozen { 0 } else { self.steps_left };
+            let floor = if GOALS { self.floor } else { 0 };
+            let mut steps = if frozen { 0 } else { self.steps_left - floor };
             let trap = C::reduce(&mut self.tape, context, &mut steps, world, &mut ());
-            self.steps_left = if frozen { self.steps_left } else { steps };
+            self.steps_left = if frozen { self.steps_left } else { steps + floor };
             let head = self.tape.at.head;
             if let Some(trap) = trap.filter(|&trap| !frozen || trap != Trap::StepsSpent) {
                 return match trap {
+                    Trap::StepsSpent if GOALS && self.cue < space.script.promising => Triage::Waiting,
                     Trap::StepsSpent => space.out_of_steps(program),
                     Trap::NeedsInput => Triage::Starved,
                     _ => Triage::Survived,
                 };
             } else if head.has_tag(Tag::Slot) {
-                let open = unranker.image[place(head)] == head;
+                let hole = unranker.image[place(head)];
+                let open = hole.has_tag(Tag::Slot);
                 if open {
                     self.remember::<C>(history);
-                    unranker.open(head);
+                    unranker.open(hole);
+                    if GOALS && space.sieve.is_some_and(|sieve| !history.sifter.sift(sieve, unranker)) {
+                        return Triage::Wasteful;
+                    }
                 }
                 self.fill_head::<C>(&unranker.image, open);
                 continue;
             }
             let (token, length) = C::token(&self.tape);
-            if has_goals && space.expected.get(self.heads as usize) != Some(&token) {
-                return Triage::Rejected;
-            } else if length.0 > max_size.0 - u64::from(self.size) {
+            let folds_left = match GOALS.then(|| space.script.cues[self.cue as usize]) {
+                None => 0,
+                Some(Cue::Fold(left)) => {
+                    self.digest ^= folded(token, left);
+                    left
+                }
+                Some(cue) if cue == Cue::Expect(token) => 0,
+                Some(_) => return Triage::Rejected,
+            };
+            if length.0 > max_size.0 - u64::from(self.size) {
                 return space.out_of_size(program);
             }
-            (self.size, self.heads) = (self.size + length.0 as u32, self.heads + 1);
-            if !C::advance(&mut self.tape, context.code) {
-                return Triage::Halted;
+            (self.size, self.cue) = (self.size + length.0 as u32, self.cue + u32::from(GOALS));
+            if folds_left == 1 || !C::advance(&mut self.tape, context.code) {
+                self.cue += folds_left.saturating_sub(1);
+                if let Some(triage) = if GOALS { self.begin_side(space) } else { Some(Triage::Halted) } {
+                    return triage;
+                }
+            }
+            if GOALS {
+                self.floor = space.script.floor(self.cue, self.steps_left);
             }
         }
     }
@@ -241,7 +339,7 @@ impl Machine<'_> {
 impl Space<'_> {
     #[inline]
     pub fn max_size(&self, program: &Program) -> Size {
-        Size(if self.expected.is_empty() { program.limits.max_size.0.min(WALK_SIZE) } else { WALK_SIZE })
+        Size(if self.has_goals() { WALK_SIZE } else { program.limits.max_size.0.min(WALK_SIZE) })
     }
 
     pub fn out_of_steps(&self, program: &Program) -> Triage {
@@ -253,6 +351,6 @@ impl Space<'_> {
     }
 
     fn at_limit(&self, users_own: bool) -> Triage {
-        if users_own && self.expected.is_empty() { Triage::Stopped } else { Triage::Survived }
+        if users_own && !self.has_goals() { Triage::Stopped } else { Triage::Survived }
     }
 }

@@ -3,6 +3,7 @@
 //! Every answer depends on the term, the rules, the target and the effort alone.
 
 mod combinator;
+pub(crate) mod conversion;
 mod lambda;
 
 pub(crate) use combinator::{

@@ -1,5 +1,7 @@
 //! Spreads the proof of a class over its members: to hand it out, or to have it checked.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::members::{MEMBERS_A_PIECE, Members};
@@ -32,10 +34,8 @@ impl<'a> ProvedTerms<'a> {
         members: Members<'a>,
         refutation: &'a Refutation,
     ) -> impl Iterator<Item = Term> {
-        members.terms(plan, self.space).map(|term| match plan.goals.get(refutation.question) {
-            Some(goal) => goal.ask(&term),
-            None => term,
-        })
+        let question = |term: Term| plan.questions(&term).nth(refutation.question).map(Cow::into_owned);
+        members.terms(plan, self.space).filter_map(question)
     }
 
     /// One for each term that diverges. They are made one at a time, since a class may be huge.
@@ -58,7 +58,7 @@ impl<'a> ProvedTerms<'a> {
                 let _shift = runner.clock.shift();
                 self.subjects(plan, members, refutation).find_map(|term| {
                     let refusal = runner.refusal(&term, &refutation.proof)?;
-                    Some(format!("{}: {refusal}", plan.spell(&term)))
+                    Some(format!("{}: {refusal}", plan.spell_term(&term)))
                 })
             })
         })

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::certificate_file::{CertificateFile, Extent};
+use super::plan::Plan;
+use super::request::Request;
 use super::results::Results;
 use super::state_file::{self, StateFile};
 use crate::atomic_file::{AtomicFile, replaced_by};
@@ -38,7 +40,15 @@ impl Checkpoint {
         if path.exists() {
             let file = StateFile::load(path).map_err(Error::State)?;
             file.check_job(&results.plan).map_err(Error::State)?;
-            (results.tallies, results.provers, stored) = (file.tallies, file.provers, file.certificates);
+            // A goal search goes on as it began, so that its counts are those of one run.
+            if !results.plan.goals.is_empty() {
+                let request =
+                    Request { prune: file.prune, thorough: file.thorough, ..results.request().clone() };
+                results.plan = Plan::new(request)?.into();
+            }
+            (results.tallies, results.standings, results.revisit) =
+                (file.tallies, file.standings, file.revisit);
+            (results.provers, stored) = (file.provers, file.certificates);
         }
         Ok(Self { path: path.to_owned(), due: Instant::now(), stored, certificates: None })
     }

@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use super::certificates::ProvedTerms;
 use super::device::walk_setup;
 use super::device_proofs::DeviceProver;
-use super::findings::Findings;
+use super::effort::Depth;
+use super::findings::{Findings, Sorting};
+use super::memory::Allotment;
 use super::plan::Plan;
 use super::proofs::ProofSource;
 use super::survivors::Judge;
@@ -78,12 +80,38 @@ pub(super) struct Examiner<'a> {
     pub second: Option<&'a Runner>,
     /// To check them, or for certificates.
     pub keeps_proofs: bool,
+    pub depth: Depth,
+    pub memory: Allotment,
     pub setup: OnceLock<Arc<WalkSetup>>,
 }
 
 impl Examiner<'_> {
-    fn recognises(&self) -> bool {
-        self.plan.counts_recognised() && !self.keeps_proofs
+    fn sorting(&self) -> Sorting {
+        Sorting {
+            recognises: self.plan.counts_recognised() && !self.keeps_proofs,
+            defers: self.depth.defers(),
+            most_held: self.memory.classes(self.space),
+        }
+    }
+
+    fn judge<'j>(&'j self, runner: &'j Runner, engines: Engines, proofs: ProofSource<'j>) -> Judge<'j> {
+        let Self { plan, space, depth, memory, .. } = *self;
+        Judge { plan, space, runner, engines, proofs, device: None, depth, memory }
+    }
+
+    /// Decides what a walk has left, and then the ranks that it has postponed, as many as fit at a time.
+    fn decide(&self, judge: Judge<'_>, mut found: Findings) -> Findings {
+        judge.decide_all(&mut found);
+        while !found.postponed.is_empty() {
+            let more = self.walk_on_cpu(judge.runner, &std::mem::take(&mut found.postponed));
+            found = found.with(more, self.plan.request.champions());
+            judge.decide_all(&mut found);
+        }
+        found
+    }
+
+    fn walk_on_cpu(&self, runner: &Runner, ranks: &[Ranks]) -> Findings {
+        runner.pool.install(|| Findings::on_cpu(self.plan, self.space, ranks, runner, self.sorting()))
     }
 
     /// Queues the walk of `chunk` on a device. It goes on for as long as the result is kept.
@@ -96,10 +124,11 @@ impl Examiner<'_> {
     ) -> Withdrawal {
         let setup = self
             .setup
-            .get_or_init(|| walk_setup(self.plan, self.space, &self.runner.tuning, self.recognises()).into());
+            .get_or_init(|| walk_setup(self.plan, self.space, &self.runner.tuning, self.sorting()).into());
         let (withdrawal, bars) = (Withdrawal::default(), chunk.bars.map(saturated));
         let (setup, ranks, withdrawn) = (Arc::clone(setup), chunk.ranks.clone(), withdrawal.flag());
-        fleet.walk(device, Walk { setup, ranks, bars, withdrawn, reply: Box::new(reply) });
+        let most_records = self.memory.records();
+        fleet.walk(device, Walk { setup, ranks, bars, most_records, withdrawn, reply: Box::new(reply) });
         withdrawal
     }
 
@@ -108,15 +137,16 @@ impl Examiner<'_> {
         let (_shift, started) = (self.runner.clock.shift(), Instant::now());
         let device_time = walked.as_ref().map(|walked| walked.time);
         let device = walked.as_ref().map(|walked| Arc::clone(&walked.device));
-        let mut found = self.findings(self.runner, chunk, walked);
+        let found = self.findings(self.runner, chunk, walked);
         let (walk, survivors) = (started.elapsed(), found.unsettled.len() + found.unwalked.len());
-        let Self { plan, space, runner, .. } = *self;
+        let Self { plan, runner, .. } = *self;
         // A device gives only verdicts.
         let device = device.filter(|_| plan.proves_pure_terms() && !self.keeps_proofs);
         let device = device.and_then(|device| DeviceProver::new(runner, device));
         let order = if device.is_some() { Order::AfterDevice } else { Order::Usual };
         let proofs = if self.keeps_proofs { ProofSource::Proofs } else { ProofSource::Verdicts(order) };
-        Judge { plan, space, runner, engines, proofs, device }.decide_all(&mut found);
+        let found =
+            self.decide(Judge { device: device.as_ref(), ..self.judge(runner, engines, proofs) }, found);
         let slow_terms = if 2 * found.slow_time > started.elapsed() { found.slow_terms } else { 0 };
         let mut checked = Checked { found, ..Checked::default() };
         if let Some(second) = self.second.filter(|second| !second.monitor.is_cancelled()) {
@@ -145,7 +175,7 @@ impl Examiner<'_> {
                 let unwalked = chunk.ranks.iter().flat_map(|ranks| ranks.pieces(REFERENCE_PIECE)).collect();
                 return Findings { unwalked, ..Findings::default() };
             }
-            runner.pool.install(|| Findings::on_cpu(plan, space, &chunk.ranks, runner, self.recognises()))
+            self.walk_on_cpu(runner, &chunk.ranks)
         })
     }
 
@@ -161,10 +191,8 @@ impl Examiner<'_> {
             let _withdrawal = self.order_walk(fleet, 0, chunk, move |walked| drop(reply.send(walked)));
             replies.recv().ok()?
         });
-        let mut again = self.findings(second, chunk, walked);
-        let proofs = ProofSource::Recalled(proved);
-        Judge { plan, space, runner: second, engines: Engines::BesideWalk, proofs, device: None }
-            .decide_all(&mut again);
+        let judge = self.judge(second, Engines::BesideWalk, ProofSource::Recalled(proved));
+        let again = self.decide(judge, self.findings(second, chunk, walked));
         checked.unverified = checked.found.tally.settled;
         if !agree(&checked.found.tally, &again.tally, chunk.bars, self.plan.request.champions()) {
             let by_reference =

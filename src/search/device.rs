@@ -2,15 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::findings::Findings;
+use super::findings::{Findings, Sorting};
 use super::members::Unsettled;
 use super::plan::Plan;
 use super::recognition;
+use crate::compile::script::Cue;
+use crate::compile::sieve::Likeness;
 use crate::compile::space::{CANDIDATE_PLACE, Rank, Ranks, Space};
 use crate::compile::word::Word;
 use crate::fleet::{WalkSetup, Walked};
 use crate::gpu::layout::{
-    self, Record, SCORE_SIZE_SHIFT, SCORE_STOP_SHIFT, Settings, StopCode, TOPIC_SHIFT, Topic, from_wide, wide,
+    self, CueKind, Record, SCORE_SIZE_SHIFT, SCORE_STOP_SHIFT, Settings, StopCode, TOPIC_SHIFT, Topic,
+    from_wide, wide,
 };
 use crate::gpu::{DeviceError, Kernel};
 use crate::machine::{Class, Sketch, Triage};
@@ -19,25 +22,35 @@ use crate::term::{Effect, Size};
 use crate::tuning::Tuning;
 
 /// What each stop code means, of those that the CPU's walk would give for the same class.
-fn triages(plan: &Plan, space: &Space<'_>) -> [(StopCode, Triage); 5] {
+fn triages(plan: &Plan, space: &Space<'_>) -> [(StopCode, Triage); 6] {
     [
         (StopCode::Halted, Triage::Halted),
         (StopCode::Rejected, Triage::Rejected),
+        (StopCode::Waiting, Triage::Waiting),
         (StopCode::NeedsInput, Triage::Starved),
         (StopCode::OutOfFuel, space.out_of_steps(&plan.program)),
         (StopCode::TooLarge, space.out_of_size(&plan.program)),
     ]
 }
 
-pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, recognises: bool) -> WalkSetup {
+pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, sorting: Sorting) -> WalkSetup {
     let (program, grammar) = (&plan.program, space.grammar);
-    let tallied = triages(plan, space).into_iter().filter(|&(_, triage)| plan.is_settled_by(triage));
+    let tallied = triages(plan, space).into_iter().filter(|&(_, triage)| plan.is_settled_by(triage, sorting));
     let first_context = (grammar.kinds().len() + grammar.productions().len()) as u32;
     let image_groups = space.image_groups as u32;
     let least_capacity = image_groups + 2 * program.reserve() as u32;
     let mut tables = tables(space);
-    let first_class = if recognises { tables.len() as u32 } else { 0 };
-    tables.extend(recognises.then(recognition::table).into_iter().flatten());
+    let (mut first_filling, mut first_class) = (0, 0);
+    if let Some(sieve) = space.sieve {
+        first_filling = (tables.len() - grammar.kinds().len()) as u32;
+        tables.extend(sieve.fillings().iter().map(|[whole, function]| [whole.0, function.0, 0, 0]));
+        first_class = tables.len() as u32;
+        let entry = |four: &[Likeness]| std::array::from_fn(|nth| four.get(nth).map_or(0, |it| it.0));
+        tables.extend(sieve.table().chunks(4).map(entry));
+    } else if sorting.recognises {
+        first_class = tables.len() as u32;
+        tables.extend(recognition::table());
+    }
     WalkSetup {
         kernel: Kernel::search(program, space),
         settings: Settings {
@@ -47,12 +60,15 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, recogn
             tallied_stops: tallied.map(|it| it.0).chain([StopCode::Diverges]).map(|it| 1 << it as u32).sum(),
             first_context,
             context_groups: space.context.len() as u32,
-            first_expected: first_context + space.context.len() as u32,
+            fixed_groups: space.fixed_groups() as u32,
+            first_cue: first_context + space.context.len() as u32,
+            promising_cue: space.script.promising,
+            patience: space.script.patience.unwrap_or(u32::MAX),
             first_class,
+            first_filling,
             image_groups,
-            // The image, two groups for each of up to twice as many choices, and the classes of S terms.
-            idle_groups: 6 * image_groups,
-            start_place: space.start_place() as u32,
+            // The image, two groups for each of up to twice as many choices, and the sieve's or the automaton's notes.
+            idle_groups: if space.sieve.is_some() { 7 } else { 6 } * image_groups,
             fuel: program.walk_fuel().0 as u32,
             max_size: space.max_size(program).0 as u32,
             reserve_words: 2 * program.reserve() as u32,
@@ -67,7 +83,7 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, recogn
     }
 }
 
-/// The kinds, the productions, the context and the expected result.
+/// The kinds, the productions, the context and the script.
 fn tables(space: &Space<'_>) -> Vec<[u32; 4]> {
     let grammar = space.grammar;
     let kinds = grammar.kinds().iter().map(|kind| {
@@ -84,8 +100,14 @@ fn tables(space: &Space<'_>) -> Vec<[u32; 4]> {
         ]
     });
     let context = space.context.iter().map(|group| [group.function.0, group.argument.0, 0, 0]);
-    let expected = space.expected.iter().map(|token| [token.head.0, token.arguments, 0, 0]);
-    kinds.chain(productions).chain(context).chain(expected).chain([[Word::NONE.0; 4]]).collect()
+    let script = space.script.cues.iter().map(|cue| match *cue {
+        Cue::Expect(token) => [token.head.0, token.arguments, CueKind::Expect as u32, 0],
+        Cue::Fold(left) => [left, 0, CueKind::Fold as u32, 0],
+        Cue::Begin(root) => [root.0, 0, CueKind::Begin as u32, 0],
+        Cue::Answer(root) => [root.0, 0, CueKind::Answer as u32, 0],
+        Cue::End => [0, 0, CueKind::End as u32, 0],
+    });
+    kinds.chain(productions).chain(context).chain(script).collect()
 }
 
 /// Turns records into findings.
@@ -115,6 +137,7 @@ impl Findings {
         }
         let (mut found, count) = (decoder.found, |tally: layout::Tally| walked.tallies[tally as usize]);
         found.steps = count(layout::Tally::Steps);
+        found.work = count(layout::Tally::Work);
         found.tally.unknown = count(layout::Tally::Stopped);
         found.tally.diverges = count(layout::Tally::Diverges);
         found.tally.rejected = count(layout::Tally::Rejected);

@@ -56,6 +56,7 @@ impl<'a> DeviceProver<'a> {
             setup: self.setup(attempt, words).into(),
             ranks: vec![Ranks { first: Rank(0), count: terms as u64 }],
             bars: [0; 2],
+            most_records: usize::MAX,
             withdrawn: withdrawal.flag(),
             reply: Box::new(move |walked| drop(reply.send(walked))),
         };

@@ -9,6 +9,8 @@ use std::time::Duration;
 use super::certificates::ProvedTerms;
 use super::checkpoint::Checkpoint;
 use super::chunk::Examiner;
+use super::effort::Pass;
+use super::memory::Allotment;
 use super::plan::Plan;
 use super::request::Request;
 use super::results::Results;
@@ -44,6 +46,7 @@ struct Engines<'a> {
     second: Option<&'a Runner>,
     /// Whether updates have certificates.
     certifies: bool,
+    memory: Allotment,
     crew: Crew,
     counts: Stats,
 }
@@ -54,14 +57,19 @@ type Flow = ControlFlow<Option<Error>>;
 impl Search {
     /// Checks the request, and does nothing yet.
     pub fn new(request: Request) -> Result<Self, Error> {
-        Ok(Self { results: Results::new(Plan::new(request)?), checkpoint: None })
+        let plan = Plan::new(request)?;
+        plan.check_consistency().map(|()| Self { results: Results::new(plan), checkpoint: None })
     }
 
     /// A search that keeps its progress in a file, and goes on from it if it exists. A file that is
     /// damaged, or is another request's, is refused and left as it is.
     pub fn resume(request: Request, state_file: impl AsRef<Path>) -> Result<Self, Error> {
         let mut results = Results::new(Plan::new(request)?);
-        Ok(Self { checkpoint: Some(Checkpoint::load(state_file.as_ref(), &mut results)?), results })
+        let checkpoint = Some(Checkpoint::load(state_file.as_ref(), &mut results)?);
+        if results.tallies.is_empty() {
+            results.plan.check_consistency()?;
+        }
+        Ok(Self { results, checkpoint })
     }
 
     /// As [`Self::resume`], and it writes a certificate for each term that diverges, each once however
@@ -74,7 +82,7 @@ impl Search {
         state_file: impl AsRef<Path>,
         certificate_file: impl AsRef<Path>,
     ) -> Result<Self, Error> {
-        let mut search = Self::resume(request, state_file)?;
+        let mut search = Self::resume(Request { thorough: true, ..request }, state_file)?;
         search.checkpoint.iter_mut().try_for_each(|it| it.keep_certificates(certificate_file.as_ref()))?;
         Ok(search)
     }
@@ -102,6 +110,11 @@ impl Search {
     }
 
     fn drive(&mut self, given: &Runner, watch: Watcher<'_>) -> Result<Stats, Error> {
+        let memory = Allotment::new(given.options.search_memory)?;
+        // A certificate is handed out once, so no pass may go over its term again.
+        if given.options.certify {
+            self.results.make_thorough()?;
+        }
         let plan = Arc::clone(&self.results.plan);
         let mut runner = given.for_job(engine_options(&plan, &given.options)?)?;
         runner.monitor = given.monitor.latched();
@@ -110,8 +123,14 @@ impl Search {
         self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.begin(&self.results))?;
         let stopwatch = runner.stopwatch();
         let (second, crew) = (second.as_ref(), Crew::new(&plan, runner));
-        let mut engines =
-            Engines { runner, second, certifies: given.options.certify, crew, counts: Stats::default() };
+        let mut engines = Engines {
+            runner,
+            second,
+            certifies: given.options.certify,
+            memory,
+            crew,
+            counts: Stats::default(),
+        };
         let flow = self.run_sizes(&plan, &mut engines, watch);
         let mut stats = stopwatch.stop(engines.counts);
         self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.end(&self.results))?;
@@ -122,31 +141,39 @@ impl Search {
 
     fn run_sizes(&mut self, plan: &Plan, engines: &mut Engines<'_>, watch: Watcher<'_>) -> Flow {
         self.show(engines.runner, None, watch)?;
-        for size in plan.sizes() {
-            if let Some(space) = &plan.space(size) {
-                self.run_size(plan, (size, space), engines, watch)?;
+        while let Some(pass) = self.results.next_pass() {
+            self.results.tally(pass);
+            if let Some(mut space) = plan.space(Size(pass.size)) {
+                space.script.patience = pass.depth.patience();
+                self.run_pass(plan, (pass, &space), engines, watch)?;
             }
-            let has_match = !self.results.tally(size).matches.is_empty();
+            self.results.end_revisit();
             self.show(engines.runner, None, watch)?;
-            if has_match {
-                break;
-            }
         }
         ControlFlow::Continue(())
     }
 
-    fn run_size(
+    fn run_pass(
         &mut self,
         plan: &Plan,
-        (size, space): (Size, &Space<'_>),
-        Engines { runner, second, certifies, crew, counts }: &mut Engines<'_>,
+        (pass, space): (Pass, &Space<'_>),
+        Engines { runner, second, certifies, memory, crew, counts }: &mut Engines<'_>,
         watch: Watcher<'_>,
     ) -> Flow {
         let has_file = self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.certificates.is_some());
         let keeps_proofs = *certifies || has_file || second.is_some();
-        let examiner =
-            Examiner { plan, space, runner, second: *second, keeps_proofs, setup: OnceLock::new() };
-        let (counted, champions) = (self.results.tally(size).total(), plan.request.champions());
+        let (size, Pass { depth, is_first, .. }, memory) = (Size(pass.size), pass, *memory);
+        let examiner = Examiner {
+            plan,
+            space,
+            runner,
+            second: *second,
+            keeps_proofs,
+            depth,
+            memory,
+            setup: OnceLock::new(),
+        };
+        let (counted, champions) = (self.results.tally(pass).total(), plan.request.champions());
         std::thread::scope(|threads| {
             let mut schedule =
                 Schedule::new(threads, &examiner, crew, (plan.request.shard, plan.total(size), counted));
@@ -155,7 +182,7 @@ impl Search {
                 runner.monitor.stop_job();
                 error
             };
-            while let Some(next) = schedule.next(self.results.tally(size).bars(champions), WATCH_PERIOD) {
+            while let Some(next) = schedule.next(self.results.tally(pass).bars(champions), WATCH_PERIOD) {
                 let Poll::Ready((ranks, checked)) = next else {
                     self.show_unchanged(None, watch).map_break(stop)?;
                     continue;
@@ -165,20 +192,28 @@ impl Search {
                     counts.refused_proof = checked.refused_proof;
                     return ControlFlow::Break(stop(None));
                 }
+                let matches = self.results.tally(pass).halted.saturating_add(checked.found.tally.halted);
+                let kept =
+                    if plan.goals.is_empty() { 0 } else { matches.min(plan.request.most_matches() as u64) };
+                if let Err(error) = memory.check_matches(kept) {
+                    return ControlFlow::Break(stop(Some(error)));
+                }
                 let proved = ProvedTerms { space, proved: &checked.found.proved };
                 let file = self.checkpoint.as_mut().and_then(|checkpoint| checkpoint.certificates.as_mut());
                 if let Some(Err(error)) = file.map(|file| file.append(proved.certificates(plan))) {
                     return ControlFlow::Break(stop(Some(error)));
                 }
-                counts.instances = counts.instances.saturating_add(ranks);
+                if is_first {
+                    counts.instances = counts.instances.saturating_add(ranks);
+                    counts.finished_on_gpu += checked.found.finished_on_gpu;
+                }
                 counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
-                counts.finished_on_gpu += checked.found.finished_on_gpu;
                 counts.unverified += checked.unverified;
                 self.results.provers.extend(plan.request.prove.then_some(prove::VERSION));
-                spell_champions(plan, space, self.results.add(size, checked.found.tally));
+                spell_champions(plan, space, self.results.add(pass, checked.found.tally, checked.found.work));
                 self.show(runner, certifies.then_some(proved), watch).map_break(stop)?;
             }
-            counts.cancelled = self.results.tally(size).total() < plan.share(size);
+            counts.cancelled = self.results.tally(pass).total() < plan.share(size);
             if counts.cancelled { ControlFlow::Break(None) } else { ControlFlow::Continue(()) }
         })
     }

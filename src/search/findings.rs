@@ -1,5 +1,7 @@
 //! The first pass over some ranks: a short walk of every class, on the CPU or the device.
 
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -11,21 +13,36 @@ use super::recognition;
 use super::request::Listed;
 use super::tally::{Tally, Verdict};
 use crate::batch::Runner;
-use crate::compile::space::{Ranks, Space, pieces};
-use crate::machine::{Class, Triage, Walker};
+use crate::compile::space::{CLASS_WORK, Ranks, Space, pieces};
+use crate::machine::{Class, Triage, Unranker, Walker};
 
 /// How many pieces each thread gets, so that slow ones even out.
 const PIECES_A_THREAD: u64 = 64;
+
+/// What a walk does with the classes that survive it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sorting {
+    /// Whether it counts those that the automaton of S terms proves to diverge.
+    pub recognises: bool,
+    /// Whether it counts those that can wait as unknown.
+    pub defers: bool,
+    /// After about so many of the others, it leaves the rest of its ranks for later.
+    pub most_held: usize,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Findings {
     pub tally: Tally,
     /// The steps of all terms together.
     pub steps: u64,
+    /// What walking its classes has cost, in a goal search.
+    pub work: u64,
     /// Classes that need more: a longer run, a proof, or their terms written out.
     pub unsettled: Vec<Unsettled>,
     /// Ranks whose classes are not known yet.
     pub unwalked: Vec<Ranks>,
+    /// Ranks that were left because too many classes were held.
+    pub postponed: Vec<Ranks>,
     /// The terms that a device has decided.
     pub finished_on_gpu: u64,
     /// Whether one of those ran out of memory, which the reference measures in its own way.
@@ -40,12 +57,13 @@ pub(super) struct Findings {
 impl Plan {
     /// Whether a class with this triage needs nothing but counting.
     #[inline]
-    pub(super) fn is_settled_by(&self, triage: Triage) -> bool {
+    pub(super) fn is_settled_by(&self, triage: Triage, sorting: Sorting) -> bool {
         match triage {
             Triage::Halted => self.goals.is_empty() && self.request.list != Some(Listed::Halted),
             Triage::Stopped => !self.request.prove && self.request.list != Some(Listed::Unknown),
             Triage::Starved => self.request.list != Some(Listed::Unknown),
-            Triage::Rejected => true,
+            Triage::Rejected | Triage::Wasteful => true,
+            Triage::Waiting => sorting.defers,
             Triage::Survived => false,
         }
     }
@@ -56,9 +74,15 @@ impl Plan {
 pub(super) fn verdict(class: &Class) -> Verdict {
     match class.triage {
         Triage::Halted => Verdict::Halted(class.steps, class.size),
-        Triage::Rejected => Verdict::Rejected,
-        Triage::Stopped | Triage::Survived | Triage::Starved => Verdict::Unknown,
+        Triage::Rejected | Triage::Wasteful => Verdict::Rejected,
+        Triage::Stopped | Triage::Survived | Triage::Starved | Triage::Waiting => Verdict::Unknown,
     }
+}
+
+/// A class is charged at its first rank, so that the sum does not depend on where chunks end.
+#[inline]
+pub(super) fn work(class: &Class, unranker: &Unranker<'_>) -> u64 {
+    if unranker.is_at_start() { CLASS_WORK + class.steps.0 } else { 0 }
 }
 
 impl Findings {
@@ -68,33 +92,41 @@ impl Findings {
         space: &Space<'_>,
         ranks: &[Ranks],
         runner: &Runner,
-        recognises: bool,
+        sorting: Sorting,
     ) -> Self {
-        let champions = plan.request.champions();
+        let (champions, held) = (plan.request.champions(), AtomicUsize::new(0));
         let pieces = pieces(ranks, PIECES_A_THREAD * rayon::current_num_threads() as u64, u64::MAX);
         let walk = |walker: &mut Walker<'_>, piece| {
             let (_shift, mut found) = (runner.clock.shift(), Self::default());
             if runner.monitor.is_cancelled() {
                 return found;
+            } else if held.load(Ordering::Relaxed) >= sorting.most_held {
+                return Self { postponed: vec![piece], ..found };
             }
-            walker.walk(
+            let rest = walker.walk_until(
                 piece,
                 #[inline(always)]
                 |class, unranker, output| {
-                    if plan.is_settled_by(class.triage) {
+                    found.work += work(&class, unranker);
+                    if plan.is_settled_by(class.triage, sorting) {
                         found.tally.count(class.ranks, verdict(&class), champions);
                         if space.distribution && class.triage == Triage::Halted {
                             found.tally.outputs.count(output, unranker.serialised_bits(), class.ranks.first);
                         }
                         found.steps =
                             found.steps.saturating_add(class.steps.0.saturating_mul(class.ranks.count));
-                    } else if recognises && recognition::is_endless(unranker.image()) {
+                    } else if sorting.recognises && recognition::is_endless(unranker.image()) {
                         found.tally.count(class.ranks, Verdict::Diverges, champions);
                     } else {
                         found.unsettled.push(Unsettled { class, sketch: unranker.sketch() });
+                        if held.fetch_add(1, Ordering::Relaxed) >= sorting.most_held {
+                            return ControlFlow::Break(());
+                        }
                     }
+                    ControlFlow::Continue(())
                 },
             );
+            found.postponed.extend((rest.count > 0).then_some(rest));
             found
         };
         let found =
@@ -107,6 +139,8 @@ impl Findings {
         self.steps = self.steps.saturating_add(more.steps);
         self.unsettled.append(&mut more.unsettled);
         self.unwalked.append(&mut more.unwalked);
+        self.postponed.append(&mut more.postponed);
+        self.work += more.work;
         self.proved.append(&mut more.proved);
         self.slow_terms += more.slow_terms;
         self.slow_time += more.slow_time;

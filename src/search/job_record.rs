@@ -56,6 +56,11 @@ impl JobRecord {
             ref domain,
             sizes: _,
             ref goals,
+            // These are among the goals by now.
+            examples: _,
+            // Shards that differ in these still add up. The state has them.
+            prune: _,
+            thorough: _,
             sample,
             shard: _,
             prove,
@@ -106,6 +111,9 @@ impl JobRecord {
             },
             sizes: Some(Size(self.size.0.into())..=Size(self.size.1.into())),
             goals: self.goals.clone(),
+            examples: Vec::new(),
+            prune: true,
+            thorough: false,
             sample: self.sample.map(|sample| Sample::new(sample.count, sample.seed)),
             shard: Shard::WHOLE,
             prove: self.prove,

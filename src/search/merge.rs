@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::effort::{Depth, Pass};
 use super::plan::Plan;
+use super::request::Request;
 use super::results::Results;
 use super::state_file::{StateFile, unusable};
 use crate::error::Error;
@@ -40,6 +42,7 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
     let Some(model) = voters.iter().rev().max_by_key(supporters) else { return Err(faults) };
     let request =
         model.job.request().map_err(|error| vec![unusable(model.path, format!("the rules:{error}"))])?;
+    let request = Request { prune: model.prune, thorough: model.thorough, ..request };
     let plan = Plan::new(request).map_err(|error| vec![unusable(model.path, error)])?;
 
     let (mut shards, count) = (BTreeMap::new(), model.shard.count());
@@ -74,11 +77,11 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
         return Err(faults);
     }
 
-    let mut whole = Results::new(plan);
+    let mut whole = Results { is_merged: true, ..Results::new(plan) };
     for file in shards.values() {
         whole.provers.extend(&file.provers);
         for (size, tally) in whole.plan.sizes().zip(&file.tallies).take(sizes) {
-            whole.add(size, tally.clone());
+            whole.add(Pass { size: size.0, depth: Depth::FULL, is_first: true }, tally.clone(), 0);
         }
     }
     Ok(whole)

@@ -2,11 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::goal::{self, Goal};
-use super::request::{Domain, Request};
+use super::goal::{self, Goal, Unknowns};
+use super::pruning::Pruning;
+use super::request::{Domain, Listed, Request};
 use crate::compile::grammar::Grammar;
-use crate::compile::space::{CANDIDATE_PLACE, Space};
-use crate::compile::word::{Group, Token, Word};
+use crate::compile::script::Script;
+use crate::compile::space::{CANDIDATE_PLACE, Space, WALK_STEPS};
+use crate::compile::word::{Group, Word};
 use crate::compile::{Dialect, Program};
 use crate::error::Error;
 use crate::machine::mix_bits;
@@ -28,8 +30,11 @@ pub(super) struct Plan {
     pub options: Options,
     pub program: Program,
     pub goals: Vec<Goal>,
+    pub unknowns: Unknowns,
     pub grammar: Grammar,
     pub dialect: Dialect,
+    leaves: Vec<Node>,
+    pruning: Pruning,
 }
 
 impl Plan {
@@ -44,8 +49,10 @@ impl Plan {
         if dialect.has_effects() {
             options.target = Target::Head;
         }
-        let goals = goal::read_all(&request, &leaves)?;
-        request.goals = goals.iter().map(Goal::to_string).collect();
+        let (goals, unknowns) = goal::read_all(&request)?;
+        goals.iter().try_for_each(|goal| goal::check_reach(goal, &leaves, &request.rules))?;
+        (request.goals, request.examples) =
+            (goals.iter().map(|goal| goal.text.clone()).collect(), Vec::new());
 
         let sizes = request.sizes.as_ref().map_or(1..=MAX_SIZE, |sizes| sizes.start().0..=sizes.end().0);
         if *sizes.start() == 0 || sizes.is_empty() || *sizes.end() > MAX_SIZE {
@@ -57,21 +64,29 @@ impl Plan {
             return Err(message!(Setting::Top, format!(" must be from 1 to {MAX_CHAMPIONS}")));
         } else if request.settle && !request.prove {
             return Err(message!(Setting::Settle, " looks for proofs, and they are turned off"));
+        } else if request.sample.is_some() && unknowns.links() > 0 {
+            return Err(message!(
+                Setting::Sample,
+                " draws one term at a time, and the goals have several unknowns"
+            ));
         }
-        if let Some(largest) = goals.iter().map(|goal| goal.answer.size()).max() {
+        if let Some(largest) = goals.iter().filter_map(Goal::answer).map(Term::size).max() {
             // A longer result is no match, so there is no need to read it to its end.
             (options.keep_results, options.max_size) = (true, largest);
         }
         options.check().map_err(|error| error.message())?;
 
         let program = Program::new(&options);
-        let leaves: Vec<Word> = leaves.iter().map(|&leaf| program.word(leaf)).collect();
+        let words: Vec<Word> = leaves.iter().map(|&leaf| program.word(leaf)).collect();
         let (last, sampled) = (*sizes.end() as usize, request.sample.is_some());
         let grammar = match request.domain {
-            Domain::Combinators(_) => Grammar::combinators(&leaves, last, sampled),
+            Domain::Combinators(_) => Grammar::combinators(&words, last, sampled),
             Domain::Lambda => Grammar::lambda(last, sampled),
         };
-        let mut plan = Self { request, sizes, options, program, goals, grammar, dialect };
+        let grammar = grammar.lists(unknowns.links());
+        let pruning = Pruning::new(dialect.language(), &goals, &leaves, &request.rules);
+        let mut plan =
+            Self { request, sizes, options, program, goals, unknowns, grammar, dialect, leaves, pruning };
         plan.keep_to_ranked_sizes()?;
         plan.check_memory().map(|()| plan)
     }
@@ -111,6 +126,30 @@ impl Plan {
         Ok(())
     }
 
+    /// It is no fault of the plan itself, since a stored search may have such goals.
+    pub fn check_consistency(&self) -> Result<(), Error> {
+        let fault = goal::find_contradiction(&self.goals, &self.leaves, &self.request.rules);
+        fault.map_or(Ok(()), |fault| Err(Error::Request(fault)))
+    }
+
+    /// Whether no candidate waits. A list is given out as it grows, so nothing in it can be revised.
+    pub fn is_thorough(&self) -> bool {
+        self.goals.is_empty() || self.request.thorough || self.request.list.is_some()
+    }
+
+    /// Whether it tries every term that is shorter than its matches.
+    pub fn starts_at_the_shortest(&self) -> bool {
+        let is_empty = |size| self.grammar.kind_of_size(Size(size)).is_none();
+        self.request.sample.is_none() && (1..self.first_size().0).all(is_empty)
+    }
+
+    fn prunes(&self) -> bool {
+        let Request { prune, list, fuel, .. } = self.request;
+        // With little fuel, the shorter equal of a match might run out of it.
+        let is_safe = self.starts_at_the_shortest() && fuel.0 >= WALK_STEPS;
+        prune && is_safe && !self.goals.is_empty() && list != Some(Listed::Diverges)
+    }
+
     pub fn language(&self) -> Language {
         self.dialect.language()
     }
@@ -125,8 +164,16 @@ impl Plan {
         self.dialect.has_effects().then_some(Notation::Skq)
     }
 
-    /// The text by which a candidate reads back as the search ran it.
+    /// The text by which a candidate reads back as the search ran it; with several unknowns, `a = K, b = S K`.
     pub fn spell(&self, term: &Term) -> String {
+        if self.unknowns.links() > 0 {
+            let named = self.unknowns.names().zip(self.unknowns.split(term));
+            return named.map(|(name, term)| format!("{name} = {term}")).collect::<Vec<_>>().join(", ");
+        }
+        self.spell_term(term)
+    }
+
+    pub fn spell_term(&self, term: &Term) -> String {
         self.notation().and_then(|notation| term.to_text(notation)).unwrap_or_else(|| term.to_string())
     }
 
@@ -157,33 +204,23 @@ impl Plan {
     pub fn space(&self, size: Size) -> Option<Space<'_>> {
         let hole = self.grammar.kind_of_size(size)?.hole(CANDIDATE_PLACE);
         let mut context = vec![Group { function: hole, argument: hole }];
-        let mut expected = Vec::new();
+        let mut script = Script::default();
         if !self.goals.is_empty() {
-            let questions = goal::tuple(self.goals.iter().map(|goal| &goal.question));
-            let mut groups = vec![context[0]; questions.pairs().len()];
-            let root =
-                self.program.compile(&questions, &mut groups).expect("a goal's combinators have rules").root;
-            // The context's first group comes before the term's.
-            let moved = |word: Word| {
-                if word.is_opaque() { hole } else { Word(word.0 + u32::from(word.pointee().is_some())) }
-            };
-            context[0].function = moved(root);
-            context.extend(
-                groups
-                    .iter()
-                    .map(|group| Group { function: moved(group.function), argument: moved(group.argument) }),
-            );
-            let answers = goal::tuple(self.goals.iter().map(|goal| &goal.answer));
-            expected.extend(
-                answers.heads().map(|(head, arguments)| Token { head: self.program.word(head), arguments }),
-            );
+            let groups;
+            (groups, context[0].function, script) =
+                goal::compile(&self.goals, self.unknowns.links(), &self.program);
+            context.extend(groups);
         }
         let key = self.request.sample.map_or(0, |sample| mix_bits(mix_bits(sample.seed) ^ size.0));
         Some(Space {
             grammar: &self.grammar,
             image_groups: context.len() + size.0 as usize,
             context,
-            expected,
+            script,
+            sieve: self
+                .prunes()
+                .then(|| self.pruning.sieve(self.total(size), &self.grammar, &self.program))
+                .flatten(),
             key,
             dialect: self.dialect,
             distribution: self.request.distribution,
@@ -212,7 +249,7 @@ fn dialect(request: &Request, leaves: &[Node]) -> Result<Dialect, Message> {
         && request.rules.is_empty();
     if effects.iter().any(|effect| effect.cell().is_some()) {
         Err("a search has no cells, so neither its basis nor its rules may use them".into())
-    } else if !effects.is_empty() && !request.goals.is_empty() {
+    } else if !effects.is_empty() && request.goals.len() + request.examples.len() > 0 {
         Err("terms with effects are reduced only at the head, so they cannot meet a goal".into())
     } else if request.distribution && (!serialisable || effects.is_empty()) {
         let need = " weighs programs by their bits, so it needs a basis of S, K, Q, 0 and 1, such as SKQ01";

@@ -91,8 +91,17 @@ pub struct Request {
     pub domain: Domain,
     /// Their sizes, from 1 to 256. `None` is from 1 for as far as terms can be ranked.
     pub sizes: Option<RangeInclusive<Size>>,
-    /// What a term must do, as in `x y z = x z y`. The search ends with the first size that has a term which meets them all.
+    /// What a term must do: `x y z = x z y`, or with `?` for the term, `? f = f (? f)`. Several terms are
+    /// sought together if they have names, such as `?a`. The search ends with the first size that meets all goals.
     pub goals: Vec<String>,
+    /// More goals, on Church numerals, as in `2 3 = 5`. A search's [results](super::Results::request) have them among `goals`.
+    pub examples: Vec<String>,
+    /// Whether a goal search skips the candidates that have a shorter equal, as it does by default.
+    /// It does so only if it starts with the smallest size. They count as rejected.
+    pub prune: bool,
+    /// Whether each candidate of a goal search gets the whole limits in its turn. By default those
+    /// that run long wait, and then share a bounded effort.
+    pub thorough: bool,
     /// Draws in place of all terms.
     pub sample: Option<Sample>,
     /// The part to do, if several machines share the search.
@@ -128,6 +137,9 @@ impl Request {
             domain,
             sizes: Some(Size(*sizes.start())..=Size(*sizes.end())),
             goals: Vec::new(),
+            examples: Vec::new(),
+            prune: true,
+            thorough: false,
             sample: None,
             shard: Shard::WHOLE,
             prove: true,

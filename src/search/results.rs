@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::distribution::{Distribution, Output};
+use super::effort::{Pass, Standing};
 use super::plan::Plan;
 use super::request::Request;
 use super::tally::Tally;
+use crate::error::Error;
 use crate::monitor::Progress;
 use crate::options::Options;
 use crate::syntax::Notation;
@@ -18,7 +20,13 @@ pub struct Results {
     pub(super) plan: Arc<Plan>,
     /// One for each size that has been begun. Each counts the first ranks of the shard's share.
     pub(super) tallies: Vec<Tally>,
+    /// One for each tally.
+    pub(super) standings: Vec<Standing>,
+    /// A later pass over a size, and what it has counted. That replaces the size's tally when it is whole.
+    pub(super) revisit: Option<(Pass, Tally)>,
     pub(super) provers: BTreeSet<u32>,
+    /// Whether it adds up shards, which have made their own passes.
+    pub(super) is_merged: bool,
 }
 
 impl std::fmt::Debug for Results {
@@ -29,7 +37,14 @@ impl std::fmt::Debug for Results {
 
 impl Results {
     pub(super) fn new(plan: Plan) -> Self {
-        Self { plan: plan.into(), tallies: Vec::new(), provers: BTreeSet::new() }
+        Self {
+            plan: plan.into(),
+            tallies: Vec::new(),
+            standings: Vec::new(),
+            revisit: None,
+            provers: BTreeSet::new(),
+            is_merged: false,
+        }
     }
 
     /// The request, with its sizes filled in, and its leaves and goals in their one spelling.
@@ -52,8 +67,25 @@ impl Results {
         self.plan.options.rules.term_in(text, self.notation(), false).ok()
     }
 
-    /// The sizes that are finished, in order. With goals, the last is the first that has a match.
+    /// The name of each unknown without its `?`, and the text of its term in an [`Entry`](super::Entry) that has this text.
+    /// There is none if the goals have only `?`.
+    pub fn unknowns<'t>(&self, text: &'t str) -> Vec<(&str, &'t str)> {
+        let terms = text.split(", ").map(|part| part.split_once(" = ").map_or(part, |(_, term)| term));
+        self.plan.unknowns.names().zip(terms).collect()
+    }
+
+    /// The sizes that are finished, in order. With goals, the last is the first that has a match, and one
+    /// with undecided candidates is not finished until the search is: see [`Self::outlook`].
     pub fn tallies(&self) -> impl Iterator<Item = (Size, &Tally)> {
+        let is_complete = self.is_complete();
+        let is_final = move |((_, tally), standing): &((Size, &Tally), &Standing)| {
+            is_complete || self.plan.deeper(standing, tally).is_none()
+        };
+        self.finished().zip(&self.standings).take_while(is_final).map(|(size, _)| size)
+    }
+
+    /// The sizes whose first pass is finished, up to the first with a match.
+    pub(super) fn finished(&self) -> impl Iterator<Item = (Size, &Tally)> {
         let mut matched = false;
         self.plan.sizes().zip(&self.tallies).take_while(move |(size, tally)| {
             !std::mem::replace(&mut matched, !tally.matches.is_empty())
@@ -69,8 +101,20 @@ impl Results {
 
     /// Whether there is nothing left to do.
     pub fn is_complete(&self) -> bool {
-        let last = self.tallies().last();
-        last.is_some_and(|(size, tally)| Some(size) == self.plan.sizes().last() || !tally.matches.is_empty())
+        self.next_pass().is_none()
+    }
+
+    pub(super) fn next_pass(&self) -> Option<Pass> {
+        let finished: Vec<_> =
+            self.finished().zip(&self.standings).map(|((size, tally), it)| (size, tally, it)).collect();
+        let has_match = finished.last().is_some_and(|(_, tally, _)| !tally.matches.is_empty());
+        let next = self.plan.sizes().nth(finished.len()).filter(|_| !has_match);
+        let first = next.map(|Size(size)| Pass { size, depth: self.plan.first_depth(), is_first: true });
+        match &self.revisit {
+            Some((pass, _)) => Some(*pass),
+            None if self.is_merged || (first.is_some() && self.tallies.len() > finished.len()) => first,
+            None => self.plan.cheapest_revisit(&finished, first.is_none()).or(first),
+        }
     }
 
     /// How many terms have been counted, of how many.
@@ -89,10 +133,9 @@ impl Results {
     /// Of a whole search, 0 means that no shorter term of its sizes meets the goals. Of a shard or a
     /// sample, it says nothing of the terms that were left out.
     pub fn undecided_shorter(&self) -> u64 {
-        let (shorter, matching): (Vec<_>, Vec<_>) =
-            self.tallies().partition(|(_, tally)| tally.matches.is_empty());
-        let unknown = shorter.iter().map(|(_, tally)| tally.unknown).fold(0, u64::saturating_add);
-        if matching.is_empty() { 0 } else { unknown }
+        let has_match = self.finished().any(|(_, tally)| !tally.matches.is_empty());
+        let shorter = self.finished().filter(|(_, tally)| has_match && tally.matches.is_empty());
+        shorter.map(|(_, tally)| tally.unknown).fold(0, u64::saturating_add)
     }
 
     /// The versions of the provers that have counted its terms, oldest first. There are several if
@@ -110,23 +153,60 @@ impl Results {
         outputs
     }
 
-    /// The tally of `size`, which is begun if need be.
-    pub(super) fn tally(&mut self, size: Size) -> &mut Tally {
-        let index = (size.0 - self.plan.first_size().0) as usize;
+    /// Makes a goal search that has not begun give each candidate the whole limits.
+    pub(super) fn make_thorough(&mut self) -> Result<(), Error> {
+        if !self.plan.is_thorough() {
+            if !self.tallies.is_empty() {
+                let fault = "a search that has let candidates wait has not kept their certificates";
+                return Err(Error::Request(fault.into()));
+            }
+            self.plan = Plan::new(Request { thorough: true, ..self.request().clone() })?.into();
+        }
+        Ok(())
+    }
+
+    fn index(&self, pass: Pass) -> usize {
+        (pass.size - self.plan.first_size().0) as usize
+    }
+
+    /// The tally of `pass`, which is begun if need be.
+    pub(super) fn tally(&mut self, pass: Pass) -> &mut Tally {
+        let index = self.index(pass);
+        if !pass.is_first {
+            return &mut self.revisit.get_or_insert_with(|| (pass, Tally::default())).1;
+        }
         self.tallies.resize(self.tallies.len().max(index + 1), Tally::default());
+        self.standings.resize(self.tallies.len(), Standing::at(pass.depth));
         &mut self.tallies[index]
     }
 
-    /// Counts `more` in the tally of `size`, and keeps only the champions and matches that are asked for.
-    pub(super) fn add(&mut self, size: Size, more: Tally) -> &mut Tally {
+    /// Counts `more` in the tally of `pass`, and keeps only the champions and matches that are asked for.
+    pub(super) fn add(&mut self, pass: Pass, more: Tally, work: u64) -> &mut Tally {
         let (champions, most_matches) = (self.request().champions(), self.request().most_matches());
-        let settles = self.request().settle;
-        let tally = self.tally(size);
+        let (settles, index) = (self.request().settle, self.index(pass));
+        self.tally(pass);
+        if pass.is_first && !self.plan.is_thorough() {
+            let standing = &mut self.standings[index];
+            standing.work = standing.work.saturating_add(work);
+            standing.waiting = standing.waiting.saturating_add(more.unknown);
+        }
+        let tally = self.tally(pass);
         tally.add(more, champions);
         if settles {
             tally.join_largest(champions);
         }
         tally.matches.truncate(most_matches);
         tally
+    }
+
+    /// Lets a later pass, which must be whole, take the place of the one before.
+    pub(super) fn end_revisit(&mut self) {
+        if let Some((pass, tally)) = self.revisit.take() {
+            let index = self.index(pass);
+            let standing = &mut self.standings[index];
+            standing.spent =
+                standing.spent.saturating_add(standing.cost(&self.plan, pass.depth, tally.unknown));
+            (standing.depth, self.tallies[index]) = (pass.depth, tally);
+        }
     }
 }

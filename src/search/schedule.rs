@@ -263,7 +263,10 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 let chunk = chunk.clone();
                 self.examine(Engine::Device(device), id, chunk, Some(walked));
             }
-            (None, Stage::Walking { order, .. }) => *order = None,
+            (None, Stage::Walking { order, .. }) => {
+                *order = None;
+                state.stride.shrink();
+            }
             (None, _) => {}
         }
     }

@@ -11,16 +11,17 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::certificate_file::Extent;
+use super::effort::{Depth, Pass, Standing};
 use super::job_record::JobRecord;
 use super::plan::Plan;
 use super::results::Results;
 use super::shard::Shard;
-use super::state_record::{StateRecord, TallyRecord};
+use super::state_record::{EffortRecord, StateRecord, TallyRecord};
 use super::tally::Tally;
 use crate::term::Size;
 
 const FORMAT: &str = "warpler search state";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -68,6 +69,11 @@ pub(super) struct StateFile<'a> {
     pub job: JobRecord,
     pub shard: Shard,
     pub tallies: Vec<Tally>,
+    pub standings: Vec<Standing>,
+    pub revisit: Option<(Pass, Tally)>,
+    /// Whether its goal search prunes, and whether it is thorough.
+    pub prune: bool,
+    pub thorough: bool,
     pub provers: BTreeSet<u32>,
     pub certificates: Extent,
 }
@@ -82,16 +88,33 @@ impl<'a> StateFile<'a> {
     pub fn load(path: &'a Path) -> Result<Self, String> {
         let record = File::open(path).and_then(|file| read(BufReader::new(file)));
         let record = record.map_err(|error| unusable(path, error))?;
-        let (provers, StateRecord { job, shard, tallies, certificates, .. }) = (record.provers(), record);
+        let (provers, StateRecord { job, shard, tallies, certificates, effort, .. }) =
+            (record.provers(), record);
         let shard = Shard::new(shard.index, shard.count).ok_or_else(|| unusable(path, MISFIT))?;
+        // Earlier versions knew neither pruning nor waiting.
+        let EffortRecord { prune, thorough, standings, revisit } = effort.unwrap_or_else(|| EffortRecord {
+            prune: false,
+            thorough: true,
+            standings: vec![Standing::at(Depth::FULL); tallies.len()],
+            revisit: None,
+        });
         let tallies = tallies.into_iter().map(TallyRecord::into_tally).collect();
-        Ok(Self { path, job, shard, tallies, provers, certificates })
+        let revisit = revisit.map(|(pass, tally)| (pass, tally.into_tally()));
+        Ok(Self { path, job, shard, tallies, standings, revisit, prune, thorough, provers, certificates })
     }
 
     /// Refuses the file of any other request.
     pub fn check_job(&self, plan: &Plan) -> Result<(), String> {
         let (mut differences, shard) = (JobRecord::of(plan).differences(&self.job), plan.request.shard);
         differences.extend((self.shard != shard).then(|| format!("shard {}, not {shard}", self.shard)));
+        let has_goals = !plan.goals.is_empty();
+        differences.extend(
+            (has_goals && self.prune && !plan.request.prune).then(|| "prune true, not false".to_owned()),
+        );
+        differences.extend(
+            (has_goals && !self.thorough && plan.request.thorough)
+                .then(|| "thorough false, not true".to_owned()),
+        );
         if !differences.is_empty() {
             let (path, differences) = (self.path.display(), differences.join("; "));
             return Err(format!("{path} belongs to another job: it has {differences}"));
@@ -109,7 +132,14 @@ impl<'a> StateFile<'a> {
                 && tally.unmeasured <= tally.settled
                 && (plan.request.settle || tally.settled == 0)
         };
-        let sound = self.tallies.len() <= plan.sizes().count() && plan.sizes().zip(&self.tallies).all(fits);
+        let fits_revisit = |(pass, tally): &(Pass, Tally)| {
+            let is_finished = plan.sizes().take(self.finished_sizes(plan)).any(|size| size.0 == pass.size);
+            is_finished && !pass.is_first && fits((Size(pass.size), tally))
+        };
+        let sound = self.tallies.len() <= plan.sizes().count()
+            && self.standings.len() == self.tallies.len()
+            && plan.sizes().zip(&self.tallies).all(fits)
+            && self.revisit.iter().all(fits_revisit);
         sound.then_some(()).ok_or_else(|| unusable(self.path, MISFIT))
     }
 

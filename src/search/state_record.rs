@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::certificate_file::Extent;
 use super::distribution::{Distribution, Programs};
+use super::effort::{Pass, Standing};
 use super::job_record::JobRecord;
 use super::results::Results;
 use super::tally::{Entry, Settled, Tally};
@@ -29,6 +30,18 @@ pub(super) struct StateRecord<'a> {
     provers: Option<BTreeSet<u32>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub certificates: Extent,
+    /// Since version 3, and only with goals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effort: Option<EffortRecord<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct EffortRecord<'a> {
+    pub prune: bool,
+    pub thorough: bool,
+    pub standings: Vec<Standing>,
+    pub revisit: Option<(Pass, TallyRecord<'a>)>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -104,13 +117,20 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 impl<'a> StateRecord<'a> {
-    pub fn of(Results { plan, tallies, provers }: &'a Results, certificates: Extent) -> Self {
+    pub fn of(results: &'a Results, certificates: Extent) -> Self {
+        let Results { plan, tallies, standings, revisit, provers, is_merged: _ } = results;
         Self {
             job: JobRecord::of(plan),
             shard: ShardRecord { index: plan.request.shard.index(), count: plan.request.shard.count() },
             tallies: tallies.iter().map(TallyRecord::of).collect(),
             provers: Some(provers.clone()),
             certificates,
+            effort: (!plan.goals.is_empty()).then(|| EffortRecord {
+                prune: plan.request.prune,
+                thorough: plan.request.thorough,
+                standings: standings.clone(),
+                revisit: revisit.as_ref().map(|(pass, tally)| (*pass, TallyRecord::of(tally))),
+            }),
         }
     }
 

@@ -60,6 +60,11 @@ impl Stride {
         }
     }
 
+    /// After a chunk that was given up, as one with too many survivors is.
+    pub fn shrink(&mut self) {
+        self.ranks = (self.ranks / DEVICE_GROWTH as u64).max(FIRST_CHUNK);
+    }
+
     /// Sizes the next chunk by one that has taken `time`.
     pub fn follow(&mut self, effort: Effort, time: Duration) {
         let survivors = Some(effort.survivors).filter(|_| effort.settling > effort.walk);

@@ -9,20 +9,23 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::device_proofs::DeviceProver;
+use super::effort::Depth;
 use super::findings::{self, Findings};
 use super::members::{MEMBERS_A_PIECE, Members, Unsettled, join};
+use super::memory::Allotment;
 use super::plan::Plan;
 use super::proofs::{Evidence, ProofSource, Proved};
 use super::tally::{Entry, Settled, Verdict};
 use crate::batch::{Engines, Loan, Runner};
 use crate::compile::space::Space;
 use crate::machine::{Class, Triage, Unranker, Walker};
-use crate::options::{Backend, Steps};
+use crate::options::{Backend, Options, Steps, Target};
 use crate::outcome::Status;
 use crate::prove::Prover;
+use crate::prove::conversion::Store;
 use crate::term::{Size, Term, serial};
 
-/// How many classes or members are held at once.
+/// How many classes or members are held at once, if there is room.
 const BATCH: usize = 1 << 16;
 
 /// Into how many parts each thread's share of a list is cut, so that slow ones even out.
@@ -44,6 +47,7 @@ struct Candidate<'a> {
 /// Members that must be looked at one by one, with the verdict of their class's run if it holds for them.
 type Split<'a> = (Members<'a>, Option<Verdict>);
 
+#[derive(Clone, Copy)]
 pub(super) struct Judge<'a> {
     pub plan: &'a Plan,
     pub space: &'a Space<'a>,
@@ -51,7 +55,9 @@ pub(super) struct Judge<'a> {
     pub engines: Engines,
     pub proofs: ProofSource<'a>,
     /// It tries the classes before the CPU does.
-    pub device: Option<DeviceProver<'a>>,
+    pub device: Option<&'a DeviceProver<'a>>,
+    pub depth: Depth,
+    pub memory: Allotment,
 }
 
 impl Candidate<'_> {
@@ -75,13 +81,25 @@ impl Judge<'_> {
     pub fn decide_all(&self, found: &mut Findings) {
         let (plan, mut classes) = (self.plan, std::mem::take(&mut found.unsettled));
         let walker = || Walker::new(&plan.program, self.space);
-        classes.extend(self.each(&std::mem::take(&mut found.unwalked), walker, |walker, &ranks, classes| {
+        let walked = self.each(&std::mem::take(&mut found.unwalked), walker, |walker, &ranks, classes| {
             walker.walk(ranks, |class, unranker, _| {
-                classes.push(Unsettled { class, sketch: unranker.sketch() })
+                classes
+                    .push((Unsettled { class, sketch: unranker.sketch() }, findings::work(&class, unranker)))
             });
-        }));
+        });
+        found.work += walked.iter().map(|(_, work)| work).sum::<u64>();
+        classes.extend(walked.into_iter().map(|(class, _)| class));
         self.runner.pool.install(|| join(&mut classes));
-        for classes in classes.chunks(BATCH).take_while(|_| !self.is_cancelled()) {
+        self.decide_classes(&classes, found);
+        for entries in [&mut found.tally.matches, &mut found.tally.listed] {
+            entries.sort_by_key(|entry| entry.rank);
+        }
+        found.tally.matches.truncate(self.most_matches());
+        found.proved.sort_by_key(|proved| proved.ranks);
+    }
+
+    fn decide_classes(&self, classes: &[Unsettled], found: &mut Findings) {
+        for classes in classes.chunks(self.batch()).take_while(|_| !self.is_cancelled()) {
             let (open, whole): (Vec<_>, Vec<_>) = classes.iter().partition(|class| self.needs_members(class));
             let (whole, prover) = (self.try_on_device(whole, found), || self.runner.provers.lend());
             let candidates = self.each(&whole, prover, |prover, class, candidates| {
@@ -91,16 +109,11 @@ impl Judge<'_> {
             split.extend(open.into_iter().map(|class| (Members::of(class), None)));
             self.decide_members(&split, found);
         }
-        for entries in [&mut found.tally.matches, &mut found.tally.listed] {
-            entries.sort_by_key(|entry| entry.rank);
-        }
-        found.tally.matches.truncate(plan.request.most_matches());
-        found.proved.sort_by_key(|proved| proved.ranks);
     }
 
     /// Counts the classes that the device proves, and returns the others.
     fn try_on_device<'c>(&self, classes: Vec<&'c Unsettled>, found: &mut Findings) -> Vec<&'c Unsettled> {
-        let Some(device) = &self.device else { return classes };
+        let Some(device) = self.device else { return classes };
         let terms = self.each(
             &classes,
             || (),
@@ -133,9 +146,9 @@ impl Judge<'_> {
                 members.pieces(MEMBERS_A_PIECE).map(move |piece| (piece, verdict))
             })
             .collect();
-        let mut held = 0;
+        let (mut held, batch) = (0, self.batch());
         let fits_batch = |_: &Split<'_>, (next, _): &Split<'_>| {
-            held = if held < BATCH { held + next.ranks.count as usize } else { 0 };
+            held = if held < batch { held + next.ranks.count as usize } else { 0 };
             held > 0
         };
         for pieces in pieces.chunk_by(fits_batch).take_while(|_| !self.is_cancelled()) {
@@ -157,6 +170,14 @@ impl Judge<'_> {
             });
             self.decide(members, found);
         }
+    }
+
+    fn batch(&self) -> usize {
+        BATCH.min(self.memory.candidates(self.space))
+    }
+
+    fn most_matches(&self) -> usize {
+        self.plan.request.most_matches().min(self.memory.matches())
     }
 
     /// If so, what it has found is not whole, and the schedule drops it.
@@ -185,14 +206,18 @@ impl Judge<'_> {
     /// What the walk has settled of a class, and whether a proof could change that.
     fn known(&self, class: &Class) -> (Option<Verdict>, bool) {
         let settled = match class.triage {
+            // Only the walk knows these, so even the reference has to trust it.
+            Triage::Wasteful => return (Some(Verdict::Rejected), false),
+            Triage::Rejected if self.plan.has_equations() => return (Some(Verdict::Rejected), false),
+            Triage::Waiting if self.depth.defers() => return (Some(Verdict::Unknown), false),
             // A match is confirmed against each goal's own limits, and an output is taken from its run.
             Triage::Halted => self.plan.goals.is_empty() && !self.plan.request.distribution,
             Triage::Stopped | Triage::Rejected | Triage::Starved => true,
-            Triage::Survived => false,
+            Triage::Survived | Triage::Waiting => false,
         };
         // The reference takes nothing on trust that the walk has found.
         let is_trusted = self.runner.options.backend != Backend::Reference;
-        let provable = matches!(class.triage, Triage::Stopped | Triage::Survived);
+        let provable = matches!(class.triage, Triage::Stopped | Triage::Survived | Triage::Waiting);
         ((settled && is_trusted).then(|| findings::verdict(class)), provable)
     }
 
@@ -219,7 +244,7 @@ impl Judge<'_> {
 
     /// Proofs are far quicker than runs that never end, and no term that halts has one.
     fn proved<'c>(&self, prover: &mut Loan<'_, Prover>, mut candidate: Candidate<'c>) -> Candidate<'c> {
-        if self.plan.request.prove && candidate.provable {
+        if self.plan.proves_at(self.depth) && candidate.provable {
             let Candidate { term, members, .. } = &candidate;
             candidate.take_evidence(self.proofs.quick(prover.get(), self.plan, term, members.ranks));
         }
@@ -229,7 +254,7 @@ impl Judge<'_> {
     /// Counts the candidates that can be decided whole, and returns the members of the others.
     fn decide<'c>(&self, mut candidates: Vec<Candidate<'c>>, found: &mut Findings) -> Vec<Split<'c>> {
         self.run(&mut candidates, found);
-        let (settles, mut split) = (self.plan.request.settle, Vec::new());
+        let (settles, mut split) = (self.plan.settles_at(self.depth), Vec::new());
         candidates.retain(|it| {
             let is_whole = it.verdict.is_some() && !(settles && it.has_holes && it.is_open());
             split.extend((!is_whole).then_some((it.members, it.verdict)));
@@ -247,17 +272,24 @@ impl Judge<'_> {
     /// Runs the candidates that have no verdict. Those whose run may have stopped at a hole still have none.
     fn run(&self, candidates: &mut [Candidate<'_>], found: &mut Findings) {
         let plan = self.plan;
-        let undecided: Vec<_> =
+        let mut undecided: Vec<_> =
             candidates.iter_mut().filter(|candidate| candidate.verdict.is_none()).collect();
         let questions: Vec<Term> =
             undecided.iter().flat_map(|it| plan.questions(&it.term)).map(Cow::into_owned).collect();
-        let report = self.runner.run_on(self.engines, &questions, |_| ());
+        let Some(each) = questions.len().checked_div(undecided.len()) else { return };
+        let fuel = Some(plan.fuel_at(self.depth));
+        let with_less_fuel = (fuel != self.runner.options.fuel).then(|| {
+            let runner = self.runner.for_job(Options { fuel, ..self.runner.options.clone() });
+            runner.expect("only the fuel differs from a runner that has started")
+        });
+        let report = with_less_fuel.as_ref().unwrap_or(self.runner).run_on(self.engines, &questions, |_| ());
         if self.is_cancelled() {
             return;
         }
-        let all_on_gpu = report.stats.finished_on_gpu == report.stats.instances;
+        let all_on_gpu = !plan.has_equations() && report.stats.finished_on_gpu == report.stats.instances;
         found.met_memory_limit |= report.outcomes.iter().any(|outcome| outcome.status == Status::OutOfMemory);
-        for (candidate, ran) in undecided.into_iter().zip(report.outcomes.chunks(plan.goals.len().max(1))) {
+        for (nth, candidate) in undecided.iter_mut().enumerate() {
+            let ran = &report.outcomes[nth * each..][..each];
             candidate.verdict = plan.judge(ran, candidate.has_holes);
             let (Some(verdict), ranks) = (candidate.verdict, candidate.members.ranks) else { continue };
             let steps = ran.iter().map(|outcome| outcome.steps.0).sum::<u64>();
@@ -269,6 +301,25 @@ impl Judge<'_> {
                 found.tally.outputs.count(output, bits, ranks.first);
             }
         }
+        if plan.has_equations() {
+            undecided.retain(|it| matches!(it.verdict, Some(Verdict::Halted(..) | Verdict::Unknown)));
+            self.convert(undecided);
+        }
+    }
+
+    /// Tries the equations on candidates that no run has rejected.
+    fn convert(&self, candidates: Vec<&mut Candidate<'_>>) {
+        let (plan, at_head) = (self.plan, Options { target: Target::Head, ..self.plan.options.clone() });
+        // The runner's provers remember what holds for another target.
+        let tools = || (Store::new(&plan.request.rules), Prover::default());
+        let verdicts =
+            self.each(&candidates, tools, |(store, prover), Candidate { term, verdict, .. }, verdicts| {
+                verdicts
+                    .push(verdict.and_then(|it| {
+                        plan.judge_equations(term, it, (store, prover), self.depth, &at_head)
+                    }));
+            });
+        candidates.into_iter().zip(verdicts).for_each(|(candidate, verdict)| candidate.verdict = verdict);
     }
 
     /// Gives the slow provers the candidates that are open, one at a time, since each may take seconds.
@@ -306,7 +357,7 @@ impl Judge<'_> {
         }
         if plan.request.list.is_none() {
             wanted.sort_unstable_by_key(|(members, ..)| members.ranks);
-            let mut room = plan.request.most_matches() as u64;
+            let mut room = self.most_matches() as u64;
             wanted.retain_mut(|(Members { ranks, .. }, ..)| {
                 ranks.count = ranks.count.min(room);
                 room -= ranks.count;
@@ -314,6 +365,10 @@ impl Judge<'_> {
             });
         }
         self.write_out(&wanted, found);
+        if found.tally.matches.len() > self.most_matches() {
+            found.tally.matches.sort_by_key(|entry| entry.rank);
+            found.tally.matches.truncate(self.most_matches());
+        }
     }
 
     fn write_out(&self, wanted: &[(Members<'_>, Verdict, Option<Settled>)], found: &mut Findings) {

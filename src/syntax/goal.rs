@@ -2,7 +2,7 @@
 
 use super::error::{Fault, LineNumber, SyntaxError};
 use super::lexer::{Lexer, Token};
-use super::scope::{Draft, Scope};
+use super::scope::{Draft, Scope, intern};
 use super::{Notation, cl, debruijn, detect, lambda};
 use crate::term::{Language, Name, Node, Rules, Term};
 
@@ -42,19 +42,20 @@ pub(crate) fn parse_basis(text: &str, rules: &Rules) -> Result<Vec<Node>, Syntax
     })
 }
 
-/// The two sides of a goal. The left one is `candidate` applied to the arguments that it lists.
-pub(crate) fn parse_goal(
-    text: &str,
-    language: Language,
-    rules: &Rules,
-    candidate: Node,
-) -> Result<(Term, Term), SyntaxError> {
+/// A goal as it was read. Its unknowns are variables whose names start with `?`.
+pub(crate) struct WrittenGoal {
+    pub sides: [Term; 2],
+    /// Without any `?` in its text, the left side is `?` applied to the arguments that it lists.
+    pub has_marks: bool,
+}
+
+pub(crate) fn parse_goal(text: &str, language: Language, rules: &Rules) -> Result<WrittenGoal, SyntaxError> {
     with_scope(text, rules, |scope| {
         let equals = text
             .find('=')
             .ok_or_else(|| Fault::new(text.len(), "`=` is missing; a goal looks like `x y = y x`"))?;
         let side = |lexer: Lexer<'_>, head| {
-            let mut draft = Draft::default();
+            let (lexer, mut draft) = (lexer.with_unknowns(), Draft::default());
             let root = match detect::notation(lexer.clone(), Some(Notation::Lambda), scope, false) {
                 _ if !language.has_binders() => cl::parse_after(head, lexer, scope, &mut draft),
                 Notation::Debruijn => debruijn::parse_after(head, lexer, scope, &mut draft),
@@ -62,6 +63,9 @@ pub(crate) fn parse_goal(
             };
             Ok(draft.builder.finish_as(language, root?))
         };
-        Ok((side(Lexer::new(&text[..equals]), Some(candidate))?, side(Lexer::from(text, equals + 1), None)?))
+        let has_marks = Lexer::new(text).any(|(_, token)| token == Token::Symbol('?'));
+        let head = if has_marks { None } else { Some(Node::variable(intern("?", 0)?)) };
+        let sides = [side(Lexer::new(&text[..equals]), head)?, side(Lexer::from(text, equals + 1), None)?];
+        Ok(WrittenGoal { sides, has_marks })
     })
 }

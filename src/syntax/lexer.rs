@@ -59,6 +59,8 @@ pub(super) struct Lexer<'a> {
     offset: usize,
     /// Whether a word may also start with a digit or `_`, as names in lambda terms do.
     any_start: bool,
+    /// Whether `?` and `?name` are words, as in goals.
+    has_unknowns: bool,
 }
 
 impl<'a> Lexer<'a> {
@@ -67,11 +69,15 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn from(text: &'a str, offset: usize) -> Self {
-        Self { text, offset, any_start: false }
+        Self { text, offset, any_start: false, has_unknowns: false }
     }
 
     pub fn for_lambda(self) -> Self {
         Self { any_start: true, ..self }
+    }
+
+    pub fn with_unknowns(self) -> Self {
+        Self { has_unknowns: true, ..self }
     }
 
     pub fn offset(&self) -> usize {
@@ -110,6 +116,9 @@ impl<'a> Iterator for Lexer<'a> {
             } else if let Some(length) = cell_length(rest) {
                 self.offset += length;
                 Token::Cell(&rest[..length])
+            } else if first == '?' && self.has_unknowns {
+                self.offset += 1;
+                Token::Word(&rest[..1 + self.run_of(|c| is_letter(c) || is_suffix(c)).len()])
             } else if is_letter(first) || (self.any_start && (first == '_' || first.is_ascii_digit())) {
                 let mut word = self.run_of(|c| is_letter(c) || is_suffix(c));
                 if word.ends_with(['R', 'P']) && cell_length(&rest[word.len() - 1..]).is_some() {

@@ -44,7 +44,7 @@ pub(crate) use detect::of_input;
 pub(crate) use encoding::{decoded, decoded_if_marked};
 pub(crate) use error::LineNumber;
 pub use error::SyntaxError;
-pub(crate) use goal::{parse_basis, parse_goal};
+pub(crate) use goal::{WrittenGoal, parse_basis, parse_goal};
 pub(crate) use letter_case::{find_upper_case, reads_lower_case};
 pub(crate) use lexer::without_comment;
 pub(crate) use lines::{Lines, MAX_TERM_BYTES};

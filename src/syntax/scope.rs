@@ -104,6 +104,10 @@ impl Scope<'_> {
         nodes: &mut Vec<Node>,
     ) -> Result<(), Fault> {
         nodes.clear();
+        if word.starts_with('?') {
+            nodes.push(Node::variable(intern(word, offset)?));
+            return Ok(());
+        }
         if is_long(word) && !self.single_letter {
             if let Some(node) = self.known(word, offset, draft)? {
                 nodes.push(node);

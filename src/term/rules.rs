@@ -14,6 +14,17 @@ impl Rule {
     pub const MAX_ARITY: usize = 64;
     pub const MAX_BODY_LEAVES: usize = 4096;
 
+    pub fn of_builtin(builtin: Builtin) -> Self {
+        let body = match builtin {
+            Builtin::B => "`x`yz",
+            Builtin::C => "``xzy",
+            Builtin::W => "``xyy",
+            Builtin::S => "``xz`yz",
+            Builtin::K | Builtin::I => "x",
+        };
+        Self::spelt(builtin.name(), &"xyz"[..builtin.arity()], body)
+    }
+
     /// A rule of the product's own, with one letter for each parameter; see [`Builder::spelt`].
     pub fn spelt(name: Name, parameters: &str, body: &str) -> Self {
         let letter = |letter| Name::letter(letter).expect("a letter");

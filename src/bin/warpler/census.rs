@@ -88,8 +88,29 @@ impl PrintArgs {
 }
 
 impl CensusOutput {
-    /// A term of the results, in the notation that was asked for.
-    fn spell(&self, results: &Results, text: &str) -> String {
+    /// A candidate of the results, in the notation that was asked for.
+    pub fn spell(&self, results: &Results, text: &str) -> String {
+        match &results.unknowns(text)[..] {
+            [] | [_] => self.spell_term(results, text),
+            several => {
+                let named =
+                    several.iter().map(|(name, text)| format!("{name} = {}", self.spell_term(results, text)));
+                named.collect::<Vec<_>>().join(", ")
+            }
+        }
+    }
+
+    /// In JSON Lines, a candidate whose unknowns have names also has each one's term.
+    fn candidate_row(&mut self, results: &Results, entry: &Entry, cells: Vec<Value>) -> String {
+        let unknowns = results.unknowns(&entry.term);
+        if unknowns.is_empty() || self.format != Format::Jsonl {
+            return self.table.row(cells);
+        }
+        let terms = unknowns.into_iter().map(|(name, text)| (name, self.spell_term(results, text)));
+        self.table.json_row(cells, &[("terms", terms.collect())])
+    }
+
+    fn spell_term(&self, results: &Results, text: &str) -> String {
         let Some((notation, term)) = self.notation.and_then(|notation| Some((notation, results.term(text)?)))
         else {
             return text.to_owned();
@@ -132,7 +153,7 @@ impl CensusOutput {
                             (status == Listed::Halted && !entry.is_settled()).then_some(entry.steps.0);
                         let mut cells = vec![json!(size.0), json!(term), json!(status.name()), json!(steps)];
                         cells.extend(results.request().settle.then(|| json!(exact_size(entry))));
-                        self.table.row(cells)
+                        self.candidate_row(results, entry, cells)
                     }
                 };
             }
@@ -153,7 +174,11 @@ impl CensusOutput {
             if !request.goals.is_empty() {
                 for entry in &tally.matches {
                     let term = self.spell(results, &entry.term);
-                    text += &self.table.row(vec![json!(size.0), json!(term), json!(entry.steps.0)]);
+                    text += &self.candidate_row(
+                        results,
+                        entry,
+                        vec![json!(size.0), json!(term), json!(entry.steps.0)],
+                    );
                 }
             } else if request.top.is_some() && self.format == Format::Jsonl {
                 let champion = |entry: &Entry| {

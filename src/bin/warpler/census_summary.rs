@@ -3,6 +3,7 @@
 use warpler::search::{Results, Tally};
 
 use super::failure::say;
+use super::goals;
 
 pub(super) fn summarise(results: &Results) {
     let sum =
@@ -18,14 +19,32 @@ pub(super) fn summarise(results: &Results) {
         say(format_args!("{total} terms: {halted} halted{by_proof}, {diverge} diverge, {unknown} unknown"));
     } else {
         say(format_args!("{total} candidates: {halted} match, {unknown} undecided"));
-    }
-    if let shorter @ 1.. = results.undecided_shorter() {
-        say(format_args!(
-            "note: {shorter} shorter candidates met a limit, so the matches are not proved shortest; --list unknown shows them"
-        ));
+        summarise_goals(results);
     }
     if let Some(caveat) = mixed_provers(results) {
         say(format_args!("note: {caveat}"));
+    }
+}
+
+fn summarise_goals(results: &Results) {
+    let (outlook, request, sizes) = (results.outlook(), results.request(), goals::without_a_match(results));
+    let proved = outlook.is_proved_shortest.then_some("proved shortest");
+    let line =
+        proved.into_iter().chain((!sizes.is_empty()).then_some(&*sizes)).collect::<Vec<_>>().join(": ");
+    if !line.is_empty() {
+        say(line);
+    }
+    let more = match (request.thorough || request.list.is_some(), request.settle) {
+        (true, _) => "--list unknown shows them",
+        (false, false) => "--settle spends more on them",
+        (false, true) => "--thorough spends the whole limits on each",
+    };
+    match (outlook.undecided, outlook.shortest) {
+        (0, _) => {}
+        (shorter, Some(_)) => say(format_args!(
+            "note: {shorter} shorter candidates met a limit, so the matches are not proved shortest; {more}"
+        )),
+        (open, None) => say(format_args!("note: {open} candidates met a limit, and may yet match; {more}")),
     }
 }
 

@@ -14,6 +14,7 @@ mod devices;
 mod engine;
 mod exit;
 mod failure;
+mod goals;
 mod input;
 mod merge;
 mod output;
@@ -27,6 +28,7 @@ mod search;
 mod summary;
 mod table;
 mod trace;
+mod trace_goals;
 mod wording;
 
 use std::process::ExitCode;

@@ -3,20 +3,21 @@
 use std::io::{self, IsTerminal};
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
 use warpler::search::{Domain, Listed, Request, Results, Sample, Search, Shard};
-use warpler::{Backend, Monitor, Options, Runner, Size, Stats, Strategy, Target};
+use warpler::{Backend, Bytes, Monitor, Options, Runner, Size, Stats, Strategy, Target};
 
 use super::args::{EngineArgs, ReductionArgs, choice};
 use super::census::{CensusOutput, PrintArgs};
 use super::certificates::{self, CertificateOutput};
 use super::engine::Starter;
 use super::failure::{Exit, Failure, say};
+use super::goals::{Bulletin, GoalArgs};
 use super::output::is_standard_stream;
-use super::{exit, quantity, summary};
+use super::{exit, goals, quantity, summary};
 
 /// How long Ctrl-C waits for the last save. Without it, the state file lacks a moment's work.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -24,17 +25,27 @@ const PATIENCE: Duration = Duration::from_secs(5);
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
   warpler search --basis SK --size 1..8 --fuel 10k
-  warpler search --basis SK --goal 'x y z = x (y z)'")]
+  warpler search --basis SK --goal 'x y z = x (y z)'
+  warpler search --basis BW --goal '? f = f (? f)'
+  warpler search --basis SK --example '2 3 = 5' --example '0 1 = 1'")]
 pub(super) struct Args {
     /// The leaves (built-in combinators, Q, 0, 1, or those of --rule), or `lambda` for closed lambda terms
     #[arg(long, value_name = "LETTERS", default_value = "BCKW", value_parser = domain)]
     basis: Domain,
     /// Leaves, or bits of a lambda term, as N or A..B [default with --goal: from 1 up]
-    #[arg(long, value_name = "N|A..B", value_parser = sizes, required_unless_present = "goal")]
+    #[arg(long, value_name = "N|A..B", value_parser = sizes, required_unless_present_any = ["goal", "example"])]
     size: Option<RangeInclusive<Size>>,
-    /// What a candidate must do, as in 'x y z = x z y'; repeatable, and all must hold
+    #[command(flatten)]
+    goals: GoalArgs,
+    /// With goals, also try the candidates that have a shorter equal
     #[arg(long)]
-    goal: Vec<String>,
+    no_prune: bool,
+    /// With goals, give each candidate the whole limits in its turn, however long that takes
+    #[arg(long)]
+    thorough: bool,
+    /// The most that the search holds of candidates and matches, from 64MiB; each run has --memory besides [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = quantity::bytes)]
+    search_memory: Option<Bytes>,
     /// Draw this many terms of each size, uniformly, instead of taking them all
     #[arg(long, value_name = "N", value_parser = quantity::count)]
     sample: Option<u64>,
@@ -57,7 +68,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", value_parser = quantity::count)]
     top: Option<u64>,
     /// Print each output of the programs that halt, with its probability and its shortest program
-    #[arg(long, conflicts_with_all = ["goal", "sample", "list"])]
+    #[arg(long, conflicts_with_all = ["goal", "example", "sample", "list"])]
     distribution: bool,
     /// How far to reduce: the basis decides, and this only confirms it
     #[arg(long, value_parser = choice::<Target>(), hide = true)]
@@ -104,7 +115,8 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 
 impl Args {
     fn request(&self, options: &Options) -> Request {
-        let mut request = Request::shortest(self.basis.clone(), &self.goal);
+        let mut request = self.goals.request(self.basis.clone());
+        (request.prune, request.thorough) = (!self.no_prune, self.thorough);
         request.sizes = self.size.clone();
         request.sample = self.sample.map(|count| Sample::new(count, self.seed.unwrap_or(0)));
         request.shard = self.shard.unwrap_or(Shard::WHOLE);
@@ -159,6 +171,7 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     // With a state file the search writes the certificates itself, in step with that.
     let streamed = args.certificates.as_deref().filter(|_| args.state.is_none());
     (options.settle, options.certify) = (args.settle, streamed.is_some());
+    options.search_memory = args.search_memory.unwrap_or(options.search_memory);
     let mut search = args.search(&options)?;
     args.refuse_to_overwrite()?;
     let runner = starter.runner(options)?;
@@ -168,8 +181,9 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     if runner.options().verify && search.results().progress().done > 0 {
         say("note: --verify checks only the terms that the state file has not counted yet");
     }
-    let running = args.state.as_deref().map(|path| save_on_interrupt(runner.monitor(), path));
-    let stats = run(&mut search, &runner, &mut output, certificates.as_mut())?;
+    let mut bulletin = Bulletin::new();
+    let running = report_on_interrupt(runner.monitor(), args.state.as_deref(), bulletin.latest());
+    let stats = run(&mut search, &runner, (&mut output, &mut bulletin), certificates.as_mut())?;
     drop(running);
     if runner.monitor().is_cancelled() {
         // The thread that has heard Ctrl-C ends the process.
@@ -199,18 +213,31 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
         part.unwrap_or_default()
     ));
     if args.stats {
-        summary::print_stats(&stats);
+        let undecided = (!results.request().goals.is_empty()).then(|| results.outlook().undecided);
+        summary::print_stats_with(&stats, undecided.map(|count| ("undecided_shorter", count)));
     }
     Ok(exit)
 }
 
-/// Makes Ctrl-C stop the search, and wait until the result is dropped: by then the search has saved its state.
-fn save_on_interrupt(monitor: Monitor, state: &Path) -> mpsc::Sender<()> {
-    let ((running, stopped), state) = (mpsc::channel(), state.display().to_string());
+/// Makes Ctrl-C stop the search and tell its `standing`. With a state file it first waits until the
+/// result is dropped: by then the search has saved its state.
+fn report_on_interrupt(
+    monitor: Monitor,
+    state: Option<&Path>,
+    standing: Arc<Mutex<String>>,
+) -> mpsc::Sender<()> {
+    let ((running, stopped), state) = (mpsc::channel(), state.map(|path| path.display().to_string()));
     exit::on_interrupt(Some(Box::new(move || {
         monitor.cancel();
-        stopped.recv_timeout(PATIENCE).ok();
-        say(format_args!("\ninterrupted; the same command resumes from {state}"));
+        let resumes = state.map(|state| {
+            stopped.recv_timeout(PATIENCE).ok();
+            format!("; the same command resumes from {state}")
+        });
+        say(format_args!("\ninterrupted{}", resumes.unwrap_or_default()));
+        let standing = standing.lock().unwrap_or_else(PoisonError::into_inner);
+        if !standing.is_empty() {
+            say(&*standing);
+        }
     })));
     running
 }
@@ -219,15 +246,16 @@ fn save_on_interrupt(monitor: Monitor, state: &Path) -> mpsc::Sender<()> {
 fn run(
     search: &mut Search,
     runner: &Runner,
-    output: &mut CensusOutput,
+    (output, bulletin): (&mut CensusOutput, &mut Bulletin),
     mut certificates: Option<&mut CertificateOutput>,
 ) -> Result<Stats, Failure> {
-    let (progress, mut written) = (progress(), Ok(()));
+    let (progress, mut written) = (progress(!search.results().request().goals.is_empty()), Ok(()));
     show(&progress, search.results());
     progress.reset_eta();
     let stats = search.run_with(runner, |mut update| {
         show(&progress, &update);
         written = progress.suspend(|| {
+            bulletin.follow(&update, |text| output.spell(&update, text));
             if let Some(file) = &mut certificates {
                 update.certificates().try_for_each(|certificate| file.write(&certificate))?;
             }
@@ -244,22 +272,30 @@ fn run(
     written.map(|()| stats)
 }
 
-fn progress() -> ProgressBar {
+fn progress(has_goals: bool) -> ProgressBar {
     if !io::stderr().is_terminal() {
         return ProgressBar::hidden();
     }
     let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
         write!(out, "{}", HumanCount(state.per_sec() as u64)).unwrap_or_default()
     };
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {rate} terms/s, {eta} left");
+    let bar = "{msg} {wide_bar} {percent}%, {rate} terms/s, {eta} left";
+    let style =
+        ProgressStyle::with_template(&if has_goals { format!("{{prefix}}\n{bar}") } else { bar.to_owned() });
     let bar = ProgressBar::new(0).with_style(style.expect("the template is valid").with_key("rate", rate));
     bar.enable_steady_tick(Duration::from_millis(200));
     bar
 }
 
 fn show(bar: &ProgressBar, results: &Results) {
+    if bar.is_hidden() {
+        return;
+    }
     let progress = results.progress();
     bar.set_length(progress.total.unwrap_or_default());
     bar.set_position(progress.done);
-    bar.set_message(format!("size {}", results.frontier().0.0));
+    let size = results.frontier().0;
+    let revisiting = results.outlook().revisiting.map(|it| format!(", and size {it} again"));
+    bar.set_message(format!("size {size}{}", revisiting.unwrap_or_default()));
+    bar.set_prefix(goals::standing(results));
 }

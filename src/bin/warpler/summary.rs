@@ -44,7 +44,11 @@ pub(super) fn report_engines(stats: &Stats, options: &Options) -> Exit {
 }
 
 pub(super) fn print_stats(stats: &Stats) {
-    say(json!({
+    print_stats_with(stats, None);
+}
+
+pub(super) fn print_stats_with(stats: &Stats, more: Option<(&str, u64)>) {
+    let mut fields = json!({
         "backend": stats.backend.to_string(),
         "adapter": stats.adapter,
         "software_adapter": stats.software_adapter,
@@ -64,5 +68,7 @@ pub(super) fn print_stats(stats: &Stats) {
         "bytes_from_gpu": stats.from_gpu.0,
         "mismatches": stats.mismatches,
         "unverified": stats.unverified,
-    }));
+    });
+    more.into_iter().for_each(|(name, count)| fields[name] = count.into());
+    say(fields);
 }

@@ -8,9 +8,11 @@ use warpler::{Notation, Options, Printer, Status, Target, Term};
 
 use super::args::{EffectArgs, ReductionArgs, choice};
 use super::failure::{Exit, Failure, say};
+use super::goals::GoalArgs;
 use super::input::{self, InputArgs, InputsArg};
 use super::output::Output;
 use super::record::{EffectFields, Record};
+use super::trace_goals;
 use super::wording::worded;
 
 #[derive(clap::Args, Debug)]
@@ -18,7 +20,8 @@ use super::wording::worded;
   warpler trace -e 'B (B W) (B B C) x y z'
   warpler trace --view tape -e 'W f (K a b)'
   warpler trace -e '(\\f x. f (f x)) \\y. y y'
-  warpler trace --view groups -e '(\\x. x x) (\\y. y) \\z. z a'")]
+  warpler trace --view groups -e '(\\x. x x) (\\y. y) \\z. z a'
+  warpler trace --goal '? f = f (? f)' -e 'B (W W) (B W (B B B))'")]
 pub(super) struct Args {
     /// What to show [default: term; template for Core]
     #[arg(long, value_parser = choice::<View>())]
@@ -32,6 +35,8 @@ pub(super) struct Args {
     /// The notation of terms [default: the input's; cl for tape, debruijn for groups and blc]
     #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
     print: Option<Notation>,
+    #[command(flatten)]
+    goals: GoalArgs,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
@@ -53,6 +58,12 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     let mut reading = args.input.options(&options.rules);
     reading.header = args.effects.header;
     let mut input = input::open(args.input.sources()?, reading)?;
+    if !args.goals.is_empty() {
+        if args.view.is_some() || args.to.is_some() || !args.inputs.is_empty() {
+            return Err(Failure::usage("a trace of goals takes none of --view, --to and --inputs"));
+        }
+        return trace_goals::main(&args.goals, &mut input, &options, args.print);
+    }
     let (mut output, mut exit) = (Output::stdout(), Exit::Success);
     for (nth, entry) in input.entries().enumerate() {
         let entry = entry?;

@@ -10,6 +10,7 @@ pub(super) fn worded(message: &Message) -> String {
         Setting::Domain => "--basis".to_owned(),
         Setting::Sizes => "--size".to_owned(),
         Setting::Goals => "--goal".to_owned(),
+        Setting::Examples => "--example".to_owned(),
         namesake => format!("--{}", namesake.name().replace('_', "-")),
     })
 }

@@ -241,8 +241,3 @@ impl<'a> Compiler<'a> {
         self.slide(Instruction { c: function.0, ..Instruction::on(Opcode::Call, Word::NONE) }, count, floor);
     }
 }
-
-/// Runs `work` on a stack that has room, however deep the expression is.
-pub(super) fn with_room<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, work)
-}

@@ -3,9 +3,10 @@
 //! Arithmetic on integers that are there already costs less than its template, and cannot change
 //! any result, so it is tried first. That keeps counters and accumulators from growing into chains.
 
-use super::compiler::{Compiler, Depth, FunctionId, with_room};
+use super::compiler::{Compiler, Depth, FunctionId};
 use super::instruction::{Instruction, Link, Opcode, orders};
 use crate::compile::word::Word;
+use crate::stack::with_room;
 use crate::term::LIMB_BITS;
 use crate::term::module::{Expression, ExpressionId, Local};
 

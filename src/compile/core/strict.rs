@@ -1,8 +1,9 @@
 //! Compiles expressions whose values are needed now.
 
-use super::compiler::{Compiler, Depth, FunctionId, with_room};
+use super::compiler::{Compiler, Depth, FunctionId};
 use super::instruction::{FRAME_WORDS, Instruction, Opcode, orders};
 use crate::compile::word::Word;
+use crate::stack::with_room;
 use crate::term::Constructor;
 use crate::term::module::{Alternative, Expression, ExpressionId, Primitive};
 

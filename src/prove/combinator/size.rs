@@ -48,7 +48,7 @@ impl Evaluation<'_> {
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         self.depth += 1;
         let has_room = self.depth < DEEPEST;
-        let result = has_room.then(|| stacker::maybe_grow(128 << 10, 4 << 20, || work(self)))?;
+        let result = has_room.then(|| crate::stack::with_room(|| work(self)))?;
         self.depth -= 1;
         result
     }

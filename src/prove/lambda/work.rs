@@ -13,8 +13,6 @@ pub(super) type Bounded<T> = Result<T, Spent>;
 pub(super) struct Work(pub u64);
 
 const DEEPEST: u32 = 100_000;
-const STACK_MARGIN: usize = 256 << 10;
-const STACK_SEGMENT: usize = 8 << 20;
 const STEPS_BETWEEN_POLLS: u64 = 1 << 12;
 
 pub(super) struct Meter<'a> {
@@ -53,7 +51,7 @@ pub(super) trait Metered<'a>: Sized {
             return Err(Spent.into());
         }
         self.meter().depth += 1;
-        let result = stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, || call(self));
+        let result = crate::stack::with_room(|| call(self));
         self.meter().depth -= 1;
         result
     }

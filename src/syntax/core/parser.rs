@@ -22,9 +22,6 @@ const PRELUDE: [&str; 8] = [
     "cons = Pack{2,2}",
 ];
 
-const STACK_MARGIN: usize = 64 << 10;
-const STACK_SEGMENT: usize = 4 << 20;
-
 /// The module, and the places that may not mean what their author thinks.
 pub(super) fn parse(text: &str) -> Result<(Module, Vec<Fault>), Fault> {
     if text.len() > MAX_TERM_BYTES {
@@ -125,7 +122,7 @@ impl<'a> Parser<'a> {
 
     /// Reads an expression with no operator looser than `loosest`.
     fn expression(&mut self, loosest: Level) -> Result<ExpressionId, Fault> {
-        stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, || {
+        crate::stack::with_room(|| {
             let mut left = self.operand()?;
             while let Some((level, primitive)) = infix(self.tokens.current).filter(|found| found.0 >= loosest)
             {

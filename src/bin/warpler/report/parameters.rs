@@ -48,6 +48,8 @@ pub(super) fn command(report: &Report<'_>) -> Html {
     options.extend([option("fuel", fuel.0), option("memory", memory.0), option("max-size", max_size.0)]);
     options.extend((!request.prove).then(|| "--no-prove".to_owned()));
     options.extend(request.settle.then(|| "--settle".to_owned()));
+    options.extend((!goals.is_empty() && !request.prune).then(|| "--no-prune".to_owned()));
+    options.extend((!goals.is_empty() && request.thorough).then(|| "--thorough".to_owned()));
     options.extend(request.distribution.then(|| "--distribution".to_owned()));
     options.extend(request.list.map(|status| option("list", status)));
     options.extend(request.top.map(|top| option("top", top)));

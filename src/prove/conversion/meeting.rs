@@ -1,0 +1,45 @@
+//! How two terms reach a common reduct.
+
+use std::rc::Rc;
+
+use super::store::{Exhausted, Head, Store};
+use crate::options::Steps;
+use crate::term::Node;
+
+#[derive(Debug)]
+pub(crate) struct Meeting {
+    /// The head steps of each side.
+    steps: [usize; 2],
+    /// How their parts then meet, unless they are already the same.
+    parts: Vec<Rc<Meeting>>,
+    pub(super) total: Steps,
+}
+
+impl Meeting {
+    pub(super) fn new(steps: [usize; 2], parts: Vec<Rc<Self>>) -> Self {
+        let own = (steps[0] + steps[1]) as u64;
+        let total = Steps(parts.iter().map(|part| part.total.0).fold(own, u64::saturating_add));
+        Self { steps, parts, total }
+    }
+
+    /// The terms that one side goes through, `start` first.
+    pub(super) fn replay(&self, store: &mut Store, start: Node, side: usize) -> Result<Vec<Node>, Exhausted> {
+        let mut nodes = vec![start];
+        for done in 0..self.steps[side] {
+            let Head::Reduces(next) = store.step(nodes[done])? else {
+                unreachable!("the step was taken before")
+            };
+            nodes.push(next);
+        }
+        let last = nodes[self.steps[side]];
+        let (head, mut parts) = (store.outline(last).0, store.parts(last));
+        for (nth, meeting) in self.parts.iter().enumerate() {
+            store.spend()?;
+            for &reduct in &crate::stack::with_room(|| meeting.replay(store, parts[nth], side))?[1..] {
+                parts[nth] = reduct;
+                nodes.push(store.assemble(head, &parts)?);
+            }
+        }
+        Ok(nodes)
+    }
+}

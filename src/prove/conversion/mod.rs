@@ -1,0 +1,260 @@
+//! Decides whether two terms are convertible, with or without normal forms.
+//!
+//! Convertible terms have a common reduct, and by standardisation each reaches it with some head steps
+//! and then steps inside its parts. So the search pairs up the head reducts of the two, and goes on with
+//! their parts. Terms whose head normal forms differ are apart.
+
+mod meeting;
+mod store;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use meeting::Meeting;
+pub(crate) use store::{Exhausted, Head, Store};
+
+use crate::options::Steps;
+use crate::term::{Language, Node, Term};
+
+/// The head steps of the first round, and the reducts that any round pairs up.
+const FIRST_STEPS: usize = 48;
+
+/// Each round allows one more guess. So many follow the first even if nothing else has limited it.
+const LEAST_ROUNDS: u32 = 3;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Conversion {
+    Meets(Rc<Meeting>),
+    Apart,
+    Open,
+}
+
+impl Conversion {
+    fn after(steps: [usize; 2], parts: Vec<Rc<Meeting>>) -> Self {
+        Self::Meets(Meeting::new(steps, parts).into())
+    }
+
+    /// The steps of both sides to their common reduct.
+    pub fn steps(&self) -> Option<Steps> {
+        if let Self::Meets(meeting) = self { Some(meeting.total) } else { None }
+    }
+}
+
+/// The head reducts of a term, itself first.
+#[derive(Clone)]
+struct Reducts {
+    nodes: Vec<Node>,
+    end: End,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Unfinished { was_analysed: bool },
+    HeadNormal,
+    Endless,
+    Unknown,
+}
+
+/// How far one attempt may go.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Scope {
+    /// How deep it may go into head normal forms.
+    depth: u32,
+    /// How often on the way down it may pair up terms that could be reduced further.
+    guesses: u32,
+}
+
+pub(crate) struct Converter<'a> {
+    store: &'a mut Store,
+    language: Language,
+    /// Whether a term certainly has no head normal form.
+    is_endless: &'a mut dyn FnMut(&Term) -> bool,
+    reducts: FxHashMap<Node, Rc<Reducts>>,
+    /// For this round.
+    attempts: FxHashMap<([Node; 2], Scope), Conversion>,
+    most_steps: usize,
+    /// Whether this round has met its limit of steps or of depth.
+    was_cut: bool,
+    /// Whether an opaque variable has come to a head.
+    pub met_unknown: bool,
+}
+
+impl<'a> Converter<'a> {
+    /// `store` must have been begun.
+    pub fn new(
+        store: &'a mut Store,
+        language: Language,
+        is_endless: &'a mut dyn FnMut(&Term) -> bool,
+    ) -> Self {
+        Self {
+            store,
+            language,
+            is_endless,
+            reducts: FxHashMap::default(),
+            attempts: FxHashMap::default(),
+            most_steps: FIRST_STEPS,
+            was_cut: false,
+            met_unknown: false,
+        }
+    }
+
+    /// The work to begin a store with. Each unit may store a pair, so it has a bound.
+    pub fn work_for(fuel: Steps) -> u64 {
+        (fuel.0 / 2).clamp(1 << 11, 1 << 21)
+    }
+
+    /// The answer holds whatever the opaque variables are. More work only turns `Open` into another.
+    pub fn convert(&mut self, sides: [&Term; 2]) -> Conversion {
+        self.in_rounds(sides).unwrap_or(Conversion::Open)
+    }
+
+    /// Each side's terms from itself to the common reduct, a step apart. `None` if the work runs out.
+    pub fn reductions(&mut self, sides: [&Term; 2], meeting: &Meeting) -> Option<[Vec<Term>; 2]> {
+        let [left, right] = [0, 1].map(|side| {
+            let start = self.store.import(sides[side]).ok()?;
+            let nodes = meeting.replay(self.store, start, side).ok()?;
+            Some(nodes.into_iter().map(|node| self.store.export(node, self.language)).collect())
+        });
+        Some([left?, right?])
+    }
+
+    fn in_rounds(&mut self, [left, right]: [&Term; 2]) -> Result<Conversion, Exhausted> {
+        let sides = [self.store.import(left)?, self.store.import(right)?];
+        for round in 0..16 {
+            (self.most_steps, self.was_cut) = (FIRST_STEPS << round, false);
+            self.attempts.clear();
+            for scope in
+                [Scope { depth: 4 << round, guesses: 0 }, Scope { depth: 2 + round, guesses: 1 + round }]
+            {
+                match self.join(sides, scope)? {
+                    Conversion::Open => {}
+                    decided => return Ok(decided),
+                }
+            }
+            if !self.was_cut && round >= LEAST_ROUNDS {
+                break;
+            }
+        }
+        Ok(Conversion::Open)
+    }
+
+    fn join(&mut self, sides: [Node; 2], scope: Scope) -> Result<Conversion, Exhausted> {
+        self.store.spend()?;
+        if sides[0] == sides[1] {
+            return Ok(Conversion::after([0, 0], Vec::new()));
+        } else if let Some(known) = self.attempts.get(&(sides, scope)) {
+            return Ok(known.clone());
+        }
+        let found = crate::stack::with_room(|| self.attempt(sides, scope))?;
+        self.attempts.insert((sides, scope), found.clone());
+        Ok(found)
+    }
+
+    fn attempt(&mut self, sides: [Node; 2], scope: Scope) -> Result<Conversion, Exhausted> {
+        let [left, right] = [self.reduce(sides[0])?, self.reduce(sides[1])?];
+        let last = [left.nodes.len() - 1, right.nodes.len() - 1];
+        if let Some(steps) = self.first_common(&left.nodes, &right.nodes)? {
+            return Ok(Conversion::after(steps, Vec::new()));
+        }
+        let are_normal = [left.end, right.end] == [End::HeadNormal; 2];
+        let ends = [left.nodes[last[0]], right.nodes[last[1]]];
+        let is_apart = match (left.end, right.end) {
+            _ if are_normal => self.store.outline(ends[0]) != self.store.outline(ends[1]),
+            (End::HeadNormal, _) => self.never_ends(sides[1], scope)?,
+            (_, End::HeadNormal) => self.never_ends(sides[0], scope)?,
+            _ => false,
+        };
+        if is_apart {
+            return Ok(Conversion::Apart);
+        }
+        if scope.guesses > 0 {
+            let inner = Scope { guesses: scope.guesses - 1, ..scope };
+            for steps in self.alike(&left.nodes, &right.nodes)? {
+                let pair = [left.nodes[steps[0]], right.nodes[steps[1]]];
+                if !(are_normal && steps == last)
+                    && let meets @ Conversion::Meets(_) = self.join_parts(pair, steps, inner, false)?
+                {
+                    return Ok(meets);
+                }
+            }
+        }
+        self.was_cut |= are_normal && scope.depth == 0;
+        match scope.depth.checked_sub(1).filter(|_| are_normal) {
+            Some(depth) => self.join_parts(ends, last, Scope { depth, ..scope }, true),
+            None => Ok(Conversion::Open),
+        }
+    }
+
+    /// Only if the two `are_normal` at the head do parts that are apart set them apart.
+    fn join_parts(
+        &mut self,
+        pair: [Node; 2],
+        steps: [usize; 2],
+        scope: Scope,
+        are_normal: bool,
+    ) -> Result<Conversion, Exhausted> {
+        let (mut meetings, mut is_open) = (Vec::new(), false);
+        for parts in self.store.parts(pair[0]).into_iter().zip(self.store.parts(pair[1])) {
+            match self.join(parts.into(), scope)? {
+                Conversion::Meets(meeting) => meetings.push(meeting),
+                _ if !are_normal => return Ok(Conversion::Open),
+                Conversion::Apart => return Ok(Conversion::Apart),
+                Conversion::Open => is_open = true,
+            }
+        }
+        Ok(if is_open { Conversion::Open } else { Conversion::after(steps, meetings) })
+    }
+
+    fn reduce(&mut self, node: Node) -> Result<Rc<Reducts>, Exhausted> {
+        let start = || Reducts { nodes: vec![node], end: End::Unfinished { was_analysed: false } }.into();
+        let mut known = self.reducts.remove(&node).unwrap_or_else(start);
+        while matches!(known.end, End::Unfinished { .. }) && known.nodes.len() <= self.most_steps {
+            let Reducts { nodes, end } = Rc::make_mut(&mut known);
+            match self.store.step(nodes[nodes.len() - 1])? {
+                // Brent's way to find a cycle.
+                Head::Reduces(next) if next == nodes[(1 << nodes.len().ilog2()) - 1] => *end = End::Endless,
+                Head::Reduces(next) => nodes.push(next),
+                Head::Function | Head::Variable => *end = End::HeadNormal,
+                Head::Unknown => (*end, self.met_unknown) = (End::Unknown, true),
+            }
+        }
+        self.was_cut |= matches!(known.end, End::Unfinished { .. });
+        self.reducts.insert(node, Rc::clone(&known));
+        Ok(known)
+    }
+
+    /// The provers are slow, so they see no term that only a guess has led to, and none twice.
+    fn never_ends(&mut self, node: Node, scope: Scope) -> Result<bool, Exhausted> {
+        let mut end = self.reducts[&node].end;
+        if end == (End::Unfinished { was_analysed: false }) && scope.guesses == 0 && scope.depth > 0 {
+            let closed = self.store.closed(node)?;
+            let is_endless = (self.is_endless)(&self.store.export(closed, self.language));
+            end = if is_endless { End::Endless } else { End::Unfinished { was_analysed: true } };
+            self.reducts.entry(node).and_modify(|known| Rc::make_mut(known).end = end);
+        }
+        Ok(end == End::Endless)
+    }
+
+    /// The places of the first term of `right` that `left` has too.
+    fn first_common(&mut self, left: &[Node], right: &[Node]) -> Result<Option<[usize; 2]>, Exhausted> {
+        (0..(left.len() + right.len()) / 8).try_for_each(|_| self.store.spend())?;
+        let places: FxHashMap<Node, usize> = left.iter().copied().zip(0..left.len()).rev().collect();
+        Ok(right.iter().enumerate().find_map(|(nth, node)| Some([*places.get(node)?, nth])))
+    }
+
+    /// The places of the early reducts that have the same head and as many arguments, earliest first.
+    fn alike(&mut self, left: &[Node], right: &[Node]) -> Result<Vec<[usize; 2]>, Exhausted> {
+        let outlines = |nodes: &[Node]| -> Vec<_> {
+            nodes.iter().take(FIRST_STEPS).map(|&node| self.store.outline(node)).collect()
+        };
+        let (left, right) = (outlines(left), outlines(right));
+        (0..left.len() * right.len() / 32).try_for_each(|_| self.store.spend())?;
+        let pairs = (0..left.len()).flat_map(|first| (0..right.len()).map(move |second| [first, second]));
+        let mut pairs: Vec<_> = pairs.filter(|&[first, second]| left[first] == right[second]).collect();
+        pairs.sort_by_key(|[first, second]| first + second);
+        Ok(pairs)
+    }
+}

@@ -1,0 +1,213 @@
+//! Terms that are equal exactly when their nodes are, and the head step of combinators and lambda terms.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{
+    Builder, Builtin, DeBruijn, Imported, Language, Name, Node, Pair, PairId, Rule, Rules, Shape, Term,
+};
+
+/// Substitution recurses, so no term may be deeper.
+const MAX_DEPTH: u32 = 5000;
+
+/// The work has run out, or a term has grown too deep.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exhausted;
+
+/// What a term does at its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Head {
+    Reduces(Node),
+    /// It is a combinator that lacks arguments, or an abstraction that has none.
+    Function,
+    Variable,
+    /// It is an opaque variable, which may stand for anything.
+    Unknown,
+}
+
+#[derive(Clone, Copy)]
+struct Facts {
+    /// A leaf or an abstraction.
+    head: Node,
+    arguments: u32,
+    /// How many binders it needs around it.
+    reach: u32,
+    depth: u32,
+}
+
+pub(crate) struct Store {
+    pairs: Vec<Pair>,
+    facts: Vec<Facts>,
+    known: FxHashMap<Pair, Node>,
+    rules: FxHashMap<Node, Arc<Rule>>,
+    work_left: u64,
+    parts: Vec<Node>,
+}
+
+impl Store {
+    pub fn new(rules: &Rules) -> Self {
+        let rules = Builtin::ALL.map(Rule::of_builtin).into_iter().chain(rules.0.iter().cloned());
+        Self {
+            pairs: Vec::new(),
+            facts: Vec::new(),
+            known: FxHashMap::default(),
+            rules: rules.map(|rule| (Node::combinator(rule.name), rule.into())).collect(),
+            work_left: 0,
+            parts: Vec::new(),
+        }
+    }
+
+    /// Gives an opaque variable a rule, whose body must have no binder.
+    pub fn assume(&mut self, rule: Rule) {
+        self.rules.insert(Node::variable(rule.name), rule.into());
+    }
+
+    /// Forgets all terms, and allows so much work.
+    pub fn begin(&mut self, work: u64) {
+        self.pairs.clear();
+        self.facts.clear();
+        // Clearing a table takes as long as it has ever been large.
+        self.known.shrink_to(1 << 10);
+        self.known.clear();
+        self.work_left = work;
+    }
+
+    pub fn spend(&mut self) -> Result<(), Exhausted> {
+        self.work_left = self.work_left.checked_sub(1).ok_or(Exhausted)?;
+        Ok(())
+    }
+
+    fn facts(&self, node: Node) -> Facts {
+        match node.shape() {
+            Shape::Application(id) => self.facts[id.index()],
+            Shape::Index(index) => Facts { head: node, arguments: 0, reach: index.0, depth: 0 },
+            _ => Facts { head: node, arguments: 0, reach: 0, depth: 0 },
+        }
+    }
+
+    /// With [`Node::LAMBDA`] as the function, an abstraction.
+    pub fn apply(&mut self, function: Node, argument: Node) -> Result<Node, Exhausted> {
+        self.spend()?;
+        let (left, right) = (self.facts(function), self.facts(argument));
+        let (pair, new) = (Pair { function, argument }, Node::application(PairId(self.pairs.len() as u32)));
+        let depth = 1 + left.depth.max(right.depth);
+        if depth > MAX_DEPTH {
+            return Err(Exhausted);
+        }
+        let node = *self.known.entry(pair).or_insert(new);
+        if node == new {
+            self.pairs.push(pair);
+            self.facts.push(match function {
+                Node::LAMBDA => {
+                    Facts { head: new, arguments: 0, reach: right.reach.saturating_sub(1), depth }
+                }
+                _ => {
+                    Facts { arguments: left.arguments + 1, reach: left.reach.max(right.reach), depth, ..left }
+                }
+            });
+        }
+        Ok(node)
+    }
+
+    pub fn import(&mut self, term: &Term) -> Result<Node, Exhausted> {
+        self.graft(term, |leaf| leaf)
+    }
+
+    fn graft(&mut self, term: &Term, leaf: impl Fn(Node) -> Node) -> Result<Node, Exhausted> {
+        let mut parts = std::mem::take(&mut self.parts);
+        parts.clear();
+        let copy =
+            |node: Node, parts: &[Node]| node.pair().map_or_else(|| leaf(node), |id| parts[id.index()]);
+        for pair in term.pairs() {
+            parts.push(self.apply(copy(pair.function, &parts), copy(pair.argument, &parts))?);
+        }
+        let root = copy(term.root(), &parts);
+        self.parts = parts;
+        Ok(root)
+    }
+
+    /// The node as a term that shares its repeats. It must need no binders around it.
+    pub fn export(&self, node: Node, language: Language) -> Term {
+        let mut builder = Builder::default();
+        let root = builder.import(&self.pairs, node, &mut Imported::default());
+        builder.finish_as(language, root)
+    }
+
+    /// The head, with [`Node::LAMBDA`] for any abstraction, and how many arguments it has.
+    pub fn outline(&self, node: Node) -> (Node, u32) {
+        let Facts { head, arguments, .. } = self.facts(node);
+        (if head.pair().is_some() { Node::LAMBDA } else { head }, arguments)
+    }
+
+    /// The body of the head if that is an abstraction, and then the arguments.
+    pub fn parts(&self, mut node: Node) -> Vec<Node> {
+        let mut parts = Vec::with_capacity(self.facts(node).arguments as usize + 1);
+        while let Some(id) = node.pair() {
+            parts.push(self.pairs[id.index()].argument);
+            node = self.pairs[id.index()].function;
+        }
+        parts.reverse();
+        parts
+    }
+
+    /// The reverse of [`Self::outline`] and [`Self::parts`].
+    pub fn assemble(&mut self, head: Node, parts: &[Node]) -> Result<Node, Exhausted> {
+        parts.iter().try_fold(head, |function, &part| self.apply(function, part))
+    }
+
+    pub fn step(&mut self, node: Node) -> Result<Head, Exhausted> {
+        self.spend()?;
+        let (head, arguments) = self.outline(node);
+        let rule = self.rules.get(&head).filter(|rule| rule.parameters.len() <= arguments as usize).cloned();
+        let (contractum, used, parts) = match (rule, head.shape()) {
+            (Some(rule), _) => {
+                let parts = self.parts(node);
+                let place = |leaf| rule.parameters.iter().position(|&name| Node::variable(name) == leaf);
+                let body = self.graft(&rule.body, |leaf| place(leaf).map_or(leaf, |nth| parts[nth]))?;
+                (body, rule.parameters.len(), parts)
+            }
+            (None, Shape::Lambda) if arguments > 0 => {
+                let parts = self.parts(node);
+                (self.substitute(parts[0], parts[1])?, 2, parts)
+            }
+            (None, Shape::Lambda | Shape::Combinator(_)) => return Ok(Head::Function),
+            (None, Shape::Variable(name)) if name.is_opaque() => return Ok(Head::Unknown),
+            (None, _) => return Ok(Head::Variable),
+        };
+        self.assemble(contractum, &parts[used..]).map(Head::Reduces)
+    }
+
+    /// `body` with `value` for index 1, and one binder fewer around it.
+    fn substitute(&mut self, body: Node, value: Node) -> Result<Node, Exhausted> {
+        self.map_loose(body, 0, &|store, index, binders| match index - binders {
+            1 if binders == 0 => Ok(value),
+            1 => store.map_loose(value, 0, &|_, index, _| Ok(Node::index(DeBruijn(index + binders)))),
+            _ => Ok(Node::index(DeBruijn(index - 1))),
+        })
+    }
+
+    /// The node with a free variable for each index that nothing in it binds.
+    pub fn closed(&mut self, node: Node) -> Result<Node, Exhausted> {
+        let variable = Node::variable(Name::letter(b'v').expect("a letter"));
+        self.map_loose(node, 0, &|_, _, _| Ok(variable))
+    }
+
+    /// Replaces each index that reaches past the `binders` around it.
+    fn map_loose(&mut self, node: Node, binders: u32, loose: Loose<'_>) -> Result<Node, Exhausted> {
+        match (node.pair(), self.facts(node).reach) {
+            (_, reach) if reach <= binders => Ok(node),
+            (None, index) => loose(self, index, binders),
+            (Some(id), _) => crate::stack::with_room(|| {
+                let Pair { function, argument } = self.pairs[id.index()];
+                let argument =
+                    self.map_loose(argument, binders + u32::from(function == Node::LAMBDA), loose)?;
+                let function = self.map_loose(function, binders, loose)?;
+                self.apply(function, argument)
+            }),
+        }
+    }
+}
+
+/// Gets an index and the binders around it.
+type Loose<'a> = &'a dyn Fn(&mut Store, u32, u32) -> Result<Node, Exhausted>;

@@ -1,0 +1,157 @@
+//! Find first, prove later: how much a pass spends on each candidate, and which pass comes next.
+//!
+//! A goal search first only walks each size, and candidates that run long wait. Later passes walk a size
+//! again and spend more on those. Costs are counted in steps, never timed, so that every engine makes the
+//! same passes.
+
+use serde::{Deserialize, Serialize};
+
+use super::plan::Plan;
+use super::tally::Tally;
+use crate::compile::space::WALK_STEPS;
+use crate::options::Steps;
+use crate::term::Size;
+
+/// The steps without a token after which a first glance leaves a candidate waiting.
+const PATIENCE: u32 = WALK_STEPS as u32 / 2;
+
+/// The fuel of the first runs. Each further depth has 2^4 times as much.
+const FIRST_FUEL: u64 = 1 << 13;
+const FUEL_SHIFT: u32 = 4;
+
+/// What a quick proof takes, and what the quick and the slow provers take to find none.
+const PROOF: u64 = 1 << 9;
+const NO_LAMBDA_PROOF: u64 = 1 << 13;
+const NO_COMBINATOR_PROOF: u64 = 1 << 16;
+const NO_SLOW_PROOF: u64 = 1 << 21;
+
+/// What all later passes may cost: so many steps, and one for so many that the first have taken.
+const WHILE_FINDING: (u64, u64) = (1 << 21, 64);
+const AT_THE_END: (u64, u64) = (1 << 25, 16);
+
+/// How many times as much a request to settle spends at the end.
+const SETTLING: u64 = 64;
+
+/// How far a pass follows the candidates that wait.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Depth(u8);
+
+impl Depth {
+    /// Not even to the end of their walk.
+    const GLANCE: Self = Self(0);
+    const WALK: Self = Self(1);
+    /// The first with proofs and runs.
+    const RUN: Self = Self(2);
+    /// As far as the request allows.
+    pub const FULL: Self = Self(u8::MAX);
+
+    /// Whether they are only counted. Those that have shown promise still run, but get no proof.
+    pub fn defers(self) -> bool {
+        self < Self::RUN
+    }
+
+    pub fn patience(self) -> Option<u32> {
+        (self == Self::GLANCE).then_some(PATIENCE)
+    }
+}
+
+/// One way through all of a shard's ranks of a size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Pass {
+    pub size: u64,
+    pub depth: Depth,
+    pub is_first: bool,
+}
+
+/// What has been spent on one size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Standing {
+    /// That of the pass whose tally it has.
+    pub depth: Depth,
+    /// The cost of its first walk, and the candidates that this left unknown.
+    pub work: u64,
+    pub waiting: u64,
+    /// The cost of its later passes.
+    pub spent: u64,
+}
+
+impl Standing {
+    pub fn at(depth: Depth) -> Self {
+        Self { depth, work: 0, waiting: 0, spent: 0 }
+    }
+
+    /// That of a later pass which leaves so many candidates `open`.
+    pub fn cost(&self, plan: &Plan, depth: Depth, open: u64) -> u64 {
+        let walk = self.work.saturating_mul(2);
+        if depth.defers() {
+            return walk;
+        }
+        let no_proof = match (plan.request.prove, plan.language().has_binders()) {
+            (false, _) => 0,
+            _ if plan.settles_at(depth) => NO_SLOW_PROOF,
+            (true, true) => NO_LAMBDA_PROOF,
+            (true, false) => NO_COMBINATOR_PROOF,
+        };
+        let each = plan.fuel_at(depth).0.saturating_add(no_proof);
+        let for_each_goal = self.waiting.saturating_mul(PROOF).saturating_add(open.saturating_mul(each));
+        walk.saturating_add(for_each_goal.saturating_mul(plan.goals.len() as u64))
+    }
+}
+
+impl Plan {
+    pub fn first_depth(&self) -> Depth {
+        match self.request.fuel.0 {
+            _ if self.is_thorough() => Depth::FULL,
+            // The request has already said how long a candidate is worth following.
+            ..=WALK_STEPS => Depth::WALK,
+            _ => Depth::GLANCE,
+        }
+    }
+
+    /// The first that has all the fuel. The slow provers come after it.
+    fn fuelled_depth(&self) -> Depth {
+        let mut depths = (Depth::RUN.0..u8::MAX).map(Depth);
+        depths.find(|&depth| self.fuel_at(depth) == self.request.fuel).expect("the fuel grows past any limit")
+    }
+
+    pub fn fuel_at(&self, depth: Depth) -> Steps {
+        let factor = 1u64.checked_shl(FUEL_SHIFT * u32::from(depth.0.saturating_sub(Depth::RUN.0)));
+        Steps(FIRST_FUEL.saturating_mul(factor.unwrap_or(u64::MAX))).min(self.request.fuel)
+    }
+
+    pub fn proves_at(&self, depth: Depth) -> bool {
+        self.request.prove && !depth.defers()
+    }
+
+    pub fn settles_at(&self, depth: Depth) -> bool {
+        self.request.settle && depth > self.fuelled_depth()
+    }
+
+    /// The depth of the next pass over a size, if one could decide more.
+    pub fn deeper(&self, standing: &Standing, tally: &Tally) -> Option<Depth> {
+        let last = self.fuelled_depth().0 + u8::from(self.request.settle);
+        (tally.unknown > 0 && standing.depth.0 < last).then(|| Depth(standing.depth.0 + 1))
+    }
+
+    /// The cheapest later pass over the `finished` sizes, unless it would overspend.
+    pub fn cheapest_revisit(&self, finished: &[(Size, &Tally, &Standing)], is_at_end: bool) -> Option<Pass> {
+        let sum =
+            |part: fn(&Standing) -> u64| finished.iter().map(|it| part(it.2)).fold(0, u64::saturating_add);
+        let (least, share) = if is_at_end { AT_THE_END } else { WHILE_FINDING };
+        let factor = if is_at_end && self.request.settle { SETTLING } else { 1 };
+        let budget = (least + sum(|it| it.work) / share).saturating_mul(factor);
+        // Few stay open after their first proofs and runs. The last size to have had those tells how few.
+        let proved = finished.iter().rfind(|(_, _, it)| !it.depth.defers() && it.waiting > 0);
+        let (open, of) =
+            proved.map_or((0, 0), |(_, tally, it)| (u128::from(tally.unknown), u128::from(it.waiting)));
+        let passes = finished.iter().filter_map(|&(Size(size), tally, standing)| {
+            let depth = self.deeper(standing, tally)?;
+            let guess = (u128::from(tally.unknown) * (2 * open + 1) / (of + 1)).min(tally.unknown.into());
+            let open = if depth == Depth::RUN { guess as u64 } else { tally.unknown };
+            Some((standing.cost(self, depth, open), Pass { size, depth, is_first: false }))
+        });
+        let (cost, pass) = passes.min_by_key(|&(cost, _)| cost)?;
+        (cost.saturating_add(sum(|it| it.spent)) <= budget).then_some(pass)
+    }
+}
