@@ -20,7 +20,6 @@ fn restart() {
     lane.cursor = 0u;
     walk.output = 1u;
     walk.digest = 0u;
-    walk.last_heard = 0u;
     begin_side();
     lane.mode = select(MODE_RUN, MODE_LOAD, RELOADS);
 }
@@ -61,9 +60,8 @@ fn reload() {
 }
 
 fn pay_for_step() -> bool {
-    let can_wait = GOALS && lane.heads < settings.promising_cue;
-    if lane.steps == settings.fuel || (can_wait && lane.steps - walk.last_heard == settings.patience) {
-        finish(select(STOP_OUT_OF_FUEL, STOP_WAITING, can_wait));
+    if lane.steps == settings.fuel || (GOALS && lane.steps == settings.patience && lane.heads < settings.heard_cue) {
+        finish(select(STOP_OUT_OF_FUEL, STOP_WAITING, GOALS && lane.heads < settings.promising_cue));
         return false;
     }
     lane.steps += 1u;
@@ -101,7 +99,6 @@ fn emit() {
     }
     lane.size += next.z;
     lane.heads += u32(GOALS);
-    walk.last_heard = lane.steps;
     if folds_left != 1u {
         advance();
     }

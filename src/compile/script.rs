@@ -1,6 +1,7 @@
 //! What a walk asks of each candidate, when it has goals.
 
 use super::word::{Token, Word};
+use crate::options::Steps;
 
 /// One line of a script. The walk reads terms back a token at a time, and each token takes a cue.
 ///
@@ -23,18 +24,18 @@ pub(crate) enum Cue {
 pub(crate) struct Script {
     /// Empty in a census.
     pub cues: Vec<Cue>,
-    /// A candidate whose walk ends before this cue can wait. One that has come so far is promising.
+    /// A candidate that has come to this cue has given a right token.
+    pub heard: u32,
+    /// One whose walk ends before this cue can wait. One that has come so far is promising.
     pub promising: u32,
-    /// One that is not promising waits once it has taken so many steps without a token.
-    pub patience: Option<u32>,
+    /// One that has not been heard waits after so many steps, if the walk is only a glance.
+    pub patience: Option<Steps>,
 }
 
 impl Script {
-    /// The steps that a walk must have left in order to go on, once it has come to `cue`.
-    #[inline(always)]
-    pub fn floor(&self, cue: u32, steps_left: u64) -> u64 {
-        let patience = self.patience.filter(|_| cue < self.promising);
-        patience.map_or(0, |patience| steps_left.saturating_sub(patience.into()))
+    /// The script that passes a candidate as soon as it has been heard.
+    pub fn opening(&self) -> Self {
+        Self { cues: [&self.cues[..self.heard as usize], &[Cue::End]].concat(), ..*self }
     }
 
     pub fn roots(&self) -> impl Iterator<Item = Word> {

@@ -126,12 +126,16 @@ shared_structs! {
         /// Those of the context and the links.
         fixed_groups: u32,
         first_cue: u32,
+        heard_cue: u32,
         promising_cue: u32,
         /// Where the table of the sieve is, or the automaton of S terms; 0 if there is none.
         first_class: u32,
         /// With a production's place added, where the sieve has its likenesses; 0 if there is no sieve.
         first_filling: u32,
         patience: u32,
+        padding: u32,
+        more_padding: u32,
+        last_padding: u32,
         image_groups: u32,
         idle_groups: u32,
         fuel: u32,
@@ -274,8 +278,7 @@ shared_structs! {
         likeness: u32,
         resumed: u32,
         is_stale: u32,
-        /// The steps that it had taken at its last token.
-        last_heard: u32,
+        padding: u32,
     }
 
     struct WalkingLane {

@@ -124,6 +124,12 @@ impl<'a> Unranker<'a> {
         (place(hole), production, is_group.then(|| self.image.len() / 2 - 1))
     }
 
+    /// Whether the hole that was filled last has other productions to come.
+    #[inline(always)]
+    pub(super) fn has_choice_left(&self) -> bool {
+        !self.space.grammar.productions()[self.trail[self.trail.len() - 1].production].last
+    }
+
     /// How many holes have been filled.
     pub(super) fn depth(&self) -> usize {
         self.trail.len()

@@ -54,17 +54,18 @@ pub(crate) struct Class {
 /// The machine when it met a hole. Its words are in [`History::words`] from `words` on.
 #[derive(Clone, Copy)]
 struct Saved {
+    /// How many holes were filled, with this one.
+    depth: usize,
     at: Registers,
     steps_left: u64,
     size: u32,
     cue: u32,
     digest: u32,
-    floor: u64,
     words: usize,
     changes: usize,
 }
 
-/// The machine at each hole that is filled.
+/// The machine at each filled hole that has other shapes to try.
 struct History {
     saved: Vec<Saved>,
     words: Vec<Word>,
@@ -88,8 +89,6 @@ struct Machine<'a> {
     /// Its place in the script.
     cue: u32,
     digest: u32,
-    /// It waits when it has only so many steps left.
-    floor: u64,
 }
 
 impl<'a> Walker<'a> {
@@ -139,7 +138,7 @@ impl<'a> Walker<'a> {
         let fresh =
             Registers::start(Word::NONE, if C::IMAGE_ON_TAPE { 2 * space.image_groups } else { 0 }, end);
         let mut machine =
-            Machine { tape: Tape { words, at: fresh }, steps_left: 0, size: 0, cue: 0, digest: 0, floor: 0 };
+            Machine { tape: Tape { words, at: fresh }, steps_left: 0, size: 0, cue: 0, digest: 0 };
         let (mut first, links) = (ranks.first, if GOALS { space.grammar.links() } else { 0 });
         while first < ranks.end() {
             let seeks = first == ranks.first || space.grammar.sampled;
@@ -161,14 +160,14 @@ impl<'a> Walker<'a> {
                 }
                 machine.restart::<C>(&unranker.image, space, fresh, fuel);
             } else {
+                while history.saved.pop_if(|saved| saved.depth > unranker.depth()).is_some() {}
                 // Most wasteful classes end here, before the tape has been touched.
-                let depth = unranker.depth() - links;
                 if let Some(sieve) = space.sieve.filter(|_| GOALS) {
-                    history.sifter.rewind(history.saved[depth - 1].changes);
+                    history.sifter.rewind(history.saved[history.saved.len() - 1].changes);
                     may_be_shortest = history.sifter.sift(sieve, unranker);
                 }
                 if may_be_shortest {
-                    machine.rewind::<C>(history, depth);
+                    machine.rewind::<C>(history);
                     machine.fill_head::<C>(&unranker.image, true);
                 }
             }
@@ -202,7 +201,6 @@ impl Machine<'_> {
         (self.steps_left, self.size, self.cue, self.digest) = (fuel, 0, 0, 0);
         if space.has_goals() {
             self.begin_side(space);
-            self.floor = space.script.floor(0, fuel);
         }
     }
 
@@ -222,15 +220,15 @@ impl Machine<'_> {
 
     /// Without sharing no group is ever overwritten, so only the spine needs saving.
     #[inline(always)]
-    fn remember<C: Calculus>(&self, history: &mut History) {
+    fn remember<C: Calculus>(&self, history: &mut History, depth: usize) {
         let Tape { ref words, at } = self.tape;
         history.saved.push(Saved {
+            depth,
             at,
             steps_left: self.steps_left,
             size: self.size,
             cue: self.cue,
             digest: self.digest,
-            floor: self.floor,
             words: history.words.len(),
             changes: history.sifter.changes(),
         });
@@ -240,14 +238,12 @@ impl Machine<'_> {
         }
     }
 
-    /// Goes back to the last of the first `depth` holes.
+    /// Goes back to the last hole that was saved.
     #[inline(always)]
-    fn rewind<C: Calculus>(&mut self, history: &mut History, depth: usize) {
-        history.saved.truncate(depth);
-        let Saved { at, steps_left, size, cue, digest, floor, words, .. } = history.saved[depth - 1];
+    fn rewind<C: Calculus>(&mut self, history: &mut History) {
+        let Saved { at, steps_left, size, cue, digest, words, .. } = history.saved[history.saved.len() - 1];
         (self.tape.at, self.steps_left, self.size, self.cue, self.digest) =
             (at, steps_left, size, cue, digest);
-        self.floor = floor;
         let spine_end = words + self.tape.words.len() - at.top;
         history.words.truncate(spine_end + if C::LAZY { at.free } else { 0 });
         self.tape.words[at.top..].copy_from_slice(&history.words[words..spine_end]);
@@ -278,12 +274,14 @@ impl Machine<'_> {
         world: &mut World,
     ) -> Triage {
         let max_size = space.max_size(program);
+        let withheld =
+            space.script.patience.map_or(0, |patience| program.walk_fuel().0.saturating_sub(patience.0));
         loop {
             // With effects only the head is reduced.
             let frozen = C::HAS_EFFECTS && self.size > 0;
             let context =
                 Context { program, code: bytemuck::cast_slice(&unranker.image), blocks: &[], frozen };
-            let floor = if GOALS { self.floor } else { 0 };
+            let floor = if GOALS && self.cue < space.script.heard { withheld } else { 0 };
             let mut steps = if frozen { 0 } else { self.steps_left - floor };
             let trap = C::reduce(&mut self.tape, context, &mut steps, world, &mut ());
             self.steps_left = if frozen { self.steps_left } else { steps + floor };
@@ -299,8 +297,10 @@ impl Machine<'_> {
                 let hole = unranker.image[place(head)];
                 let open = hole.has_tag(Tag::Slot);
                 if open {
-                    self.remember::<C>(history);
                     unranker.open(hole);
+                    if unranker.has_choice_left() {
+                        self.remember::<C>(history, unranker.depth());
+                    }
                     if GOALS && space.sieve.is_some_and(|sieve| !history.sifter.sift(sieve, unranker)) {
                         return Triage::Wasteful;
                     }
@@ -322,14 +322,13 @@ impl Machine<'_> {
                 return space.out_of_size(program);
             }
             (self.size, self.cue) = (self.size + length.0 as u32, self.cue + u32::from(GOALS));
-            if folds_left == 1 || !C::advance(&mut self.tape, context.code) {
+            let is_cut =
+                folds_left == 1 || (GOALS && matches!(space.script.cues[self.cue as usize], Cue::End));
+            if is_cut || !C::advance(&mut self.tape, context.code) {
                 self.cue += folds_left.saturating_sub(1);
                 if let Some(triage) = if GOALS { self.begin_side(space) } else { Some(Triage::Halted) } {
                     return triage;
                 }
-            }
-            if GOALS {
-                self.floor = space.script.floor(self.cue, self.steps_left);
             }
         }
     }

@@ -111,7 +111,7 @@ impl Examiner<'_> {
     }
 
     fn walk_on_cpu(&self, runner: &Runner, ranks: &[Ranks]) -> Findings {
-        runner.pool.install(|| Findings::on_cpu(self.plan, self.space, ranks, runner, self.sorting()))
+        Findings::on_cpu(self.plan, self.space, ranks, runner, self.sorting())
     }
 
     /// Queues the walk of `chunk` on a device. It goes on for as long as the result is kept.

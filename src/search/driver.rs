@@ -9,8 +9,9 @@ use std::time::Duration;
 use super::certificates::ProvedTerms;
 use super::checkpoint::Checkpoint;
 use super::chunk::Examiner;
-use super::effort::Pass;
+use super::effort::{Depth, Pass};
 use super::memory::Allotment;
+use super::patience;
 use super::plan::Plan;
 use super::request::Request;
 use super::results::Results;
@@ -144,7 +145,9 @@ impl Search {
         while let Some(pass) = self.results.next_pass() {
             self.results.tally(pass);
             if let Some(mut space) = plan.space(Size(pass.size)) {
-                space.script.patience = pass.depth.patience();
+                let is_glance = pass.depth == Depth::GLANCE;
+                space.script.patience =
+                    is_glance.then(|| patience::measure(plan, Size(pass.size), engines.runner));
                 self.run_pass(plan, (pass, &space), engines, watch)?;
             }
             self.results.end_revisit();

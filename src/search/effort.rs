@@ -12,9 +12,6 @@ use crate::compile::space::WALK_STEPS;
 use crate::options::Steps;
 use crate::term::Size;
 
-/// The steps without a token after which a first glance leaves a candidate waiting.
-const PATIENCE: u32 = WALK_STEPS as u32 / 2;
-
 /// The fuel of the first runs. Each further depth has 2^4 times as much.
 const FIRST_FUEL: u64 = 1 << 13;
 const FUEL_SHIFT: u32 = 4;
@@ -38,7 +35,7 @@ pub(super) struct Depth(u8);
 
 impl Depth {
     /// Not even to the end of their walk.
-    const GLANCE: Self = Self(0);
+    pub const GLANCE: Self = Self(0);
     const WALK: Self = Self(1);
     /// The first with proofs and runs.
     const RUN: Self = Self(2);
@@ -48,10 +45,6 @@ impl Depth {
     /// Whether they are only counted. Those that have shown promise still run, but get no proof.
     pub fn defers(self) -> bool {
         self < Self::RUN
-    }
-
-    pub fn patience(self) -> Option<u32> {
-        (self == Self::GLANCE).then_some(PATIENCE)
     }
 }
 

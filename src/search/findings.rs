@@ -1,6 +1,7 @@
 //! The first pass over some ranks: a short walk of every class, on the CPU or the device.
 
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
@@ -14,10 +15,15 @@ use super::request::Listed;
 use super::tally::{Tally, Verdict};
 use crate::batch::Runner;
 use crate::compile::space::{CLASS_WORK, Ranks, Space, pieces};
+use crate::lock::lock;
 use crate::machine::{Class, Triage, Unranker, Walker};
 
 /// How many pieces each thread gets, so that slow ones even out.
 const PIECES_A_THREAD: u64 = 64;
+
+/// After so many classes, the rest of a piece is cut into so many parts.
+const CLASSES_A_PIECE: u32 = 1 << 14;
+const PARTS_A_PIECE: u64 = 8;
 
 /// What a walk does with the classes that survive it.
 #[derive(Clone, Copy, Debug)]
@@ -85,8 +91,73 @@ pub(super) fn work(class: &Class, unranker: &Unranker<'_>) -> u64 {
     if unranker.is_at_start() { CLASS_WORK + class.steps.0 } else { 0 }
 }
 
+/// One walk on the threads of a pool.
+struct Walking<'a> {
+    plan: &'a Plan,
+    space: &'a Space<'a>,
+    runner: &'a Runner,
+    sorting: Sorting,
+    /// How many unsettled classes it has kept.
+    held: AtomicUsize,
+    idle: Mutex<Vec<Walker<'a>>>,
+}
+
+impl Walking<'_> {
+    fn all(&self, pieces: Vec<Ranks>) -> Findings {
+        let found = pieces.into_par_iter().with_max_len(2).map(|piece| self.piece(piece));
+        found.reduce(Findings::default, |sum, more| sum.with(more, self.plan.request.champions()))
+    }
+
+    /// Classes are spread very unevenly, so a piece that has many is cut again.
+    fn piece(&self, ranks: Ranks) -> Findings {
+        if self.runner.monitor.is_cancelled() {
+            return Findings::default();
+        } else if self.held.load(Ordering::Relaxed) >= self.sorting.most_held {
+            return Findings { postponed: vec![ranks], ..Findings::default() };
+        }
+        let (found, rest) = self.first_classes(ranks);
+        match rest.count {
+            0 => found,
+            _ => {
+                found.with(self.all(pieces(&[rest], PARTS_A_PIECE, u64::MAX)), self.plan.request.champions())
+            }
+        }
+    }
+
+    fn first_classes(&self, ranks: Ranks) -> (Findings, Ranks) {
+        let Self { plan, space, sorting, .. } = *self;
+        let (_shift, champions) = (self.runner.clock.shift(), plan.request.champions());
+        let (mut found, mut classes) = (Findings::default(), 0);
+        let idle = lock(&self.idle).pop();
+        let mut walker = idle.unwrap_or_else(|| Walker::new(&plan.program, space));
+        let rest = walker.walk_until(
+            ranks,
+            #[inline(always)]
+            |class, unranker, output| {
+                (found.work, classes) = (found.work + work(&class, unranker), classes + 1);
+                if plan.is_settled_by(class.triage, sorting) {
+                    found.tally.count(class.ranks, verdict(&class), champions);
+                    if space.distribution && class.triage == Triage::Halted {
+                        found.tally.outputs.count(output, unranker.serialised_bits(), class.ranks.first);
+                    }
+                    found.steps = found.steps.saturating_add(class.steps.0.saturating_mul(class.ranks.count));
+                } else if sorting.recognises && recognition::is_endless(unranker.image()) {
+                    found.tally.count(class.ranks, Verdict::Diverges, champions);
+                } else {
+                    found.unsettled.push(Unsettled { class, sketch: unranker.sketch() });
+                    if self.held.fetch_add(1, Ordering::Relaxed) >= sorting.most_held {
+                        return ControlFlow::Break(());
+                    }
+                }
+                if classes < CLASSES_A_PIECE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            },
+        );
+        lock(&self.idle).push(walker);
+        (found, rest)
+    }
+}
+
 impl Findings {
-    /// Walks `ranks` on the threads of the current pool.
     pub fn on_cpu(
         plan: &Plan,
         space: &Space<'_>,
@@ -94,44 +165,11 @@ impl Findings {
         runner: &Runner,
         sorting: Sorting,
     ) -> Self {
-        let (champions, held) = (plan.request.champions(), AtomicUsize::new(0));
-        let pieces = pieces(ranks, PIECES_A_THREAD * rayon::current_num_threads() as u64, u64::MAX);
-        let walk = |walker: &mut Walker<'_>, piece| {
-            let (_shift, mut found) = (runner.clock.shift(), Self::default());
-            if runner.monitor.is_cancelled() {
-                return found;
-            } else if held.load(Ordering::Relaxed) >= sorting.most_held {
-                return Self { postponed: vec![piece], ..found };
-            }
-            let rest = walker.walk_until(
-                piece,
-                #[inline(always)]
-                |class, unranker, output| {
-                    found.work += work(&class, unranker);
-                    if plan.is_settled_by(class.triage, sorting) {
-                        found.tally.count(class.ranks, verdict(&class), champions);
-                        if space.distribution && class.triage == Triage::Halted {
-                            found.tally.outputs.count(output, unranker.serialised_bits(), class.ranks.first);
-                        }
-                        found.steps =
-                            found.steps.saturating_add(class.steps.0.saturating_mul(class.ranks.count));
-                    } else if sorting.recognises && recognition::is_endless(unranker.image()) {
-                        found.tally.count(class.ranks, Verdict::Diverges, champions);
-                    } else {
-                        found.unsettled.push(Unsettled { class, sketch: unranker.sketch() });
-                        if held.fetch_add(1, Ordering::Relaxed) >= sorting.most_held {
-                            return ControlFlow::Break(());
-                        }
-                    }
-                    ControlFlow::Continue(())
-                },
-            );
-            found.postponed.extend((rest.count > 0).then_some(rest));
-            found
-        };
-        let found =
-            pieces.into_par_iter().with_max_len(2).map_init(|| Walker::new(&plan.program, space), walk);
-        found.reduce(Self::default, |sum, more| sum.with(more, champions))
+        let walking =
+            Walking { plan, space, runner, sorting, held: AtomicUsize::new(0), idle: Mutex::default() };
+        runner
+            .pool
+            .install(|| walking.all(pieces(ranks, PIECES_A_THREAD * runner.threads() as u64, u64::MAX)))
     }
 
     pub fn with(mut self, mut more: Self, champions: usize) -> Self {

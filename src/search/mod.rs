@@ -28,6 +28,7 @@ mod members;
 mod memory;
 mod merge;
 mod outlook;
+mod patience;
 mod plan;
 mod proofs;
 mod pruning;

@@ -143,7 +143,7 @@ impl Plan {
         self.request.sample.is_none() && (1..self.first_size().0).all(is_empty)
     }
 
-    fn prunes(&self) -> bool {
+    pub fn prunes(&self) -> bool {
         let Request { prune, list, fuel, .. } = self.request;
         // With little fuel, the shorter equal of a match might run out of it.
         let is_safe = self.starts_at_the_shortest() && fuel.0 >= WALK_STEPS;

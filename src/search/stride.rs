@@ -34,6 +34,8 @@ pub(super) struct Stride {
     least_runs: usize,
     least_proofs: usize,
     longest: u64,
+    /// With pruning, the ranks and the time of all chunks so far.
+    so_far: Option<(f64, Duration)>,
 }
 
 impl Stride {
@@ -46,6 +48,7 @@ impl Stride {
             least_runs: RUNS_A_THREAD * runner.threads(),
             least_proofs: RUNS_A_THREAD * runner.threads(),
             longest: if holds_terms { LONGEST_LISTED_CHUNK } else { Walk::MOST_RANKS },
+            so_far: plan.prunes().then_some((0.0, Duration::ZERO)),
         }
     }
 
@@ -55,6 +58,7 @@ impl Stride {
             ranks: (FIRST_RANKS_A_LANE * u64::from(lanes)).min(self.longest),
             wanted: self.wanted * DEVICE_CHUNKS,
             growth: DEVICE_GROWTH,
+            so_far: self.so_far.map(|_| (0.0, Duration::ZERO)),
             least_runs: RUNS_A_DEVICE.max(lanes as usize / 4),
             ..self
         }
@@ -77,5 +81,11 @@ impl Stride {
         let ranks = ((effort.count as f64 * factor) as u64).clamp(self.least_runs as u64, self.longest);
         // The last chunk of a size is short, which says nothing against a longer one.
         self.ranks = if factor < 1.0 { ranks } else { ranks.max(self.ranks) };
+        // A stretch that is pruned whole takes no time, and says nothing of the next.
+        if let Some((all, spent)) = &mut self.so_far {
+            (*all, *spent) = (*all + effort.count as f64, *spent + time);
+            let most = GROWTH * *all * self.wanted.div_duration_f64(*spent);
+            self.ranks = self.ranks.min((most as u64).max(self.least_runs as u64));
+        }
     }
 }

@@ -48,6 +48,8 @@ pub(in crate::search) fn compile(
         let answers = tuple(asked.iter().map(|goal| &goal.right));
         let tokens = answers.heads().map(|(head, arguments)| Token { head: program.word(head), arguments });
         script.cues.extend([Cue::Begin(questions)].into_iter().chain(tokens.map(Cue::Expect)));
+        // The first token is only the head of the tuple.
+        script.heard = 3;
         script.promising = 2 + (script.cues.len() - 2).div_ceil(2).min(PROMISING_TOKENS) as u32;
     }
     for tokens in COMPARED.into_iter().filter(|_| !equations.is_empty()) {
@@ -56,6 +58,7 @@ pub(in crate::search) fn compile(
             for start in [Cue::Begin(left), Cue::Answer(right)] {
                 script.cues.extend([start].into_iter().chain((1..=tokens).rev().map(Cue::Fold)));
             }
+            script.heard = if script.heard == 0 { script.cues.len() as u32 } else { script.heard };
         }
     }
     script.cues.push(Cue::End);
