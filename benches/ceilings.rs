@@ -25,7 +25,7 @@ const PATIENCE: Duration = Duration::from_secs(100);
 const FOREIGN: [&str; 5] = ["wgpu", "naga", "ash::", "gpu_allocator", "spirv"];
 
 /// Each with a job that only starts the same kernels.
-const JOBS: [(&str, &str, &str); 7] = [
+const JOBS: [(&str, &str, &str); 8] = [
     ("500,000 BCKW terms", "run batch.cl --fuel 1000 --no-result", "run -e K --no-result"),
     ("the same with results", "run batch.cl --fuel 1000 --max-size 1000", "run -e K"),
     ("Collatz lengths to 50,000", "run collatz.core --inputs 1..50000", "run collatz.core --inputs 1"),
@@ -35,6 +35,11 @@ const JOBS: [(&str, &str, &str); 7] = [
         "search --basis lambda --size 4",
     ),
     ("SK census of 10 leaves", "search --basis SK --size 10 --fuel 10k", "search --basis W --size 3"),
+    (
+        "predecessor to 36 bits",
+        "search --basis lambda --size 1..36 --example 0=0 --example 1=0 --example 2=1 --example 3=2",
+        "search --basis lambda --size 6 --example 0=0",
+    ),
     (
         "1000 x 1000 BCKW terms",
         "run a.cl --apply-to b.cl --fuel 1000 --no-result",

@@ -5,6 +5,7 @@ mod check;
 mod cluster;
 mod convert;
 mod coq;
+mod goals;
 mod output;
 mod pairs;
 mod programs;

@@ -154,7 +154,7 @@ fn a_foreign_or_damaged_state_is_refused_and_kept() {
         (good.clone(), "--size 5", "another job: it has size [4,4], not [5,5]"),
         (good.replace("1264", "1265"), "--size 4", "damaged"),
         (good[..good.len() - 9].to_owned(), "--size 4", "damaged"),
-        (good.replace("\"version\":2", "\"version\":99"), "--size 4", "version 99"),
+        (good.replace("\"version\":3", "\"version\":99"), "--size 4", "version 99"),
         (good.clone(), "--size 4 --backend reference", "strategy lazy, not normal"),
         ("{}".to_owned(), "--size 4", "not a warpler state file"),
         (String::new(), "--size 4", "it is empty"),

@@ -23,13 +23,14 @@ fn old_shards_merge_with_new_ones() {
         let merged = warpler(&["merge", &first, &new, &last]);
         assert_eq!((merged.code, merged.out), (0, search(&[]).out), "{job}: {}", merged.err);
 
-        // Its file is the same, but for what version 2 has added.
+        // Its file is the same, but for what later versions have added.
         fs::remove_file(&new).unwrap();
         search(&["--shard=0/3", "--state", &new]);
         let [mut ours, theirs] = [&new, &first].map(|path| {
             fs::read_to_string(path).unwrap().lines().nth(1).unwrap().parse::<serde_json::Value>().unwrap()
         });
         ours.as_object_mut().unwrap().remove("provers").unwrap();
+        ours.as_object_mut().unwrap().remove("effort");
         ours["job"].as_object_mut().unwrap().remove("settle").unwrap();
         assert_eq!(ours, theirs);
     }

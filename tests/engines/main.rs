@@ -12,6 +12,7 @@ mod core;
 mod effects;
 mod faults;
 mod forms;
+mod goals;
 mod known;
 mod lambda;
 mod manual;
@@ -73,6 +74,7 @@ fn main() -> std::process::ExitCode {
     known::add(&mut suite);
     agreement::add(&mut suite);
     census::add(&mut suite);
+    goals::add(&mut suite);
     certified::add(&mut suite);
     lambda::add(&mut suite);
     effects::add(&mut suite);

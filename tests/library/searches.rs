@@ -148,3 +148,27 @@ fn a_refusal_names_fields() {
     assert!(refusal(|request| request.goals = vec!["x y".into()]).starts_with("`goals` 'x y':1:4"));
     assert!(refusal(|_| ()).ends_with("cannot do a lazy search; use `backend` cpu or gpu"));
 }
+
+#[test]
+fn a_goal_search_resumes_in_any_pass() {
+    let (folder, runner) = (tempfile::tempdir().unwrap(), runner(|_| ()));
+    let mut request = Request::shortest(Domain::combinators("BW"), ["? f = f (? f)"]);
+    request.fuel = Steps(1000);
+    let (file, mut revisits, mut ruled_out) = (folder.path().join("state"), 0, None);
+    while let mut search = Search::resume(request.clone(), &file).unwrap()
+        && !search.results().is_complete()
+    {
+        let outlook = search.results().outlook();
+        assert!(outlook.ruled_out >= ruled_out && outlook.searched >= outlook.ruled_out);
+        (revisits, ruled_out) = (revisits + u32::from(outlook.revisiting.is_some()), outlook.ruled_out);
+        // Sizes that a later pass may revise are not given out.
+        assert!(search.results().tallies().all(|(_, tally)| tally.unknown == 0 || revisits > 0));
+        let mut updates = 0..2;
+        search
+            .run_with(&runner, |_| if updates.next().is_some() { Continue(()) } else { Break(()) })
+            .unwrap();
+    }
+    let resumed = Search::resume(request.clone(), &file).unwrap();
+    assert!(revisits > 2 && resumed.results().outlook().shortest.unwrap().0 == Size(8));
+    assert_eq!(tallies(resumed.results()), whole(request));
+}

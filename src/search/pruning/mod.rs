@@ -7,6 +7,8 @@ mod essence;
 mod lambda;
 mod matcher;
 mod patterns;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 
