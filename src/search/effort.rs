@@ -16,18 +16,35 @@ use crate::term::Size;
 const FIRST_FUEL: u64 = 1 << 13;
 const FUEL_SHIFT: u32 = 4;
 
-/// What a quick proof takes, and what the quick and the slow provers take to find none.
-const PROOF: u64 = 1 << 9;
-const NO_LAMBDA_PROOF: u64 = 1 << 13;
-const NO_COMBINATOR_PROOF: u64 = 1 << 16;
+/// What the quick provers take to find a proof and to find none, in steps of the term's language.
+const COMBINATOR_PROOFS: [u64; 2] = [1 << 9, 1 << 16];
+const LAMBDA_PROOFS: [u64; 2] = [1 << 11, 1 << 15];
 const NO_SLOW_PROOF: u64 = 1 << 21;
-
-/// What all later passes may cost: so many steps, and one for so many that the first have taken.
-const WHILE_FINDING: (u64, u64) = (1 << 21, 64);
-const AT_THE_END: (u64, u64) = (1 << 25, 16);
 
 /// How many times as much a request to settle spends at the end.
 const SETTLING: u64 = 64;
+
+/// How far a search has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Phase {
+    Finding,
+    /// It has been through all its sizes, and has no match.
+    Exhausted,
+    /// It has a match, or another shard may have one.
+    Proving,
+}
+
+impl Phase {
+    /// What all later passes may cost by now, if the first ones have cost `work`.
+    fn budget(self, work: u64, settles: bool) -> u64 {
+        match self {
+            Self::Finding => (1 << 20) + work / 64,
+            _ if settles => Self::Proving.budget(work, false).saturating_mul(SETTLING),
+            Self::Exhausted => (1 << 22) + work / 32,
+            Self::Proving => (1 << 25) + work / 16,
+        }
+    }
+}
 
 /// How far a pass follows the candidates that wait.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -80,14 +97,14 @@ impl Standing {
         if depth.defers() {
             return walk;
         }
-        let no_proof = match (plan.request.prove, plan.language().has_binders()) {
-            (false, _) => 0,
-            _ if plan.settles_at(depth) => NO_SLOW_PROOF,
-            (true, true) => NO_LAMBDA_PROOF,
-            (true, false) => NO_COMBINATOR_PROOF,
+        let [proof, no_proof] = match (plan.request.prove, plan.language().has_binders()) {
+            (false, _) => [COMBINATOR_PROOFS[0], 0],
+            (true, true) => LAMBDA_PROOFS,
+            (true, false) => COMBINATOR_PROOFS,
         };
+        let no_proof = if plan.settles_at(depth) { NO_SLOW_PROOF } else { no_proof };
         let each = plan.fuel_at(depth).0.saturating_add(no_proof);
-        let for_each_goal = self.waiting.saturating_mul(PROOF).saturating_add(open.saturating_mul(each));
+        let for_each_goal = self.waiting.saturating_mul(proof).saturating_add(open.saturating_mul(each));
         walk.saturating_add(for_each_goal.saturating_mul(plan.goals.len() as u64))
     }
 }
@@ -128,12 +145,10 @@ impl Plan {
     }
 
     /// The cheapest later pass over the `finished` sizes, unless it would overspend.
-    pub fn cheapest_revisit(&self, finished: &[(Size, &Tally, &Standing)], is_at_end: bool) -> Option<Pass> {
+    pub fn cheapest_revisit(&self, finished: &[(Size, &Tally, &Standing)], phase: Phase) -> Option<Pass> {
         let sum =
             |part: fn(&Standing) -> u64| finished.iter().map(|it| part(it.2)).fold(0, u64::saturating_add);
-        let (least, share) = if is_at_end { AT_THE_END } else { WHILE_FINDING };
-        let factor = if is_at_end && self.request.settle { SETTLING } else { 1 };
-        let budget = (least + sum(|it| it.work) / share).saturating_mul(factor);
+        let budget = phase.budget(sum(|it| it.work), self.request.settle);
         // Few stay open after their first proofs and runs. The last size to have had those tells how few.
         let proved = finished.iter().rfind(|(_, _, it)| !it.depth.defers() && it.waiting > 0);
         let (open, of) =

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::distribution::{Distribution, Output};
-use super::effort::{Pass, Standing};
+use super::effort::{Pass, Phase, Standing};
 use super::plan::Plan;
 use super::request::Request;
+use super::shard::Shard;
 use super::tally::Tally;
 use crate::error::Error;
 use crate::monitor::Progress;
@@ -110,10 +111,15 @@ impl Results {
         let has_match = finished.last().is_some_and(|(_, tally, _)| !tally.matches.is_empty());
         let next = self.plan.sizes().nth(finished.len()).filter(|_| !has_match);
         let first = next.map(|Size(size)| Pass { size, depth: self.plan.first_depth(), is_first: true });
+        let phase = match first {
+            Some(_) => Phase::Finding,
+            None if has_match || self.request().shard != Shard::WHOLE => Phase::Proving,
+            None => Phase::Exhausted,
+        };
         match &self.revisit {
             Some((pass, _)) => Some(*pass),
             None if self.is_merged || (first.is_some() && self.tallies.len() > finished.len()) => first,
-            None => self.plan.cheapest_revisit(&finished, first.is_none()).or(first),
+            None => self.plan.cheapest_revisit(&finished, phase).or(first),
         }
     }
 

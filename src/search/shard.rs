@@ -44,7 +44,7 @@ impl Shard {
     }
 
     pub(super) fn share(self, total: u64) -> u64 {
-        self.stripes(total).map(|stripe| stripe.count).sum()
+        if self == Self::WHOLE { total } else { self.stripes(total).map(|stripe| stripe.count).sum() }
     }
 
     /// Up to `wanted` of the shard's ranks, after the first `done`.
