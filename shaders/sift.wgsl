@@ -1,7 +1,7 @@
 // Keeps the likeness of each part of a candidate while its holes are filled, and drops a wasteful one.
 //
 // Twin: `src/machine/sift.rs`
-// Uses: lanes, tape, unrank
+// Uses: lanes, tape, unrank, word
 
 // After the image and the trail, each group has the likenesses of its words, and then its parent.
 fn likeness_index(at: u32) -> u32 {

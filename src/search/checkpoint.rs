@@ -48,7 +48,8 @@ impl Checkpoint {
             }
             (results.tallies, results.standings, results.revisit) =
                 (file.tallies, file.standings, file.revisit);
-            (results.provers, stored) = (file.provers, file.certificates);
+            (results.match_elsewhere, results.provers, stored) =
+                (file.match_elsewhere, file.provers, file.certificates);
         }
         Ok(Self { path: path.to_owned(), due: Instant::now(), stored, certificates: None })
     }

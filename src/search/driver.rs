@@ -9,7 +9,8 @@ use std::time::Duration;
 use super::certificates::ProvedTerms;
 use super::checkpoint::Checkpoint;
 use super::chunk::Examiner;
-use super::effort::{Depth, Pass};
+use super::effort::{Depth, Sweep};
+use super::lookout;
 use super::memory::Allotment;
 use super::patience;
 use super::plan::Plan;
@@ -112,7 +113,7 @@ impl Search {
 
     fn drive(&mut self, given: &Runner, watch: Watcher<'_>) -> Result<Stats, Error> {
         let memory = Allotment::new(given.options.search_memory)?;
-        // A certificate is handed out once, so no pass may go over its term again.
+        // A certificate is handed out once, so no sweep may go over its term again.
         if given.options.certify {
             self.results.make_thorough()?;
         }
@@ -142,13 +143,20 @@ impl Search {
 
     fn run_sizes(&mut self, plan: &Plan, engines: &mut Engines<'_>, watch: Watcher<'_>) -> Flow {
         self.show(engines.runner, None, watch)?;
-        while let Some(pass) = self.results.next_pass() {
-            self.results.tally(pass);
-            if let Some(mut space) = plan.space(Size(pass.size)) {
-                let is_glance = pass.depth == Depth::GLANCE;
+        while let Some(sweep) = self.results.next_sweep() {
+            let is_new = self.results.frontier().0.0 < sweep.size;
+            if let Some(request) = lookout::before(plan, Size(sweep.size)).filter(|_| is_new) {
+                self.results.match_elsewhere = self.look_out(request, engines, watch)?;
+                if self.results.match_elsewhere.is_some() {
+                    continue;
+                }
+            }
+            self.results.tally(sweep);
+            if let Some(mut space) = plan.space(Size(sweep.size)) {
+                let is_glance = sweep.depth == Depth::GLANCE;
                 space.script.patience =
-                    is_glance.then(|| patience::measure(plan, Size(pass.size), engines.runner));
-                self.run_pass(plan, (pass, &space), engines, watch)?;
+                    is_glance.then(|| patience::measure(plan, Size(sweep.size), engines.runner));
+                self.run_sweep(plan, (sweep, &space), engines, watch)?;
             }
             self.results.end_revisit();
             self.show(engines.runner, None, watch)?;
@@ -156,16 +164,40 @@ impl Search {
         ControlFlow::Continue(())
     }
 
-    fn run_pass(
+    /// The size of the shortest match that `request` has. The caller still sees only this search.
+    fn look_out(
+        &mut self,
+        request: Request,
+        engines: &mut Engines<'_>,
+        watch: Watcher<'_>,
+    ) -> ControlFlow<Option<Error>, Option<Size>> {
+        let ran = Plan::new(request).and_then(|plan| {
+            let mut whole = Self { results: Results::new(plan), checkpoint: None };
+            let mut relay = |_: Update<'_>| self.show_unchanged(None, watch).map_break(|_| ());
+            whole.drive(engines.runner, &mut relay).map(|stats| (whole.results, stats))
+        });
+        match ran {
+            Ok((whole, _)) if whole.is_complete() => {
+                ControlFlow::Continue(whole.outlook().shortest.map(|it| it.0))
+            }
+            Ok((_, stats)) => {
+                engines.counts.cancelled = stats.cancelled;
+                ControlFlow::Break(None)
+            }
+            Err(error) => ControlFlow::Break(Some(error)),
+        }
+    }
+
+    fn run_sweep(
         &mut self,
         plan: &Plan,
-        (pass, space): (Pass, &Space<'_>),
+        (sweep, space): (Sweep, &Space<'_>),
         Engines { runner, second, certifies, memory, crew, counts }: &mut Engines<'_>,
         watch: Watcher<'_>,
     ) -> Flow {
         let has_file = self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.certificates.is_some());
         let keeps_proofs = *certifies || has_file || second.is_some();
-        let (size, Pass { depth, is_first, .. }, memory) = (Size(pass.size), pass, *memory);
+        let (size, Sweep { depth, is_first, .. }, memory) = (Size(sweep.size), sweep, *memory);
         let examiner = Examiner {
             plan,
             space,
@@ -176,7 +208,7 @@ impl Search {
             memory,
             setup: OnceLock::new(),
         };
-        let (counted, champions) = (self.results.tally(pass).total(), plan.request.champions());
+        let (counted, champions) = (self.results.tally(sweep).total(), plan.request.champions());
         std::thread::scope(|threads| {
             let mut schedule =
                 Schedule::new(threads, &examiner, crew, (plan.request.shard, plan.total(size), counted));
@@ -185,7 +217,7 @@ impl Search {
                 runner.monitor.stop_job();
                 error
             };
-            while let Some(next) = schedule.next(self.results.tally(pass).bars(champions), WATCH_PERIOD) {
+            while let Some(next) = schedule.next(self.results.tally(sweep).bars(champions), WATCH_PERIOD) {
                 let Poll::Ready((ranks, checked)) = next else {
                     self.show_unchanged(None, watch).map_break(stop)?;
                     continue;
@@ -195,7 +227,7 @@ impl Search {
                     counts.refused_proof = checked.refused_proof;
                     return ControlFlow::Break(stop(None));
                 }
-                let matches = self.results.tally(pass).halted.saturating_add(checked.found.tally.halted);
+                let matches = self.results.tally(sweep).halted.saturating_add(checked.found.tally.halted);
                 let kept =
                     if plan.goals.is_empty() { 0 } else { matches.min(plan.request.most_matches() as u64) };
                 if let Err(error) = memory.check_matches(kept) {
@@ -213,10 +245,14 @@ impl Search {
                 counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
                 counts.unverified += checked.unverified;
                 self.results.provers.extend(plan.request.prove.then_some(prove::VERSION));
-                spell_champions(plan, space, self.results.add(pass, checked.found.tally, checked.found.work));
+                spell_champions(
+                    plan,
+                    space,
+                    self.results.add(sweep, checked.found.tally, checked.found.work),
+                );
                 self.show(runner, certifies.then_some(proved), watch).map_break(stop)?;
             }
-            counts.cancelled = self.results.tally(pass).total() < plan.share(size);
+            counts.cancelled = self.results.tally(sweep).total() < plan.share(size);
             if counts.cancelled { ControlFlow::Break(None) } else { ControlFlow::Continue(()) }
         })
     }
@@ -238,7 +274,7 @@ impl Search {
 
 /// The plan's options, on the engines of `given`.
 fn engine_options(plan: &Plan, given: &Options) -> Result<Options, Error> {
-    let Options { backend, ref adapter, ref gpus, gpu_memory, threads, .. } = *given;
+    let Options { backend, ref adapter, ref gpus, gpu_memory, threads, search_memory, .. } = *given;
     let refusal = if !plan.language().reference_counts_steps() {
         Some("the lambda reference does not count beta steps, so it cannot search")
     } else {
@@ -254,6 +290,7 @@ fn engine_options(plan: &Plan, given: &Options) -> Result<Options, Error> {
         gpus: gpus.clone(),
         gpu_memory,
         threads,
+        search_memory,
         ..plan.options.clone()
     })
 }

@@ -1,8 +1,8 @@
-//! Find first, prove later: how much a pass spends on each candidate, and which pass comes next.
+//! Find first, prove later: how much a sweep spends on each candidate, and which sweep comes next.
 //!
-//! A goal search first only walks each size, and candidates that run long wait. Later passes walk a size
+//! A goal search first only walks each size, and candidates that run long wait. Later sweeps walk a size
 //! again and spend more on those. Costs are counted in steps, never timed, so that every engine makes the
-//! same passes.
+//! same sweeps.
 
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +21,10 @@ const COMBINATOR_PROOFS: [u64; 2] = [1 << 9, 1 << 16];
 const LAMBDA_PROOFS: [u64; 2] = [1 << 11, 1 << 15];
 const NO_SLOW_PROOF: u64 = 1 << 21;
 
+/// A size of at most so many candidates tells how slow the goals are, if one in so many runs long.
+const TELLING_SIZE: u64 = 256;
+const TELLING_SHARE: u64 = 8;
+
 /// How many times as much a request to settle spends at the end.
 const SETTLING: u64 = 64;
 
@@ -35,7 +39,7 @@ pub(super) enum Phase {
 }
 
 impl Phase {
-    /// What all later passes may cost by now, if the first ones have cost `work`.
+    /// What all later sweeps may cost by now, if the first ones have cost `work`.
     fn budget(self, work: u64, settles: bool) -> u64 {
         match self {
             Self::Finding => (1 << 20) + work / 64,
@@ -46,7 +50,7 @@ impl Phase {
     }
 }
 
-/// How far a pass follows the candidates that wait.
+/// How far a sweep follows the candidates that wait.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Depth(u8);
 
@@ -67,7 +71,7 @@ impl Depth {
 
 /// One way through all of a shard's ranks of a size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Pass {
+pub(super) struct Sweep {
     pub size: u64,
     pub depth: Depth,
     pub is_first: bool,
@@ -77,22 +81,37 @@ pub(super) struct Pass {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Standing {
-    /// That of the pass whose tally it has.
+    /// That of the sweep whose tally it has.
     pub depth: Depth,
     /// The cost of its first walk, and the candidates that this left unknown.
     pub work: u64,
     pub waiting: u64,
-    /// The cost of its later passes.
+    /// The cost of its later sweeps.
     pub spent: u64,
+    /// The deepest of those whose runs decided many of its candidates, if it is small.
+    pub needed: Depth,
+}
+
+fn is_telling(part: u64, tally: &Tally) -> bool {
+    tally.total() <= TELLING_SIZE && part > 0 && part * TELLING_SHARE >= tally.total()
 }
 
 impl Standing {
     pub fn at(depth: Depth) -> Self {
-        Self { depth, work: 0, waiting: 0, spent: 0 }
+        Self { depth, work: 0, waiting: 0, spent: 0, needed: Depth::GLANCE }
     }
 
-    /// That of a later pass which leaves so many candidates `open`.
-    pub fn cost(&self, plan: &Plan, depth: Depth, open: u64) -> u64 {
+    /// Takes in a later sweep, whose tally replaces the one `before`.
+    pub fn follow(&mut self, plan: &Plan, depth: Depth, before: &Tally, after: &Tally) {
+        let by_runs = |tally: &Tally| tally.halted + tally.rejected;
+        if is_telling(by_runs(after).saturating_sub(by_runs(before)), after) {
+            self.needed = depth;
+        }
+        (self.depth, self.spent) = (depth, self.spent.saturating_add(self.cost(plan, depth, after.unknown)));
+    }
+
+    /// That of a later sweep which leaves so many candidates `open`.
+    fn cost(&self, plan: &Plan, depth: Depth, open: u64) -> u64 {
         let walk = self.work.saturating_mul(2);
         if depth.defers() {
             return walk;
@@ -138,14 +157,29 @@ impl Plan {
         self.request.settle && depth > self.fuelled_depth()
     }
 
-    /// The depth of the next pass over a size, if one could decide more.
+    /// The depth of the next sweep over a size, if one could decide more.
     pub fn deeper(&self, standing: &Standing, tally: &Tally) -> Option<Depth> {
         let last = self.fuelled_depth().0 + u8::from(self.request.settle);
         (tally.unknown > 0 && standing.depth.0 < last).then(|| Depth(standing.depth.0 + 1))
     }
 
-    /// The cheapest later pass over the `finished` sizes, unless it would overspend.
-    pub fn cheapest_revisit(&self, finished: &[(Size, &Tally, &Standing)], phase: Phase) -> Option<Pass> {
+    /// A sweep that is made at any cost. If the goals' own arguments are slow, every match is, and a
+    /// glance at larger sizes finds nothing. The smallest sizes show that, and how deep the others must go.
+    pub fn needed_revisit(&self, finished: &[(Size, &Tally, &Standing)]) -> Option<Sweep> {
+        // An equation's provers reject too, so there a rejection does not tell of a long run.
+        let needed = finished.iter().map(|it| it.2.needed).max().filter(|_| !self.has_equations())?;
+        finished.iter().find_map(|&(Size(size), tally, standing)| {
+            let depth = self.deeper(standing, tally).filter(|&depth| !self.settles_at(depth))?;
+            (depth <= needed || is_telling(tally.unknown, tally)).then_some(Sweep {
+                size,
+                depth,
+                is_first: false,
+            })
+        })
+    }
+
+    /// The cheapest later sweep over the `finished` sizes, unless it would overspend.
+    pub fn cheapest_revisit(&self, finished: &[(Size, &Tally, &Standing)], phase: Phase) -> Option<Sweep> {
         let sum =
             |part: fn(&Standing) -> u64| finished.iter().map(|it| part(it.2)).fold(0, u64::saturating_add);
         let budget = phase.budget(sum(|it| it.work), self.request.settle);
@@ -153,13 +187,13 @@ impl Plan {
         let proved = finished.iter().rfind(|(_, _, it)| !it.depth.defers() && it.waiting > 0);
         let (open, of) =
             proved.map_or((0, 0), |(_, tally, it)| (u128::from(tally.unknown), u128::from(it.waiting)));
-        let passes = finished.iter().filter_map(|&(Size(size), tally, standing)| {
+        let sweeps = finished.iter().filter_map(|&(Size(size), tally, standing)| {
             let depth = self.deeper(standing, tally)?;
             let guess = (u128::from(tally.unknown) * (2 * open + 1) / (of + 1)).min(tally.unknown.into());
             let open = if depth == Depth::RUN { guess as u64 } else { tally.unknown };
-            Some((standing.cost(self, depth, open), Pass { size, depth, is_first: false }))
+            Some((standing.cost(self, depth, open), Sweep { size, depth, is_first: false }))
         });
-        let (cost, pass) = passes.min_by_key(|&(cost, _)| cost)?;
-        (cost.saturating_add(sum(|it| it.spent)) <= budget).then_some(pass)
+        let (cost, sweep) = sweeps.min_by_key(|&(cost, _)| cost)?;
+        (cost.saturating_add(sum(|it| it.spent)) <= budget).then_some(sweep)
     }
 }

@@ -32,7 +32,7 @@ pub(super) struct JobRecord {
     distribution: bool,
     /// Since version 2.
     #[serde(default)]
-    settle: bool,
+    pub settle: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

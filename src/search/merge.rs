@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::effort::{Depth, Pass};
+use super::effort::{Depth, Sweep};
 use super::plan::Plan;
 use super::request::Request;
 use super::results::Results;
@@ -68,7 +68,11 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
 
     // A goal search needs no size beyond the first at which any shard has a match.
     let first_match = |file: &&StateFile<'_>| file.tallies.iter().position(|tally| !tally.matches.is_empty());
-    let sizes = shards.values().filter_map(first_match).min().map_or(plan.sizes().count(), |index| index + 1);
+    let foreign_match =
+        |file: &&StateFile<'_>| plan.sizes().position(|size| Some(size) == file.match_elsewhere);
+    let first =
+        shards.values().filter_map(first_match).chain(shards.values().filter_map(foreign_match)).min();
+    let sizes = first.map_or(plan.sizes().count(), |index| index + 1);
     for file in shards.values().filter(|file| file.finished_sizes(&plan) < sizes) {
         let (shard, path) = (file.shard, file.path.display());
         faults.push(format!("shard {shard} in {path} is unfinished; run its search again to resume it"));
@@ -81,7 +85,7 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
     for file in shards.values() {
         whole.provers.extend(&file.provers);
         for (size, tally) in whole.plan.sizes().zip(&file.tallies).take(sizes) {
-            whole.add(Pass { size: size.0, depth: Depth::FULL, is_first: true }, tally.clone(), 0);
+            whole.add(Sweep { size: size.0, depth: Depth::FULL, is_first: true }, tally.clone(), 0);
         }
     }
     Ok(whole)

@@ -24,6 +24,7 @@ mod explanation;
 mod findings;
 mod goal;
 mod job_record;
+mod lookout;
 mod members;
 mod memory;
 mod merge;

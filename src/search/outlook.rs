@@ -9,7 +9,7 @@ use crate::term::Size;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outlook<'a> {
-    /// No candidate up to this size meets the goals.
+    /// No candidate up to this size meets the goals. In a shard one may, if another shard has a shorter match.
     pub ruled_out: Option<Size>,
     /// Every candidate up to this size has been tried, and none is known to meet them.
     pub searched: Option<Size>,
@@ -26,7 +26,7 @@ pub struct Outlook<'a> {
 impl Results {
     /// Which sizes are ruled out, and the best matches so far.
     pub fn outlook(&self) -> Outlook<'_> {
-        let revisit = self.revisit.iter().map(|(pass, tally)| (Size(pass.size), tally));
+        let revisit = self.revisit.iter().map(|(sweep, tally)| (Size(sweep.size), tally));
         let matching =
             revisit.chain(self.plan.sizes().zip(&self.tallies)).filter(|it| !it.1.matches.is_empty());
         let shortest = matching.max_by_key(|&(size, tally)| (std::cmp::Reverse(size), tally.matches.len()));
@@ -40,7 +40,7 @@ impl Results {
             undecided,
             shortest: shortest.map(|(size, tally)| (size, &tally.matches[..])),
             is_proved_shortest: shortest.is_some() && undecided == 0 && is_whole,
-            revisiting: self.revisit.as_ref().map(|(pass, _)| Size(pass.size)),
+            revisiting: self.revisit.as_ref().map(|(sweep, _)| Size(sweep.size)),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::distribution::{Distribution, Output};
-use super::effort::{Pass, Phase, Standing};
+use super::effort::{Phase, Standing, Sweep};
 use super::plan::Plan;
 use super::request::Request;
 use super::shard::Shard;
@@ -23,10 +23,12 @@ pub struct Results {
     pub(super) tallies: Vec<Tally>,
     /// One for each tally.
     pub(super) standings: Vec<Standing>,
-    /// A later pass over a size, and what it has counted. That replaces the size's tally when it is whole.
-    pub(super) revisit: Option<(Pass, Tally)>,
+    /// A later sweep over a size, and what it has counted. That replaces the size's tally when it is whole.
+    pub(super) revisit: Option<(Sweep, Tally)>,
+    /// For a shard, a size that it has finished and in which the whole search has a match.
+    pub(super) match_elsewhere: Option<Size>,
     pub(super) provers: BTreeSet<u32>,
-    /// Whether it adds up shards, which have made their own passes.
+    /// Whether it adds up shards, which have made their own sweeps.
     pub(super) is_merged: bool,
 }
 
@@ -43,6 +45,7 @@ impl Results {
             tallies: Vec::new(),
             standings: Vec::new(),
             revisit: None,
+            match_elsewhere: None,
             provers: BTreeSet::new(),
             is_merged: false,
         }
@@ -85,7 +88,7 @@ impl Results {
         self.finished().zip(&self.standings).take_while(is_final).map(|(size, _)| size)
     }
 
-    /// The sizes whose first pass is finished, up to the first with a match.
+    /// The sizes whose first sweep is finished, up to the first with a match.
     pub(super) fn finished(&self) -> impl Iterator<Item = (Size, &Tally)> {
         let mut matched = false;
         self.plan.sizes().zip(&self.tallies).take_while(move |(size, tally)| {
@@ -102,24 +105,28 @@ impl Results {
 
     /// Whether there is nothing left to do.
     pub fn is_complete(&self) -> bool {
-        self.next_pass().is_none()
+        self.next_sweep().is_none()
     }
 
-    pub(super) fn next_pass(&self) -> Option<Pass> {
+    pub(super) fn next_sweep(&self) -> Option<Sweep> {
         let finished: Vec<_> =
             self.finished().zip(&self.standings).map(|((size, tally), it)| (size, tally, it)).collect();
         let has_match = finished.last().is_some_and(|(_, tally, _)| !tally.matches.is_empty());
-        let next = self.plan.sizes().nth(finished.len()).filter(|_| !has_match);
-        let first = next.map(|Size(size)| Pass { size, depth: self.plan.first_depth(), is_first: true });
+        let next =
+            self.plan.sizes().nth(finished.len()).filter(|_| !has_match && self.match_elsewhere.is_none());
+        let first = next.map(|Size(size)| Sweep { size, depth: self.plan.first_depth(), is_first: true });
         let phase = match first {
             Some(_) => Phase::Finding,
             None if has_match || self.request().shard != Shard::WHOLE => Phase::Proving,
             None => Phase::Exhausted,
         };
         match &self.revisit {
-            Some((pass, _)) => Some(*pass),
-            None if self.is_merged || (first.is_some() && self.tallies.len() > finished.len()) => first,
-            None => self.plan.cheapest_revisit(&finished, phase).or(first),
+            Some((sweep, _)) => Some(*sweep),
+            None if self.is_merged => None,
+            None if first.is_some() && self.tallies.len() > finished.len() => first,
+            None => (self.plan.needed_revisit(&finished))
+                .or_else(|| self.plan.cheapest_revisit(&finished, phase))
+                .or(first),
         }
     }
 
@@ -171,32 +178,32 @@ impl Results {
         Ok(())
     }
 
-    fn index(&self, pass: Pass) -> usize {
-        (pass.size - self.plan.first_size().0) as usize
+    fn index(&self, sweep: Sweep) -> usize {
+        (sweep.size - self.plan.first_size().0) as usize
     }
 
-    /// The tally of `pass`, which is begun if need be.
-    pub(super) fn tally(&mut self, pass: Pass) -> &mut Tally {
-        let index = self.index(pass);
-        if !pass.is_first {
-            return &mut self.revisit.get_or_insert_with(|| (pass, Tally::default())).1;
+    /// The tally of `sweep`, which is begun if need be.
+    pub(super) fn tally(&mut self, sweep: Sweep) -> &mut Tally {
+        let index = self.index(sweep);
+        if !sweep.is_first {
+            return &mut self.revisit.get_or_insert_with(|| (sweep, Tally::default())).1;
         }
         self.tallies.resize(self.tallies.len().max(index + 1), Tally::default());
-        self.standings.resize(self.tallies.len(), Standing::at(pass.depth));
+        self.standings.resize(self.tallies.len(), Standing::at(sweep.depth));
         &mut self.tallies[index]
     }
 
-    /// Counts `more` in the tally of `pass`, and keeps only the champions and matches that are asked for.
-    pub(super) fn add(&mut self, pass: Pass, more: Tally, work: u64) -> &mut Tally {
+    /// Counts `more` in the tally of `sweep`, and keeps only the champions and matches that are asked for.
+    pub(super) fn add(&mut self, sweep: Sweep, more: Tally, work: u64) -> &mut Tally {
         let (champions, most_matches) = (self.request().champions(), self.request().most_matches());
-        let (settles, index) = (self.request().settle, self.index(pass));
-        self.tally(pass);
-        if pass.is_first && !self.plan.is_thorough() {
+        let (settles, index) = (self.request().settle, self.index(sweep));
+        self.tally(sweep);
+        if sweep.is_first && !self.plan.is_thorough() {
             let standing = &mut self.standings[index];
             standing.work = standing.work.saturating_add(work);
             standing.waiting = standing.waiting.saturating_add(more.unknown);
         }
-        let tally = self.tally(pass);
+        let tally = self.tally(sweep);
         tally.add(more, champions);
         if settles {
             tally.join_largest(champions);
@@ -205,14 +212,12 @@ impl Results {
         tally
     }
 
-    /// Lets a later pass, which must be whole, take the place of the one before.
+    /// Lets a later sweep, which must be whole, take the place of the one before.
     pub(super) fn end_revisit(&mut self) {
-        if let Some((pass, tally)) = self.revisit.take() {
-            let index = self.index(pass);
-            let standing = &mut self.standings[index];
-            standing.spent =
-                standing.spent.saturating_add(standing.cost(&self.plan, pass.depth, tally.unknown));
-            (standing.depth, self.tallies[index]) = (pass.depth, tally);
+        if let Some((sweep, tally)) = self.revisit.take() {
+            let index = self.index(sweep);
+            self.standings[index].follow(&self.plan, sweep.depth, &self.tallies[index], &tally);
+            self.tallies[index] = tally;
         }
     }
 }

@@ -11,7 +11,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::certificate_file::Extent;
-use super::effort::{Depth, Pass, Standing};
+use super::effort::{Depth, Standing, Sweep};
 use super::job_record::JobRecord;
 use super::plan::Plan;
 use super::results::Results;
@@ -70,7 +70,8 @@ pub(super) struct StateFile<'a> {
     pub shard: Shard,
     pub tallies: Vec<Tally>,
     pub standings: Vec<Standing>,
-    pub revisit: Option<(Pass, Tally)>,
+    pub revisit: Option<(Sweep, Tally)>,
+    pub match_elsewhere: Option<Size>,
     /// Whether its goal search prunes, and whether it is thorough.
     pub prune: bool,
     pub thorough: bool,
@@ -92,20 +93,38 @@ impl<'a> StateFile<'a> {
             (record.provers(), record);
         let shard = Shard::new(shard.index, shard.count).ok_or_else(|| unusable(path, MISFIT))?;
         // Earlier versions knew neither pruning nor waiting.
-        let EffortRecord { prune, thorough, standings, revisit } = effort.unwrap_or_else(|| EffortRecord {
-            prune: false,
-            thorough: true,
-            standings: vec![Standing::at(Depth::FULL); tallies.len()],
-            revisit: None,
-        });
+        let EffortRecord { prune, thorough, standings, revisit, match_elsewhere } =
+            effort.unwrap_or_else(|| EffortRecord {
+                prune: false,
+                thorough: true,
+                standings: vec![Standing::at(Depth::FULL); tallies.len()],
+                revisit: None,
+                match_elsewhere: None,
+            });
         let tallies = tallies.into_iter().map(TallyRecord::into_tally).collect();
-        let revisit = revisit.map(|(pass, tally)| (pass, tally.into_tally()));
-        Ok(Self { path, job, shard, tallies, standings, revisit, prune, thorough, provers, certificates })
+        let revisit = revisit.map(|(sweep, tally)| (sweep, tally.into_tally()));
+        let match_elsewhere = match_elsewhere.map(Size);
+        Ok(Self {
+            path,
+            job,
+            shard,
+            tallies,
+            standings,
+            revisit,
+            match_elsewhere,
+            prune,
+            thorough,
+            provers,
+            certificates,
+        })
     }
 
     /// Refuses the file of any other request.
     pub fn check_job(&self, plan: &Plan) -> Result<(), String> {
-        let (mut differences, shard) = (JobRecord::of(plan).differences(&self.job), plan.request.shard);
+        // Settling only adds sweeps to a search whose candidates wait, so it may be asked for later.
+        let mut job = self.job.clone();
+        job.settle |= plan.request.settle && !self.thorough && !plan.is_thorough();
+        let (mut differences, shard) = (JobRecord::of(plan).differences(&job), plan.request.shard);
         differences.extend((self.shard != shard).then(|| format!("shard {}, not {shard}", self.shard)));
         let has_goals = !plan.goals.is_empty();
         differences.extend(
@@ -132,13 +151,16 @@ impl<'a> StateFile<'a> {
                 && tally.unmeasured <= tally.settled
                 && (plan.request.settle || tally.settled == 0)
         };
-        let fits_revisit = |(pass, tally): &(Pass, Tally)| {
-            let is_finished = plan.sizes().take(self.finished_sizes(plan)).any(|size| size.0 == pass.size);
-            is_finished && !pass.is_first && fits((Size(pass.size), tally))
+        let fits_revisit = |(sweep, tally): &(Sweep, Tally)| {
+            let is_finished = plan.sizes().take(self.finished_sizes(plan)).any(|size| size.0 == sweep.size);
+            is_finished && !sweep.is_first && fits((Size(sweep.size), tally))
         };
         let sound = self.tallies.len() <= plan.sizes().count()
             && self.standings.len() == self.tallies.len()
             && plan.sizes().zip(&self.tallies).all(fits)
+            && self
+                .match_elsewhere
+                .is_none_or(|size| plan.sizes().take(self.finished_sizes(plan)).any(|it| it == size))
             && self.revisit.iter().all(fits_revisit);
         sound.then_some(()).ok_or_else(|| unusable(self.path, MISFIT))
     }

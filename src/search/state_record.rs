@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::certificate_file::Extent;
 use super::distribution::{Distribution, Programs};
-use super::effort::{Pass, Standing};
+use super::effort::{Standing, Sweep};
 use super::job_record::JobRecord;
 use super::results::Results;
 use super::tally::{Entry, Settled, Tally};
@@ -41,7 +41,8 @@ pub(super) struct EffortRecord<'a> {
     pub prune: bool,
     pub thorough: bool,
     pub standings: Vec<Standing>,
-    pub revisit: Option<(Pass, TallyRecord<'a>)>,
+    pub revisit: Option<(Sweep, TallyRecord<'a>)>,
+    pub match_elsewhere: Option<u64>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -118,7 +119,7 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 impl<'a> StateRecord<'a> {
     pub fn of(results: &'a Results, certificates: Extent) -> Self {
-        let Results { plan, tallies, standings, revisit, provers, is_merged: _ } = results;
+        let Results { plan, tallies, standings, revisit, match_elsewhere, provers, is_merged: _ } = results;
         Self {
             job: JobRecord::of(plan),
             shard: ShardRecord { index: plan.request.shard.index(), count: plan.request.shard.count() },
@@ -129,7 +130,8 @@ impl<'a> StateRecord<'a> {
                 prune: plan.request.prune,
                 thorough: plan.request.thorough,
                 standings: standings.clone(),
-                revisit: revisit.as_ref().map(|(pass, tally)| (*pass, TallyRecord::of(tally))),
+                match_elsewhere: match_elsewhere.map(|size| size.0),
+                revisit: revisit.as_ref().map(|(sweep, tally)| (*sweep, TallyRecord::of(tally))),
             }),
         }
     }

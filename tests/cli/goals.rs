@@ -56,7 +56,7 @@ fn the_summary_says_what_is_ruled_out() {
     );
     assert!(open.err.contains("not proved shortest") && !open.err.contains("\nproved shortest"));
 
-    for part in ["--size=4..5", "--shard=0/2,--size=1..5", "--sample=1k"] {
+    for part in ["--size=4..5", "--shard=1/2,--size=1..5", "--sample=1k"] {
         let ran = command(&format!("search,--basis=SK,--goal=x y z = x (y z),{part}"));
         assert!(ran.out.contains("S (K S) K") && !ran.err.contains("proved shortest"), "{part}: {}", ran.err);
     }
@@ -81,6 +81,21 @@ fn shards_of_every_kind_of_goal_merge() {
 }
 
 #[test]
+fn a_shard_stops_although_the_match_is_anothers() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [0, 1].map(|shard| folder.path().join(shard.to_string()).display().to_string());
+    for _ in 0..2 {
+        for (shard, file) in files.iter().enumerate() {
+            assert_eq!(
+                command(&format!("search,--basis=KI,--goal=x = x,--shard={shard}/2,--state={file}")).code,
+                0
+            );
+        }
+    }
+    assert_eq!(command(&format!("merge,--format=csv,{}", files.join(","))).out, "size,term,steps\n1,I,1\n");
+}
+
+#[test]
 fn a_search_goes_on_as_it_began() {
     let folder = tempfile::tempdir().unwrap();
     let job = |name: &str| format!("search,{},--state={}", KINDS[0], folder.path().join(name).display());
@@ -90,7 +105,8 @@ fn a_search_goes_on_as_it_began() {
     assert_eq!(fs::read(folder.path().join("careful")).unwrap(), saved);
 
     command(&job("quick"));
-    let refused = command(&format!("{},--no-prune", job("quick")));
+    assert_eq!(command(&format!("{},--settle", job("quick"))).out, first.out);
+    let refused = command(&format!("{},--settle,--no-prune", job("quick")));
     assert!(refused.code == 2 && refused.err.contains("it has prune true, not false"), "{}", refused.err);
 }
 

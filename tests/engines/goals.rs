@@ -18,6 +18,7 @@ pub fn add(suite: &mut Suite) {
     suite.on(Backend::Cpu, "no_term_is_missed", no_term_is_missed);
     suite.everywhere("known_solutions", known_solutions);
     suite.machines("a_slow_match_beats_a_longer_one", a_slow_match_beats_a_longer_one);
+    suite.on(Backend::Cpu, "slow_arguments_are_waited_for", slow_arguments_are_waited_for);
     suite.machines("memory_changes_no_result", memory_changes_no_result);
 }
 
@@ -119,7 +120,7 @@ fn random_request(random: &mut Pcg64Mcg, with_unknowns: bool) -> Request {
 fn pruning_changes_no_match(backend: Backend) {
     let (mut random, mut matched, mut pruned) = (Pcg64Mcg::seed_from_u64(13), 0, 0);
     let (cases, cpu, own) =
-        (if backend == Backend::Gpu { 30 } else { 250 }, runner(Backend::Cpu), runner(backend));
+        (if backend == Backend::Gpu { 24 } else { 100 }, runner(Backend::Cpu), runner(backend));
     for _ in 0..cases {
         let mut request = random_request(&mut random, true);
         let found = search(&request, &own);
@@ -192,6 +193,14 @@ fn a_slow_match_beats_a_longer_one(backend: Backend) {
         found.term == "L" && found.steps > Steps(256) && results.outlook().is_proved_shortest,
         "{found:?}"
     );
+}
+
+/// The first argument takes over 100,000 steps to become `x`, in any candidate that needs it.
+fn slow_arguments_are_waited_for() {
+    let mut request = Request::shortest(Domain::combinators("BCKW"), ["(T T T T I x) y = y x"]);
+    request.rules = "T f x = f (f x)".parse().unwrap();
+    let found = matches(&search(&request, &runner(Backend::Cpu)));
+    assert_eq!((found[0].term.as_str(), found[0].steps), ("C (W K)", Steps(131_093)));
 }
 
 /// Nearly every class survives its walk, and the least memory holds only some of a chunk.

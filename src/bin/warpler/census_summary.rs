@@ -34,7 +34,7 @@ fn summarise_goals(results: &Results) {
     if !line.is_empty() {
         say(line);
     }
-    let more = match (request.thorough || request.list.is_some(), request.settle) {
+    let more = match (request.thorough || request.list.is_some(), request.settle || !request.prove) {
         (true, _) => "--list unknown shows them",
         (false, false) => "--settle spends more on them",
         (false, true) => "--thorough spends the whole limits on each",

@@ -45,7 +45,7 @@ pub(super) fn without_a_match(results: &Results) -> String {
     let ruled_out_part = ruled_out.map(|last| match (request.sample, request.shard.count()) {
         (Some(_), _) => format!("no draw of {} matches", sizes(first, last)),
         (_, 1) => format!("ruled out {}", sizes(first, last)),
-        _ => format!("ruled out this shard of {}", sizes(first, last)),
+        _ => format!("this shard has no shortest match of {}", sizes(first, last)),
     });
     let open = searched.filter(|_| undecided > 0).map(|last| {
         format!("{undecided} undecided in {}", sizes(ruled_out.map_or(first, |it| Size(it.0 + 1)), last))

@@ -42,7 +42,11 @@ pub(super) fn read_all(request: &Request) -> Result<(Vec<Goal>, Unknowns), Messa
         (goals.iter().filter_map(Goal::answer).map(|it| it.size().0).sum::<u64>(), MAX_RESULT.0);
     if groups > MAX_CONTEXT || size > most {
         let limits = format!("{MAX_CONTEXT} parts on the left and a size of {most} on the right");
-        return Err(format!("the goals may have {limits}, in all").into());
+        let fault = format!("the goals may have {limits}, in all");
+        return Err(match examples.len() {
+            0 => fault.into(),
+            _ => message!(fault, "; give ", Setting::Examples, " fewer or smaller numbers"),
+        });
     }
     Ok((goals, unknowns))
 }
