@@ -16,8 +16,10 @@ pub fn add(suite: &mut Suite) {
     suite.ignoring_if(true, |suite| {
         suite.machines("whole_combinator_census", |backend| census(backend, u64::MAX));
         suite.on(Backend::Cpu, "whole_settled_tables", whole_settled_tables);
+        suite.on(Backend::Cpu, "whole_shortest_table", || shortest_table(u64::MAX));
         suite.gpu("whole_lambda_census", || lambda_census(Backend::Gpu, 34));
     });
+    suite.on(Backend::Cpu, "shortest_table", || shortest_table(12));
     suite.everywhere("shortest_programs", shortest_programs);
     suite.machines("counts_pass_32_bits", counts_pass_32_bits);
     suite.gpu("searches_agree", searches_agree);
@@ -157,6 +159,16 @@ fn shortest_programs(backend: Backend) {
     for (args, expected) in table.into_iter().skip(if backend == Backend::Reference { 2 } else { 0 }) {
         let rows = search(backend, args);
         assert_eq!(rows.iter().map(|row| row["term"].as_str().unwrap()).collect::<Vec<_>>(), expected);
+    }
+}
+
+fn shortest_table(most_leaves: u64) {
+    for row in published(include_str!("../data/shortest.tsv")) {
+        let size: u64 = row[1].parse().unwrap();
+        if size / if row[0] == "lambda" { 3 } else { 1 } <= most_leaves {
+            let rows = search(Backend::Cpu, &format!("--basis={},{}", row[0], row[2]));
+            assert_eq!(rows[0]["size"], size, "{row:?}");
+        }
     }
 }
 
