@@ -24,6 +24,7 @@ mod report;
 mod rows;
 mod run;
 mod run_output;
+mod run_progress;
 mod search;
 mod summary;
 mod table;

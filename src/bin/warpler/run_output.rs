@@ -3,11 +3,10 @@
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+use indicatif::ProgressBar;
 use warpler::input::{Executable, Source};
-use warpler::{Batch, Certificate, Error, Monitor, Options, Report, Runner, Stats, Status};
+use warpler::{Batch, Certificate, Error, Options, Report, Runner, Stats, Status};
 
 use super::certificates::CertificateOutput;
 use super::console::Console;
@@ -16,6 +15,7 @@ use super::failure::{Exit, Failure, say};
 use super::output::Output;
 use super::record::{Format, csv_header};
 use super::rows::{Rows, Style};
+use super::run_progress::progress;
 use super::summary;
 
 pub(super) struct RunOutput {
@@ -151,17 +151,4 @@ impl RunOutput {
             failed => failed,
         })
     }
-}
-
-fn progress(monitor: Monitor) -> ProgressBar {
-    let show = move |_: &ProgressState, out: &mut dyn std::fmt::Write| {
-        let progress = monitor.progress();
-        let read = progress.share_read.map(|share| format!("{:.0}% read, ", 100.0 * share));
-        write!(out, "{}{} done", read.unwrap_or_default(), progress.done).unwrap_or_default();
-    };
-    let style =
-        ProgressStyle::with_template("{spinner} {progress}, {elapsed}").expect("the template is valid");
-    let bar = ProgressBar::new_spinner().with_style(style.with_key("progress", show));
-    bar.enable_steady_tick(Duration::from_millis(200));
-    bar
 }
