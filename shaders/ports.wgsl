@@ -98,7 +98,7 @@ fn write_output() {
     let is_whole = symbol >= select(0x100u, 2u, settings.io == IO_BITS);
     let has_wrong_width = settings.io != IO_LAZYK && op != PORT_END && flushes != is_whole;
     // What writes must be all that is left to do, however the marks divide the spine.
-    if tape_words() - lane.top != extra_arity(op) || has_wrong_width {
+    if (op != PORT_END && tape_words() - lane.top != extra_arity(op) + SPARE_ARGUMENTS) || has_wrong_width {
         fail(CAUSE_MALFORMED_OUTPUT, 0u);
     } else if op == PORT_END || (flushes && settings.io == IO_LAZYK && symbol >= NO_SYMBOL) {
         lane.size = symbol;

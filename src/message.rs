@@ -45,6 +45,10 @@ pub enum Setting {
     Examples,
     /// [`Options::search_memory`](crate::Options::search_memory).
     SearchMemory,
+    /// [`ReadOptions::definitions`](crate::input::ReadOptions::definitions).
+    Definitions,
+    /// [`ReadOptions::column`](crate::input::ReadOptions::column).
+    Column,
 }
 
 impl Setting {
@@ -70,6 +74,8 @@ impl Setting {
             Self::Settle => "settle",
             Self::Examples => "examples",
             Self::SearchMemory => "search_memory",
+            Self::Definitions => "definitions",
+            Self::Column => "column",
         }
     }
 }

@@ -100,7 +100,7 @@ impl<'a> Printer<'a> {
         let same_language = term.language() == notation.language();
         let basis = self.basis.or(match notation {
             Notation::Lazyk => Some(Basis::Ski),
-            Notation::SkqBits => Some(Basis::Sk),
+            Notation::SkqBits | Notation::Bcl => Some(Basis::Sk),
             Notation::Skq if !same_language => Some(Basis::Sk),
             _ => None,
         });

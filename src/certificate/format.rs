@@ -172,7 +172,7 @@ impl ClaimLine {
 
 fn read_term(text: &str, notation: Option<Notation>, rules: &Rules) -> Result<Term, String> {
     notation
-        .map_or_else(|| rules.term(text), |notation| rules.term_in(text, Some(notation), false))
+        .map_or_else(|| rules.term(text), |notation| rules.term_in(text, Some(notation)))
         .map_err(|error| format!("in the term, at {error}"))
 }
 

@@ -57,8 +57,7 @@ fn leaf_text(leaf: Node) -> String {
 
 fn read_leaf(text: &str, rules: &Rules) -> Result<Node, String> {
     // Only the second has the effects of bits, and only the first has digits in the names of variables.
-    let mut readings =
-        [Notation::Cl, Notation::Skq].into_iter().flat_map(|it| rules.term_in(text, Some(it), false));
+    let mut readings = [Notation::Cl, Notation::Skq].into_iter().flat_map(|it| rules.term_in(text, Some(it)));
     let is_this_leaf = |term: &Term| term.pairs().is_empty() && leaf_text(term.root()) == text;
     let leaf = readings.find(is_this_leaf).map(|term| term.root());
     leaf.ok_or_else(|| format!("`{text:.40}` is no combinator and no variable"))

@@ -9,7 +9,7 @@ use super::inline::inlined;
 use super::translate::translate;
 use super::untranslatable::Untranslatable;
 use crate::options::{Options, Strategy, Target};
-use crate::term::{Builder, Builtin, Fused, Io, Language, Node, Port, Term};
+use crate::term::{Builder, Builtin, Fused, Io, Language, Name, Node, Port, Term};
 
 /// Walks the list that it is applied to. Each loop is a function `g` of itself, run as `g g`.
 fn writer(io: Io) -> &'static str {
@@ -68,6 +68,7 @@ pub(crate) fn stream_program(source: &Term, io: Io, options: &Options) -> Result
     let body = out.graft(&body, |_, leaf| leaf);
     // The input is in a group, so that its readers share it and each symbol is read once.
     let input = out.apply(Node::builtin(Builtin::I), Node::port(Port::Input(0)));
-    let root = out.apply(body, input);
+    let spare = Node::variable(Name::letter(b'x').expect("it is a letter"));
+    let root = out.group(&[&[body, input][..], &[spare; Port::SPARE_ARGUMENTS]].concat());
     Ok(out.finish(root))
 }

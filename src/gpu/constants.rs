@@ -131,6 +131,7 @@ fn of_effects() -> impl Iterator<Item = (String, u32)> {
         ("PORT_COUNT", Port::Count.bits()),
         ("PORT_FLUSH", Port::Flush.bits()),
         ("PORT_END", Port::End.bits()),
+        ("SPARE_ARGUMENTS", Port::SPARE_ARGUMENTS as u32),
         ("WORD_FIRST_FUSED", Word::FIRST_FUSED.0),
         ("WORD_FUSED_PAIR", Word::fused(Fused::Pair).0),
         ("WORD_FUSED_FALSE", Word::fused(Fused::False).0),

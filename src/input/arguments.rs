@@ -7,7 +7,7 @@ use super::sections::{Input, NamedBlock, Section};
 use crate::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
 use crate::error::Error;
 use crate::message::{Message, message};
-use crate::syntax::{Block, PAIRS_A_BYTE, Parsed};
+use crate::syntax::{Block, Echo, PAIRS_A_BYTE, Parsed};
 use crate::term::{Language, Term};
 
 /// A pair costs about as much as a line of this length, besides its terms.
@@ -20,12 +20,13 @@ pub struct Arguments {
     pub(super) terms: Vec<Option<Term>>,
     /// Where each is, as `file:line`; or why it cannot be read.
     places: Vec<Message>,
+    echoes: Vec<Echo>,
 }
 
 impl Arguments {
     /// All terms of an input. One that cannot be read makes its pairs [`Invalid`](crate::Status::Invalid).
     pub fn read(mut input: Input) -> Result<Self, Error> {
-        let mut arguments = Self { terms: Vec::new(), places: Vec::new() };
+        let mut arguments = Self { terms: Vec::new(), places: Vec::new(), echoes: Vec::new() };
         while let Some(section) = input.next_section()? {
             for entry in input.entries() {
                 let entry = entry?;
@@ -40,10 +41,16 @@ impl Arguments {
                     Ok(_) => format!("{}:{}", entry.source, entry.line).into(),
                     Err(error) => error.in_source(&entry.source),
                 });
+                arguments.echoes.extend(entry.echo);
                 arguments.terms.push(entry.term.ok());
             }
         }
         Ok(arguments)
+    }
+
+    /// That of the [nth](crate::Pair::argument), if its input was [asked for echoes](super::ReadOptions::echo).
+    pub fn echo(&self, nth: u64) -> Option<&Echo> {
+        self.echoes.get(usize::try_from(nth).ok()?)
     }
 
     /// `function` applied to the nth. An error names the argument's place.

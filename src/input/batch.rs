@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::arguments::Arguments;
-use super::block::{BatchBlock, INTEGER_BYTES};
+use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
 use super::executable::{Body, Executable};
 use super::feed::{BatchFeed, NewChunk, OpenChunk, Results};
 use super::recipe::Recipe;
@@ -41,6 +41,7 @@ pub struct Batch<'a> {
     read_ahead: Arc<ReadAhead>,
     /// That of its [`Input`], to be set if it stops early.
     has_gap: Arc<AtomicBool>,
+    columns: Vec<Arc<str>>,
 }
 
 impl std::fmt::Debug for Batch<'_> {
@@ -60,6 +61,7 @@ impl<'a> Batch<'a> {
             total: None,
             read_ahead,
             has_gap: Arc::default(),
+            columns: Vec::new(),
         }
     }
 
@@ -101,8 +103,9 @@ impl<'a> Batch<'a> {
     {
         let (bytes, read_ahead, has_gap) =
             (input.bytes, Arc::clone(&input.read_ahead), Arc::clone(&input.has_gap));
+        let columns = input.columns.clone();
         let blocks = std::iter::from_fn(|| input.check_gap().and_then(|()| input.next_terms()).transpose());
-        Self { bytes, read_ahead, has_gap, ..Self::new(recipe, cut(Box::new(blocks))) }
+        Self { bytes, read_ahead, has_gap, columns, ..Self::new(recipe, cut(Box::new(blocks))) }
     }
 
     fn of_text(recipe: Recipe<'a>, input: &'a mut Input) -> Self {
@@ -132,13 +135,13 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// A program on each line of `inputs`.
+    /// A program on each line of `inputs`, or on each row if that is a table.
     pub fn lines(program: &'a Executable, inputs: Source) -> Result<Self, Error> {
         if program.fault().is_some() {
             return Ok(Self::alone(program, Vec::new()));
         }
-        let bytes = inputs.bytes();
-        Ok(Self { bytes, ..Self::new(Recipe::Program(program), LineBlocks::new(&program.body, inputs)?) })
+        let (bytes, blocks) = (inputs.bytes(), LineBlocks::new(program, inputs)?);
+        Ok(Self { bytes, columns: blocks.columns.clone(), ..Self::new(Recipe::Program(program), blocks) })
     }
 
     /// A program on one input, all of which is read now. If that is empty, the program gets no argument.
@@ -151,7 +154,8 @@ impl<'a> Batch<'a> {
         if text.trim().is_empty() {
             return Ok(Self::alone(program, Vec::new()));
         }
-        let (weight, line) = (text.len(), (LineNumber(1), text.into_bytes()));
+        let (weight, line) =
+            (text.len(), InputLine { number: LineNumber(1), text: Ok(text.into_bytes()), echo: None });
         let blocks = [Ok(BatchBlock::Lines(name, vec![line], weight))].into_iter();
         Ok(Self { total: Some(1), ..Self::new(Recipe::Program(program), blocks) })
     }
@@ -161,6 +165,12 @@ impl<'a> Batch<'a> {
             total: Some(1),
             ..Self::new(Recipe::Program(program), [Ok(BatchBlock::Alone(input))].into_iter())
         }
+    }
+
+    /// The names of the columns that its rows' [echoes](Row::echo) have, as far as the start of its table shows them.
+    /// An [`Input`] knows them once [`Input::next_section`] or [`Input::columns`] has opened the table.
+    pub fn columns(&self) -> &[Arc<str>] {
+        &self.columns
     }
 
     /// Makes each row have its result as [`text`](Row::text) in place of a term: in this notation, or
@@ -249,7 +259,7 @@ impl Runner {
         new_chunk: NewChunk<'_>,
         take_full: &mut dyn FnMut() -> ControlFlow<()>,
     ) -> Result<Stats, Error> {
-        let Batch { recipe, blocks, results, bytes, total, read_ahead, has_gap } = batch;
+        let Batch { recipe, blocks, results, bytes, total, read_ahead, has_gap, columns: _ } = batch;
         let own_options =
             if let Recipe::Program(program) = recipe { program.options(&self.options) } else { None };
         let own_options = own_options.or_else(|| self.is_on_own_thread().then(|| self.options.clone()));

@@ -5,18 +5,25 @@ use std::sync::Arc;
 
 use super::arguments::Pairs;
 use crate::batch::text_bytes;
-use crate::syntax::{Block, LineNumber};
+use crate::syntax::{Block, Echo, LineNumber, SyntaxError};
 use crate::term::Term;
 
 /// An integer costs about as much as a line of this length.
 pub(super) const INTEGER_BYTES: usize = 16;
+
+/// One input of a program: a line, or a cell of a table.
+pub(super) struct InputLine {
+    pub number: LineNumber,
+    pub text: Result<Vec<u8>, Box<SyntaxError>>,
+    pub echo: Option<Box<Echo>>,
+}
 
 pub(super) enum BatchBlock {
     Terms(Vec<Term>),
     /// With the name of its source.
     Text(Arc<str>, Block),
     /// Inputs of one program, with their weight.
-    Lines(Arc<str>, Vec<(LineNumber, Vec<u8>)>, usize),
+    Lines(Arc<str>, Vec<InputLine>, usize),
     Integers(RangeInclusive<i64>, usize),
     Pairs(Pairs),
     /// A program's only instance, with its input.
@@ -40,7 +47,9 @@ impl BatchBlock {
         match self {
             Self::Terms(terms) => terms.iter().map(text_bytes).sum(),
             Self::Text(_, block) => block.terms() + block.bytes(),
-            Self::Lines(_, lines, _) => lines.iter().map(|(_, text)| 1 + text.len()).sum(),
+            Self::Lines(_, lines, _) => {
+                lines.iter().map(|line| 1 + line.text.as_ref().map_or(0, Vec::len)).sum()
+            }
             Self::Integers(..) => INTEGER_BYTES * self.instances(),
             Self::Pairs(pairs) => pairs.bytes(),
             Self::Alone(input) => 1 + input.len(),

@@ -7,7 +7,7 @@ use crate::compile::Basis;
 use crate::error::Error;
 use crate::message::{Message, message};
 use crate::printer::Printer;
-use crate::syntax::{self, LOADER, LOADER_BITS, LineNumber, Notation, Parsed, SyntaxError};
+use crate::syntax::{self, Echo, LOADER, LOADER_BITS, LineNumber, Notation, Parsed, SyntaxError};
 use crate::term::{CoreProgram, Effect, Language, Term};
 
 /// One term of an [`Input`](super::Input), or one Core program.
@@ -26,6 +26,8 @@ pub struct Entry {
     pub input: Vec<bool>,
     /// The program that a Core term needs in its [`Options`](crate::Options).
     pub core: Option<CoreProgram>,
+    /// Its text and its table's other columns, if they are [asked for](super::ReadOptions::echo).
+    pub echo: Option<Echo>,
 }
 
 /// What surrounds a term in `skq-bits`.
@@ -45,7 +47,7 @@ pub enum Framing {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Converted {
-    /// One line, with the entry's input if it has any.
+    /// One line. A comment has the entry's input if it has any, or the [label](Notation::label) that the text needs.
     pub text: String,
     /// Why the text would not read back as the same term, if it would not.
     pub doubt: Option<Message>,
@@ -54,12 +56,12 @@ pub struct Converted {
 impl Entry {
     pub(super) fn new(source: &Arc<str>, Parsed { line, notation, term, input }: Parsed) -> Self {
         let (source, term) = (Arc::clone(source), term.map_err(|error| *error));
-        Self { source, line: line.0, notation, term, input: as_bits(&input), core: None }
+        Self { source, line: line.0, notation, term, input: as_bits(&input), core: None, echo: None }
     }
 
     pub(super) fn of_core(source: Arc<str>, program: Result<CoreProgram, SyntaxError>) -> Self {
         let (core, term) = (program.clone().ok(), program.map(|program| program.main(&[])));
-        Self { source, line: 1, notation: Notation::Core, term, input: Vec::new(), core }
+        Self { source, line: 1, notation: Notation::Core, term, input: Vec::new(), core, echo: None }
     }
 
     /// Writes it in the notation `into`, or else in a notation for combinators: its own, if it has one.
@@ -96,30 +98,17 @@ impl Entry {
         printer
             .write_any_names(term, notation, &mut text)
             .map_err(|cause| Error::Term(message!(format!("{}:{}: ", self.source, self.line), cause)))?;
-        let doubt = self.doubt(term, notation, &text).map(Message::from);
+        let doubt = term.misfit_variable(notation.language()).map(|name| {
+            format!("the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter").into()
+        });
         let input: String = self.input.iter().map(|&bit| char::from(Effect::digit(bit))).collect();
         if notation == Notation::SkqBits && (framing != Framing::Bare || !input.is_empty()) {
             text = text + "0" + &input;
         } else if !input.is_empty() {
             text += &format!("  # input {input}");
+        } else if let Some(label) = notation.label(&text, None) {
+            text += &format!("  # {label}");
         }
         Ok(Converted { text, doubt })
-    }
-
-    fn doubt(&self, term: &Term, notation: Notation, text: &str) -> Option<String> {
-        if let Some(name) = term.misfit_variable(notation.language()) {
-            return Some(format!(
-                "the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter"
-            ));
-        }
-        match notation.language() {
-            Language::Combinators => syntax::reads_lower_case(text.as_bytes(), false).then(|| {
-                format!(
-                    "line {} becomes a term without an upper-case letter, whose free s k i b c w would read back as combinators",
-                    self.line
-                )
-            }),
-            Language::Lambda | Language::Core => None,
-        }
     }
 }

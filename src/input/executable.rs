@@ -26,6 +26,9 @@ pub struct Executable {
     pub(super) line: LineNumber,
     pub(super) notation: Notation,
     pub(super) body: Body,
+    /// How its inputs are read.
+    pub(super) column: Option<String>,
+    pub(super) echo: bool,
 }
 
 #[derive(Clone)]
@@ -49,9 +52,17 @@ impl Input {
     pub fn executable(&mut self, options: &Options) -> Result<Executable, Error> {
         let section = self.next_section()?;
         self.section = None;
+        let (column, echo) = (self.options.column.clone(), self.options.echo);
         if let Some((source, program)) = self.next_core()? {
             let body = program.map_or_else(|error| Body::Invalid(error.in_source(&source)), Body::Core);
-            return Ok(Executable { source, line: LineNumber(1), notation: Notation::Core, body });
+            return Ok(Executable {
+                source,
+                line: LineNumber(1),
+                notation: Notation::Core,
+                body,
+                column,
+                echo,
+            });
         }
         let io = if let Some(Section::Stream(io)) = section { Some(io) } else { None };
         let (source, Parsed { line, notation, term, input }, names) = self.only_term()?;
@@ -65,7 +76,7 @@ impl Input {
             (Ok(term), None) if notation.is_skq() => Body::Reader { term, io, first },
             (Ok(term), None) => Body::Function(term, names),
         };
-        Ok(Executable { source, line, notation, body })
+        Ok(Executable { source, line, notation, body, column, echo })
     }
 
     fn only_term(&mut self) -> Result<(Arc<str>, Parsed, Names), Error> {
@@ -136,7 +147,14 @@ impl std::fmt::Debug for Executable {
 
 impl From<CoreProgram> for Executable {
     fn from(program: CoreProgram) -> Self {
-        Self { source: "".into(), line: LineNumber(1), notation: Notation::Core, body: Body::Core(program) }
+        Self {
+            source: "".into(),
+            line: LineNumber(1),
+            notation: Notation::Core,
+            body: Body::Core(program),
+            column: None,
+            echo: false,
+        }
     }
 }
 

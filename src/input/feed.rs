@@ -53,10 +53,16 @@ impl BatchFeed<'_> {
             Recipe::Terms(_) | Recipe::Loaded | Recipe::Pairs(_) => ("", LineNumber(0), None),
         };
         let at = |name: &'r str, (line, notation)| (name, line, Some(notation));
-        let (mut integer, mut pair) = (None, None);
+        let (mut integer, mut pair, mut echo) = (None, None, None);
         let (source, line, notation) = match block {
-            BatchBlock::Text(name, block) => at(name, block.place(nth)),
-            BatchBlock::Lines(name, lines, _) => (&**name, lines[nth].0, of_program().2),
+            BatchBlock::Text(name, block) => {
+                echo = block.echo(nth);
+                at(name, block.place(nth))
+            }
+            BatchBlock::Lines(name, lines, _) => {
+                echo = lines[nth].echo.as_deref();
+                (&**name, lines[nth].number, of_program().2)
+            }
             BatchBlock::Integers(range, _) => {
                 integer = Some(range.start() + nth as i64);
                 of_program()
@@ -64,12 +70,25 @@ impl BatchFeed<'_> {
             BatchBlock::Pairs(pairs) => {
                 let ((function, argument), source) = (pairs.place(nth), &*pairs.source);
                 pair = Some(Pair { function: source.first + function as u64, argument: argument as u64 });
+                echo = source.block.echo(function);
                 at(&source.name, source.block.place(function))
             }
             BatchBlock::Terms(_) | BatchBlock::Alone(_) => of_program(),
         };
         let (index, line) = (index.0, line.0);
-        Row { index, source, line, notation, integer, pair, outcome, text: None, remark: None, refusal: None }
+        Row {
+            index,
+            source,
+            line,
+            notation,
+            integer,
+            pair,
+            outcome,
+            text: None,
+            remark: None,
+            refusal: None,
+            echo,
+        }
     }
 
     /// Gives the row to its chunk, with its result in the form that is wanted.

@@ -1,4 +1,4 @@
-//! Reads files and text: terms with their definitions, programs, and rules.
+//! Reads files and text: terms with their definitions, tables of terms, programs, and rules.
 //!
 //! ```
 //! use warpler::input::{Input, ReadOptions, Source};
@@ -24,12 +24,16 @@ mod recipe;
 pub(crate) mod row;
 mod sections;
 mod series;
+mod shared;
 mod source;
 mod symbols;
 
+pub use crate::syntax::count::{count, scaled};
+pub use crate::syntax::{Definitions, Echo, Field};
 pub use arguments::Arguments;
 pub use document::ReadOptions;
 pub use entry::{Converted, Entry, Framing};
 pub use executable::Executable;
 pub use sections::{Input, Section};
-pub use source::{Source, bits, is_packed, pack, rules};
+pub use shared::definitions;
+pub use source::{Source, bits, extension, is_packed, is_zipped, pack, rules};

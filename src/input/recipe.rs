@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::arguments::{Arguments, Pairs};
-use super::block::BatchBlock;
+use super::block::{BatchBlock, InputLine};
 use super::executable::{Body, Executable, closed_bits, located};
 use super::series::integer_of;
 use crate::batch::Outline;
@@ -79,10 +79,10 @@ impl Recipe<'_> {
             }
             (BatchBlock::Lines(name, lines, _), Self::Program(program)) => {
                 let refused = |error: SyntaxError| Item::refused(error.in_source(name));
-                lines
-                    .iter()
-                    .map(|(line, text)| program.on_line(text, *line).unwrap_or_else(refused))
-                    .collect()
+                let read = |line: &InputLine| {
+                    program.on_line(line.text.as_ref().map_err(|error| (**error).clone())?, line.number)
+                };
+                lines.iter().map(|line| read(line).unwrap_or_else(refused)).collect()
             }
             _ => unreachable!("a batch pairs its blocks with their recipe"),
         }
@@ -155,11 +155,17 @@ impl Executable {
                 // Every blc term starts with 00 or 01.
                 let is_blc =
                     self.notation == Notation::Blc && matches!(text.trim_ascii(), [b'0', b'0' | b'1', ..]);
-                let numeral = integer_of(text)
-                    .filter(|_| !is_blc)
-                    .and_then(|integer| Term::of_integer(integer, function.language()));
-                let parse = || names.term(text, line, function.language());
-                Item::of(function.applied_to(&numeral.map_or_else(parse, Ok)?))
+                let code = String::from_utf8_lossy(syntax::without_comment(text));
+                let is_plain = code.trim().parse::<i64>().is_ok();
+                // `1k` may be a name.
+                let integer =
+                    integer_of(text).filter(|_| !is_blc && (is_plain || !names.defines(code.trim())));
+                let argument = match integer.map(|integer| Term::numeral(integer, function.language())) {
+                    Some(Ok(numeral)) => numeral,
+                    Some(Err(error)) if !is_plain => return Err(SyntaxError::of_line(line, error.message())),
+                    _ => names.term(text, line, function.language())?,
+                };
+                Item::of(function.applied_to(&argument))
             }
             Body::Invalid(_) => self.alone(&[]),
         })

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use crate::message::Message;
 use crate::outcome::Outcome;
-use crate::syntax::Notation;
+use crate::syntax::{Echo, Notation};
 
 /// One instance of a [`Batch`](crate::Batch): where it is from, and what became of it.
 #[derive(Debug)]
@@ -30,6 +30,8 @@ pub struct Row<'a> {
     pub remark: Option<&'a Message>,
     /// Why there was nothing to run, if so. It is the outcome's message, and starts with its place.
     pub refusal: Option<&'a Message>,
+    /// The text that it was read from, if that is [asked for](crate::input::ReadOptions::echo). Of a pair it is the function's.
+    pub echo: Option<&'a Echo>,
 }
 
 /// The places of a function and its argument in their lists, from 0.
@@ -61,11 +63,12 @@ struct HeldRow {
     text: Option<String>,
     remark: Option<Box<Message>>,
     refusal: Option<Box<Message>>,
+    echo: Option<Box<Echo>>,
 }
 
 impl Chunk for HeldRows {
     fn add(&mut self, row: Row<'_>) {
-        let Row { index, source, line, notation, integer, pair, outcome, text, remark, refusal } = row;
+        let Row { index, source, line, notation, integer, pair, outcome, text, remark, refusal, echo } = row;
         if self.rows.is_empty() {
             source.clone_into(&mut self.source);
         }
@@ -80,18 +83,26 @@ impl Chunk for HeldRows {
             text: None,
             remark: None,
             refusal: None,
+            echo: None,
         };
         let [remark, refusal] = [remark, refusal].map(|message| message.cloned().map(Box::new));
-        self.rows.push(HeldRow { row, text: text.map(str::to_owned), remark, refusal });
+        self.rows.push(HeldRow {
+            row,
+            text: text.map(str::to_owned),
+            remark,
+            refusal,
+            echo: echo.cloned().map(Box::new),
+        });
     }
 }
 
 impl HeldRows {
     pub fn lend<T>(self, mut take: impl FnMut(Row<'_>) -> ControlFlow<T>) -> ControlFlow<T> {
-        self.rows.into_iter().try_for_each(|HeldRow { row, text, remark, refusal }| {
+        self.rows.into_iter().try_for_each(|HeldRow { row, text, remark, refusal, echo }| {
             let mut row: Row<'_> = row;
             (row.source, row.text) = (&self.source, text.as_deref());
             (row.remark, row.refusal) = (remark.as_deref(), refusal.as_deref());
+            row.echo = echo.as_deref();
             take(row)
         })
     }

@@ -8,7 +8,10 @@ use super::entry::Entry;
 use super::source::{Source, read_limited};
 use crate::error::Error;
 use crate::message::{Message, message};
-use crate::syntax::{self, Block, Notation, ReadAhead, ReadMode, Reader, SyntaxError};
+use crate::syntax::{
+    self, Block, EarlierNames, Notation, Preamble, ReadAhead, ReadMode, ReadsBlocks, SyntaxError,
+    TableReader, TextReader,
+};
 use crate::term::{CoreProgram, Io};
 
 /// What some consecutive sources hold.
@@ -38,7 +41,10 @@ pub struct Input {
     /// Whether a source is one term unless it starts with definitions.
     pub(super) is_one_program: bool,
     next: Option<Document>,
-    current: Option<(Arc<str>, Reader, Section)>,
+    current: Option<(Arc<str>, Box<dyn ReadsBlocks>, Section)>,
+    earlier: EarlierNames,
+    /// Those of the last table to be opened, besides its terms'.
+    pub(super) columns: Vec<Arc<str>>,
     /// A block of which [`Self::entries`] has not given out these.
     begun: Option<(NamedBlock, Section, std::vec::IntoIter<Entry>)>,
     /// Whether terms have been read that nobody got.
@@ -70,7 +76,7 @@ impl Input {
         on_note: impl FnMut(Message) + Send + 'static,
     ) -> Result<Self, Error> {
         let sources: Vec<Source> = sources.into_iter().collect();
-        sources.iter().try_for_each(Source::check)?;
+        sources.iter().try_for_each(|source| source.check(options.notation == Some(Notation::Blc)))?;
         Ok(Self {
             bytes: sources.iter().map(Source::bytes).sum(),
             sources: sources.into_iter(),
@@ -80,6 +86,8 @@ impl Input {
             is_one_program: false,
             next: None,
             current: None,
+            earlier: EarlierNames::default(),
+            columns: Vec::new(),
             begun: None,
             has_gap: Arc::default(),
             read_ahead: Arc::default(),
@@ -95,6 +103,14 @@ impl Input {
             (None, None) => self.peek()?,
         };
         Ok(self.section)
+    }
+
+    /// The names of the columns that the next source has besides its terms, as far as its start shows them.
+    pub fn columns(&mut self) -> Result<Vec<Arc<str>>, Error> {
+        if self.current.is_none() && self.begun.is_none() {
+            self.peek()?;
+        }
+        Ok(self.columns.clone())
     }
 
     /// The terms that can be had without waiting, or else waits for one. It is empty at the end.
@@ -118,7 +134,8 @@ impl Input {
             && let Some((name, block)) = self.next_block(|section| section != Section::Core)?
             && let Some((.., section)) = self.current
         {
-            let entries: Vec<Entry> = block.parse().map(|parsed| Entry::new(&name, parsed)).collect();
+            let entry = |(nth, parsed)| Entry { echo: block.echo(nth).cloned(), ..Entry::new(&name, parsed) };
+            let entries: Vec<Entry> = block.parse().enumerate().map(entry).collect();
             self.begun = Some(((name, block), section, entries.into_iter()));
         }
         let Some((.., entries)) = &mut self.begun else {
@@ -146,8 +163,10 @@ impl Input {
         if self.next.is_none()
             && let Some(source) = self.sources.next()
         {
-            self.next =
-                Some(Document::open(source, &self.options).map_err(|error| Self::gap(&self.has_gap, error))?);
+            let next =
+                Document::open(source, &self.options).map_err(|error| Self::gap(&self.has_gap, error))?;
+            self.columns = next.table.as_ref().map(|table| table.others.clone()).unwrap_or_default();
+            self.next = Some(next);
         }
         Ok(self.next.as_ref().map(|next| match (next.notation, self.options.io) {
             (Some(Notation::Core), _) => Section::Core,
@@ -194,28 +213,49 @@ impl Input {
                 let block = reader
                     .next_block()
                     .map_err(|error| Self::gap(&self.has_gap, Error::unreadable(&name, &error)))?;
-                for remark in reader.take_remarks() {
-                    (self.on_note)(message!(&**name, ":", remark.message()));
+                for remark in reader.builder().take_remarks() {
+                    (self.on_note)(message!(&**name, ":", remark));
                 }
                 if let Some(block) = block {
                     return Ok(Some((Arc::clone(name), block)));
                 }
+                self.earlier = reader.builder().names_for_next(name);
             }
             self.current = None;
             let (Some(section), Some(next)) = (self.peek()?, self.take(&wanted)?) else { return Ok(None) };
-            let ReadOptions { whole, single_letter, header, io, ref rules, notation: _ } = self.options;
-            let mode = ReadMode {
-                notation: next.notation,
-                whole,
-                single_letter,
-                several_texts: next.is_several,
-                one_program: self.is_one_program,
-                takes_input: io.is_some(),
-                header,
-            };
-            let mut reader = Reader::new(next.text, mode, rules, next.upper_case);
-            reader.read_ahead = Arc::clone(&self.read_ahead);
-            self.current = Some((next.name, reader, section));
+            self.current = Some((Arc::clone(&next.name), self.reader(next), section));
+        }
+    }
+
+    fn reader(&mut self, document: Document) -> Box<dyn ReadsBlocks> {
+        let Document { notation, text, table, upper_case, is_several, name: _ } = document;
+        let ReadOptions {
+            whole,
+            single_letter,
+            header,
+            io,
+            echo,
+            rules,
+            definitions,
+            notation: _,
+            column: _,
+        } = self.options.clone();
+        let mode = ReadMode {
+            notation,
+            whole,
+            single_letter,
+            several_texts: is_several,
+            one_program: self.is_one_program,
+            takes_input: io.is_some(),
+            header,
+            echo,
+            only_definitions: false,
+        };
+        let preamble =
+            Preamble { mode, rules, definitions, earlier: std::mem::take(&mut self.earlier), upper_case };
+        match table {
+            Some(layout) => Box::new(TableReader::new(text, layout, preamble)),
+            None => Box::new(TextReader::new(text, preamble, Arc::clone(&self.read_ahead))),
         }
     }
 

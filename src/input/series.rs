@@ -1,15 +1,18 @@
-//! Cuts the inputs of one program into blocks: a range of integers, or the lines of a source.
+//! Cuts the inputs of one program into blocks: a range of integers, or the lines or rows of a source.
 
-use std::io;
+use std::io::{self, Cursor, Read};
 use std::ops::RangeInclusive;
+use std::path::Path;
 use std::sync::Arc;
 
-use super::block::{BatchBlock, INTEGER_BYTES};
-use super::executable::Body;
-use super::source::Source;
+use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
+use super::document::read_start;
+use super::executable::{Body, Executable};
+use super::source::{Source, extension, is_zipped};
 use crate::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
 use crate::error::Error;
-use crate::syntax::{self, Lines};
+use crate::message::message;
+use crate::syntax::{self, Echo, Layout, Lines, Notation, SyntaxError, Table, TableKind};
 use crate::term::{Io, Term};
 
 /// What one program's instances weigh besides their input.
@@ -56,28 +59,83 @@ pub(super) fn integers(
     })
 }
 
+enum Inputs {
+    Lines(Lines),
+    Table(Table),
+}
+
 pub(super) struct LineBlocks {
     name: Arc<str>,
-    lines: Lines,
+    inputs: Inputs,
+    /// Those of a table, besides the inputs'.
+    pub columns: Vec<Arc<str>>,
     /// Whether blank lines and comments are inputs too.
     takes_every_line: bool,
+    echo: bool,
     weights: Weights,
 }
 
 impl LineBlocks {
-    pub fn new(program: &Body, source: Source) -> Result<Self, Error> {
+    pub fn new(program: &Executable, source: Source) -> Result<Self, Error> {
+        let (path, column) = (source.path().map(Path::to_owned), program.column.as_deref());
         let (name, raw) = source.raw()?;
-        let text = match program {
-            Body::Reader { io: Some(Io::Bytes | Io::Lazyk), .. } => syntax::decoded_if_marked(raw),
-            _ => syntax::decoded(raw),
+        let unreadable = |error| Error::unreadable(&name, &error);
+        // To a program that reads bytes any line is an input, so nothing is guessed from the content.
+        let takes_any_bytes = matches!(program.body, Body::Reader { io: Some(Io::Bytes | Io::Lazyk), .. });
+        let is_literal = takes_any_bytes && column.is_none();
+        let text = if is_literal && !path.as_deref().is_some_and(is_zipped) {
+            syntax::decoded_if_marked(raw)
+        } else {
+            syntax::decoded(raw)
         };
-        let lines = Lines::new(text.map_err(|error| Error::unreadable(&name, &error))?);
+        let mut text = text.map_err(unreadable)?;
+        let start = read_start(&mut text, path.as_deref().is_some_and(Path::is_file)).map_err(unreadable)?;
+        let named = path.as_deref().and_then(extension);
+        let may_be_table = !is_literal && named.and_then(Notation::of_extension).is_none();
+        let layout = may_be_table
+            .then(|| Layout::of(&start, named.and_then(TableKind::of_extension), column))
+            .transpose();
+        let layout = layout.map_err(|cause| Error::Input(message!(&*name, ": ", cause)))?.flatten();
+        let text = Box::new(Cursor::new(start).chain(text));
+        let (inputs, columns) = match layout {
+            Some(layout) => (Inputs::Table(Table::new(text, &layout, program.echo)), layout.others),
+            None => (Inputs::Lines(Lines::new(text)), Vec::new()),
+        };
+        let takes_every_line = matches!(program.body, Body::Reader { .. });
         Ok(Self {
             name,
-            lines,
-            takes_every_line: matches!(program, Body::Reader { .. }),
-            weights: Weights::new(program),
+            inputs,
+            columns,
+            takes_every_line,
+            echo: program.echo,
+            weights: Weights::new(&program.body),
         })
+    }
+
+    /// The next input, if that needs no reading.
+    fn next_buffered(&mut self) -> io::Result<Option<InputLine>> {
+        let (number, text, others) = match &mut self.inputs {
+            Inputs::Table(table) => {
+                let Some(record) = table.next_buffered() else { return Ok(None) };
+                let number = record.line;
+                let text = record.term.map_err(|fault| Box::new(SyntaxError::of_line(number, fault.cause)));
+                (number, text, record.others)
+            }
+            Inputs::Lines(lines) => loop {
+                let Some(line) = lines.next_buffered() else { return Ok(None) };
+                let most = syntax::MAX_TERM_BYTES >> 20;
+                let too_long =
+                    || io::Error::other(format!("line {} is longer than {most} MiB", line.number.0));
+                let text = line.text.ok_or_else(too_long)?;
+                if self.takes_every_line || !syntax::is_blank(text) {
+                    break (line.number, Ok(text.to_vec()), Vec::new());
+                }
+            },
+        };
+        let shown = text.as_deref().unwrap_or_default();
+        let shown = || if self.takes_every_line { shown } else { syntax::without_comment(shown) };
+        let echo = self.echo.then(|| Box::new(Echo::new(shown(), others)));
+        Ok(Some(InputLine { number, text, echo }))
     }
 
     /// The lines that can be had without waiting, or else waits for one.
@@ -86,22 +144,23 @@ impl LineBlocks {
         loop {
             while weight < 2 * BLOCK_BYTES
                 && lines.len() < BLOCK_INSTANCES
-                && let Some(line) = self.lines.next_buffered()
+                && let Some(line) = self.next_buffered()?
             {
-                let most = syntax::MAX_TERM_BYTES >> 20;
-                let too_long =
-                    || io::Error::other(format!("line {} is longer than {most} MiB", line.number.0));
-                let text = line.text.ok_or_else(too_long)?;
-                if self.takes_every_line || !syntax::is_blank(text) {
-                    let integer = self.weights.numerals.then(|| integer_of(text)).flatten();
-                    weight += 1 + text.len() + self.weights.of(integer);
-                    lines.push((line.number, text.to_vec()));
-                }
+                let text = line.text.as_deref().unwrap_or_default();
+                weight += 1
+                    + text.len()
+                    + self.weights.of(self.weights.numerals.then(|| integer_of(text)).flatten());
+                lines.push(line);
             }
-            if !lines.is_empty() || !self.lines.fill()? {
-                return Ok(
-                    (!lines.is_empty()).then(|| BatchBlock::Lines(Arc::clone(&self.name), lines, weight))
-                );
+            if !lines.is_empty() {
+                return Ok(Some(BatchBlock::Lines(Arc::clone(&self.name), lines, weight)));
+            }
+            let has_more = match &mut self.inputs {
+                Inputs::Lines(lines) => lines.fill()?,
+                Inputs::Table(table) => table.fill()?,
+            };
+            if !has_more {
+                return Ok(None);
             }
         }
     }
@@ -117,5 +176,5 @@ impl Iterator for LineBlocks {
 
 /// The integer that a line of terms is, if it is one.
 pub(super) fn integer_of(line: &[u8]) -> Option<i64> {
-    str::from_utf8(syntax::without_comment(line)).ok()?.trim().parse().ok()
+    syntax::count::integer(str::from_utf8(syntax::without_comment(line)).ok()?.trim())
 }

@@ -11,7 +11,8 @@ use crate::term::Rules;
 
 pub(super) type Reader = Box<dyn Read + Send>;
 
-/// A file, a text or a stream, with the name that messages call it by. Files and streams may be UTF-8 or UTF-16.
+/// A file, a text or a stream, with the name that messages call it by. Files and streams may be UTF-8 or
+/// UTF-16, and may be compressed by gzip.
 pub struct Source {
     pub(super) name: Arc<str>,
     pub(super) content: Content,
@@ -34,7 +35,7 @@ impl std::fmt::Debug for Source {
 }
 
 impl Source {
-    /// Its extension tells its notation, if it is a known one.
+    /// Its extension, or the one before `.gz`, tells its notation or that it is a table.
     pub fn file(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
         Self { name: path.display().to_string().into(), content: Content::File(path.to_owned()) }
@@ -57,6 +58,10 @@ impl Source {
         Self { name: name.into(), content: Content::Stream(Box::new(stream)) }
     }
 
+    pub(super) fn path(&self) -> Option<&Path> {
+        if let Content::File(path) = &self.content { Some(path) } else { None }
+    }
+
     /// Its bytes as they are.
     pub(super) fn raw(self) -> Result<(Arc<str>, Reader), Error> {
         let reader: Reader = match self.content {
@@ -72,6 +77,7 @@ impl Source {
     /// Its length, if that is known without reading it.
     pub(super) fn bytes(&self) -> Option<u64> {
         match &self.content {
+            Content::File(path) if is_zipped(path) => None,
             Content::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
             Content::Text { text, .. } => Some(text.len() as u64),
             Content::Stream(_) => None,
@@ -79,10 +85,10 @@ impl Source {
     }
 
     /// Refuses a file that cannot be read. A pipe must not be opened twice, and is taken on trust.
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self, may_be_packed: bool) -> Result<(), Error> {
         let Content::File(path) = &self.content else { return Ok(()) };
         let opened = path.metadata().and_then(|metadata| match metadata.is_file() || metadata.is_dir() {
-            true if is_packed(path) => read_limited(File::open(path)?.take(1)).map(drop),
+            true if is_packed(path) || may_be_packed => read_limited(File::open(path)?.take(1)).map(drop),
             true => open_text(path).map(drop),
             false => Ok(()),
         });
@@ -116,7 +122,17 @@ pub(super) fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
 
 /// Whether a file of this name is binary lambda calculus, eight bits to a byte.
 pub fn is_packed(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("blc8") || extension == "Blc")
+    extension(path).is_some_and(|extension| extension.eq_ignore_ascii_case("blc8") || extension == "Blc")
+}
+
+/// Whether a file of this name is compressed by gzip.
+pub fn is_zipped(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+/// The extension that says what a file holds: `csv` for both `a.csv` and `a.csv.gz`.
+pub fn extension(path: &Path) -> Option<&str> {
+    if is_zipped(path) { Path::new(path.file_stem()?) } else { path }.extension()?.to_str()
 }
 
 /// The digits `0` and `1` as bytes, highest bit first, padded with zeros.

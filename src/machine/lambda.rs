@@ -6,6 +6,7 @@
 use super::Trap;
 use super::calculus::{Calculus, Context};
 use super::observer::Observer;
+use super::shortcuts::{SHORTEST, Shortcuts};
 use super::tape::Tape;
 use super::world::World;
 use crate::compile::word::{Code, Group, Tag, Token, Word};
@@ -27,7 +28,7 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
         _: &mut World,
         _: &mut impl Observer,
     ) -> Option<Trap> {
-        let reserve = 2 * context.program.reserve();
+        let (reserve, mut shortcuts) = (2 * context.program.reserve(), Shortcuts::default());
         // Each part falls through to the one that most often follows it.
         'actions: loop {
             while tape.at.head.is_abstraction() {
@@ -61,12 +62,12 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
                     break;
                 }
                 let group = context.code[tape.at.head.operand()];
-                let argument = suspend(tape, group.argument);
+                let argument = suspend(tape, group.argument, &mut shortcuts);
                 tape.put(group.function, [argument]);
             }
             let head = tape.at.head;
             if head.is_code(Code::Index) {
-                tape.at.head = look_up(tape, head);
+                tape.at.head = look_up(tape, head, &mut shortcuts);
                 if tape.at.head.has_tag(Tag::Shared) {
                     enter::<LAZY>(tape, context.frozen);
                 }
@@ -129,20 +130,22 @@ fn bind(tape: &mut Tape<'_>, value: Word, code: &[Group]) {
 }
 
 #[inline(always)]
-fn look_up(tape: &Tape<'_>, index: Word) -> Word {
-    let mut entry = tape.at.environment.address();
-    let mut index = index.0;
-    while index != Word::index(1).0 {
-        (entry, index) = (tape.group_word(entry, 1).address(), index - 1);
+fn look_up(tape: &Tape<'_>, index: Word, shortcuts: &mut Shortcuts) -> Word {
+    let (mut entry, mut distance) = (tape.at.environment.address(), index.0 - Word::index(1).0);
+    if distance >= SHORTEST {
+        return shortcuts.look_up(tape.words, entry, distance);
+    }
+    while distance != 0 {
+        (entry, distance) = (tape.group_word(entry, 1).address(), distance - 1);
     }
     tape.group_word(entry, 0)
 }
 
 /// The value of an argument. A variable passes its own on, so that no chain of closures forms.
 #[inline(always)]
-fn suspend(tape: &mut Tape<'_>, argument: Word) -> Word {
+fn suspend(tape: &mut Tape<'_>, argument: Word, shortcuts: &mut Shortcuts) -> Word {
     if argument.is_code(Code::Index) {
-        look_up(tape, argument)
+        look_up(tape, argument, shortcuts)
     } else if argument.is_code(Code::ClosedAbstraction) || argument.has_tag(Tag::Variable) {
         argument
     } else {

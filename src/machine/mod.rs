@@ -44,6 +44,7 @@ mod ports;
 mod pure;
 mod read_back;
 mod repeats;
+mod shortcuts;
 mod sift;
 mod tape;
 #[cfg(test)]

@@ -96,7 +96,7 @@ fn write_output(
     // What writes must be all that is left to do, however the marks divide the spine.
     if tape.arguments() < port.arity() {
         return Err(NoStep::Stuck);
-    } else if tape.words.len() - tape.at.top != port.arity() {
+    } else if port != Port::End && tape.words.len() - tape.at.top != port.arity() + Port::SPARE_ARGUMENTS {
         return Err(MALFORMED);
     }
     let ends = program.io == Some(Io::Lazyk) && world.symbol >= Port::END_OF_FILE.into();

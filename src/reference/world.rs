@@ -84,10 +84,10 @@ impl<'a> World<'a> {
             }
             Port::Input(at) if at == Port::POSITIONS - 1 => stopped(Status::TooLarge),
             Port::Input(_) | Port::Numeral(_) | Port::Bits { .. } => None,
-            _ if arguments != port.arity() => malformed,
+            Port::End => stopped(Status::Halted),
+            _ if arguments != port.arity() + Port::SPARE_ARGUMENTS => malformed,
             Port::Digit(_) if lacks_bits == Some(false) => malformed,
             Port::Flush if lacks_bits == Some(true) => malformed,
-            Port::End => stopped(Status::Halted),
             Port::Flush if ends => stopped(Status::Halted),
             Port::Flush if self.written == self.options.max_size.0 => stopped(Status::TooLarge),
             _ => None,

@@ -58,6 +58,7 @@ impl JobRecord {
             ref goals,
             // These are among the goals by now.
             examples: _,
+            definitions: _,
             // Shards that differ in these still add up. The state has them.
             prune: _,
             thorough: _,
@@ -112,6 +113,7 @@ impl JobRecord {
             sizes: Some(Size(self.size.0.into())..=Size(self.size.1.into())),
             goals: self.goals.clone(),
             examples: Vec::new(),
+            definitions: Default::default(),
             prune: true,
             thorough: false,
             sample: self.sample.map(|sample| Sample::new(sample.count, sample.seed)),

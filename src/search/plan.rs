@@ -51,6 +51,7 @@ impl Plan {
         }
         let (goals, unknowns) = goal::read_all(&request)?;
         goals.iter().try_for_each(|goal| goal::check_reach(goal, &leaves, &request.rules))?;
+        request.definitions = Default::default();
         (request.goals, request.examples) =
             (goals.iter().map(|goal| goal.text.clone()).collect(), Vec::new());
 

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::shard::Shard;
 use crate::choice::choices;
 use crate::options::{Bytes, Options, Steps, Strategy};
+use crate::syntax::Definitions;
 use crate::term::{Language, Rules, Size};
 
 /// The terms that a search goes through.
@@ -96,6 +97,8 @@ pub struct Request {
     pub goals: Vec<String>,
     /// More goals, on Church numerals, as in `2 3 = 5`. A search's [results](super::Results::request) have them among `goals`.
     pub examples: Vec<String>,
+    /// The names that the goals may use. A search's [results](super::Results::request) have them written out.
+    pub definitions: Definitions,
     /// Whether a goal search skips the candidates that have a shorter equal, as it does by default.
     /// It does so only if it starts with the smallest size. They count as rejected.
     pub prune: bool,
@@ -137,6 +140,7 @@ impl Request {
             domain,
             sizes: Some(Size(*sizes.start())..=Size(*sizes.end())),
             goals: Vec::new(),
+            definitions: Definitions::default(),
             examples: Vec::new(),
             prune: true,
             thorough: false,

@@ -68,7 +68,7 @@ impl Results {
 
     /// The term that an [`Entry`](super::Entry) or an [`Output`] has this text for.
     pub fn term(&self, text: &str) -> Option<Term> {
-        self.plan.options.rules.term_in(text, self.notation(), false).ok()
+        self.plan.options.rules.term_in(text, self.notation()).ok()
     }
 
     /// The name of each unknown without its `?`, and the text of its term in an [`Entry`](super::Entry) that has this text.

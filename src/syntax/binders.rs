@@ -80,6 +80,10 @@ impl<'a> Binders<'a> {
         }
     }
 
+    pub fn binds(&self, name: &str) -> bool {
+        innermost(&self.by_name, name).is_some()
+    }
+
     pub fn find(&mut self, name: &str) -> Option<BinderId> {
         let id = innermost(&self.by_name, name)?;
         self.all[id.0].used = true;

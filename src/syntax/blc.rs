@@ -1,33 +1,26 @@
 //! The `blc` notation: binary lambda calculus. `00` binds, `01` applies, and `1`ⁿ`0` is index n.
 
+use super::bcl;
+use super::bits::{Bit, bits};
+use super::comments::without_comment;
 use super::error::Fault;
-use super::lexer::{Lexer, Token};
+use super::lexer::Lexer;
 use super::scope::Draft;
 use crate::message::{Setting, message};
 use crate::term::{Builder, DeBruijn, Effect, Node, Term, View};
 
-/// A bit, and its offset in the text.
-pub(super) type Bit = (usize, bool);
-
-/// The bits of a text of `0`, `1` and blanks.
-pub(super) fn bits(lexer: Lexer<'_>) -> Result<Vec<Bit>, Fault> {
-    let mut bits = Vec::new();
-    for (offset, token) in lexer {
-        let Token::Number(digits) = token else { return Err(token.unexpected(offset)) };
-        for (offset, digit) in (offset..).zip(digits.bytes()) {
-            if digit > b'1' {
-                return Err(Fault::new(offset, format!("`{}` is not a bit", char::from(digit))));
-            }
-            bits.push((offset, digit == b'1'));
-        }
-    }
-    Ok(bits)
-}
-
 pub(super) fn parse(lexer: Lexer<'_>, takes_input: bool, draft: &mut Draft) -> Result<Node, Fault> {
     let start = lexer.offset();
-    let mut bits = bits(lexer)?.into_iter();
-    let node = parse_prefix(&mut bits, start, &mut draft.builder)?;
+    let all = bits(lexer)?;
+    let mut bits = all.iter().copied();
+    let node = parse_prefix(&mut bits, start, &mut draft.builder).map_err(|fault| {
+        if bcl::parse_bits(&all, start, &mut Builder::default()).is_err() {
+            return fault;
+        }
+        let fix =
+            message!("they are a term of binary combinatory logic, which ", Setting::Notation, " bcl reads");
+        Fault { cause: message!("read as blc, these bits are no term; ", fix), ..fault }
+    })?;
     if takes_input {
         draft.input = bits.by_ref().map(|(_, bit)| Effect::digit(bit)).collect();
     }
@@ -123,6 +116,25 @@ fn unpacked(bytes: &[u8]) -> impl Iterator<Item = Bit> {
         .iter()
         .enumerate()
         .flat_map(|(offset, byte)| (0..8).rev().map(move |bit| (offset, byte >> bit & 1 == 1)))
+}
+
+/// Whether an input of `blc` that starts so has eight bits to a byte, though its name does not say so.
+/// A program that reads bytes usually has. As text it would start with `00` or `01`, and no packed term does.
+pub(crate) fn is_packed(start: &[u8], reads_bytes: bool) -> bool {
+    if matches!(
+        start,
+        [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'0', 0, ..] | [0, b'0', ..]
+    ) {
+        return false;
+    }
+    let lines = || start.split(|byte| b"\n\r".contains(byte));
+    let code = lines().map(|line| without_comment(line).trim_ascii()).find(|code| !code.is_empty());
+    match code {
+        Some([b'0' | b'1', ..]) => false,
+        Some(code) if code.contains(&b'=') && code.iter().all(|byte| (b' '..=b'~').contains(byte)) => false,
+        Some(code) => reads_bytes || code.iter().any(|&byte| !byte.is_ascii() || byte < b'\t'),
+        None => reads_bytes && start.first() == Some(&b' '),
+    }
 }
 
 /// Packed terms, each padded to a whole byte, as lines of text. With `takes_input` there is one

@@ -4,11 +4,16 @@ use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::cl_plain::PlainReader;
-use super::definitions::Definitions;
+use super::definitions::{Defined, Dictionary};
+use super::echo::Echo;
 use super::error::{LineNumber, SyntaxError};
+use super::letter_case::LowerCase;
 use super::lexer::{Lexer, is_long};
+use super::printed::Printed;
+use super::reading::{Reading, parse_alone, parse_commented};
 use super::scope::Scope;
-use super::{Notation, ReadMode, detect, parse_term};
+use super::spelling::Spelling;
+use super::{Notation, ReadMode, detect};
 use crate::term::{Language, Name, Node, Rules, Term};
 
 /// A name or a number can stand for a large term. So many of its pairs weigh as much as a byte of text.
@@ -16,32 +21,29 @@ pub(crate) const PAIRS_A_BYTE: usize = 8;
 
 pub(crate) const MAX_BLOCK_TERMS: usize = 8192;
 
+/// Twice what one read gives, so that only large definitions cut a block short.
+const MAX_BLOCK_WEIGHT: usize = 128 << 10;
+
 /// What the blocks of one input share.
 pub(super) struct Context {
     pub options: ReadMode,
     pub combinators: Vec<Name>,
-    pub definitions: RwLock<Definitions>,
+    pub dictionary: RwLock<Dictionary>,
 }
 
 impl Context {
-    pub fn definitions(&self) -> RwLockReadGuard<'_, Definitions> {
-        self.definitions.read().unwrap_or_else(PoisonError::into_inner)
+    pub fn dictionary(&self) -> RwLockReadGuard<'_, Dictionary> {
+        self.dictionary.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn definitions_mut(&self) -> RwLockWriteGuard<'_, Definitions> {
-        self.definitions.write().unwrap_or_else(PoisonError::into_inner)
+    pub fn dictionary_mut(&self) -> RwLockWriteGuard<'_, Dictionary> {
+        self.dictionary.write().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn scope<'a>(
-        &'a self,
-        definitions: &'a Definitions,
-        line: LineNumber,
-        lower_case: bool,
-    ) -> Scope<'a> {
+    pub fn scope<'a>(&'a self, dictionary: &'a Dictionary, defined: Defined) -> Scope<'a> {
         Scope {
             combinators: &self.combinators,
-            definitions: Some((definitions, line)),
-            lower_case,
+            definitions: Some((dictionary, defined)),
             single_letter: self.options.single_letter,
             takes_input: self.options.takes_input,
             header: self.options.header,
@@ -51,8 +53,15 @@ impl Context {
 }
 
 pub(super) enum Statement {
-    Text { range: Range<usize>, notation: Notation, lower_case: bool },
+    Text { range: Range<usize>, reading: Reading, defined: Defined },
     Invalid(Box<SyntaxError>),
+}
+
+impl Statement {
+    /// A `cl` line of an input that defines nothing.
+    pub fn plain(range: Range<usize>) -> Self {
+        Self::Text { range, reading: Reading::plain(Notation::Cl), defined: Defined::default() }
+    }
 }
 
 /// One term of an input.
@@ -65,8 +74,9 @@ pub(crate) struct Parsed {
 }
 
 impl Parsed {
-    pub(super) fn new(text: &[u8], line: LineNumber, notation: Notation, scope: &Scope<'_>) -> Self {
-        match parse_term(text, notation, scope) {
+    pub(super) fn new(text: &[u8], line: LineNumber, reading: Reading, scope: &Scope<'_>) -> Self {
+        let notation = reading.notation;
+        match reading.parse(text, scope) {
             Ok((term, input)) => Self { line, notation, term: Ok(term), input: input.into() },
             Err(fault) => {
                 Self { line, notation, term: Err(Box::new(fault.locate(text, line))), input: Box::default() }
@@ -79,6 +89,8 @@ pub(crate) struct Block {
     pub(super) context: Arc<Context>,
     pub(super) text: Vec<u8>,
     pub(super) statements: Vec<(LineNumber, Statement)>,
+    /// One for each statement, if they are asked for.
+    pub(super) echoes: Vec<Echo>,
     /// What is added to the line of each.
     pub(super) line_offset: u64,
     /// The pairs of all definitions so far, of which each term may take a copy.
@@ -101,28 +113,61 @@ pub(crate) struct Names(Arc<Context>);
 
 impl Names {
     pub fn defined_pairs(&self) -> usize {
-        self.0.definitions().store.pairs().len()
+        self.0.dictionary().store.pairs().len()
+    }
+
+    pub fn defines(&self, name: &str) -> bool {
+        let dictionary = self.0.dictionary();
+        dictionary.get(name, dictionary.count()).is_some()
     }
 
     /// Reads a term that comes after the whole input, on `line` of another.
     pub fn term(&self, text: &[u8], line: LineNumber, language: Language) -> Result<Term, SyntaxError> {
-        let definitions = self.0.definitions();
-        let scope = self.0.scope(&definitions, LineNumber(u64::MAX), false);
-        let stated = match language {
-            Language::Lambda => Notation::Lambda,
-            Language::Combinators => Notation::Cl,
-            Language::Core => Notation::Core,
+        let dictionary = self.0.dictionary();
+        let scope = self.0.scope(&dictionary, dictionary.count());
+        let stated = match (language, self.0.options.notation) {
+            (Language::Lambda, Some(Notation::Krivine)) => Notation::Krivine,
+            (Language::Lambda, _) => Notation::Lambda,
+            (Language::Combinators, _) => Notation::Cl,
+            (Language::Core, _) => Notation::Core,
         };
-        let lossy = String::from_utf8_lossy(text);
-        let notation = match detect::notation(Lexer::new(&lossy), None, &scope, false) {
-            own @ (Notation::Blc | Notation::Groups | Notation::Tape) if own.language() == language => own,
-            _ => detect::notation(Lexer::new(&lossy), Some(stated), &scope, false),
+        let choose = |seeming: Reading, plain: &str| {
+            let printed =
+                Printed::of_line(text).and_then(|printed| Reading::of_printed(printed, plain, None));
+            match (printed.filter(|own| own.notation.language() == language), seeming.notation) {
+                (Some(own), _) => own,
+                (_, own @ (Notation::Blc | Notation::Groups | Notation::Tape))
+                    if own.language() == language =>
+                {
+                    seeming
+                }
+                _ => Reading {
+                    notation: detect::notation(Lexer::new(plain), Some(stated), &scope, false),
+                    ..seeming
+                },
+            }
         };
-        parse_term(text, notation, &scope).map(|(term, _)| term).map_err(|fault| fault.locate(text, line))
+        parse_commented(text, line, |code| Ok(parse_alone(code, None, &scope, choose)?.0))
     }
 }
 
 impl Block {
+    pub(super) fn new(context: Arc<Context>) -> Self {
+        let defined_pairs = context.dictionary().store.pairs().len();
+        let (text, statements, echoes) = Default::default();
+        Self { context, text, statements, echoes, line_offset: 0, defined_pairs, is_plain: true }
+    }
+
+    #[inline]
+    pub fn echo(&self, nth: usize) -> Option<&Echo> {
+        self.echoes.get(nth)
+    }
+
+    /// Whether it is time to hand it over.
+    pub(super) fn is_full(&self) -> bool {
+        self.terms() >= MAX_BLOCK_TERMS || self.weight() >= MAX_BLOCK_WEIGHT
+    }
+
     pub fn names(&self) -> Names {
         Names(Arc::clone(&self.context))
     }
@@ -133,6 +178,7 @@ impl Block {
 
     pub fn keep_last(&mut self, terms: usize) {
         self.statements.drain(..self.statements.len() - terms);
+        self.echoes.drain(..self.echoes.len().saturating_sub(terms));
     }
 
     pub fn bytes(&self) -> usize {
@@ -149,14 +195,14 @@ impl Block {
     pub fn place(&self, nth: usize) -> (LineNumber, Notation) {
         let (line, statement) = &self.statements[nth];
         let notation =
-            if let Statement::Text { notation, .. } = *statement { notation } else { Notation::Cl };
+            if let Statement::Text { reading, .. } = *statement { reading.notation } else { Notation::Cl };
         (LineNumber(self.line_offset + line.0), notation)
     }
 
     /// Whether every letter is a name of its own, which means the same on each line.
     fn has_only_letters(&self) -> bool {
         let short_names = self.context.combinators.iter().all(|name| !is_long(name.as_str()));
-        short_names && self.context.definitions().is_empty()
+        short_names && self.context.dictionary().is_empty()
     }
 
     /// Its text and the bytes of each term, if [`Rules::letters`] is all that it takes to read them.
@@ -173,15 +219,15 @@ impl Block {
         let Self { context, text, statements, .. } = self;
         let plain = statements.len() > 8 && self.has_only_letters();
         let scope = Scope { combinators: &context.combinators, ..Scope::default() };
-        let mut plain =
-            plain.then(|| [false, true].map(|lower_case| PlainReader::new(&Scope { lower_case, ..scope })));
+        let mut plain = plain.then(|| {
+            [LowerCase::NONE, LowerCase::ALL]
+                .map(|lower_case| PlainReader::new(&Scope { lower_case, ..scope }))
+        });
 
         statements.iter().map(move |(line, statement)| {
             let line = LineNumber(self.line_offset + line.0);
-            let (text, notation, lower_case) = match statement {
-                Statement::Text { range, notation, lower_case } => {
-                    (&text[range.clone()], *notation, *lower_case)
-                }
+            let (text, reading, defined) = match statement {
+                Statement::Text { range, reading, defined } => (&text[range.clone()], *reading, *defined),
                 Statement::Invalid(error) => {
                     return Parsed {
                         line,
@@ -191,14 +237,16 @@ impl Block {
                     };
                 }
             };
-            if notation == Notation::Cl
-                && let Some(term) =
-                    plain.as_mut().and_then(|readers| readers[usize::from(lower_case)].parse(text))
+            // Only text with brackets or backticks reads some of the lower-case letters, and that is not plain.
+            if reading.notation == Notation::Cl
+                && reading.spelling == Spelling::Plain
+                && let Some(term) = plain.as_mut().and_then(|readers| {
+                    readers[usize::from(reading.lower_case != LowerCase::NONE)].parse(text)
+                })
             {
                 return Parsed { line, notation: Notation::Cl, term: Ok(term), input: Box::default() };
             }
-            let definitions = context.definitions();
-            Parsed::new(text, line, notation, &context.scope(&definitions, line, lower_case))
+            Parsed::new(text, line, reading, &context.scope(&context.dictionary(), defined))
         })
     }
 }

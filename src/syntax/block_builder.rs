@@ -1,268 +1,353 @@
-//! Gathers statements into blocks: tells each one's notation, and takes in definitions.
+//! Gathers statements into blocks: tells how each is to be read, and takes in definitions.
 
-use std::collections::HashSet;
 use std::sync::{Arc, RwLock};
 
 use super::block::{Block, Context, Statement};
+use super::comments::strip_comments;
 use super::cutters::Cut;
-use super::definitions::Meaning;
-use super::error::{Fault, LineNumber, quoted};
-use super::letter_case::{has_upper_case, reads_lower_case};
-use super::lexer::{Lexer, Token, is_long, without_comment};
+use super::definition_forms::{attempted_definition, definition, first_statement};
+use super::definitions::{Definitions, Habits, Meaning};
+use super::doubts::{EarlierNames, Examiner, has_lower_case_pair};
+use super::echo::{Echo, Field};
+use super::error::{Fault, LineNumber, Origin};
+use super::letter_case::{LowerCase, has_upper_case};
+use super::lexer::Lexer;
 use super::plain_lines::plain_lines;
-use super::remark::Remark;
+use super::printed::Printed;
+use super::reading::{Reading, as_text, spelling};
+use super::remark::{Remark, Remarks};
 use super::scope::{Draft, Scope};
-use super::{Notation, ReadMode, detect, parse_term};
-use crate::message::{Setting, message};
-use crate::term::{Language, Name, Rules, Shape};
+use super::spelling::{Respelt, Spelling};
+use super::statements::is_plain;
+use super::{Notation, ReadMode, detect};
+use crate::message::Message;
+use crate::term::{Language, Rules};
+
+/// What a source knows before its first line.
+#[derive(Default)]
+pub(crate) struct Preamble {
+    pub mode: ReadMode,
+    pub rules: Rules,
+    pub definitions: Definitions,
+    pub earlier: EarlierNames,
+    /// Whether the source is known to have an upper-case letter somewhere.
+    pub upper_case: bool,
+}
 
 /// Gathers statements into the next block.
-pub(super) struct BlockBuilder {
-    pub block: Block,
-    upper_case: bool,
-    after_lambda: bool,
+pub(crate) struct BlockBuilder {
+    pub(super) block: Block,
+    pub(super) remarks: Remarks,
+    habits: Habits,
+    examiner: Examiner,
     /// The indentation of the last statement, if there has been one.
     indent: Option<usize>,
-    /// The last definition, while there has been no term.
-    unused_definition: Option<LineNumber>,
+    last_definition: Option<LineNumber>,
     has_terms: bool,
-    /// The free variables of the definitions.
-    free: HashSet<Name>,
-    remarks: Vec<Remark>,
-    remarks_given: usize,
-}
-
-/// `text` without its comments, which need not be valid UTF-8.
-pub(super) fn strip_comments(text: &[u8]) -> Vec<u8> {
-    let lines: Vec<_> = text.split(|&byte| byte == b'\n').map(without_comment).collect();
-    lines.join(&b'\n')
-}
-
-/// The name of `name = term`, and where its term starts.
-pub(super) fn definition(text: &[u8]) -> Option<(&str, usize)> {
-    let mut lexer = Lexer::new(text.utf8_chunks().next()?.valid()).for_lambda();
-    match lexer.next() {
-        Some((_, Token::Word(name) | Token::Number(name))) if lexer.eat('=') => Some((name, lexer.offset())),
-        _ => None,
-    }
-}
-
-/// The name of `name x y = term` or `name := term`.
-fn malformed_definition(text: &[u8]) -> Option<&str> {
-    let mut tokens = Lexer::new(text.utf8_chunks().next()?.valid()).for_lambda().map(|(_, token)| token);
-    let Token::Word(name) = tokens.next()? else { return None };
-    let after = tokens.find(|token| !matches!(token, Token::Word(_) | Token::Symbol(':')));
-    (name != "let" && after == Some(Token::Symbol('='))).then_some(name)
+    /// The other cells of a table's row, for the echo of its term.
+    columns: Vec<Field>,
 }
 
 impl BlockBuilder {
-    pub fn new(options: ReadMode, rules: &Rules, upper_case: bool) -> Self {
-        let combinators = rules.0.iter().map(|rule| rule.name).collect();
-        let context = Arc::new(Context { options, combinators, definitions: RwLock::default() });
-        let block = Block {
-            context,
-            text: Vec::new(),
-            statements: Vec::new(),
-            defined_pairs: 0,
-            is_plain: true,
-            line_offset: 0,
-        };
+    pub(super) fn new(Preamble { mode, rules, definitions, earlier, upper_case }: Preamble) -> Self {
+        let Definitions { dictionary, habits } = definitions;
+        let context = Arc::new(Context {
+            options: mode,
+            combinators: rules.0.iter().map(|rule| rule.name).collect(),
+            dictionary: RwLock::new((*dictionary).clone()),
+        });
         Self {
-            block,
-            upper_case,
-            after_lambda: false,
+            block: Block::new(context),
+            remarks: Remarks::default(),
+            habits: Habits { upper_case: upper_case || habits.upper_case, ..habits },
+            examiner: Examiner::new(earlier, dictionary.names()),
             indent: None,
-            unused_definition: None,
+            last_definition: None,
             has_terms: false,
-            free: HashSet::new(),
-            remarks: Vec::new(),
-            remarks_given: 0,
+            columns: Vec::new(),
         }
     }
 
-    pub fn take_remarks(&mut self) -> &[Remark] {
-        let given = std::mem::replace(&mut self.remarks_given, self.remarks.len());
-        &self.remarks[given..]
+    /// The remarks that have not been given yet. Each starts with its line.
+    pub fn take_remarks(&mut self) -> Vec<Message> {
+        self.remarks.take()
+    }
+
+    /// All that has been defined so far.
+    pub fn definitions(&self) -> Definitions {
+        Definitions { dictionary: Arc::new(self.block.context.dictionary().clone()), habits: self.habits }
+    }
+
+    /// For the source after this one, which is called `source` and has ended.
+    pub fn names_for_next(&mut self, source: &Arc<str>) -> EarlierNames {
+        std::mem::take(&mut self.examiner).names_for_next(source)
     }
 
     /// Called once the input has ended and every block has been taken.
-    pub fn end(&mut self) {
-        if let Some(line) = self.unused_definition.take().filter(|_| !self.has_terms) {
-            self.remark(Remark::OnlyDefinitions { line });
+    pub(super) fn end(&mut self) {
+        let wants_terms = !self.has_terms && !self.block.context.options.only_definitions;
+        if let Some(line) = self.last_definition.take().filter(|_| wants_terms) {
+            self.remarks.add(line, Remark::OnlyDefinitions);
         }
     }
 
-    pub fn take_block(&mut self) -> Block {
+    pub(super) fn take_block(&mut self) -> Block {
         self.has_terms = true;
-        let fresh = Block {
-            context: Arc::clone(&self.block.context),
-            text: Vec::with_capacity(self.block.text.len().min(1 << 17)),
-            statements: Vec::with_capacity(self.block.terms()),
-            defined_pairs: self.block.defined_pairs,
-            is_plain: true,
-            line_offset: 0,
-        };
+        let mut fresh = Block::new(Arc::clone(&self.block.context));
+        fresh.text.reserve(self.block.text.len().min(1 << 17));
+        fresh.statements.reserve(self.block.terms());
         std::mem::replace(&mut self.block, fresh)
     }
 
-    pub fn remark(&mut self, remark: Remark) {
-        if !self.remarks.iter().any(|given| std::mem::discriminant(given) == std::mem::discriminant(&remark))
-        {
-            self.remarks.push(remark);
-        }
-    }
-
-    pub fn add(&mut self, line: LineNumber, text: &[u8]) {
-        let text = strip_comments(text);
+    /// Adds a statement of a text, which may have comments.
+    pub(super) fn add(&mut self, line: LineNumber, text: &[u8]) {
         let indent = text.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
         if self.indent.replace(indent).is_some_and(|before| indent > before) {
-            self.remark(Remark::Indented { line });
+            self.remarks.add(line, Remark::Indented);
         }
-        if let Some((name, body)) = definition(&text) {
-            return self.define(line, &text, name, body);
+        let printed = (!text.contains(&b'\n')).then(|| Printed::of_line(text)).flatten();
+        self.add_code(line, &strip_comments(text), printed);
+    }
+
+    /// Adds the term of a table's row.
+    pub(super) fn add_cell(
+        &mut self,
+        line: LineNumber,
+        text: Result<&[u8], Fault>,
+        printed: Option<Printed>,
+        columns: Vec<Field>,
+    ) {
+        self.columns = columns;
+        match text {
+            Ok(text) if printed.is_none() && is_plain(text) => self.add_plain(line, text),
+            Ok(text) => self.add_code(line, &strip_comments(text), Printed::of_line(text).or(printed)),
+            Err(fault) => self.add_invalid(line.into(), b"", fault),
         }
-        self.add_term(line, &text);
-        // The line is invalid, and the lines that use its name must not take that for a free variable.
-        if let Some(name) =
-            malformed_definition(&text).filter(|_| self.notation(line, &text).language().has_binders())
+    }
+
+    fn add_code(&mut self, line: LineNumber, text: &[u8], printed: Option<Printed>) {
+        let stated = self.block.context.options.notation;
+        let code = str::from_utf8(text).ok();
+        if let Some(reading) =
+            printed.zip(code).and_then(|(printed, code)| Reading::of_printed(printed, code, stated))
         {
-            let mut definitions = self.block.context.definitions_mut();
-            definitions.define(name, line, Meaning::Broken(line, Language::Lambda));
+            self.block.is_plain = false;
+            return self.push(line, text, reading);
+        }
+        let has_several = |code: &&str| code.contains(';') || code.trim_start().starts_with("(def");
+        let Some(mut rest) = code.filter(has_several) else { return self.add_one(line.into(), text) };
+        // What is left of a line after a statement may be a comment of Lisp's.
+        let mut origin = Origin::from(line);
+        while Lexer::new(rest).next().is_some_and(|(at, _)| !rest[at..].starts_with(';')) {
+            let (length, next) = first_statement(rest);
+            self.add_one(origin, &rest.as_bytes()[..length]);
+            let after = rest[next..].trim_start();
+            (origin, rest) = (origin.after(&rest[..rest.len() - after.len()]), after);
         }
     }
 
-    fn notation(&self, line: LineNumber, text: &[u8]) -> Notation {
-        let context = &self.block.context;
-        let definitions = context.definitions();
-        let (text, scope) = (String::from_utf8_lossy(text), context.scope(&definitions, line, false));
-        detect::notation(Lexer::new(&text), context.options.notation, &scope, self.after_lambda)
+    fn add_one(&mut self, origin: Origin, text: &[u8]) {
+        let lossy = String::from_utf8_lossy(text);
+        let (spelling, respelt) = match self.respell(text, &lossy) {
+            Ok(respelt) => respelt,
+            Err(fault) => {
+                self.add_invalid(origin, text, fault);
+                return self.refuse_name(origin.line, &lossy, Language::Lambda);
+            }
+        };
+        self.habits.lisp |= spelling == Spelling::Lisp;
+        let has_sign = respelt.text.contains(['=', ':', '<', '!', '~', '←', '≠', '≅', '≈']);
+        if let Some((name, body)) = has_sign.then(|| definition(&respelt.text)).flatten() {
+            return self.define(origin, text, &respelt, name, body);
+        }
+        let reading = Reading { spelling, ..self.classify(origin.line, &respelt.text, None) };
+        self.block.is_plain = false;
+        match origin.column {
+            0 => self.push(origin.line, text, reading),
+            columns => self.push(origin.line, &[&b" ".repeat(columns), text].concat(), reading),
+        }
+        if has_sign {
+            self.refuse_name(origin.line, &respelt.text, reading.notation.language());
+        }
     }
 
-    /// The notation of the next term, and whether `s k i b c w` are combinators in it.
-    fn classify(&mut self, line: LineNumber, text: &[u8]) -> (Notation, bool) {
-        let notation = self.notation(line, text);
-        self.after_lambda |= notation.language().has_binders();
-        if notation == Notation::Skq && self.block.context.options.notation.is_none() {
-            self.remark(Remark::StraySkq { line });
+    /// Text that is not UTF-8 is refused later, and so left as it is.
+    fn respell<'a>(&self, text: &[u8], lossy: &'a str) -> Result<(Spelling, Respelt<'a>), Fault> {
+        let stated = self.block.context.options.notation;
+        let spelling = if lossy.as_bytes() == text {
+            spelling(lossy, stated, self.habits.lisp)
+        } else {
+            Spelling::Plain
+        };
+        let respelt = spelling.respell(lossy)?;
+        Ok((if respelt.is_changed() { spelling } else { Spelling::Plain }, respelt))
+    }
+
+    /// If an invalid line was to define a name, the lines that use it must not take that for a free variable.
+    fn refuse_name(&mut self, line: LineNumber, text: &str, language: Language) {
+        // Among combinators, `x y = y x` is an equation.
+        if let Some(attempt) =
+            attempted_definition(text).filter(|it| !it.has_parameters || language.has_binders())
+        {
+            self.block.context.dictionary_mut().define(attempt.name, Meaning::Broken(line, language));
         }
-        if !matches!(notation, Notation::Cl | Notation::Tape) {
-            return (notation, false);
+    }
+
+    fn notation(&self, text: &str, scope: &Scope<'_>) -> Notation {
+        detect::notation(Lexer::new(text), self.block.context.options.notation, scope, self.habits.lambda)
+    }
+
+    /// How the next term is read, given its plain spelling. Tells of any doubt about that.
+    fn classify(&mut self, line: LineNumber, text: &str, defining: Option<&str>) -> Reading {
+        let context = Arc::clone(&self.block.context);
+        let dictionary = context.dictionary();
+        let scope = Scope { defining, ..context.scope(&dictionary, dictionary.count()) };
+        let mut reading = Reading::plain(self.notation(text, &scope));
+        self.habits.lambda |= reading.notation.language().has_binders();
+        if matches!(reading.notation, Notation::Cl | Notation::Tape) {
+            self.habits.upper_case = self.habits.upper_case || has_upper_case(text.as_bytes());
+            reading.lower_case = LowerCase::of(text.as_bytes(), self.habits.upper_case);
         }
-        self.upper_case = self.upper_case || has_upper_case(text);
-        let lower_case = reads_lower_case(text, self.upper_case);
-        if lower_case {
-            self.remark(Remark::LowerCase { line });
+        match reading.lower_case {
+            _ if reading.notation == Notation::Skq && context.options.notation.is_none() => {
+                self.remarks.add(line, Remark::StraySkq);
+            }
+            LowerCase::NONE => {}
+            LowerCase::ALL => self.remarks.add(line, Remark::LowerCase),
+            letters => self.remarks.add(line, Remark::SomeLowerCase(letters)),
         }
-        (notation, lower_case)
+        self.examiner.examine(line, text, reading, &scope, &mut self.remarks);
+        reading
     }
 
     fn plain_is_cl(&self) -> bool {
-        self.upper_case
-            && !self.after_lambda
+        self.habits.upper_case
+            && !self.habits.lambda
             && matches!(self.block.context.options.notation, None | Some(Notation::Cl))
     }
 
-    /// Definitions would make a run of lines weigh more than its text.
-    pub fn takes_plain_lines(&self) -> bool {
-        self.plain_is_cl() && self.block.defined_pairs == 0 && self.indent == Some(0)
+    /// Runs of lines have no echoes, and no definitions.
+    pub(super) fn takes_plain_lines(&self) -> bool {
+        let is_bare = !self.block.context.options.echo && self.block.context.dictionary().is_empty();
+        self.plain_is_cl() && self.indent == Some(0) && is_bare
     }
 
     /// Adds up to `most` plain lines from the start of `text`. Returns their bytes and their number.
-    pub fn add_plain_lines(&mut self, text: &[u8], first: LineNumber, most: usize) -> (usize, u64) {
+    pub(super) fn add_plain_lines(&mut self, text: &[u8], first: LineNumber, most: usize) -> (usize, u64) {
         let (offset, mut line) = (self.block.text.len(), first);
         let bytes = plain_lines(text, most, |range| {
-            let range = offset + range.start..offset + range.end;
-            self.block
-                .statements
-                .push((line, Statement::Text { range, notation: Notation::Cl, lower_case: false }));
+            self.block.statements.push((line, Statement::plain(offset + range.start..offset + range.end)));
             line.0 += 1;
         });
         self.block.text.extend_from_slice(&text[..bytes]);
+        self.examine_plain(first, &text[..bytes], || has_lower_case_pair(&text[..bytes]));
         (bytes, line.0 - first.0)
     }
 
     /// Makes a cut of plain lines the block, which must be empty, and returns their number.
-    pub fn add_cut(&mut self, cut: Cut, first: LineNumber) -> Result<u64, Cut> {
-        let Cut { text, statements: Some(statements) } = cut else { return Err(cut) };
+    pub(super) fn add_cut(&mut self, cut: Cut, first: LineNumber) -> Result<u64, Cut> {
+        let Cut { text, statements: Some(statements), has_words } = cut else { return Err(cut) };
+        self.examine_plain(first, &text, || has_words);
         (self.block.text, self.block.statements, self.block.line_offset) = (text, statements, first.0);
         Ok(self.block.terms() as u64)
     }
 
-    /// Adds a line of letters and parentheses, which in most inputs needs no further look.
-    pub fn add_plain(&mut self, line: LineNumber, text: &[u8]) {
-        self.indent = Some(0);
-        if self.plain_is_cl() {
-            self.add_text(line, text, (Notation::Cl, false));
-        } else {
-            self.add_term(line, text);
+    fn examine_plain(&mut self, first: LineNumber, lines: &[u8], has_words: impl FnOnce() -> bool) {
+        if self.examiner.wants_plain(has_words) {
+            let dictionary = self.block.context.dictionary();
+            let scope = self.block.context.scope(&dictionary, dictionary.count());
+            for (line, text) in (first.0..).zip(String::from_utf8_lossy(lines).lines()) {
+                self.examiner.examine(
+                    LineNumber(line),
+                    text,
+                    Reading::plain(Notation::Cl),
+                    &scope,
+                    &mut self.remarks,
+                );
+            }
         }
     }
 
-    pub fn add_term(&mut self, line: LineNumber, text: &[u8]) {
-        let class = self.classify(line, text);
-        self.block.is_plain = false;
-        self.add_text(line, text, class);
+    /// Adds a line of letters and parentheses, which in most inputs needs no further look.
+    pub(super) fn add_plain(&mut self, line: LineNumber, text: &[u8]) {
+        self.indent = Some(0);
+        let may_be_lisp = || text[0] == b'(' && has_lower_case_pair(text);
+        if !self.plain_is_cl() || may_be_lisp() {
+            return self.add_code(line, text, None);
+        }
+        self.examine_plain(line, text, || has_lower_case_pair(text));
+        self.push(line, text, Reading::plain(Notation::Cl));
     }
 
-    fn add_text(&mut self, line: LineNumber, text: &[u8], (notation, lower_case): (Notation, bool)) {
+    /// Adds all of an input as one term. It has no comments.
+    pub(super) fn add_whole(&mut self, line: LineNumber, text: &[u8]) {
+        let lossy = String::from_utf8_lossy(text);
+        match self.respell(text, &lossy) {
+            Ok((spelling, respelt)) => {
+                let reading = Reading { spelling, ..self.classify(line, &respelt.text, None) };
+                self.block.is_plain = false;
+                self.push(line, text, reading);
+            }
+            Err(fault) => self.add_invalid(line.into(), text, fault),
+        }
+    }
+
+    fn push(&mut self, line: LineNumber, text: &[u8], reading: Reading) {
         let range = self.block.text.len()..self.block.text.len() + text.len();
         self.block.text.extend_from_slice(text);
-        self.block.statements.push((line, Statement::Text { range, notation, lower_case }));
+        let defined = self.block.context.dictionary().count();
+        self.push_statement(line, text, Statement::Text { range, reading, defined });
     }
 
-    fn add_invalid(&mut self, line: LineNumber, text: &[u8], fault: Fault) {
-        self.block.statements.push((line, Statement::Invalid(Box::new(fault.locate(text, line)))));
+    pub(super) fn add_invalid(&mut self, origin: Origin, text: &[u8], fault: Fault) {
+        self.block.is_plain = false;
+        self.push_statement(origin.line, text, Statement::Invalid(Box::new(fault.locate_from(text, origin))));
     }
 
-    pub fn add_too_long(&mut self, line: LineNumber) {
-        self.add_invalid(line, b"", Fault::too_long());
-    }
-
-    pub fn parses(&self, line: LineNumber, text: &[u8]) -> bool {
-        let text = strip_comments(text);
-        let body = &text[definition(&text).map_or(0, |(_, body)| body)..];
-        let (notation, context) = (self.notation(line, body), &self.block.context);
-        let definitions = context.definitions();
-        parse_term(body, notation, &context.scope(&definitions, line, false)).is_ok()
-    }
-
-    fn define(&mut self, line: LineNumber, text: &[u8], name: &str, body: usize) {
-        if self.block.context.options.single_letter && is_long(name) {
-            let cause = message!(
-                Setting::SingleLetter,
-                " reads ",
-                quoted(name),
-                " as several names, so nothing could use it"
-            );
-            return self.add_invalid(line, text, Fault::new(0, cause));
+    fn push_statement(&mut self, line: LineNumber, text: &[u8], statement: Statement) {
+        self.block.statements.push((line, statement));
+        if self.block.context.options.echo {
+            self.block.echoes.push(Echo::new(text, std::mem::take(&mut self.columns)));
         }
-        let (notation, lower_case) = self.classify(line, &text[body..]);
-        let context = Arc::clone(&self.block.context);
-        let mut definitions = context.definitions_mut();
-        let stored = definitions.store.pairs().len();
+    }
+
+    pub(super) fn parses(&self, text: &[u8]) -> bool {
+        let code = strip_comments(text);
+        let Ok((_, respelt)) = as_text(&code).and_then(|text| self.respell(&code, text)) else {
+            return false;
+        };
+        let text = respelt.text.trim_end().trim_end_matches(';');
+        let body = &text[definition(text).map_or(0, |(_, body)| body)..];
+        let dictionary = self.block.context.dictionary();
+        let scope = self.block.context.scope(&dictionary, dictionary.count());
+        Reading::plain(self.notation(body, &scope)).parse(body.as_bytes(), &scope).is_ok()
+    }
+
+    fn define(&mut self, origin: Origin, text: &[u8], respelt: &Respelt<'_>, name: &str, body: usize) {
+        let (line, context) = (origin.line, Arc::clone(&self.block.context));
+        let Reading { notation, lower_case, .. } = self.classify(line, &respelt.text[body..], Some(name));
+        let mut dictionary = context.dictionary_mut();
         let mut draft =
-            Draft { builder: std::mem::take(&mut definitions.store), imported: None, input: Vec::new() };
-        let scope = Scope { defining: Some(name), ..context.scope(&definitions, line, lower_case) };
-        let node =
-            super::as_text(text).and_then(|text| notation.parse(Lexer::from(text, body), &scope, &mut draft));
-        definitions.store = draft.builder;
-        self.block.defined_pairs = definitions.store.pairs().len();
-        if let Some(name) = Name::find(name).filter(|name| self.free.contains(name)) {
-            self.remark(Remark::DefinedLate { line, name });
-        }
-        let nodes =
-            definitions.store.pairs()[stored..].iter().flat_map(|pair| [pair.function, pair.argument]);
-        self.free.extend(nodes.chain(node.iter().copied()).filter_map(|node| match node.shape() {
-            Shape::Variable(name) => Some(name),
-            _ => None,
-        }));
-        self.unused_definition = Some(line);
+            Draft { builder: std::mem::take(&mut dictionary.store), imported: None, input: Vec::new() };
+        let scope =
+            Scope { defining: Some(name), lower_case, ..context.scope(&dictionary, dictionary.count()) };
+        let node = as_text(text).and_then(|_| {
+            notation
+                .parse(Lexer::from(&respelt.text, body), &scope, &mut draft)
+                .map_err(|fault| respelt.restore(fault))
+        });
+        dictionary.store = draft.builder;
+        self.block.defined_pairs = dictionary.store.pairs().len();
         let language = notation.language();
-        let meaning =
-            node.as_ref().map_or(Meaning::Broken(line, language), |&node| Meaning::Term(node, language));
-        definitions.define(name, line, meaning);
+        dictionary.define(
+            name,
+            node.as_ref().map_or(Meaning::Broken(line, language), |&node| Meaning::Term(node, language)),
+        );
+        drop(dictionary);
+        self.examiner.define(line, name, &mut self.remarks);
+        self.last_definition = Some(line);
         if let Err(fault) = node {
-            self.add_invalid(line, text, fault);
+            self.add_invalid(origin, text, fault);
         }
     }
 }

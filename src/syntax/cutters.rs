@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::Notation;
 use super::block::{MAX_BLOCK_TERMS, Statement};
+use super::doubts::has_lower_case_pair;
 use super::encoding::{READ_BYTES, read_some};
 use super::error::LineNumber;
 use super::plain_lines::{WIDTH, plain_lines};
@@ -53,6 +53,8 @@ pub(super) struct Cut {
     pub text: Vec<u8>,
     /// If it is all plain lines: each, numbered from 0.
     pub statements: Option<Vec<(LineNumber, Statement)>>,
+    /// Whether it has letters that may be words.
+    pub has_words: bool,
 }
 
 /// Where a cut will come, or `None` for the end.
@@ -139,9 +141,13 @@ impl Cut {
         text.resize(length.next_multiple_of(WIDTH), 0);
         let plain = plain_lines(&text, MAX_BLOCK_TERMS, |range| {
             let line = LineNumber(statements.len() as u64);
-            statements.push((line, Statement::Text { range, notation: Notation::Cl, lower_case: false }));
+            statements.push((line, Statement::plain(range)));
         });
         text.truncate(length);
-        Self { text, statements: (plain == length && plain > 0).then_some(statements) }
+        Self {
+            has_words: has_lower_case_pair(&text),
+            text,
+            statements: (plain == length && plain > 0).then_some(statements),
+        }
     }
 }

@@ -107,7 +107,7 @@ pub(super) fn parse_part(
             }
             Token::Symbol(')') => nesting.close_parenthesis(offset, &mut draft.builder)?,
             Token::Word(word) | Token::Number(word) => {
-                for (at, name) in parts(word, scope.single_letter, true) {
+                for (at, name) in scope.with_defined_names(word, parts(word, scope.single_letter, true)) {
                     let next = if name.bytes().all(|byte| byte.is_ascii_digit()) {
                         index(
                             name,
@@ -136,6 +136,9 @@ pub(super) fn parse_part(
 
 fn index(digits: &str, offset: usize, binders: u32) -> Result<Open, Fault> {
     match digits.parse() {
+        _ if binders == 0 => {
+            Err(Fault::new(offset, format!("nothing defines {}, and no lambda is around it", quoted(digits))))
+        }
         Ok(0) => Err(Fault::new(offset, "indices count from 1: add one to each")),
         Ok(reach) if reach <= binders => Ok(Open { node: Node::index(DeBruijn(reach)), reach }),
         _ => Err(unbound(offset, digits, binders)),

@@ -1,6 +1,7 @@
-//! The `name = term` lines of one input.
+//! The `name = term` lines of one input, and those that several inputs share.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::error::LineNumber;
 use super::lexer::is_long;
@@ -9,41 +10,92 @@ use crate::term::{Builder, Language, Node};
 /// What a name stands for.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Meaning {
-    /// A node of [`Definitions::store`].
+    /// A node of [`Dictionary::store`].
     Term(Node, Language),
     /// The definition on this line could not be read.
     Broken(LineNumber, Language),
 }
 
-/// Terms are parsed out of order on many threads, so each look-up says which line it is for.
-#[derive(Debug, Default)]
-pub(super) struct Definitions {
+/// How many definitions come before some text. Terms are parsed out of order on many threads, so each look-up says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Defined(u32);
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Dictionary {
     /// Every definition, sharing the ones before it.
     pub store: Builder,
-    meanings: HashMap<String, Vec<(LineNumber, Meaning)>>,
-    first_long_name: Option<LineNumber>,
+    meanings: HashMap<String, Vec<(Defined, Meaning)>>,
+    count: Defined,
+    first_long_name: Option<Defined>,
 }
 
-impl Definitions {
-    pub fn define(&mut self, name: &str, line: LineNumber, meaning: Meaning) {
-        self.meanings.entry(name.to_owned()).or_default().push((line, meaning));
+impl Dictionary {
+    pub fn define(&mut self, name: &str, meaning: Meaning) {
+        self.meanings.entry(name.to_owned()).or_default().push((self.count, meaning));
         if is_long(name) {
-            self.first_long_name.get_or_insert(line);
+            self.first_long_name.get_or_insert(self.count);
         }
+        self.count.0 = self.count.0.saturating_add(1);
+    }
+
+    pub fn count(&self) -> Defined {
+        self.count
     }
 
     pub fn is_empty(&self) -> bool {
         self.meanings.is_empty()
     }
 
-    /// The last definition of `name` above `line`.
-    pub fn get(&self, name: &str, line: LineNumber) -> Option<Meaning> {
-        let meanings = self.meanings.get(name)?;
-        let above = meanings.partition_point(|&(defined, _)| defined < line);
-        Some(meanings[..above].last()?.1)
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.meanings.keys().map(String::as_str)
     }
 
-    pub fn has_long_names(&self, line: LineNumber) -> bool {
-        self.first_long_name.is_some_and(|first| first < line)
+    /// The last definition of `name` among the first so many.
+    pub fn get(&self, name: &str, among: Defined) -> Option<Meaning> {
+        let meanings = self.meanings.get(name)?;
+        Some(meanings[..meanings.partition_point(|&(before, _)| before < among)].last()?.1)
+    }
+
+    pub fn has_long_names(&self, among: Defined) -> bool {
+        self.first_long_name.is_some_and(|before| before < among)
+    }
+}
+
+/// What the statements of an input so far suggest about those to come.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Habits {
+    pub upper_case: bool,
+    pub lambda: bool,
+    pub lisp: bool,
+}
+
+/// Names for terms, which inputs and goals can use as if they began with these definitions.
+/// [`input::definitions`](crate::input::definitions) reads them.
+///
+/// Two are equal if both are empty, or one is a clone of the other.
+#[derive(Clone, Default)]
+pub struct Definitions {
+    pub(super) dictionary: Arc<Dictionary>,
+    pub(super) habits: Habits,
+}
+
+impl Definitions {
+    /// Whether no name is defined.
+    pub fn is_empty(&self) -> bool {
+        self.dictionary.is_empty()
+    }
+}
+
+impl PartialEq for Definitions {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.dictionary, &other.dictionary) || (self.is_empty() && other.is_empty())
+    }
+}
+
+impl Eq for Definitions {}
+
+impl std::fmt::Debug for Definitions {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_set().entries(self.dictionary.names().collect::<std::collections::BTreeSet<_>>()).finish()
     }
 }

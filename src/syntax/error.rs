@@ -6,6 +6,29 @@ use crate::message::{Message, message};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct LineNumber(pub u64);
 
+/// Where a text starts in its input.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    pub line: LineNumber,
+    /// The characters before it on that line.
+    pub column: usize,
+}
+
+impl From<LineNumber> for Origin {
+    fn from(line: LineNumber) -> Self {
+        Self { line, column: 0 }
+    }
+}
+
+impl Origin {
+    /// That of what follows `text`, which starts here.
+    pub fn after(self, text: &str) -> Self {
+        let lines = memchr::memchr_iter(b'\n', text.as_bytes()).count() as u64;
+        let (before, last) = text.rsplit_once('\n').map_or((self.column, text), |(_, last)| (0, last));
+        Self { line: LineNumber(self.line.0 + lines), column: before + last.chars().count() }
+    }
+}
+
 /// Text that is not a term or a rule. It prints as `line:column: cause`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{line}:{column}: {cause}")]
@@ -16,6 +39,11 @@ pub struct SyntaxError {
 }
 
 impl SyntaxError {
+    /// The fault of a line as a whole.
+    pub(crate) fn of_line(line: LineNumber, cause: Message) -> Self {
+        Self { line: line.0, column: 1, cause }
+    }
+
     /// The line of the fault, from 1.
     pub fn line(&self) -> u64 {
         self.line
@@ -76,13 +104,12 @@ impl Fault {
 
     /// Places the fault in `text`, which starts on line `first`.
     pub fn locate(self, text: &[u8], first: LineNumber) -> SyntaxError {
-        let before = &text[..self.offset];
-        let line_start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-        SyntaxError {
-            line: first.0 + memchr::memchr_iter(b'\n', before).count() as u64,
-            column: 1 + String::from_utf8_lossy(&before[line_start..]).chars().count() as u64,
-            cause: self.cause,
-        }
+        self.locate_from(text, first.into())
+    }
+
+    pub(super) fn locate_from(self, text: &[u8], origin: Origin) -> SyntaxError {
+        let Origin { line, column } = origin.after(&String::from_utf8_lossy(&text[..self.offset]));
+        SyntaxError { line: line.0, column: 1 + column as u64, cause: self.cause }
     }
 }
 

@@ -1,8 +1,13 @@
 //! What a search is told: its basis, and goals such as `x y z = x z y`.
 
+use std::ops::Range;
+
+use super::definitions::Definitions;
 use super::error::{Fault, LineNumber, SyntaxError};
+use super::lambda::Grouping;
 use super::lexer::{Lexer, Token};
-use super::scope::{Draft, Scope, intern};
+use super::scope::{Draft, Scope, intern, letters};
+use super::spelling::Spelling;
 use super::{Notation, cl, debruijn, detect, lambda};
 use crate::term::{Language, Name, Node, Rules, Term};
 
@@ -45,27 +50,66 @@ pub(crate) fn parse_basis(text: &str, rules: &Rules) -> Result<Vec<Node>, Syntax
 /// A goal as it was read. Its unknowns are variables whose names start with `?`.
 pub(crate) struct WrittenGoal {
     pub sides: [Term; 2],
-    /// Without any `?` in its text, the left side is `?` applied to the arguments that it lists.
+    /// If its text marks no candidate, the left side is `?` applied to the arguments that it lists.
     pub has_marks: bool,
+    /// What it calls the candidate in place of `?`, as `V x y z = z x y` does.
+    pub candidate: Option<String>,
 }
 
-pub(crate) fn parse_goal(text: &str, language: Language, rules: &Rules) -> Result<WrittenGoal, SyntaxError> {
+pub(crate) fn parse_goal(
+    text: &str,
+    language: Language,
+    rules: &Rules,
+    definitions: &Definitions,
+) -> Result<WrittenGoal, SyntaxError> {
     with_scope(text, rules, |scope| {
-        let equals = text
-            .find('=')
-            .ok_or_else(|| Fault::new(text.len(), "`=` is missing; a goal looks like `x y = y x`"))?;
-        let side = |lexer: Lexer<'_>, head| {
-            let (lexer, mut draft) = (lexer.with_unknowns(), Draft::default());
-            let root = match detect::notation(lexer.clone(), Some(Notation::Lambda), scope, false) {
-                _ if !language.has_binders() => cl::parse_after(head, lexer, scope, &mut draft),
-                Notation::Debruijn => debruijn::parse_after(head, lexer, scope, &mut draft),
-                _ => lambda::parse_after(head, lexer, scope, &mut draft),
-            };
-            Ok(draft.builder.finish_as(language, root?))
+        let dictionary = &*definitions.dictionary;
+        let scope = Scope { definitions: Some((dictionary, dictionary.count())), ..*scope };
+        let (left, right) = sides(text)?;
+        let has_question_mark = Lexer::new(text).any(|(_, token)| token == Token::Symbol('?'));
+        // In a lambda term a capital is a variable, and so an argument.
+        let candidate = (!has_question_mark && !language.has_binders())
+            .then(|| candidate(&text[left.clone()], &scope))
+            .flatten();
+        let (has_marks, scope) = (has_question_mark || candidate.is_some(), Scope { candidate, ..scope });
+        let side = |range: Range<usize>, head| {
+            parse_side(&text[range.clone()], head, language, &scope)
+                .map_err(|fault| Fault { offset: range.start + fault.offset, ..fault })
         };
-        let has_marks = Lexer::new(text).any(|(_, token)| token == Token::Symbol('?'));
         let head = if has_marks { None } else { Some(Node::variable(intern("?", 0)?)) };
-        let sides = [side(Lexer::new(&text[..equals]), head)?, side(Lexer::from(text, equals + 1), None)?];
-        Ok(WrittenGoal { sides, has_marks })
+        Ok(WrittenGoal {
+            sides: [side(left, head)?, side(right, None)?],
+            has_marks,
+            candidate: candidate.map(str::to_owned),
+        })
     })
+}
+
+fn sides(text: &str) -> Result<(Range<usize>, Range<usize>), Fault> {
+    let mut signs = text.match_indices(['=', '≡', '≔']).filter(|&(at, _)| !text[at..].starts_with("=>"));
+    let missing = || Fault::new(text.len(), "`=` is missing; a goal looks like `x y = y x`");
+    let (at, sign) = signs.next().ok_or_else(missing)?;
+    Ok((0..text[..at].trim_end_matches(':').len(), at + sign.len()..text.len()))
+}
+
+/// The name that a left side starts with, if it starts with a capital that means nothing yet.
+fn candidate<'a>(left: &'a str, scope: &Scope<'_>) -> Option<&'a str> {
+    let mut tokens = Lexer::new(left).map(|(_, token)| token);
+    let Token::Word(word) = tokens.next()? else { return None };
+    let (_, letter) = letters(word).next()?;
+    // `Vxyz` lists its arguments, and `Pair x y` does not.
+    let name = if matches!(tokens.next(), Some(Token::Word(_) | Token::Symbol('['))) { word } else { letter };
+    let is_new = |name| !scope.knows(name);
+    (letter.starts_with(char::is_uppercase) && is_new(word) && is_new(letter)).then_some(name)
+}
+
+fn parse_side(text: &str, head: Option<Node>, language: Language, scope: &Scope<'_>) -> Result<Term, Fault> {
+    let respelt = Spelling::of(text, false).respell(text)?;
+    let (lexer, mut draft) = (Lexer::new(&respelt.text).with_unknowns(), Draft::default());
+    let root = match detect::notation(lexer.clone(), Some(Notation::Lambda), scope, false) {
+        _ if !language.has_binders() => cl::parse_after(head, lexer, scope, &mut draft),
+        Notation::Debruijn => debruijn::parse_after(head, lexer, scope, &mut draft),
+        _ => lambda::parse_after(head, lexer, Grouping::Left, scope, &mut draft),
+    };
+    Ok(draft.builder.finish_as(language, root.map_err(|fault| respelt.restore(fault))?))
 }

@@ -38,6 +38,10 @@ pub(super) fn parse(lexer: Lexer<'_>, scope: &Scope<'_>, draft: &mut Draft) -> R
             match lexer.next() {
                 Some((_, Token::Symbol(']'))) => break,
                 Some((offset, Token::Word(word))) => words.push((offset, word)),
+                Some((offset, Token::Symbol('['))) if is_balanced(body.clone()) => {
+                    let cause = r"groups do not nest; nested brackets are another tool's notation, whose `[[1 0]]` is `\ \ 2 1` here";
+                    return Err(Fault::new(offset, cause));
+                }
                 Some((_, Token::Symbol('['))) | None => return Err(Fault::unclosed(body.offset() - 1, '[')),
                 Some(_) => {}
             }
@@ -65,6 +69,15 @@ pub(super) fn parse(lexer: Lexer<'_>, scope: &Scope<'_>, draft: &mut Draft) -> R
             Err(Fault::new(groups[0].0.offset() - 1, cause))
         }
     }
+}
+
+/// Whether the bracket before `rest` is ever closed.
+fn is_balanced(mut rest: Lexer<'_>) -> bool {
+    let mut depth = 1;
+    rest.any(|(_, token)| {
+        depth += i64::from(token == Token::Symbol('[')) - i64::from(token == Token::Symbol(']'));
+        depth == 0
+    })
 }
 
 /// What would need parentheses gets a group, as does what is shared, which then stands once.

@@ -1,4 +1,4 @@
-//! The `lambda` notation: `\x y. x`, `λx.λy.x`, `\x\y x`, and `let a = ..; b = .. in ..`.
+//! The `lambda` notation: `\x y. x`, `λx.λy.x`, `\x\y x`, and `let a = ..; b = .. in ..`. It also reads `krivine`.
 //!
 //! A `let` is a redex, through a fixed point if its value uses its name. That is known only once
 //! the value has been read, so the term is first listed in postfix order, and then given indices.
@@ -9,7 +9,7 @@ use super::binders::{BinderId, Binders};
 use super::debruijn::no_body;
 use super::error::{Fault, quoted};
 use super::lexer::{Lexer, Token};
-use super::scope::{Draft, Scope, intern, parts};
+use super::scope::{Draft, Scope, intern, letters, parts};
 use crate::term::{DeBruijn, Node};
 
 #[derive(Clone, Copy)]
@@ -29,9 +29,20 @@ enum Postfix {
 #[derive(Clone, Copy)]
 enum Construct<'a> {
     Parenthesis,
+    /// Krivine's, which reaches as far as it can.
+    Argument,
     Lambda(BinderId),
     LetValue(BinderId, &'a str),
     LetBody(BinderId),
+}
+
+/// What `f (g) x` means.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Grouping {
+    /// `(f g) x`.
+    Left,
+    /// `f (g x)`.
+    Krivine,
 }
 
 struct Enclosing<'a> {
@@ -49,6 +60,7 @@ struct Parser<'a, 'b> {
     draft: &'b mut Draft,
     binders: Binders<'a>,
     enclosing: Vec<Enclosing<'a>>,
+    grouping: Grouping,
     has_function: bool,
     postfix: Vec<Postfix>,
 }
@@ -57,6 +69,7 @@ struct Parser<'a, 'b> {
 pub(super) fn parse_after<'a>(
     head: Option<Node>,
     lexer: Lexer<'a>,
+    grouping: Grouping,
     scope: &Scope<'a>,
     draft: &mut Draft,
 ) -> Result<Node, Fault> {
@@ -67,6 +80,7 @@ pub(super) fn parse_after<'a>(
         draft,
         binders: Binders::default(),
         enclosing: Vec::new(),
+        grouping,
         has_function: head.is_some(),
         postfix: head.map(Postfix::Leaf).into_iter().collect(),
     };
@@ -90,9 +104,9 @@ fn has_spaced_words(lexer: &Lexer<'_>) -> bool {
     words().zip(words().skip(1)).any(|(first, second)| first && second)
 }
 
-/// Takes the `.` or the arrow that ends a list of binders.
+/// Takes the `.` that ends a list of binders, or an arrow with a blank in it.
 fn eat_dot(lexer: &mut Lexer<'_>) -> bool {
-    lexer.eat('.') || lexer.eat('→') || (lexer.eat('-') && lexer.eat('>'))
+    lexer.eat('.') || (lexer.eat('-') && lexer.eat('>'))
 }
 
 impl<'a> Parser<'a, '_> {
@@ -100,7 +114,12 @@ impl<'a> Parser<'a, '_> {
         let start = self.lexer.offset();
         while let Some((offset, token)) = self.lexer.next() {
             match token {
-                Token::Symbol('(') => self.open(Construct::Parenthesis, offset),
+                Token::Symbol('(') => {
+                    if self.grouping == Grouping::Krivine && self.has_function {
+                        self.open(Construct::Argument, offset);
+                    }
+                    self.open(Construct::Parenthesis, offset);
+                }
                 Token::Symbol('\\') => self.read_binders(offset)?,
                 Token::Word("let") => {
                     let is_argument = std::mem::take(&mut self.has_function);
@@ -116,7 +135,12 @@ impl<'a> Parser<'a, '_> {
                 },
                 Token::Symbol(';') | Token::Word("in") => self.end_value(offset, token)?,
                 Token::Word(word) | Token::Number(word) => {
-                    for (at, name) in parts(word, self.scope.single_letter, false) {
+                    // A `let` may give a long name even to single letters.
+                    let scope = self.scope;
+                    let splits = scope.single_letter && !self.binders.binds(word);
+                    let joins = splits && !letters(word).all(|(_, letter)| self.binders.binds(letter));
+                    let scope = Scope { single_letter: joins, ..*scope };
+                    for (at, name) in scope.with_defined_names(word, parts(word, splits, false)) {
                         self.read_variable(name, offset + at)?;
                     }
                 }
@@ -240,6 +264,7 @@ impl<'a> Parser<'a, '_> {
                     self.binders.close(id);
                     self.postfix.extend([Postfix::Abstract, Postfix::ApplyToPrevious]);
                 }
+                Construct::Argument => {}
                 Construct::Parenthesis | Construct::LetValue(..) => return Ok(Some(open)),
             }
             self.add(open.is_argument);

@@ -1,5 +1,6 @@
 //! The tokens that the notations share.
 
+use super::comments::starts_comment;
 use super::error::{Fault, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,7 @@ impl Token<'_> {
     pub fn unexpected(self, offset: usize) -> Fault {
         let shown = match self {
             Self::Word(text) | Self::Number(text) | Self::Cell(text) => quoted(text),
+            Self::Symbol('→') => "arrow".to_owned(),
             Self::Symbol(symbol) if symbol.is_ascii_graphic() => format!("`{symbol}`"),
             Self::Symbol(symbol) if symbol.is_control() => {
                 format!("control character U+{:04X}", symbol as u32)
@@ -27,12 +29,17 @@ impl Token<'_> {
 }
 
 pub(super) fn is_letter(c: char) -> bool {
-    c.is_alphabetic() && c != 'λ'
+    c.is_alphabetic() && !is_lambda(c)
+}
+
+/// The Greek letter, and the copies that Unicode has of it for mathematics.
+pub(super) fn is_lambda(c: char) -> bool {
+    !c.is_ascii() && matches!(c, 'λ' | 'ƛ' | '𝛌' | '𝜆' | '𝝀' | '𝝺' | '𝞴')
 }
 
 /// Whether `c` belongs to the letter before it, as in `x1`, `B'` and `C*`.
 pub(super) fn is_suffix(c: char) -> bool {
-    c.is_ascii_digit() || matches!(c, '\'' | '*' | '_')
+    c.is_ascii_digit() || matches!(c, '\'' | '*' | '_' | '₀'..='₉')
 }
 
 fn is_blank(c: char) -> bool {
@@ -44,12 +51,6 @@ fn cell_length(text: &str) -> Option<usize> {
     let number = text.strip_prefix(['R', 'P']).unwrap_or(text).strip_prefix('@')?;
     let after = number.trim_start_matches(|c: char| c.is_ascii_digit());
     (after.len() < number.len()).then_some(text.len() - after.len())
-}
-
-/// `line` up to its comment.
-pub(crate) fn without_comment(line: &[u8]) -> &[u8] {
-    let starts = |&at: &usize| line[at] == b'#' || line.get(at + 1) == Some(&b'-');
-    &line[..memchr::memchr2_iter(b'#', b'-', line).find(starts).unwrap_or(line.len())]
 }
 
 /// Yields each token with its byte offset.
@@ -110,7 +111,7 @@ impl<'a> Iterator for Lexer<'a> {
             let start = self.offset;
             let rest = &self.text[start..];
             let first = rest.chars().next()?;
-            let token = if first == '#' || rest.starts_with("--") {
+            let token = if starts_comment(rest.as_bytes()) {
                 self.run_of(|c| c != '\n');
                 continue;
             } else if let Some(length) = cell_length(rest) {
@@ -133,7 +134,7 @@ impl<'a> Iterator for Lexer<'a> {
                 Token::Number(self.run_of(|c| c.is_ascii_digit()))
             } else {
                 self.offset += first.len_utf8();
-                Token::Symbol(if first == 'λ' { '\\' } else { first })
+                Token::Symbol(if is_lambda(first) { '\\' } else { first })
             };
             return Some((start, token));
         }

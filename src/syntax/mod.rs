@@ -1,20 +1,28 @@
 //! Reading and printing: one file a notation, and the reader that feeds them.
 
+mod bcl;
 mod binders;
+mod bits;
 mod blc;
 mod block;
 mod block_builder;
 mod cl;
 mod cl_plain;
+mod comments;
 pub(crate) mod core;
+pub(crate) mod count;
 mod cutters;
 mod debruijn;
+mod definition_forms;
 mod definitions;
 mod detect;
+mod doubts;
+mod echo;
 mod encoding;
 mod error;
 mod goal;
 mod groups;
+mod krivine;
 mod lambda;
 mod lazyk;
 mod letter_case;
@@ -23,13 +31,17 @@ mod lines;
 mod notation;
 mod order;
 mod plain_lines;
+mod printed;
 mod reader;
+mod reading;
 mod remark;
 mod render;
 mod rule;
 mod scope;
 mod skq;
+mod spelling;
 mod statements;
+mod table;
 mod tape;
 #[cfg(test)]
 mod tests;
@@ -37,26 +49,34 @@ mod tests;
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use blc::{pack, unpack};
+pub(crate) use blc::{is_packed, pack, unpack};
 pub(crate) use block::{Block, MAX_BLOCK_TERMS, Names, PAIRS_A_BYTE, Parsed};
+pub(crate) use block_builder::Preamble;
+pub(crate) use comments::without_comment;
 pub(crate) use cutters::ReadAhead;
+pub use definitions::Definitions;
 pub(crate) use detect::of_input;
-pub(crate) use encoding::{decoded, decoded_if_marked};
+pub(crate) use doubts::EarlierNames;
+pub use echo::{Echo, Field};
+pub(crate) use encoding::{decoded, decoded_after, decoded_if_marked, read_some, unzipped};
 pub(crate) use error::LineNumber;
 pub use error::SyntaxError;
 pub(crate) use goal::{WrittenGoal, parse_basis, parse_goal};
-pub(crate) use letter_case::{find_upper_case, reads_lower_case};
-pub(crate) use lexer::without_comment;
+pub(crate) use letter_case::find_upper_case;
 pub(crate) use lines::{Lines, MAX_TERM_BYTES};
 pub use notation::Notation;
-pub(crate) use reader::Reader;
+pub(crate) use reader::{ReadsBlocks, TextReader};
 pub(crate) use rule::parse_rules;
 pub(crate) use skq::{LOADER, LOADER_BITS};
+pub(crate) use table::{Layout, Table, TableKind, TableReader};
 
 use crate::term::{CoreProgram, Effect, Rules, Term};
 use error::Fault;
+use letter_case::LowerCase;
 use lexer::Lexer;
-use scope::{Draft, Scope};
+use printed::Printed;
+use reading::{Reading, as_text, parse_alone, parse_commented};
+use scope::Scope;
 
 /// How to read an input.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,32 +92,15 @@ pub(crate) struct ReadMode {
     /// See [`Scope`] for these two.
     pub takes_input: bool,
     pub header: bool,
-}
-
-fn as_text(bytes: &[u8]) -> Result<&str, Fault> {
-    str::from_utf8(bytes).map_err(|error| {
-        let offset = error.valid_up_to();
-        Fault::new(offset, format!("byte 0x{:02X} is not UTF-8; save the file as UTF-8", bytes[offset]))
-    })
-}
-
-/// The term, and the input that its text gives it.
-fn parse_term(text: &[u8], notation: Notation, scope: &Scope<'_>) -> Result<(Term, Vec<u8>), Fault> {
-    let mut draft = Draft::default();
-    let packed = |fault| match notation {
-        Notation::Blc => Fault {
-            cause: "these are not text bits; if they are packed, name the file .blc8".into(),
-            ..fault
-        },
-        _ => fault,
-    };
-    let root = notation.parse(Lexer::new(as_text(text).map_err(packed)?), scope, &mut draft)?;
-    Ok((draft.builder.finish_as(notation.language(), root), draft.input))
+    /// Whether each statement keeps an [`Echo`].
+    pub echo: bool,
+    /// Whether the input is read for its definitions alone.
+    pub only_definitions: bool,
 }
 
 /// What the loader makes of these digits, which are on `line`.
 pub(crate) fn parse_loaded(digits: &[u8], line: LineNumber) -> Parsed {
-    Parsed::new(digits, line, Notation::SkqBits, &Scope::default())
+    Parsed::new(digits, line, Reading::plain(Notation::SkqBits), &Scope::default())
 }
 
 /// Whether a line has only blanks and a comment.
@@ -108,7 +111,7 @@ pub(crate) fn is_blank(line: &[u8]) -> bool {
 /// The digits of a text of bits and blanks.
 pub(crate) fn input_digits(text: &[u8], line: LineNumber) -> Result<Vec<u8>, SyntaxError> {
     let bits = as_text(text)
-        .and_then(|text| blc::bits(Lexer::new(text)))
+        .and_then(|text| bits::bits(Lexer::new(text)))
         .map_err(|fault| fault.locate(text, line))?;
     Ok(bits.into_iter().map(|(_, bit)| Effect::digit(bit)).collect())
 }
@@ -134,33 +137,38 @@ impl Rules {
     ///
     /// Lower-case letters are variables, except in `s[k][k]` and the like.
     pub fn term(&self, text: &str) -> Result<Term, SyntaxError> {
-        self.term_in(text, None, letter_case::reads_lower_case(text.as_bytes(), true))
+        self.read_term(text, None, |reading| reading)
     }
 
     /// Reads what a cell is to hold. As [`Self::term`], but lower-case letters are always variables.
     pub fn cell_term(&self, text: &str) -> Result<Term, SyntaxError> {
-        self.term_in(text, None, false)
+        self.term_in(text, None)
     }
 
-    pub(crate) fn term_in(
+    pub(crate) fn term_in(&self, text: &str, stated: Option<Notation>) -> Result<Term, SyntaxError> {
+        self.read_term(text, stated, |reading| Reading { lower_case: LowerCase::NONE, ..reading })
+    }
+
+    fn read_term(
         &self,
         text: &str,
         stated: Option<Notation>,
-        lower_case: bool,
+        adjust: impl FnOnce(Reading) -> Reading,
     ) -> Result<Term, SyntaxError> {
         let combinators: Vec<_> = self.0.iter().map(|rule| rule.name).collect();
-        let scope = Scope { combinators: &combinators, lower_case, ..Scope::default() };
-        let term = match text.len() {
-            0..=MAX_TERM_BYTES => {
-                parse_term(text.as_bytes(), detect::notation(Lexer::new(text), stated, &scope, false), &scope)
+        let (scope, printed) =
+            (Scope { combinators: &combinators, ..Scope::default() }, Printed::of_line(text.as_bytes()));
+        let choose = |seeming, plain: &str| {
+            printed.and_then(|it| Reading::of_printed(it, plain, stated)).unwrap_or_else(|| adjust(seeming))
+        };
+        parse_commented(text.as_bytes(), LineNumber(1), |code| {
+            match parse_alone(code, stated, &scope, choose)? {
+                (term, input) if input.is_empty() => Ok(term),
+                (_, input) => {
+                    Err(Fault::new(code.len(), format!("{} bits of input follow the term", input.len())))
+                }
             }
-            _ => Err(Fault::too_long()),
-        };
-        let whole = |(term, input): (Term, Vec<u8>)| match input.len() {
-            0 => Ok(term),
-            bits => Err(Fault::new(text.len(), format!("{bits} bits of input follow the term"))),
-        };
-        term.and_then(whole).map_err(|fault| fault.locate(text.as_bytes(), LineNumber(1)))
+        })
     }
 }
 
@@ -183,7 +191,7 @@ impl FromStr for Term {
 impl Term {
     /// Reads a term in `notation`, where [`str::parse`] would tell the notation by the content.
     pub fn from_text(text: &str, notation: Notation) -> Result<Self, SyntaxError> {
-        Rules::default().term_in(text, Some(notation), false)
+        Rules::default().term_in(text, Some(notation))
     }
 
     /// The term written in `notation`, unless that is another language's or lacks a leaf of it.

@@ -1,11 +1,13 @@
 //! The notations: which there are, and where each is read and printed.
 
 use super::error::Fault;
+use super::lambda::Grouping;
+use super::letter_case::LowerCase;
 use super::lexer::Lexer;
 use super::scope::{Draft, Scope};
-use super::{blc, cl, core, debruijn, groups, lambda, lazyk, render, skq, tape};
+use super::{bcl, blc, cl, core, debruijn, groups, krivine, lambda, lazyk, render, skq, tape};
 use crate::choice::choices;
-use crate::term::{Builtin, Language, Node, Shape, Term, serial};
+use crate::term::{Builtin, Language, Name, Node, Shape, Term, serial};
 
 choices! {
     /// A way to write terms.
@@ -32,7 +34,15 @@ choices! {
         Lazyk = "lazyk",
         /// Core: `main = twice inc 3; inc x = x + 1`
         Core = "core",
+        /// Lambda terms with the function in parentheses: `(f)(g)x` is `f (g x)`
+        Krivine = "krivine",
+        /// Binary combinatory logic: `11010000` is `S K K`
+        Bcl = "bcl",
     }
+}
+
+fn is_keyword(name: Name) -> bool {
+    name.as_letter().is_none() && matches!(name.as_str(), "let" | "in")
 }
 
 impl Notation {
@@ -42,6 +52,7 @@ impl Notation {
             "tape" => Some(Self::Tape),
             "lam" => Some(Self::Lambda),
             "blc" | "blc8" => Some(Self::Blc),
+            "bcl" => Some(Self::Bcl),
             "skq" => Some(Self::Skq),
             "lazy" => Some(Self::Lazyk),
             "core" | "ifl" => Some(Self::Core),
@@ -52,9 +63,11 @@ impl Notation {
     /// What the terms of this notation are made of.
     pub fn language(self) -> Language {
         match self {
-            Self::Cl | Self::Tape | Self::Skq | Self::SkqBits | Self::Lazyk => Language::Combinators,
+            Self::Cl | Self::Tape | Self::Skq | Self::SkqBits | Self::Lazyk | Self::Bcl => {
+                Language::Combinators
+            }
             Self::Core => Language::Core,
-            Self::Lambda | Self::Debruijn | Self::Groups | Self::Blc => Language::Lambda,
+            Self::Lambda | Self::Debruijn | Self::Groups | Self::Blc | Self::Krivine => Language::Lambda,
         }
     }
 
@@ -72,6 +85,7 @@ impl Notation {
             Language::Lambda if term.nodes().any(|node| matches!(node.shape(), Shape::Index(_))) => {
                 Self::Debruijn
             }
+            Language::Lambda if term.variables().any(is_keyword) => Self::Debruijn,
             Language::Lambda => Self::Lambda,
         }
     }
@@ -91,11 +105,15 @@ impl Notation {
         match self {
             Self::Cl => cl::parse(lexer, scope, draft),
             Self::Tape => tape::parse(lexer, scope, draft),
-            Self::Lambda => lambda::parse_after(None, lexer, scope, draft),
+            Self::Lambda => lambda::parse_after(None, lexer, Grouping::Left, scope, draft),
+            Self::Krivine => lambda::parse_after(None, lexer, Grouping::Krivine, scope, draft),
+            Self::Bcl => bcl::parse(lexer, &mut draft.builder),
             Self::Debruijn => debruijn::parse_after(None, lexer, scope, draft),
             Self::Groups => groups::parse(lexer, scope, draft),
             Self::Blc => blc::parse(lexer, scope.takes_input, draft),
-            Self::Skq => cl::parse(lexer, &Scope { bits: true, lower_case: false, ..*scope }, draft),
+            Self::Skq => {
+                cl::parse(lexer, &Scope { bits: true, lower_case: LowerCase::NONE, ..*scope }, draft)
+            }
             Self::SkqBits => skq::parse_bits(lexer, scope.header, draft),
             Self::Lazyk => lazyk::parse(lexer, &mut draft.builder),
             Self::Core => Err(Fault::new(lexer.offset(), "Core is a whole program, not a term")),
@@ -110,6 +128,16 @@ impl Notation {
             Self::SkqBits => leaves.find(|&leaf| serial::code(leaf).is_none()),
             Self::Lazyk => {
                 leaves.find(|leaf| ![Builtin::S, Builtin::K, Builtin::I].map(Node::builtin).contains(leaf))
+            }
+            Self::Bcl => leaves.find(|leaf| ![Builtin::S, Builtin::K].map(Node::builtin).contains(leaf)),
+            // Its digits would be taken for effects.
+            Self::Skq => {
+                let has_digit = |name: &Name| name.as_str().contains(|c: char| c.is_ascii_digit());
+                term.variables().find(has_digit).map(Node::variable)
+            }
+            // These would be taken for keywords.
+            Self::Lambda | Self::Krivine => {
+                term.variables().find(|&name| is_keyword(name)).map(Node::variable)
             }
             // Their digits would be taken for Nests.
             Self::Tape => term.effects().find(|effect| effect.cell().is_none()).map(Node::effect),
@@ -134,6 +162,8 @@ impl Notation {
             Self::Blc => blc::print(term, out),
             Self::Skq => skq::print(term, out),
             Self::SkqBits => out.extend(serial::serialised(term)),
+            Self::Krivine => krivine::print(term, out),
+            Self::Bcl => bcl::print(term, out),
             Self::Core => core::print(term, out),
         }
         Ok(())

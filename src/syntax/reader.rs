@@ -1,56 +1,50 @@
-//! Cuts an input into statements, and gives them out in blocks.
+//! Cuts a text into statements, and gives them out in blocks.
 
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
 use super::block::{Block, MAX_BLOCK_TERMS};
-use super::block_builder::{BlockBuilder, definition, strip_comments};
+use super::block_builder::{BlockBuilder, Preamble};
+use super::comments::{BlockComments, strip_comments};
 use super::cutters::ReadAhead;
-use super::error::LineNumber;
+use super::definition_forms::{is_list_of_lets, starts_definition};
+use super::error::{Fault, LineNumber};
 use super::lines::{Lines, MAX_TERM_BYTES};
 use super::remark::Remark;
-use super::statements::{Lookahead, Measure, is_plain, line_after_a_whole_term};
-use super::{Notation, ReadMode, detect};
-use crate::term::Rules;
+use super::statements::{Extent, Lookahead, MAX_TERM_LINES, Measure, is_plain, line_after_a_whole_term};
+use super::{Notation, detect};
+use crate::message::{Setting, message};
 
 /// After so many plain blocks, an input is worth threads of its own.
 const BLOCKS_BEFORE_CUTTERS: u64 = 4;
 
-/// Twice what one read gives, so that only large definitions cut a block short.
-const MAX_BLOCK_WEIGHT: usize = 128 << 10;
+/// How many lines may be joined in vain. Without a limit, nested slips would take quadratic time.
+const MOST_LINES_IN_VAIN: usize = 10 * MAX_TERM_LINES;
 
-pub(crate) struct Reader {
+/// A text or a table.
+pub(crate) trait ReadsBlocks: Send {
+    /// The terms that can be had without waiting, or else waits for one. `None` at the end.
+    fn next_block(&mut self) -> io::Result<Option<Block>>;
+
+    fn builder(&mut self) -> &mut BlockBuilder;
+}
+
+pub(crate) struct TextReader {
     lines: Lines,
+    /// `None` for Lazy K, in which `(*` starts a term.
+    comments: Option<BlockComments>,
     lookahead: Lookahead,
     ended: bool,
     /// Whether only comments have come so far.
     at_start: bool,
     builder: BlockBuilder,
     plain_blocks: u64,
-    pub read_ahead: Arc<ReadAhead>,
+    lines_in_vain: usize,
+    read_ahead: Arc<ReadAhead>,
 }
 
-impl Reader {
-    /// `upper_case` says that the input is known to have an upper-case letter somewhere.
-    pub fn new(source: Box<dyn Read + Send>, options: ReadMode, rules: &Rules, upper_case: bool) -> Self {
-        Self {
-            lines: Lines::new(source),
-            lookahead: Lookahead::default(),
-            ended: false,
-            at_start: !options.several_texts,
-            builder: BlockBuilder::new(options, rules, upper_case),
-            plain_blocks: 0,
-            read_ahead: Arc::default(),
-        }
-    }
-
-    /// The remarks that have not been given yet.
-    pub fn take_remarks(&mut self) -> &[Remark] {
-        self.builder.take_remarks()
-    }
-
-    /// The terms that can be had without waiting, or else waits for one. `None` at the end.
-    pub fn next_block(&mut self) -> io::Result<Option<Block>> {
+impl ReadsBlocks for TextReader {
+    fn next_block(&mut self) -> io::Result<Option<Block>> {
         let options = self.builder.block.context.options;
         if (options.whole || options.notation == Some(Notation::Lazyk)) && !self.ended {
             self.read_whole(LineNumber(1), Vec::new())?;
@@ -62,6 +56,14 @@ impl Reader {
                 return Ok(Some(self.builder.take_block()));
             }
             if self.ended {
+                if let Some(line) = self.comments.take().and_then(|comments| comments.open_since()) {
+                    self.builder.add_invalid(
+                        line.into(),
+                        b"",
+                        Fault::new(0, "a comment on this line is never closed"),
+                    );
+                    continue;
+                }
                 self.builder.end();
                 return Ok(None);
             }
@@ -74,66 +76,117 @@ impl Reader {
         }
     }
 
+    fn builder(&mut self) -> &mut BlockBuilder {
+        &mut self.builder
+    }
+}
+
+impl TextReader {
+    pub fn new(source: Box<dyn Read + Send>, preamble: Preamble, read_ahead: Arc<ReadAhead>) -> Self {
+        Self {
+            lines: Lines::new(source),
+            comments: (preamble.mode.notation != Some(Notation::Lazyk)).then(BlockComments::default),
+            lookahead: Lookahead::default(),
+            ended: false,
+            at_start: !preamble.mode.several_texts,
+            builder: BlockBuilder::new(preamble),
+            plain_blocks: 0,
+            lines_in_vain: 0,
+            read_ahead,
+        }
+    }
+
     fn takes_plain_lines(&self) -> bool {
-        self.lookahead.is_empty() && !self.at_start && self.builder.takes_plain_lines()
+        let is_in_comment = self.comments.as_ref().is_some_and(|comments| comments.open_since().is_some());
+        self.lookahead.is_empty() && !self.at_start && !is_in_comment && self.builder.takes_plain_lines()
     }
 
     fn take_buffered(&mut self) -> io::Result<()> {
-        while self.builder.block.terms() < MAX_BLOCK_TERMS && self.builder.block.weight() < MAX_BLOCK_WEIGHT {
+        while !self.builder.block.is_full() {
             if self.takes_plain_lines() {
                 // One place is left for the line that ends the run.
                 let most = MAX_BLOCK_TERMS - 1 - self.builder.block.terms();
                 self.lines.offer_buffered(|text, first| self.builder.add_plain_lines(text, first, most));
             }
-            if let Some(count) = self.lookahead.first_statement(self.ended) {
-                self.take_held(count);
-            } else if let Some(line) = self.lines.next_buffered() {
-                if let Some(text) = line.text.filter(|_| self.at_start) {
-                    self.at_start = Measure::of(text).blank;
-                    let is_program = self.builder.block.context.options.one_program && !self.at_start;
-                    if detect::opens_with_let(text) || (is_program && definition(text).is_none()) {
-                        let (number, text) = (line.number, [text, b"\n"].concat());
-                        return self.read_whole(number, text);
-                    }
+            if let Some(extent) = self.lookahead.first_statement(self.ended) {
+                self.take_held(extent);
+                continue;
+            }
+            let Some(line) = self.lines.next_buffered() else { break };
+            let number = line.number;
+            let text = line.text.map(|text| BlockComments::blank_if(&mut self.comments, text, number));
+            if let Some(text) = text.as_deref().filter(|_| self.at_start) {
+                self.at_start = Measure::of(text).blank;
+                let is_program = self.builder.block.context.options.one_program && !self.at_start;
+                if detect::opens_with_let(text) || (is_program && !starts_definition(text)) {
+                    let text = [text, b"\n"].concat();
+                    self.read_whole(number, text)?;
+                    continue;
                 }
-                match line.text {
-                    Some(text) if self.lookahead.is_empty() && is_plain(text) => {
-                        self.builder.add_plain(line.number, text)
-                    }
-                    text => self.lookahead.push(line.number, text),
+            }
+            match text.as_deref() {
+                Some(text) if self.lookahead.is_empty() && is_plain(text) => {
+                    self.builder.add_plain(number, text)
                 }
-            } else {
-                break;
+                text => self.lookahead.push(number, text),
             }
         }
         Ok(())
     }
 
-    fn take_held(&mut self, count: usize) {
-        let lines: Vec<_> = self.lookahead.lines(count).collect();
-        let (first, last) = (lines[0], lines[count - 1]);
-        let mut taken = count;
-        match &first.text {
-            None => self.builder.add_too_long(first.number),
-            Some(_) if first.measure.blank => {}
-            Some(text) if count == 1 => self.builder.add(first.number, text),
-            Some(alone) => {
-                let texts: Vec<&[u8]> = lines.iter().filter_map(|line| line.text.as_deref()).collect();
-                let joined = texts.join(&b'\n');
-                let continues = |text: &&[u8]| text.first().is_none_or(|first| b" \t)]#-".contains(first));
-                if texts[1..].iter().all(continues) {
-                    self.builder.add(first.number, &joined);
-                } else if self.builder.parses(first.number, &joined) {
-                    // It may as well be two slips on unrelated lines, so it is not joined silently.
-                    self.builder.remark(Remark::Continued { first: first.number, last: last.number });
-                    self.builder.add(first.number, &joined);
-                } else {
-                    self.builder.add(first.number, alone);
-                    taken = 1;
-                }
+    fn take_held(&mut self, extent: Extent) {
+        let first = self.lookahead.first();
+        match (&first.text, extent) {
+            (None, _) => self.builder.add_invalid(first.number.into(), b"", Fault::too_long()),
+            (Some(_), _) if first.measure.blank => {}
+            (Some(text), Extent::OutOfReach) => {
+                self.builder.add_invalid(
+                    first.number.into(),
+                    text,
+                    too_many_lines("this line is unfinished, and no end is in reach"),
+                );
             }
+            (Some(_), Extent::Lines(count @ 2..)) => {
+                let taken = self.take_joined(count);
+                return self.lookahead.release(taken);
+            }
+            (Some(text), Extent::Lines(_)) => self.builder.add(first.number, text),
         }
-        self.lookahead.release(taken);
+        self.lookahead.release(1);
+    }
+
+    /// Returns how many of the lines it has taken: all, or the first alone.
+    fn take_joined(&mut self, count: usize) -> usize {
+        let (first, texts) =
+            (self.lookahead.first(), || self.lookahead.lines(count).filter_map(|line| line.text.as_deref()));
+        let continues = |text: &[u8]| {
+            matches!(
+                text,
+                [] | [b' ' | b'\t' | b')' | b']' | b'#' | b'-' | b'/' | b';', ..]
+                    | b"in"
+                    | [b'i', b'n', b' ', ..]
+            )
+        };
+        let is_laid_out = self.lines_in_vain < MOST_LINES_IN_VAIN && texts().skip(1).all(continues);
+        let joined = (self.lines_in_vain < MOST_LINES_IN_VAIN || count < 100)
+            .then(|| texts().collect::<Vec<_>>().join(&b'\n'));
+        let Some(joined) = joined.filter(|joined| is_laid_out || self.builder.parses(joined)) else {
+            self.lines_in_vain += count;
+            self.builder.add(first.number, texts().next().unwrap_or_default());
+            return 1;
+        };
+        let last = LineNumber(first.number.0 + count as u64 - 1);
+        if count > MAX_TERM_LINES {
+            let fault = too_many_lines(&format!("this term goes on to line {}", last.0));
+            self.builder.add_invalid(first.number.into(), b"", fault);
+            return count;
+        }
+        if !is_laid_out {
+            // It may as well be two slips on unrelated lines, so it is not joined silently.
+            self.builder.remarks.add(first.number, Remark::Continued { last });
+        }
+        self.builder.add(first.number, &joined);
+        count
     }
 
     /// Takes the rest of the input as one term, which has begun with `whole` on line `first`.
@@ -141,28 +194,43 @@ impl Reader {
         self.ended = true;
         loop {
             while let Some(line) = self.lines.next_buffered() {
-                match line.text {
-                    Some(text) if whole.len() + text.len() <= MAX_TERM_BYTES => {
-                        whole.extend([text, b"\n"].concat())
-                    }
-                    _ => {
-                        self.builder.add_too_long(first);
-                        self.lines = Lines::new(Box::new(io::empty()));
-                        return Ok(());
-                    }
-                }
+                let Some(text) = line.text.filter(|text| whole.len() + text.len() <= MAX_TERM_BYTES) else {
+                    self.builder.add_invalid(first.into(), b"", Fault::too_long());
+                    (self.lines, self.comments) = (Lines::new(Box::new(io::empty())), None);
+                    return Ok(());
+                };
+                whole.extend_from_slice(&BlockComments::blank_if(&mut self.comments, text, line.number));
+                whole.push(b'\n');
             }
             if !self.lines.fill()? {
-                let options = self.builder.block.context.options;
-                if !options.whole
-                    && matches!(options.notation, None | Some(Notation::Lambda | Notation::Cl))
-                    && let Some(nth) = line_after_a_whole_term(&whole)
-                {
-                    self.builder.remark(Remark::Joined { line: LineNumber(first.0 + nth as u64) });
-                }
-                self.builder.add_term(first, &strip_comments(&whole));
+                self.add_whole(first, &whole);
                 return Ok(());
             }
         }
     }
+
+    fn add_whole(&mut self, first: LineNumber, whole: &[u8]) {
+        let (options, code) = (self.builder.block.context.options, strip_comments(whole));
+        if !options.whole && is_list_of_lets(&code, options.only_definitions) {
+            let above = io::repeat(b'\n').take(first.0 - 1);
+            (self.lines, self.ended) =
+                (Lines::new(Box::new(above.chain(Cursor::new(code.into_owned())))), false);
+            return;
+        }
+        if !options.whole
+            && matches!(options.notation, None | Some(Notation::Lambda | Notation::Cl))
+            && let Some(nth) = line_after_a_whole_term(whole)
+        {
+            self.builder.remarks.add(LineNumber(first.0 + nth as u64), Remark::Joined);
+        }
+        self.builder.add_whole(first, code.trim_ascii_end().strip_suffix(b";").unwrap_or(&code));
+    }
+}
+
+fn too_many_lines(fact: &str) -> Fault {
+    let limit = format!(
+        "{fact}; the limit for a term is {MAX_TERM_LINES} lines and {} MiB, and ",
+        MAX_TERM_BYTES >> 20
+    );
+    Fault::new(0, message!(limit, Setting::Whole, " reads a file of any number of lines as one term"))
 }

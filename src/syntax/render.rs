@@ -22,6 +22,10 @@ impl FreshNames {
         Self { taken, alphabet, tried: 0, given: Vec::new() }
     }
 
+    pub fn for_binders(term: &Term) -> Self {
+        Self::new(term, "abcdefghijklmnopqrstuvwxyz")
+    }
+
     pub fn nth(&mut self, nth: usize) -> &str {
         while self.given.len() <= nth {
             let (round, letter) = (self.tried / self.alphabet.len(), self.tried % self.alphabet.len());
@@ -41,7 +45,7 @@ enum Part {
 }
 
 pub(super) fn with_names(term: &Term, out: &mut String) {
-    print(term, Some(FreshNames::new(term, "abcdefghijklmnopqrstuvwxyz")), out);
+    print(term, Some(FreshNames::for_binders(term)), out);
 }
 
 pub(super) fn with_indices(term: &Term, out: &mut String) {

@@ -1,18 +1,17 @@
 //! What the words of a term mean.
 
-use super::definitions::{Definitions, Meaning};
-use super::error::{Fault, LineNumber, quoted};
+use super::definitions::{Defined, Dictionary, Meaning};
+use super::error::{Fault, quoted};
+use super::letter_case::LowerCase;
 use super::lexer::{Token, is_letter, is_long};
 use crate::message::{Setting, message};
 use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node};
 
-/// The built-in combinator that a lower-case letter spells.
-pub(super) fn lower_case_builtin(letter: u8) -> Option<Builtin> {
-    letter.is_ascii_lowercase().then(|| Builtin::named(Name::letter(letter.to_ascii_uppercase())?))?
-}
+/// The most letters of a defined name that is found among single letters.
+const LONGEST_JOINED: usize = 64;
 
 /// Splits `word` before each letter, and gives each part's offset in it.
-pub(super) fn letters(word: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn letters(word: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     split_before(word, |(_, c)| is_letter(c))
 }
 
@@ -22,13 +21,16 @@ pub(super) fn parts(
     word: &str,
     single_letter: bool,
     digits_apart: bool,
-) -> impl Iterator<Item = (usize, &str)> {
+) -> impl Iterator<Item = (usize, &str)> + Clone {
     let digits_apart = digits_apart || word.starts_with(|c: char| c.is_ascii_digit());
     let starts_name = move |c: char| single_letter && (is_letter(c) || (digits_apart && c.is_ascii_digit()));
     split_before(word, move |(at, c)| at == 0 || starts_name(c))
 }
 
-fn split_before(word: &str, starts: impl Fn((usize, char)) -> bool) -> impl Iterator<Item = (usize, &str)> {
+fn split_before(
+    word: &str,
+    starts: impl Fn((usize, char)) -> bool + Clone,
+) -> impl Iterator<Item = (usize, &str)> + Clone {
     let mut starts = word.char_indices().filter(move |&at| starts(at)).map(|(at, _)| at).peekable();
     std::iter::from_fn(move || {
         let start = starts.next()?;
@@ -63,13 +65,14 @@ pub(super) struct Scope<'a> {
     pub combinators: &'a [Name],
     /// In a rule's body, the only variables allowed.
     pub parameters: Option<&'a [Name]>,
-    /// The input's definitions, and the line that the term is on.
-    pub definitions: Option<(&'a Definitions, LineNumber)>,
+    /// The input's definitions, and how many come before the term.
+    pub definitions: Option<(&'a Dictionary, Defined)>,
     /// In a definition's body, its name.
     pub defining: Option<&'a str>,
-    /// Whether `s k i b c w` are combinators.
-    pub lower_case: bool,
-    /// Whether a word is always split into its letters.
+    /// In a goal, the name that stands for the candidate.
+    pub candidate: Option<&'a str>,
+    pub lower_case: LowerCase,
+    /// Whether a word is split into its letters, but for the names that are defined.
     pub single_letter: bool,
     /// Whether `Q`, `0` and `1` are effects.
     pub bits: bool,
@@ -104,8 +107,8 @@ impl Scope<'_> {
         nodes: &mut Vec<Node>,
     ) -> Result<(), Fault> {
         nodes.clear();
-        if word.starts_with('?') {
-            nodes.push(Node::variable(intern(word, offset)?));
+        if word.starts_with('?') || self.candidate == Some(word) {
+            nodes.push(Node::variable(intern(if word.starts_with('?') { word } else { "?" }, offset)?));
             return Ok(());
         }
         if is_long(word) && !self.single_letter {
@@ -124,7 +127,8 @@ impl Scope<'_> {
                 return Err(Fault::new(offset, cause));
             }
         }
-        for (at, name) in split_before(word, |(at, c)| at == 0 || is_letter(c)) {
+        for (at, name) in self.with_defined_names(word, split_before(word, |(at, c)| at == 0 || is_letter(c)))
+        {
             let offset = offset + at;
             match self.known(name, offset, draft)? {
                 Some(node) => nodes.push(node),
@@ -140,14 +144,44 @@ impl Scope<'_> {
         Ok(())
     }
 
-    fn has_long_names(&self) -> bool {
+    /// The `parts` of a word, where those that together are a defined name are joined again.
+    pub fn with_defined_names<'w>(
+        &self,
+        word: &'w str,
+        parts: impl Iterator<Item = (usize, &'w str)> + Clone,
+    ) -> impl Iterator<Item = (usize, &'w str)> {
+        let joins = self.single_letter
+            && self.definitions.is_some_and(|(dictionary, among)| dictionary.has_long_names(among));
+        let mut parts = parts;
+        std::iter::from_fn(move || {
+            let (start, mut name) = parts.next()?;
+            let mut ahead = parts.clone();
+            for _ in 1..if joins { LONGEST_JOINED } else { 0 } {
+                let Some((at, part)) = ahead.next() else { break };
+                if self.meaning(&word[start..at + part.len()]).is_some() {
+                    (name, parts) = (&word[start..at + part.len()], ahead.clone());
+                }
+            }
+            Some((start, name))
+        })
+    }
+
+    /// Whether it is the name of a definition or a combinator.
+    pub fn knows(&self, spelling: &str) -> bool {
+        let is_combinator = |name| self.combinators.contains(&name) || Builtin::named(name).is_some();
+        self.meaning(spelling).is_some()
+            || self.defining == Some(spelling)
+            || Name::find(spelling).is_some_and(is_combinator)
+    }
+
+    pub fn has_long_names(&self) -> bool {
         let mut names = self.combinators.iter().chain(self.parameters.unwrap_or_default());
         names.any(|name| is_long(name.as_str()))
-            || self.definitions.is_some_and(|(definitions, line)| definitions.has_long_names(line))
+            || self.definitions.is_some_and(|(dictionary, among)| dictionary.has_long_names(among))
     }
 
     fn meaning(&self, spelling: &str) -> Option<Meaning> {
-        self.definitions.and_then(|(definitions, line)| definitions.get(spelling, line))
+        self.definitions.and_then(|(dictionary, among)| dictionary.get(spelling, among))
     }
 
     pub fn defines_any(&self) -> bool {
@@ -156,10 +190,10 @@ impl Scope<'_> {
     }
 
     pub fn defines_lambda(&self, spelling: &str) -> bool {
-        matches!(
-            self.meaning(spelling),
-            Some(Meaning::Term(_, Language::Lambda) | Meaning::Broken(_, Language::Lambda))
-        )
+        let is_lambda = |name| matches!(self.meaning(name), Some(Meaning::Term(_, language) | Meaning::Broken(_, language)) if language.has_binders());
+        is_lambda(spelling)
+            || (self.single_letter
+                && self.with_defined_names(spelling, letters(spelling)).any(|(_, name)| is_lambda(name)))
     }
 
     pub fn lambda_definition(
@@ -228,6 +262,7 @@ impl Scope<'_> {
 
     fn free(&self, spelling: &str, offset: usize) -> Result<Node, Fault> {
         match spelling {
+            _ if self.candidate == Some(spelling) => return intern("?", offset).map(Node::variable),
             "Q" if self.bits => return Ok(Node::effect(Effect::Input)),
             "0" | "1" if self.bits => return Ok(Node::effect(Effect::Output(spelling == "1"))),
             _ => {}
@@ -246,8 +281,8 @@ impl Scope<'_> {
             let cause = format!("{} is not a parameter; a rule looks like `T x f = f x`", quoted(spelling));
             return Err(Fault::new(offset, cause));
         }
-        if let (true, &[letter]) = (self.lower_case, spelling.as_bytes())
-            && let Some(builtin) = lower_case_builtin(letter)
+        if let &[letter] = spelling.as_bytes()
+            && let Some(builtin) = self.lower_case.builtin(letter)
         {
             return Ok(Node::builtin(builtin));
         }

@@ -1,21 +1,24 @@
 //! The `skq` notation, backticks over `S K Q 0 1`, and `skq-bits`, the same serialised.
 
 use std::io::Cursor;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use super::blc::bits;
+use super::bits::bits;
 use super::error::Fault;
 use super::lexer::Lexer;
 use super::scope::Draft;
-use super::{Notation, ReadMode, Reader};
+use super::{Notation, Preamble, ReadMode, ReadsBlocks, TextReader};
 use crate::term::serial::{CODES, serialised};
-use crate::term::{Builder, Effect, Node, Rules, Term};
+use crate::term::{Builder, Builtin, Effect, Node, Shape, Term};
 
 /// The program that reads a serialised program from its input, and runs it on the rest.
 pub(crate) static LOADER: LazyLock<Term> = LazyLock::new(|| {
     let source = Box::new(Cursor::new(include_str!("../../programs/loader.skq")));
-    let options = ReadMode { notation: Some(Notation::Skq), ..ReadMode::default() };
-    let block = Reader::new(source, options, &Rules::default(), true).next_block().ok().flatten();
+    let mode = ReadMode { notation: Some(Notation::Skq), ..ReadMode::default() };
+    let block = TextReader::new(source, Preamble { mode, ..Preamble::default() }, Arc::default())
+        .next_block()
+        .ok()
+        .flatten();
     block.and_then(|block| block.parse().last()?.term.ok()).expect("the loader is a term")
 });
 
@@ -24,7 +27,7 @@ pub(crate) static LOADER_BITS: LazyLock<String> =
     LazyLock::new(|| serialised(&LOADER).expect("the loader is of S, K, Q, 0 and 1"));
 
 pub(super) fn print(term: &Term, out: &mut String) {
-    let mut pending = vec![term.root()];
+    let (mut pending, mut after_rule) = (vec![term.root()], None);
     while let Some(node) = pending.pop() {
         match node.pair().map(|id| term.pair(id)) {
             Some(pair) => {
@@ -32,8 +35,14 @@ pub(super) fn print(term: &Term, out: &mut String) {
                 pending.extend([pair.argument, pair.function]);
             }
             None => {
+                // `M1` could be one rule.
+                let is_digit = matches!(node.shape(), Shape::Effect(Effect::Output(_)));
+                out.extend((is_digit && after_rule == Some(out.len())).then_some(' '));
                 let start = out.len();
                 super::cl::print(&Term::tree(Vec::new(), node), out);
+                if matches!(node.shape(), Shape::Combinator(name) if Builtin::named(name).is_none()) {
+                    after_rule = Some(out.len());
+                }
                 // A digit after a longer name would run into it.
                 out.extend((out.len() > start + 1).then_some(' '));
             }

@@ -5,18 +5,25 @@
 
 use std::collections::VecDeque;
 
+use super::comments::without_comment;
 use super::error::LineNumber;
-use super::lexer::{Lexer, Token, without_comment};
+use super::lexer::{Lexer, Token};
 use super::lines::MAX_TERM_BYTES;
 use super::scope::letters;
 
 /// The most lines that one term may take, unless the whole input is one term.
 pub(crate) const MAX_TERM_LINES: usize = 100_000;
 
+/// Lines are held well past that, so that a term with too many is refused whole.
+const MAX_HELD_LINES: usize = 5 * MAX_TERM_LINES;
+
 /// What a line's own text says about where its statement ends.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Measure {
+    /// Whether it has nothing but a comment, or not even that.
     pub blank: bool,
+    empty: bool,
+    indent: u32,
     /// Opening brackets less closing ones. `let` and `in` count as brackets.
     brackets: i64,
     /// Backticks less operands.
@@ -64,7 +71,9 @@ fn operands(word: &str) -> i64 {
 
 impl Measure {
     pub fn of(line: &[u8]) -> Self {
-        let mut measure = Self { blank: true, ..Self::default() };
+        let indent = line.len() - line.trim_ascii_start().len();
+        let mut measure =
+            Self { blank: true, empty: indent == line.len(), indent: indent as u32, ..Self::default() };
         let mut at_start = true;
         for (_, token) in Lexer::new(&String::from_utf8_lossy(without_comment(line))) {
             match token {
@@ -84,8 +93,10 @@ impl Measure {
             }
             at_start = token == Token::Symbol('=');
             measure.blank = false;
-            measure.dangling =
-                matches!(token, Token::Symbol('=' | '|' | '.' | '\\' | '>' | '→') | Token::Word("in"));
+            measure.dangling = matches!(
+                token,
+                Token::Symbol('=' | '|' | '.' | '\\' | '>' | '→' | '⇒' | '↦' | '≔' | '≡') | Token::Word("in")
+            );
         }
         measure
     }
@@ -147,6 +158,20 @@ pub(super) struct Lookahead {
     ticks: Balance,
     /// How many lines are known to belong to the first statement.
     settled: usize,
+    /// Whether that has gone on from a dangling line to an indented one. It then takes all lines that are indented.
+    hangs: bool,
+    /// Once a statement that hangs could end: where its last part starts, and its lines.
+    complete: Option<(usize, usize)>,
+    /// Whether the settled lines are those, and comments.
+    may_end: bool,
+}
+
+/// How far a statement reaches.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Extent {
+    Lines(usize),
+    /// Its first line is unfinished, and too much has been held since.
+    OutOfReach,
 }
 
 impl Lookahead {
@@ -176,27 +201,44 @@ impl Lookahead {
         }
     }
 
-    /// How many lines the first statement has, or `None` if more must be read to tell.
-    pub fn first_statement(&mut self, input_ended: bool) -> Option<usize> {
-        let first = self.lines.front()?.number;
-        let overfull = self.bytes > MAX_TERM_BYTES || self.lines.len() > MAX_TERM_LINES;
-        let give_up = (input_ended || overfull).then_some(1);
-        loop {
-            let Some(line) = self.lines.get(self.settled) else { return give_up };
+    /// How far the first statement reaches, or `None` if more must be read to tell.
+    pub fn first_statement(&mut self, input_ended: bool) -> Option<Extent> {
+        let (first, indent) = self.lines.front().map(|line| (line.number, line.measure.indent))?;
+        let overfull = self.bytes > MAX_TERM_BYTES || self.lines.len() > MAX_HELD_LINES;
+        let alone = if overfull { Extent::OutOfReach } else { Extent::Lines(1) };
+        let must_end = input_ended || overfull;
+        let otherwise = loop {
+            let Some(line) = self.lines.get(self.settled) else { break must_end.then_some(alone) };
+            let is_deeper = line.measure.indent > indent;
             match line.closing {
+                _ if self.may_end && (line.measure.empty || !(line.measure.blank || is_deeper)) => {
+                    break Some(alone);
+                }
                 _ if line.measure.blank && self.settled > 0 => self.settled += 1,
-                Closing::NotYet => return give_up,
-                Closing::Never => return Some(1),
-                Closing::At(_) if line.text.is_none() || (overfull && self.settled > 0) => return Some(1),
+                Closing::NotYet => break must_end.then_some(alone),
+                Closing::Never => break Some(Extent::Lines(1)),
+                Closing::At(_) if line.text.is_none() || (overfull && self.settled > 0) => break Some(alone),
                 Closing::At(last) => {
-                    let last = (last.0 - first.0) as usize;
-                    if !self.lines[last].measure.dangling {
-                        return Some(if overfull && last + 1 == self.lines.len() { 1 } else { last + 1 });
+                    let count = (last.0 - first.0) as usize + 1;
+                    self.hangs |= self.settled > 0 && is_deeper;
+                    self.may_end = !self.lines[count - 1].measure.dangling;
+                    if self.may_end && !self.hangs {
+                        let is_cut = overfull && count > 1 && count == self.lines.len();
+                        return Some(if is_cut { alone } else { Extent::Lines(count) });
                     }
-                    self.settled = last + 1;
+                    self.complete = self.may_end.then_some((self.settled, count)).or(self.complete);
+                    self.settled = count;
                 }
             }
-        }
+        }?;
+        let Some((last_part, count)) = self.complete else { return Some(otherwise) };
+        self.settled = last_part;
+        Some(Extent::Lines(count))
+    }
+
+    /// There must be one.
+    pub fn first(&self) -> &HeldLine {
+        &self.lines[0]
     }
 
     pub fn lines(&self, count: usize) -> impl Iterator<Item = &HeldLine> {
@@ -210,6 +252,7 @@ impl Lookahead {
                 balance.waiting.pop_front_if(|(opened, _)| *opened == line.number);
             }
         }
+        (self.hangs, self.complete, self.may_end) = (false, None, false);
         // A chain of dangling lines that was given up on need not be followed again.
         self.settled = self.settled.saturating_sub(count);
         if self.lines.front().is_some_and(|line| !line.measure.dangling) {

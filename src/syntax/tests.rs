@@ -22,7 +22,8 @@ impl Read for Trickle {
 
 /// Each term as `line term`, and each error as it prints.
 fn read_from(source: impl Read + Send + 'static, options: ReadMode) -> Vec<String> {
-    let mut reader = Reader::new(decoded(source).unwrap(), options, &Rules::default(), false);
+    let preamble = Preamble { mode: options, ..Preamble::default() };
+    let mut reader = TextReader::new(decoded(source).unwrap(), preamble, Default::default());
     let blocks = std::iter::from_fn(|| reader.next_block().unwrap());
     let describe = |parsed: Parsed| {
         parsed.term.map_or_else(|error| error.to_string(), |term| format!("{} {term}", parsed.line.0))
@@ -128,8 +129,9 @@ fn the_loader_has_495_bits_and_no_repeated_start() {
     assert_eq!(LOADER_BITS.matches("100111").count(), 1);
     let headed = LOADER_BITS.repeat(2) + "110" + "01";
     for header in [false, true] {
-        let (loader, input) =
-            parse_term(headed.as_bytes(), Notation::SkqBits, &Scope { header, ..Scope::default() }).unwrap();
+        let (loader, input) = Reading::plain(Notation::SkqBits)
+            .parse(headed.as_bytes(), &Scope { header, ..Scope::default() })
+            .unwrap();
         assert!(loader == *LOADER && input == b"11001");
     }
 }
@@ -272,7 +274,7 @@ proptest! {
         let scope = Scope::default();
         let mut reader = PlainReader::new(&scope);
         for text in &texts {
-            prop_assert_eq!(reader.parse(text.as_bytes()), parse_term(text.as_bytes(), Notation::Cl, &scope).ok().map(|(term, _)| term));
+            prop_assert_eq!(reader.parse(text.as_bytes()), Reading::plain(Notation::Cl).parse(text.as_bytes(), &scope).ok().map(|(term, _)| term));
         }
     }
 

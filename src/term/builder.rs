@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{DeBruijn, LIMB_BITS, Language, Node, Pair, PairId, Term};
 
 /// A term under construction.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Builder {
     pairs: Vec<Pair>,
     shares: bool,

@@ -81,6 +81,9 @@ impl Port {
         })
     }
 
+    /// What lies under a port that writes. The list `\y. y` takes as many, and then comes to [`Self::End`].
+    pub const SPARE_ARGUMENTS: usize = 2;
+
     pub const fn arity(self) -> usize {
         match self {
             Self::Input(_) | Self::End => 0,

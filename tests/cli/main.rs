@@ -6,14 +6,18 @@ mod cluster;
 mod convert;
 mod coq;
 mod goals;
+mod notes;
 mod output;
 mod pairs;
 mod programs;
+mod read_back;
 mod report;
 mod run;
 mod search;
 mod settle;
+mod spellings;
 mod stored;
+mod tables;
 mod trace;
 
 use std::time::Duration;
@@ -29,6 +33,15 @@ struct Ran {
 impl Ran {
     fn rows(&self) -> Vec<Value> {
         self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// What stands before the comment of each row of text.
+    fn results(&self) -> Vec<&str> {
+        self.out.lines().map(|line| line.split('#').next().unwrap().trim()).collect()
+    }
+
+    fn notes(&self) -> Vec<&str> {
+        self.err.lines().filter(|line| line.starts_with("note: ")).collect()
     }
 
     /// One field of every JSON row, as text.
@@ -47,4 +60,28 @@ fn warpler_fed(args: &[&str], stdin: impl Into<Vec<u8>>) -> Ran {
 
 fn warpler(args: &[&str]) -> Ran {
     warpler_fed(args, "")
+}
+
+/// `warpler run` on each text as an `-e`, with these options.
+fn run_texts(texts: &[&str], options: &[&str]) -> Ran {
+    let terms = texts.iter().flat_map(|text| ["-e", text]);
+    warpler(&["run"].into_iter().chain(terms).chain(options.iter().copied()).collect::<Vec<_>>())
+}
+
+/// Files that last as long as it does.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> String {
+        self.0.path().join(name).display().to_string()
+    }
+
+    fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
 }

@@ -29,6 +29,10 @@ pub(super) struct RuleArgs {
 }
 
 impl RuleArgs {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.rules.iter().map(PathBuf::as_path)
+    }
+
     pub fn read(&self) -> Result<Rules, Failure> {
         let given = self.rule.iter().map(|rule| Source::text(&format!("--rule '{rule}'"), rule));
         Ok(input::rules(self.rules.iter().map(Source::file).chain(given))?)
@@ -56,7 +60,7 @@ pub(super) struct ReductionArgs {
 
 impl ReductionArgs {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.rules.rules.iter().map(PathBuf::as_path)
+        self.rules.files()
     }
 
     pub fn limits_size(&self) -> bool {

@@ -12,8 +12,8 @@ use super::census_columns::{self as columns, exact_size, max_exact_size};
 use super::census_summary::summarise;
 use super::certificates;
 use super::failure::{Failure, say};
+use super::format::{Format, FormatName};
 use super::output::{Output, refuse_same_file};
-use super::record::Format;
 use super::report;
 use super::table::Table;
 use super::wording::worded;
@@ -23,7 +23,7 @@ use super::wording::worded;
 pub(super) struct PrintArgs {
     /// The shape of the output [default: by the extension of -o, else text]
     #[arg(long, value_enum)]
-    format: Option<Format>,
+    format: Option<FormatName>,
     /// Write to a file, which is replaced only when the result is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -74,12 +74,13 @@ impl PrintArgs {
 
     /// Opens the files now, so that a long search does not end in a failure to write.
     pub fn open(&self, request: &Request) -> Result<CensusOutput, Failure> {
-        let format = Format::choose(self.format, self.output.as_deref());
+        let name = FormatName::choose(self.format, self.output.as_deref());
+        let format = name.of_rows();
         Ok(CensusOutput {
             format,
             notation: self.print,
             table: Table::new(format, columns::first(request)),
-            output: Output::create(self.output.as_deref())?,
+            output: Output::for_rows(self.output.as_deref(), name)?,
             report: self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?,
             printed: 0,
             remarked: Once::new(),
@@ -215,7 +216,7 @@ impl CensusOutput {
             self.table = Table::new(self.format, columns::champions(request));
             self.print_champions(results)?;
         }
-        if self.format == Format::Csv {
+        if matches!(self.format, Format::Delimited(_)) {
             self.output.write(self.table.header())?;
         }
         self.output.finish()?;

@@ -6,9 +6,11 @@ use warpler::input::{Framing, is_packed, pack};
 use warpler::{Basis, Language, Notation, Printer, Size};
 
 use super::args::{RuleArgs, choice};
+use super::converted::ConvertedRows;
 use super::failure::{Exit, Failure, say};
+use super::format::FormatName;
 use super::input::{self, InputArgs};
-use super::output::Output;
+use super::output::{Output, refuse_to_replace};
 use super::quantity;
 use super::wording::worded;
 
@@ -39,7 +41,13 @@ pub(super) struct Args {
     /// Largest term to write out
     #[arg(long, value_name = "N", value_parser = quantity::size, default_value = "100M")]
     max_size: Size,
-    /// Write to a file, which is replaced only when all is converted
+    /// The shape of the output [default: by the extension of -o, else text]
+    #[arg(long, value_enum, conflicts_with = "packed")]
+    format: Option<FormatName>,
+    /// Give each row its input as `term`, and the other columns of a table
+    #[arg(long, conflicts_with = "packed")]
+    echo: bool,
+    /// Write to a file, gzipped if it ends in .gz, which is replaced only when all is converted
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -69,8 +77,16 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     };
     let mut printer = Printer::new(&rules, args.max_size);
     printer.basis = args.basis;
-    let mut input = input::open(args.input.sources()?, args.input.options(&rules))?;
-    let mut output = Output::create(args.output.as_deref())?;
+    refuse_to_replace(args.output.as_deref(), args.input.files().chain(args.rules.files()))?;
+    let mut reading = args.input.options(&rules)?;
+    reading.echo = args.echo;
+    let mut input = input::open(args.input.sources()?, reading)?;
+    let format =
+        if packed { FormatName::Text } else { FormatName::choose(args.format, args.output.as_deref()) };
+    let mut output = Output::for_rows(args.output.as_deref(), format)?;
+    let echoed = args.echo.then(|| input.columns()).transpose()?;
+    let mut rows = ConvertedRows { format: format.of_rows(), echoed, count: 0 };
+    output.write(rows.header())?;
     let (mut exit, mut noted) = (Exit::Success, false);
     while let entries = input.read()?
         && !entries.is_empty()
@@ -89,15 +105,19 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
                         say(format_args!("note: {}", worded(&doubt)));
                         noted = true;
                     }
-                    let text = converted.text;
-                    bytes.extend(if packed { pack(text.as_bytes()) } else { (text + "\n").into_bytes() });
+                    if packed {
+                        bytes.extend(pack(converted.text.as_bytes()));
+                    } else {
+                        rows.write(&entry, Ok(&converted.text), &mut bytes);
+                    }
                 }
                 Err(error) => {
                     let cause = worded(&error.message());
                     say(format_args!("error: {cause}"));
                     exit = Exit::BadInstance;
-                    // A term that fails leaves a comment, so that the nth line is still the nth term.
-                    bytes.extend(format!("# invalid: {cause}\n").bytes().filter(|_| !packed));
+                    if !packed {
+                        rows.write(&entry, Err(&cause), &mut bytes);
+                    }
                 }
             }
             if bytes.len() > BUFFER_BYTES {

@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use warpler::input::{Input, ReadOptions, Source};
-use warpler::{Notation, Rules};
+use warpler::input::{self, Definitions, Input, ReadOptions, Source};
+use warpler::{Message, Notation, Rules};
 
 use super::args::choice;
 use super::failure::{Failure, say};
@@ -18,7 +18,7 @@ pub(super) const STDIN: &str = "<stdin>";
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Input")]
 pub(super) struct InputArgs {
-    /// Files with one term a line; `-` is stdin, which is also read when nothing else is given
+    /// Files with one term a line, or tables (.csv, .tsv, .jsonl), plain or gzipped; `-` is stdin, which is also read when nothing else is given
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A term, or a `name = term` definition; repeatable
@@ -36,9 +36,35 @@ pub(super) struct InputArgs {
     /// Read each file as one term
     #[arg(long)]
     whole: bool,
-    /// Read each letter as a name of its own
+    /// Read each letter as a name of its own, but for names that are defined
     #[arg(long)]
     single_letter: bool,
+    /// The column of terms in a table, by name or by number from 1 [default: term, else result, else the only one]
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+    #[command(flatten)]
+    definitions: DefinitionArgs,
+}
+
+#[derive(clap::Args, Debug)]
+pub(super) struct DefinitionArgs {
+    /// Read `name = term` definitions for every input and goal; repeatable
+    #[arg(long, value_name = "FILE")]
+    defs: Vec<PathBuf>,
+}
+
+impl DefinitionArgs {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.defs.iter().map(PathBuf::as_path)
+    }
+
+    pub fn read(&self, options: &ReadOptions) -> Result<Definitions, Failure> {
+        Ok(input::definitions(self.files().map(source), options, note)?)
+    }
+}
+
+fn note(note: Message) {
+    say(format_args!("note: {}", worded(&note)));
 }
 
 /// The file, or stdin for `-`.
@@ -47,7 +73,7 @@ pub(super) fn source(path: &Path) -> Source {
 }
 
 pub(super) fn open(sources: Vec<Source>, options: ReadOptions) -> Result<Input, Failure> {
-    Ok(Input::open(sources, options, |note| say(format_args!("note: {}", worded(&note))))?)
+    Ok(Input::open(sources, options, note)?)
 }
 
 impl InputArgs {
@@ -56,19 +82,27 @@ impl InputArgs {
             || self.files.iter().any(|path| is_standard_stream(path))
     }
 
+    /// All that it reads, with `-` for stdin.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().map(PathBuf::as_path)
+        let stdin = (self.files.is_empty() && self.terms.is_empty()).then_some(Path::new("-"));
+        self.files.iter().map(PathBuf::as_path).chain(stdin).chain(self.definitions.files())
     }
 
     pub fn has_several_files(&self) -> bool {
         self.files.len() > 1
     }
 
-    pub fn options(&self, rules: &Rules) -> ReadOptions {
+    pub fn options(&self, rules: &Rules) -> Result<ReadOptions, Failure> {
+        if self.reads_stdin() && self.definitions.files().any(is_standard_stream) {
+            return Err(Failure::usage(
+                "stdin cannot hold both the terms and --defs; name a file for one of them",
+            ));
+        }
         let mut options = ReadOptions::default();
         (options.notation, options.rules) = (self.lang, rules.clone());
         (options.whole, options.single_letter) = (self.whole, self.single_letter);
-        options
+        (options.column, options.definitions) = (self.column.clone(), self.definitions.read(&options)?);
+        Ok(options)
     }
 
     pub fn sources(&self) -> Result<Vec<Source>, Failure> {

@@ -5,9 +5,12 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use warpler::AtomicFile;
+use warpler::input::is_zipped;
 
+use super::encoder::Encoder;
 use super::exit;
 use super::failure::{Exit, Failure};
+use super::format::FormatName;
 
 /// Whether it is `-`, which stands for stdin or stdout.
 pub(super) fn is_standard_stream(path: &Path) -> bool {
@@ -24,11 +27,12 @@ enum Sink {
 pub(super) struct Output {
     sink: Sink,
     name: String,
+    encoder: Encoder,
 }
 
 impl Output {
     pub fn stdout() -> Self {
-        Self { sink: Sink::Stdout, name: "stdout".to_owned() }
+        Self { sink: Sink::Stdout, name: "stdout".to_owned(), encoder: Encoder::default() }
     }
 
     pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
@@ -36,18 +40,31 @@ impl Output {
             return Ok(Self::stdout());
         };
         let name = path.display().to_string();
-        Ok(Self { sink: open(path).map_err(|error| unwritable(&name, &error))?, name })
+        Ok(Self {
+            sink: open(path).map_err(|error| unwritable(&name, &error))?,
+            name,
+            encoder: Encoder::default(),
+        })
+    }
+
+    /// The file of `-o`, which is compressed if its name says so.
+    pub fn for_rows(path: Option<&Path>, format: FormatName) -> Result<Self, Failure> {
+        let encoder = Encoder::new(format == FormatName::Json, path.is_some_and(is_zipped));
+        Ok(Self { encoder, ..Self::create(path)? })
     }
 
     /// A reader that has gone away ends the process quietly, as `head` expects.
     pub fn write(&mut self, text: impl AsRef<[u8]>) -> Result<(), Failure> {
-        match self.write_all(text.as_ref()) {
+        let encoded = self.encoder.encode(text.as_ref());
+        match self.write_all(encoded.as_deref().unwrap_or(text.as_ref())) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => exit::now(Exit::Success),
             written => written.map_err(|error| unwritable(&self.name, &error)),
         }
     }
 
-    pub fn finish(self) -> Result<(), Failure> {
+    pub fn finish(mut self) -> Result<(), Failure> {
+        let last = std::mem::take(&mut self.encoder).finish();
+        self.write(last)?;
         let Sink::Replacement(file) = self.sink else { return Ok(()) };
         file.commit().map_err(|error| unwritable(&self.name, &error))
     }
@@ -66,6 +83,20 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Refuses an output that would replace one of the inputs, or the file that stdin is.
+pub(super) fn refuse_to_replace<'a>(
+    output: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Failure> {
+    let Some(output) = output.filter(|output| !is_standard_stream(output) && output.is_file()) else {
+        return Ok(());
+    };
+    inputs.into_iter().try_for_each(|input| {
+        let input = if is_standard_stream(input) { Path::new("/dev/stdin") } else { input };
+        refuse_same_file(("an input", input), ("the output", output))
+    })
 }
 
 /// Refuses a file that two options name, since the later would replace the earlier.

@@ -1,30 +1,14 @@
-//! Numbers as people type them: `10k`, `1.5M`, `1e6`, `64MiB`.
+//! The numbers of options, as people type them: `10k`, `1.5M`, `1e6`, `64MiB`.
 
+use warpler::input::{self, scaled};
 use warpler::{Bytes, Size, Steps};
-
-/// Splits off the unit, and multiplies exactly: a float would round large counts.
-fn scaled(text: &str, unit: impl Fn(&str) -> Option<u128>) -> Option<u64> {
-    let text = text.trim().replace('_', "");
-    let (digits, rest) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
-    let scale = match rest.strip_prefix(['e', 'E']) {
-        Some(exponent) => 10u128.checked_pow(exponent.parse().ok()?)?,
-        None => unit(&rest.trim().to_ascii_lowercase())?,
-    };
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let value = format!("{whole}{fraction}").parse::<u128>().ok()?.checked_mul(scale)?;
-    let divisor = 10u128.checked_pow(fraction.len().try_into().ok()?)?;
-    // `1.000` is a thousand to half the world.
-    let exact = value % divisor == 0 && (fraction.is_empty() || scale > 1);
-    exact.then(|| (value / divisor).try_into().ok())?
-}
 
 fn power(prefix: &str, base: u128) -> Option<u128> {
     ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix).map(|power| base.pow(power as u32))
 }
 
 pub(super) fn count(text: &str) -> Result<u64, String> {
-    scaled(text, |unit| power(unit, 1000))
+    input::count(text)
         .ok_or_else(|| "expected a whole number below 2^64, such as 1000, 10k, 1.5M or 1e6".into())
 }
 

@@ -1,33 +1,13 @@
-//! Outcomes as text, JSON Lines or CSV.
+//! Outcomes as text, JSON Lines, CSV or TSV.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 use warpler::{Effects, Outcome, Status, Term};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Format {
-    /// For people
-    Text,
-    /// One JSON object a line
-    Jsonl,
-    /// A header, then one row a line
-    Csv,
-}
-
-impl Format {
-    /// The stated format, else the one that the output file's extension names, else text.
-    pub fn choose(stated: Option<Self>, output: Option<&Path>) -> Self {
-        let extension = output.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
-        stated.unwrap_or(match extension.as_ref().and_then(|extension| extension.to_str()) {
-            Some("jsonl" | "ndjson") => Self::Jsonl,
-            Some("csv") => Self::Csv,
-            _ => Self::Text,
-        })
-    }
-}
+use super::echo::{self, EchoFields};
+use super::format::{Delimiter, Format, inert};
 
 /// One instance, as scripts see it.
 #[derive(Clone, Copy, Serialize)]
@@ -52,6 +32,11 @@ pub(super) struct Record<'a> {
     pub pair: Option<Pair>,
     #[serde(flatten)]
     pub exact: Option<&'a ExactFields>,
+    #[serde(skip)]
+    pub echo: Option<&'a EchoFields<'a>>,
+    /// What a line of text needs for its result to read back.
+    #[serde(skip)]
+    pub label: Option<&'a str>,
 }
 
 /// What `--settle` adds.
@@ -94,12 +79,19 @@ fn status_name<S: serde::Serializer>(status: &Status, serializer: S) -> Result<S
     serializer.serialize_str(status.as_str())
 }
 
-pub(super) fn csv_header(has_pairs: bool, has_exact_sizes: bool) -> String {
-    let exact = if has_exact_sizes { ",exact_size" } else { "" };
-    let pairs = if has_pairs { ",function,argument" } else { "" };
-    format!(
-        "index,status,steps,size,result,line,file,message,input,output,output_hex,cells,exit_code{pairs}{exact}\n"
-    )
+/// `echoed` has the other columns of the input, under `--echo`.
+pub(super) fn header(
+    delimiter: Delimiter,
+    has_pairs: bool,
+    has_exact_sizes: bool,
+    echoed: Option<&[Arc<str>]>,
+) -> String {
+    let exact = if has_exact_sizes { " exact_size" } else { "" };
+    let pairs = if has_pairs { " function argument" } else { "" };
+    let own = format!(
+        "index status steps size result line file message input output output_hex cells exit_code{pairs}{exact}"
+    );
+    delimiter.line(own.split(' ').map(Into::into).chain(echoed.into_iter().flat_map(echo::header)))
 }
 
 impl<'a> Record<'a> {
@@ -119,6 +111,8 @@ impl<'a> Record<'a> {
             effects: None,
             pair: None,
             exact: None,
+            echo: None,
+            label: None,
         }
     }
 
@@ -166,11 +160,20 @@ impl<'a> Record<'a> {
             put(": ");
             put(message);
         }
+        if let Some(echo) = self.echo.map(EchoFields::as_comment).filter(|echo| !echo.is_empty()) {
+            put("; ");
+            put(&echo);
+        }
+        if let Some(label) = self.label {
+            put("; ");
+            put(label);
+        }
         put("\n");
     }
 
     fn write_json(self, out: &mut Vec<u8>) {
         serde_json::to_writer(&mut *out, &self).expect("a record is plain data");
+        self.echo.inspect(|echo| echo.add_to_object(out));
         out.push(b'\n');
     }
 
@@ -179,8 +182,6 @@ impl<'a> Record<'a> {
         let output = effects.map(|effects| effects.output.as_str());
         let [result, file, message, output] =
             [self.result, self.file, self.message, output].map(|text| text.map(inert));
-        // A negative number is no formula, and a script needs it as it is.
-        let result = self.result.filter(|text| text.parse::<i64>().is_ok()).map(Cow::from).or(result);
         let cells = effects.and_then(|effects| serde_json::to_string(effects.cells.as_ref()?).ok());
         let (hex, exit_code) =
             effects.map(|effects| (effects.output_hex.as_deref(), effects.exit_code)).unwrap_or_default();
@@ -199,15 +200,11 @@ impl<'a> Record<'a> {
             cells,
             exit_code,
         );
-        match (self.pair, self.exact.map(|exact| &exact.exact_size)) {
-            (None, None) => writer.serialize(cells),
-            (None, Some(size)) => writer.serialize((cells, size)),
-            (Some(Pair { function, argument }), None) => writer.serialize((cells, function, argument)),
-            (Some(Pair { function, argument }), Some(size)) => {
-                writer.serialize((cells, function, argument, size))
-            }
-        }
-        .expect("a record is plain data");
+        // An empty list has no cell, where an absent value would have an empty one.
+        let pair = self.pair.map(|pair| [pair.function, pair.argument]);
+        let exact = self.exact.map(|exact| &exact.exact_size);
+        let echoed = self.echo.map(EchoFields::cells).unwrap_or_default();
+        writer.serialize((cells, pair.as_slice(), exact.as_slice(), echoed)).expect("a record is plain data");
     }
 }
 
@@ -242,20 +239,11 @@ impl EffectFields {
     }
 }
 
-/// `text` as a CSV cell that no spreadsheet takes for a formula.
-pub(super) fn inert(text: &str) -> Cow<'_, str> {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) {
-        format!("'{text}").into()
-    } else {
-        text.into()
-    }
-}
-
 /// Gathers the rows of one format in memory.
 pub(super) enum RecordWriter {
     Text(Vec<u8>),
     Jsonl(Vec<u8>),
-    Csv(Box<csv::Writer<Vec<u8>>>),
+    Delimited(Box<csv::Writer<Vec<u8>>>),
 }
 
 impl RecordWriter {
@@ -264,9 +252,7 @@ impl RecordWriter {
         match format {
             Format::Text => Self::Text(bytes),
             Format::Jsonl => Self::Jsonl(bytes),
-            Format::Csv => {
-                Self::Csv(Box::new(csv::WriterBuilder::new().has_headers(false).from_writer(bytes)))
-            }
+            Format::Delimited(delimiter) => Self::Delimited(Box::new(delimiter.writer(bytes))),
         }
     }
 
@@ -275,14 +261,14 @@ impl RecordWriter {
         match self {
             Self::Text(bytes) => record.write_text(bytes),
             Self::Jsonl(bytes) => record.write_json(bytes),
-            Self::Csv(writer) => record.write_csv(writer),
+            Self::Delimited(writer) => record.write_csv(writer),
         }
     }
 
     pub fn finish(self) -> Vec<u8> {
         match self {
             Self::Text(bytes) | Self::Jsonl(bytes) => bytes,
-            Self::Csv(writer) => writer.into_inner().expect("memory accepts any bytes"),
+            Self::Delimited(writer) => writer.into_inner().expect("memory accepts any bytes"),
         }
     }
 }

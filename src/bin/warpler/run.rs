@@ -1,19 +1,19 @@
 //! `warpler run`: reduces a batch, or runs one program.
 
 use std::io::{self, Cursor};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use warpler::input::{Arguments, Executable, Input, Section, Source, pack};
+use warpler::input::{Arguments, Executable, Input, Section, Source, is_packed, pack};
 use warpler::{Batch, Error, Io, Notation, Options, Runner, Size, Target};
 
 use super::args::{EffectArgs, EngineArgs, ReductionArgs, choice};
 use super::certificates::{self, CertificateOutput};
 use super::console::EagerStdin;
 use super::engine::Starter;
-use super::failure::{Exit, Failure};
+use super::failure::{Exit, Failure, say};
+use super::format::{Format, FormatName};
 use super::input::{self, InputArgs, InputsArg, STDIN};
-use super::output::is_standard_stream;
-use super::record::Format;
+use super::output::{is_standard_stream, refuse_to_replace};
 use super::rows::Style;
 use super::run_output::RunOutput;
 use super::wording::worded;
@@ -53,14 +53,17 @@ pub(super) struct Args {
     certificates: Option<PathBuf>,
     /// The shape of the output [default: by the extension of -o, else text]
     #[arg(long, value_enum)]
-    format: Option<Format>,
+    format: Option<FormatName>,
+    /// Give each row its input as `term`, and the other columns of a table
+    #[arg(long)]
+    echo: bool,
     /// The notation of results [default: the input's]
     #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
     print: Option<Notation>,
     /// Give only sizes and steps
     #[arg(long)]
     no_result: bool,
-    /// Write to a file, which is replaced only when the run is complete
+    /// Write to a file, gzipped if it ends in .gz, which is replaced only when the run is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// End with a line of JSON on stderr
@@ -82,29 +85,32 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     options.certify = args.certificates.is_some();
     args.refuse_stdin_twice()?;
     args.refuse_to_overwrite()?;
-    let mut reading = args.input.options(&options.rules);
+    let mut reading = args.input.options(&options.rules)?;
+    reading.echo = args.echo;
+    let (of_arguments, has_definitions) = (reading.clone(), !reading.definitions.is_empty());
     (reading.header, reading.io) = (args.effects.header, args.io);
     let mut input = input::open(args.input.sources()?, reading)?;
     let arguments = match &args.apply_to {
-        Some(path) => Some(Arguments::read(input::open(
-            vec![input::source(path)],
-            args.input.options(&options.rules),
-        )?)?),
+        Some(path) => Some(Arguments::read(input::open(vec![input::source(path)], of_arguments)?)?),
         None => None,
     };
+    let format = FormatName::choose(args.format, args.output.as_deref());
     let style = Style {
-        format: Format::choose(args.format, args.output.as_deref()),
+        format: format.of_rows(),
         notation: args.print,
         names_files: args.input.has_several_files(),
         has_pairs: arguments.is_some(),
         has_exact_sizes: args.settle,
+        has_echoes: args.echo,
     };
     let certificates =
         args.certificates.as_deref().map(|path| CertificateOutput::create(path, &options.rules));
-    let output = RunOutput::open(args.output.as_deref(), style, certificates.transpose()?)?;
+    let output = RunOutput::open(args.output.as_deref(), format, style, certificates.transpose()?)?;
     let mut run = Run { args, starter, format: style.format, output, runner: None };
+    let mut has_only_terms = true;
     while let Some(section) = input.next_section()? {
-        args.refuse_unfit(section, &options)?;
+        has_only_terms &= section == Section::Terms;
+        args.refuse_unfit(section, &options, has_definitions)?;
         let head_only = args.via_loader || section == Section::Skq;
         options.target = args.to.unwrap_or(if head_only { Target::Head } else { Target::Normal });
         if matches!(section, Section::Terms | Section::Skq) && args.inputs.is_none() {
@@ -119,6 +125,9 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
             let program = if args.via_loader { program.via_loader(&options) } else { program };
             run.program(&program, section, options.clone())?;
         }
+    }
+    if has_only_terms && run.output.is_one_unfinished_run() && args.may_be_stream_program() {
+        say("note: if this is a program from stdin to stdout, it needs --io bytes or --io bits");
     }
     run.output.close(&options, args.stats)
 }
@@ -135,17 +144,35 @@ impl Args {
     }
 
     fn refuse_to_overwrite(&self) -> Result<(), Failure> {
-        let Some(path) = &self.certificates else { return Ok(()) };
-        certificates::refuse_stdout_twice(path, self.output.as_deref())?;
         let lines = if let Some(InputsArg::File(path)) = &self.inputs { Some(path.as_path()) } else { None };
         let inputs =
-            self.input.files().chain(self.apply_to.as_deref()).chain(lines).chain(self.reduction.files());
+            || self.input.files().chain(self.apply_to.as_deref()).chain(lines).chain(self.reduction.files());
+        refuse_to_replace(self.output.as_deref(), inputs())?;
+        let Some(path) = &self.certificates else { return Ok(()) };
+        certificates::refuse_stdout_twice(path, self.output.as_deref())?;
         let output = self.output.as_deref().map(|output| ("the output", output));
-        certificates::refuse_shared(path, inputs.map(|input| ("an input", input)).chain(output))
+        certificates::refuse_shared(path, inputs().map(|input| ("an input", input)).chain(output))
+    }
+
+    /// Whether a term from a file has run by itself, although it is packed or stdin is a file that nothing has read.
+    fn may_be_stream_program(&self) -> bool {
+        let is_unread =
+            || Path::new("/dev/stdin").metadata().is_ok_and(|stdin| stdin.is_file() && stdin.len() > 0);
+        let is_file_of_terms = |path: &Path| is_packed(path) || (!is_standard_stream(path) && is_unread());
+        let is_alone = self.io.is_none()
+            && self.inputs.is_none()
+            && self.apply_to.is_none()
+            && !self.input.reads_stdin();
+        is_alone && self.input.files().any(is_file_of_terms)
     }
 
     /// Refuses the first option that is given and would be ignored.
-    fn refuse_unfit(&self, section: Section, options: &Options) -> Result<(), Failure> {
+    fn refuse_unfit(
+        &self,
+        section: Section,
+        options: &Options,
+        has_definitions: bool,
+    ) -> Result<(), Failure> {
         let loader = ("--via-loader", self.via_loader);
         let cells = ("--cell", !options.cells.is_empty());
         let pairs = ("--apply-to", self.apply_to.is_some());
@@ -154,7 +181,15 @@ impl Args {
                 let (io, bits) = (("--io", self.io.is_some()), ("--input-bits", self.effects.has_input()));
                 (
                     "a Core program",
-                    vec![io, loader, cells, bits, ("--rule", !options.rules.is_empty()), pairs],
+                    vec![
+                        io,
+                        loader,
+                        cells,
+                        bits,
+                        ("--rule", !options.rules.is_empty()),
+                        ("--defs", has_definitions),
+                        pairs,
+                    ],
                 )
             }
             Section::Stream(_) => {
@@ -214,7 +249,7 @@ impl Run<'_> {
             None => Batch::read(input),
         };
         let (runner, output) = self.start(options)?;
-        output.write_batch(runner, batch, false)
+        output.write_batch(runner, batch, false, arguments)
     }
 
     /// Runs one instance for each of `--inputs`, or else one.
@@ -239,6 +274,6 @@ impl Run<'_> {
             None => Batch::once(program, input)?,
         };
         let (runner, output) = self.start(options)?;
-        output.write_batch(runner, batch, is_stream)
+        output.write_batch(runner, batch, is_stream, None)
     }
 }

@@ -3,18 +3,20 @@
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Arc;
 
 use indicatif::ProgressBar;
-use warpler::input::{Executable, Source};
+use warpler::input::{Arguments, Executable, Source};
 use warpler::{Batch, Certificate, Error, Options, Report, Runner, Stats, Status};
 
 use super::certificates::CertificateOutput;
 use super::console::Console;
 use super::exit;
 use super::failure::{Exit, Failure, say};
+use super::format::{Format, FormatName};
 use super::output::Output;
-use super::record::{Format, csv_header};
-use super::rows::{Rows, Style};
+use super::record;
+use super::rows::{BatchFacts, Rows, Style};
 use super::run_progress::progress;
 use super::summary;
 
@@ -26,7 +28,8 @@ pub(super) struct RunOutput {
     /// Rows that scroll past on the same terminal are progress enough.
     shows_progress: bool,
     style: Style,
-    needs_header: bool,
+    /// The other columns of the input, once the first batch has shown them.
+    columns: Option<Vec<Arc<str>>>,
     stats: Option<Stats>,
     /// What a Lazy K program asks for.
     exit_code: u8,
@@ -37,16 +40,17 @@ pub(super) struct RunOutput {
 impl RunOutput {
     pub fn open(
         path: Option<&Path>,
+        format: FormatName,
         style: Style,
         certificates: Option<CertificateOutput>,
     ) -> Result<Self, Failure> {
         Ok(Self {
-            output: Output::create(path)?,
+            output: Output::for_rows(path, format)?,
             certificates,
             lacks_certificates: false,
             shows_progress: io::stderr().is_terminal() && (path.is_some() || !io::stdout().is_terminal()),
             style,
-            needs_header: style.format == Format::Csv,
+            columns: None,
             stats: None,
             exit_code: 0,
             quiet: false,
@@ -54,13 +58,22 @@ impl RunOutput {
     }
 
     /// Reduces a batch, and writes its rows. `is_stream` says that its instances are a stream program's.
-    pub fn write_batch(&mut self, runner: &Runner, batch: Batch<'_>, is_stream: bool) -> Result<(), Failure> {
-        if std::mem::take(&mut self.needs_header) {
-            self.output.write(csv_header(self.style.has_pairs, self.style.has_exact_sizes))?;
-        }
+    pub fn write_batch(
+        &mut self,
+        runner: &Runner,
+        batch: Batch<'_>,
+        is_stream: bool,
+        arguments: Option<&Arguments>,
+    ) -> Result<(), Failure> {
         let (style, first) = (self.style, self.stats.as_ref().map_or(0, |stats| stats.instances));
+        if let (None, Format::Delimited(delimiter)) = (&self.columns, style.format) {
+            let echoed = style.has_echoes.then(|| batch.columns());
+            self.output.write(record::header(delimiter, style.has_pairs, style.has_exact_sizes, echoed))?;
+        }
+        let columns = self.columns.get_or_insert_with(|| batch.columns().to_vec()).clone();
+        let facts = BatchFacts { first, is_stream, arguments, columns: &columns };
         let progress = if self.shows_progress { progress(runner.monitor()) } else { ProgressBar::hidden() };
-        let new_rows = |count| Rows::new(style, runner.options(), first, is_stream, count);
+        let new_rows = |count| Rows::new(style, runner.options(), facts, count);
         let stats = runner.stream_chunks(batch.printed(style.notation), new_rows, |mut rows| {
             let certificates = rows.take_certificates();
             let (text, mut complaints) = rows.finish();
@@ -120,6 +133,13 @@ impl RunOutput {
         }
         self.add(&stats);
         Ok(())
+    }
+
+    /// Whether it has had just one instance, and that has met a limit.
+    pub fn is_one_unfinished_run(&self) -> bool {
+        let is_limit =
+            |(status, _)| matches!(status, Status::OutOfFuel | Status::OutOfMemory | Status::TooLarge);
+        self.stats.as_ref().is_some_and(|stats| stats.instances == 1 && stats.statuses().any(is_limit))
     }
 
     fn add(&mut self, stats: &Stats) {

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::record::{Format, inert};
+use super::format::Format;
 
 pub(super) struct Table {
     format: Format,
@@ -57,13 +57,7 @@ impl Table {
         };
         match self.format {
             Format::Jsonl => self.json_row(cells, &[]),
-            Format::Csv => {
-                let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
-                writer
-                    .write_record(cells.iter().map(|cell| inert(&text(cell, "")).into_owned()))
-                    .expect("memory accepts any bytes");
-                String::from_utf8_lossy(&writer.into_inner().expect("memory accepts any bytes")).into_owned()
-            }
+            Format::Delimited(delimiter) => delimiter.line(cells.iter().map(|cell| text(cell, ""))),
             Format::Text => {
                 let has_exact_sizes = self.columns.contains(&"exact_size");
                 let padded = self.columns.iter().zip(&cells).map(|(column, cell)| {

@@ -32,7 +32,7 @@ pub(super) struct Args {
     /// For Core, the integer to apply `main` to; repeatable
     #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = integer)]
     inputs: Vec<i64>,
-    /// The notation of terms [default: the input's; cl for tape, debruijn for groups and blc]
+    /// The notation of terms [default: the input's; cl for tape and bcl, debruijn for groups and blc]
     #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG")]
     print: Option<Notation>,
     #[command(flatten)]
@@ -55,14 +55,15 @@ fn integer(text: &str) -> Result<i64, String> {
 
 pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     let options = args.effects.apply(args.reduction.options(true)?)?;
-    let mut reading = args.input.options(&options.rules);
+    let mut reading = args.input.options(&options.rules)?;
     reading.header = args.effects.header;
+    let definitions = reading.definitions.clone();
     let mut input = input::open(args.input.sources()?, reading)?;
     if !args.goals.is_empty() {
         if args.view.is_some() || args.to.is_some() || !args.inputs.is_empty() {
             return Err(Failure::usage("a trace of goals takes none of --view, --to and --inputs"));
         }
-        return trace_goals::main(&args.goals, &mut input, &options, args.print);
+        return trace_goals::main(&args.goals, definitions, &mut input, &options, args.print);
     }
     let (mut output, mut exit) = (Output::stdout(), Exit::Success);
     for (nth, entry) in input.entries().enumerate() {
@@ -97,7 +98,7 @@ impl Args {
         options.input_bits.splice(..0, entry.input.iter().copied());
         options.core = entry.core.clone();
         let notation = self.print.unwrap_or(match entry.notation {
-            Notation::Tape | Notation::Lazyk => Notation::Cl,
+            Notation::Tape | Notation::Lazyk | Notation::Bcl => Notation::Cl,
             Notation::Groups | Notation::Blc => Notation::Debruijn,
             Notation::SkqBits => Notation::Skq,
             readable => readable,

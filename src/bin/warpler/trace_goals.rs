@@ -1,6 +1,6 @@
 //! `warpler trace --goal`: shows why terms meet goals.
 
-use warpler::input::Input;
+use warpler::input::{Definitions, Input};
 use warpler::search::{Domain, Explanation};
 use warpler::trace::LARGEST_SHOWN;
 use warpler::{Language, Notation, Options, Printer, Term};
@@ -13,6 +13,7 @@ use super::wording::worded;
 /// The input has a term for each unknown.
 pub(super) fn main(
     goals: &GoalArgs,
+    definitions: Definitions,
     input: &mut Input,
     options: &Options,
     notation: Option<Notation>,
@@ -26,6 +27,7 @@ pub(super) fn main(
     let is_lambda = terms.first().is_some_and(|term| matches!(term.language(), Language::Lambda));
     let mut request = goals.request(if is_lambda { Domain::Lambda } else { Domain::combinators("SK") });
     (request.rules, request.fuel) = (options.rules.clone(), options.fuel.unwrap_or(request.fuel));
+    request.definitions = definitions;
     let printer = Printer::new(&options.rules, options.max_size);
     let spell = |term: &Term| match notation {
         _ if term.size() > LARGEST_SHOWN => format!("(larger than {LARGEST_SHOWN})"),

@@ -11,6 +11,7 @@ pub(super) fn worded(message: &Message) -> String {
         Setting::Sizes => "--size".to_owned(),
         Setting::Goals => "--goal".to_owned(),
         Setting::Examples => "--example".to_owned(),
+        Setting::Definitions => "--defs".to_owned(),
         namesake => format!("--{}", namesake.name().replace('_', "-")),
     })
 }

@@ -10,6 +10,8 @@ use crate::term::{Node, Rules, Shape, Size, Term};
 /// The greatest size that the goals' normal forms may have together.
 pub(super) const MAX_RESULT: Size = Size(4000);
 
+const MAX_SIDE: Size = Size(10_000_000);
+
 #[derive(Debug)]
 pub(in crate::search) struct Goal {
     /// Its one spelling.
@@ -26,6 +28,10 @@ impl Goal {
         let [mut left, mut right] = written.sides;
         if left.effects().chain(right.effects()).next().is_some() {
             return Err(" a goal may have no effects".into());
+        }
+        // Definitions that use each other can make a side too large to spell.
+        if left.size().max(right.size()) > MAX_SIDE {
+            return Err(format!(" written out, a side is larger than {MAX_SIDE}").into());
         }
         let count = |side: &Term| unknowns.hide(side).nodes().filter_map(unknowns::number).count();
         if count(&left) == 0 {

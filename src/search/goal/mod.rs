@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::request::Request;
 use crate::message::{Message, Setting, message};
-use crate::syntax;
+use crate::syntax::{self, Definitions};
 use crate::term::{Node, Rules, Shape, Term};
 pub(super) use contradiction::find_contradiction;
 pub(super) use equation::Goal;
@@ -27,10 +27,22 @@ pub(super) fn read_all(request: &Request) -> Result<(Vec<Goal>, Unknowns), Messa
     let place = |text: &str| message!(Setting::Goals, format!(" '{text}':"));
     let examples = example::as_goals(&request.examples, language, rules)?;
     let texts: Vec<&String> = request.goals.iter().chain(&examples).collect();
-    let parse = |text: &&String| {
-        syntax::parse_goal(text, language, rules).map_err(|error| message!(place(text), error.message()))
+    let none = Definitions::default();
+    let parse = |(nth, text): (usize, &&String)| {
+        // The letters of an example are its own.
+        let definitions = if nth < request.goals.len() { &request.definitions } else { &none };
+        syntax::parse_goal(text, language, rules, definitions)
+            .map_err(|error| message!(place(text), error.message()))
     };
-    let sides = texts.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+    let sides = texts.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
+    let mut candidates = sides.iter().filter_map(|goal| goal.candidate.as_ref());
+    if let Some((first, other)) =
+        candidates.next().and_then(|first| Some((first, candidates.find(|&it| it != first)?)))
+    {
+        let fault =
+            format!(": nothing defines `{first}` or `{other}`; for several unknowns write `?a` and `?b`");
+        return Err(message!(Setting::Goals, fault));
+    }
     let unknowns = Unknowns::of(sides.iter().flat_map(|goal| &goal.sides))?;
     let read = |(text, goal): (&&String, _)| {
         Goal::new(goal, &unknowns, rules).map_err(|cause| message!(place(text), cause))

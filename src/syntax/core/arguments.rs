@@ -1,7 +1,9 @@
 //! Reads one line of an `--inputs` file.
 
 use super::names::Mention;
+use super::operators::truth_value;
 use super::tokens::{Token, Tokens};
+use crate::syntax::count;
 use crate::syntax::error::Fault;
 use crate::term::module::Module;
 use crate::term::{Builder, CoreProgram, Language, Name, Node, Shape, Term};
@@ -17,6 +19,14 @@ pub(crate) fn parse_arguments(text: &str, program: &CoreProgram) -> Result<Term,
     loop {
         let offset = tokens.offset;
         let node = match tokens.current {
+            Token::Digits(_) | Token::Malformed(_) | Token::Fixed("-")
+                if let Some((number, end)) = scaled_integer(text, offset) =>
+            {
+                while tokens.current != Token::End && tokens.offset < end {
+                    tokens.advance();
+                }
+                builder.number(number)
+            }
             Token::Digits(_) | Token::Fixed("-") => builder.number(tokens.integer()?),
             Token::Fixed("Pack") => Node::constructor(tokens.constructor()?),
             Token::Name(spelling) => {
@@ -55,7 +65,17 @@ pub(crate) fn parse_arguments(text: &str, program: &CoreProgram) -> Result<Term,
     Ok(builder.finish_as(Language::Core, root))
 }
 
+/// The integer at `offset`, in a form such as `1_000` or `1.5k`, and where it ends.
+fn scaled_integer(text: &str, offset: usize) -> Option<(i64, usize)> {
+    let is_end = |(at, c): (usize, char)| {
+        (at > 0 && !c.is_ascii_alphanumeric() && !"._".contains(c)).then_some(offset + at)
+    };
+    let end = text[offset..].char_indices().find_map(is_end).unwrap_or(text.len());
+    Some((count::integer(&text[offset..end])?, end))
+}
+
 fn global(mention: Mention<'_>, module: &Module) -> Result<Node, Fault> {
     let name = Name::find(mention.spelling).filter(|&name| module.globals.iter().any(|it| it.name == name));
-    name.map(Node::combinator).ok_or_else(|| mention.fault("is not defined in the program"))
+    let node = name.map(Node::combinator).or_else(|| truth_value(mention.spelling).map(Node::constructor));
+    node.ok_or_else(|| mention.fault("is not defined in the program"))
 }

@@ -44,7 +44,7 @@ pub(crate) fn looks_like_core(text: &str) -> bool {
 }
 
 fn tokens_of(line: &str) -> Vec<Token<'_>> {
-    let (mut tokens, mut found) = (Tokens::new(line), Vec::new());
+    let (mut tokens, mut found) = (Tokens::new(line.split("//").next().unwrap_or(line)), Vec::new());
     while tokens.current != Token::End {
         found.push(tokens.current);
         tokens.advance();

@@ -106,6 +106,7 @@ impl<'a> Names<'a> {
                     expressions[place.0 as usize] = (local.copied().map(Expression::Local))
                         .or_else(|| self.global(name.spelling).map(Expression::Global))
                         .or_else(|| operators::named(name.spelling).map(Expression::Primitive))
+                        .or_else(|| operators::truth_value(name.spelling).map(Expression::Constructor))
                         .ok_or_else(|| name.fault("is not defined"))?;
                 }
             }

@@ -1,6 +1,7 @@
 //! The infix operators, and how tightly each binds.
 
 use super::tokens::Token;
+use crate::term::Constructor;
 use crate::term::module::{Operation, Primitive};
 
 /// From loosest to tightest.
@@ -58,6 +59,12 @@ pub(super) fn infix(token: Token<'_>) -> Option<(Level, Primitive)> {
 /// The primitive that `name` means where nothing defines it.
 pub(super) fn named(name: &str) -> Option<Primitive> {
     [Primitive::If, Primitive::Negate].into_iter().find(|&primitive| symbol_of(primitive) == name)
+}
+
+/// The truth value that `name` means where nothing defines it.
+pub(super) fn truth_value(name: &str) -> Option<Constructor> {
+    let tag = ["False", "True"].iter().position(|&known| known == name)?;
+    Some(Constructor { tag: tag as u16 + 1, arity: 0 })
 }
 
 /// How a program writes `primitive`.

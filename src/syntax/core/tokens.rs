@@ -1,7 +1,7 @@
 //! Core's tokens, and the literals that programs and inputs share.
 
 use crate::syntax::error::{Fault, quoted};
-use crate::syntax::lexer::{self, is_letter};
+use crate::syntax::lexer::{self, is_lambda, is_letter};
 use crate::term::Constructor;
 
 const KEYWORDS: [&str; 6] = ["let", "letrec", "in", "case", "of", "Pack"];
@@ -10,6 +10,20 @@ const KEYWORDS: [&str; 6] = ["let", "letrec", "in", "case", "of", "Pack"];
 const SYMBOLS: [&str; 24] = [
     "->", "<=", "==", "~=", "/=", ">=", "<", ">", "=", "+", "-", "*", "/", "%", "&", "|", "(", ")", "{", "}",
     ",", ";", ".", "\\",
+];
+
+/// What a book's type has in their place.
+const TYPESET: [(char, &str); 10] = [
+    ('→', "->"),
+    ('−', "-"),
+    ('×', "*"),
+    ('∗', "*"),
+    ('÷', "/"),
+    ('≤', "<="),
+    ('≥', ">="),
+    ('≠', "~="),
+    ('∧', "&"),
+    ('∨', "|"),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,12 +81,16 @@ impl<'a> Tokens<'a> {
             let word = prefix(rest, |c| is_letter(c) || c.is_ascii_digit() || c == '_');
             (if word == digits { Token::Digits(digits) } else { Token::Malformed(word) }, word.len())
         } else if is_letter(first) || first == '_' {
-            let word = prefix(rest, |c| is_letter(c) || c.is_ascii_digit() || matches!(c, '_' | '\''));
+            let word = prefix(rest, |c| {
+                is_letter(c) || c.is_ascii_digit() || matches!(c, '_' | '\'' | '′' | '’' | '₀'..='₉')
+            });
             (if KEYWORDS.contains(&word) { Token::Fixed(word) } else { Token::Name(word) }, word.len())
         } else if let Some(symbol) = SYMBOLS.into_iter().find(|&symbol| rest.starts_with(symbol)) {
             (Token::Fixed(symbol), symbol.len())
         } else {
-            (if first == 'λ' { Token::Fixed("\\") } else { Token::Stray(first) }, first.len_utf8())
+            let typeset = TYPESET.iter().find(|(sign, _)| *sign == first).map(|&(_, symbol)| symbol);
+            let symbol = typeset.or(is_lambda(first).then_some("\\"));
+            (symbol.map_or(Token::Stray(first), Token::Fixed), first.len_utf8())
         };
         self.current = token;
         self.offset = self.text.len() - rest.len();

@@ -9,8 +9,8 @@ use warpler::input::{Executable, Input, ReadOptions, Source};
 use warpler::search::{Request, Search, Tally};
 use warpler::{Batch, CoreProgram, Error, Runner, Stats};
 
-use super::super::record::Format;
-use super::super::rows::{Rows, Style};
+use super::super::format::Format;
+use super::super::rows::{BatchFacts, Rows, Style};
 
 /// A quick job runs again until it has taken this long, and its best time counts.
 const ENOUGH: Duration = Duration::from_millis(100);
@@ -37,8 +37,10 @@ fn rows(runner: &Runner, batch: Batch<'_>) -> Result<(Answers, Stats), Error> {
         names_files: false,
         has_pairs: false,
         has_exact_sizes: false,
+        has_echoes: false,
     };
-    let (mut text, new_rows) = (Vec::new(), |count| Rows::new(style, runner.options(), 0, false, count));
+    let (mut text, new_rows) =
+        (Vec::new(), |count| Rows::new(style, runner.options(), BatchFacts::default(), count));
     let stats = runner.stream_chunks(batch.printed(None), new_rows, |rows| {
         text.append(&mut rows.finish().0);
         ControlFlow::Continue(())

@@ -1,0 +1,68 @@
+//! Reads the definitions that several inputs share.
+
+use std::sync::Arc;
+
+use super::document::{Document, ReadOptions};
+use super::source::Source;
+use crate::error::Error;
+use crate::message::{Message, Setting, message};
+use crate::syntax::{Definitions, Notation, Preamble, ReadMode, ReadsBlocks, TextReader};
+
+/// The definitions of all these sources, after those that `options` has. Each may use the ones before it.
+///
+/// A definition that cannot be read is an error. A term is passed over, with a note.
+///
+/// ```
+/// use warpler::input::{self, Input, ReadOptions, Source};
+///
+/// let mut options = ReadOptions::default();
+/// options.definitions = input::definitions([Source::text("birds", "T = C I")], &options, drop)?;
+/// let mut input = Input::open([Source::text("terms", "T x f")], options, drop)?;
+/// assert_eq!(input.read()?[0].term, "C I x f".parse());
+/// # Ok::<(), warpler::Error>(())
+/// ```
+pub fn definitions(
+    sources: impl IntoIterator<Item = Source>,
+    options: &ReadOptions,
+    mut on_note: impl FnMut(Message),
+) -> Result<Definitions, Error> {
+    // Every other notation shows in the text, or has no names.
+    let notation = options.notation.filter(|&notation| matches!(notation, Notation::Krivine | Notation::Skq));
+    let ReadOptions { rules, single_letter, mut definitions, .. } = options.clone();
+    for source in sources {
+        let own = ReadOptions { notation, rules: rules.clone(), ..ReadOptions::default() };
+        let Document { name, notation, text, upper_case, .. } = Document::open(source, &own)?;
+        if name.ends_with(".core") || name.ends_with(".ifl") {
+            let fault = format!("{name} is Core, whose programs have their own definitions; ");
+            return Err(Error::Input(message!(
+                fault,
+                Setting::Definitions,
+                " is for combinators and lambda terms"
+            )));
+        }
+        // Definitions alone, with `main` among them, look like Core.
+        let notation = notation.filter(|&notation| notation != Notation::Core);
+        let mode = ReadMode { notation, single_letter, only_definitions: true, ..ReadMode::default() };
+        let preamble =
+            Preamble { mode, rules: rules.clone(), definitions, upper_case, ..Preamble::default() };
+        let (mut reader, mut first_term) = (TextReader::new(text, preamble, Arc::default()), None);
+        while let Some(block) = reader.next_block().map_err(|error| Error::unreadable(&name, &error))? {
+            for parsed in block.parse() {
+                first_term.get_or_insert(parsed.line);
+                parsed.term.map_err(|error| Error::Input(error.in_source(&name)))?;
+            }
+        }
+        reader.builder().take_remarks().into_iter().for_each(|remark| on_note(message!(&*name, ":", remark)));
+        if let Some(line) = first_term {
+            on_note(
+                format!(
+                    "{name}:{}: this file is read for its definitions, so its terms are passed over",
+                    line.0
+                )
+                .into(),
+            );
+        }
+        definitions = reader.builder().definitions();
+    }
+    Ok(definitions)
+}

@@ -1,0 +1,147 @@
+//! Lambda terms as Lisp writes them: `(define (k x y) x)` and `((lambda (p) p) q)`.
+
+use std::ops::Range;
+
+use super::edits::Edit;
+
+const LAMBDAS: [&str; 3] = ["lambda", "λ", "fn"];
+const DEFINITIONS: [&str; 5] = ["define", "def", "defn", "defun", "defvar"];
+
+/// A bracket, an atom or a comment, with its bytes.
+type Piece<'a> = (Range<usize>, &'a str);
+
+fn pieces(text: &str) -> impl Iterator<Item = Piece<'_>> + Clone {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let rest = text[end..].trim_start();
+        let length = match rest.chars().next()? {
+            '(' | ')' | '[' | ']' => Some(1),
+            ';' => rest.find('\n'),
+            _ => rest.find(|c: char| c.is_whitespace() || "()[];".contains(c)),
+        };
+        let start = text.len() - rest.len();
+        end = start + length.unwrap_or(rest.len());
+        Some((start..end, &text[start..end]))
+    })
+}
+
+fn code(text: &str) -> impl Iterator<Item = Piece<'_>> + Clone {
+    pieces(text).filter(|(_, piece)| !piece.starts_with(';'))
+}
+
+fn is_atom(piece: &str) -> bool {
+    !piece.starts_with(['(', ')', '[', ']'])
+}
+
+/// The names up to a closing bracket, and where that ends.
+fn parameters<'a>(pieces: &mut impl Iterator<Item = Piece<'a>>) -> Option<(Vec<String>, usize)> {
+    let mut names = Vec::new();
+    loop {
+        match pieces.next()? {
+            (range, ")" | "]") => return (!names.is_empty()).then_some((names, range.end)),
+            (_, atom) if is_atom(atom) => names.push(plain_name(atom)),
+            _ => return None,
+        }
+    }
+}
+
+/// `is-zero?` becomes `is_zero'`.
+fn plain_name(atom: &str) -> String {
+    if !atom.starts_with(char::is_alphabetic) {
+        return atom.to_owned();
+    }
+    atom.replace('-', "_").replace('?', "'").replace('!', "*")
+}
+
+/// The head of a lambda or a definition.
+struct Head {
+    end: usize,
+    plain: String,
+    defines: bool,
+}
+
+/// Reads on from just after a `(`.
+fn head<'a>(mut pieces: impl Iterator<Item = Piece<'a>> + Clone) -> Option<Head> {
+    let (_, keyword) = pieces.next()?;
+    let defines = DEFINITIONS.contains(&keyword);
+    if !defines && !LAMBDAS.contains(&keyword) {
+        return None;
+    }
+    let (mut names, mut end) = match pieces.next()? {
+        (_, "(" | "[") => parameters(&mut pieces)?,
+        (range, atom) if is_atom(atom) && (defines || keyword == "lambda") => {
+            (vec![plain_name(atom)], range.end)
+        }
+        _ => return None,
+    };
+    if matches!(keyword, "defn" | "defun") {
+        pieces.next().filter(|(_, bracket)| matches!(*bracket, "(" | "["))?;
+        let more;
+        (more, end) = parameters(&mut pieces)?;
+        names.extend(more);
+    }
+    let lambda =
+        |names: &[String]| if names.is_empty() { String::new() } else { format!("\\{}. ", names.join(" ")) };
+    let plain = if defines {
+        format!("{} = ({}", names[0], lambda(&names[1..]))
+    } else {
+        format!("({}", lambda(&names))
+    };
+    Some(Head { end, plain, defines })
+}
+
+pub(super) fn is_lisp(text: &str, after_lisp: bool) -> bool {
+    if !text.trim_start().starts_with('(') {
+        return false;
+    }
+    let has_word =
+        text.as_bytes().windows(2).fold(false, |found, pair| found | matches!(pair, b"am" | b"fn" | b"ef"));
+    if !(after_lisp || has_word || text.contains("(λ")) {
+        return false;
+    }
+    let (mut pieces, mut has_head, mut has_index) = (code(text), false, false);
+    while let Some((_, piece)) = pieces.next() {
+        let is_other_notation = piece.contains(['\\', '.', ':', '>', '→', '↦', '⇒']);
+        if is_other_notation || (piece != "λ" && piece.contains('λ')) {
+            return false;
+        }
+        has_head = has_head || (piece == "(" && head(pieces.clone()).is_some());
+        has_index |= piece.starts_with(|c: char| c.is_ascii_digit());
+    }
+    // `(λ (a) 1)` has de Bruijn indices.
+    (has_head && (has_word || !has_index)) || (after_lisp && !text.contains('λ'))
+}
+
+pub(super) fn edits(text: &str) -> Vec<Edit> {
+    let (mut edits, mut edited) = (Vec::new(), 0);
+    for (range, piece) in pieces(text) {
+        let edit = match piece {
+            _ if range.start < edited => continue,
+            "(" => match head(code(&text[range.end..])) {
+                Some(head) => Edit::new(range.start..range.end + head.end, head.plain),
+                None => continue,
+            },
+            "[" => Edit::new(range, "("),
+            "]" => Edit::new(range, ")"),
+            _ if piece.starts_with(';') => Edit::new(range, ""),
+            _ if piece.contains(['-', '?', '!']) => Edit::new(range, plain_name(piece)),
+            _ => continue,
+        };
+        edited = edit.0.end;
+        edits.push(edit);
+    }
+    edits
+}
+
+/// Where the definition that `text` starts with ends, if it starts with one.
+pub(in crate::syntax) fn first_definition_end(text: &str) -> Option<usize> {
+    let (mut pieces, mut depth) = (code(text), 1);
+    pieces
+        .next()
+        .filter(|(_, first)| *first == "(" && head(pieces.clone()).is_some_and(|head| head.defines))?;
+    let (last, _) = pieces.find(|(_, piece)| {
+        depth += i64::from(matches!(*piece, "(" | "[")) - i64::from(matches!(*piece, ")" | "]"));
+        depth == 0
+    })?;
+    Some(last.end)
+}

@@ -1,0 +1,35 @@
+//! One row of a table, whatever its format.
+
+use crate::message::Message;
+use crate::syntax::echo::Field;
+use crate::syntax::error::{Fault, LineNumber};
+use crate::syntax::printed::Printed;
+
+/// The columns that hold terms unless another is named, in order of preference.
+pub(super) const USUAL_COLUMNS: [&str; 2] = ["term", RESULT];
+
+/// The columns of warpler's own results that say how to read them back.
+pub(super) const RESULT: &str = "result";
+pub(super) const SIZE: &str = "size";
+
+pub(crate) struct Record {
+    /// The line that it starts on.
+    pub line: LineNumber,
+    pub term: Result<Vec<u8>, Fault>,
+    pub(in crate::syntax) printed: Option<Printed>,
+    /// Only if they are asked for.
+    pub others: Vec<Field>,
+    /// Whether some of the others were not UTF-8.
+    pub(super) is_lossy: bool,
+}
+
+impl Record {
+    pub(super) fn refused(line: LineNumber, cause: impl Into<Message>) -> Self {
+        Self { line, term: Err(Fault::new(0, cause)), printed: None, others: Vec::new(), is_lossy: false }
+    }
+}
+
+/// Whether a column of this name is the one that is `wanted`.
+pub(super) fn is_named(name: &str, wanted: &str) -> bool {
+    name.trim().trim_start_matches('#').trim_start().eq_ignore_ascii_case(wanted.trim())
+}
