@@ -5,6 +5,7 @@ use std::io;
 
 use crate::compile::word::Token;
 use crate::gpu::DeviceError;
+use crate::headroom::Refused;
 use crate::message::Message;
 use crate::options::Bytes;
 use crate::syntax::SyntaxError;
@@ -47,6 +48,12 @@ pub enum Error {
     /// State files cannot be used. The text has a line for each fault, which names its file.
     #[error("{0}")]
     State(String),
+    /// The system refused memory that a term of a search needs, even with no other running.
+    #[error(
+        "{}, so the search cannot count a term; allow the process more memory, or lower the memory limit",
+        Refused::MESSAGE
+    )]
+    MemoryRefused,
 }
 
 impl From<SyntaxError> for Error {

@@ -32,6 +32,7 @@ mod error;
 mod exact_size;
 mod fleet;
 mod gpu;
+mod headroom;
 pub mod input;
 mod lock;
 mod machine;

@@ -1,10 +1,12 @@
 //! Progress and cancellation, from any thread.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::lock::lock;
+use crate::options::Steps;
 
 /// How long a thread that waits for a device goes without looking for a cancellation.
 pub(crate) const CANCEL_POLL: Duration = Duration::from_millis(100);
@@ -19,6 +21,10 @@ pub struct Progress {
     pub total: Option<u64>,
     /// The share of a batch's input that has been read, from 0 to 1, if its length is known.
     pub share_read: Option<f64>,
+    /// The steps so far of the longest run that is under way on the CPU, once it has taken some milliseconds.
+    pub longest_run: Option<Steps>,
+    /// The share of its fuel that this run has spent, from 0 to 1, if it has a limit.
+    pub share_of_fuel: Option<f64>,
 }
 
 /// Watches and stops the jobs of one [`Runner`](crate::Runner). Its clones are the same monitor.
@@ -41,6 +47,29 @@ struct Shared {
     /// Counts cancellations and resets, so it is odd while jobs are stopped.
     changes: AtomicU64,
     progress: Mutex<Progress>,
+    /// The steps and the fuel of each [`LongRun`] that has been shown, by its number.
+    long_runs: Mutex<BTreeMap<u64, (Steps, Steps)>>,
+}
+
+/// One instance's part in the progress, until it is dropped.
+pub(crate) struct LongRun<'a> {
+    shared: &'a Shared,
+    fuel: Steps,
+    number: Option<u64>,
+}
+
+impl LongRun<'_> {
+    pub fn show(&mut self, steps: Steps) {
+        let mut runs = lock(&self.shared.long_runs);
+        let unused = runs.last_key_value().map_or(0, |(last, _)| last + 1);
+        runs.insert(*self.number.get_or_insert(unused), (steps, self.fuel));
+    }
+}
+
+impl Drop for LongRun<'_> {
+    fn drop(&mut self) {
+        self.number.and_then(|number| lock(&self.shared.long_runs).remove(&number));
+    }
 }
 
 impl Monitor {
@@ -71,7 +100,17 @@ impl Monitor {
     /// That of the job which is running, or of the last. Jobs that run at once need a runner each:
     /// see [`Runner::with_options`](crate::Runner::with_options).
     pub fn progress(&self) -> Progress {
-        *lock(&self.shared.progress)
+        let longest = lock(&self.shared.long_runs).values().copied().max();
+        let limited = longest.filter(|&(_, fuel)| fuel < Steps(u64::MAX));
+        Progress {
+            longest_run: longest.map(|(steps, _)| steps),
+            share_of_fuel: limited.map(|(steps, fuel)| steps.0 as f64 / fuel.0.max(1) as f64),
+            ..*lock(&self.shared.progress)
+        }
+    }
+
+    pub(crate) fn long_run(&self, fuel: Steps) -> LongRun<'_> {
+        LongRun { shared: &self.shared, fuel, number: None }
     }
 
     /// One that stays cancelled, for a job whose threads must all agree that it has been.

@@ -5,6 +5,7 @@ use std::fmt;
 
 use crate::certificate::Certificate;
 use crate::exact_size::ExactSize;
+use crate::headroom::Refused;
 use crate::options::Steps;
 use crate::term::{Cell, Io, Name, Port, Size, Term};
 
@@ -24,7 +25,8 @@ pub enum Status {
     Diverges,
     /// It needed more input than it has.
     NeedsInput,
-    /// It did something that has no meaning, such as dividing by zero. The message says what.
+    /// It did something that has no meaning, such as dividing by zero, or the system refused it memory.
+    /// The message says what.
     Error,
     /// It could not be read, or uses a combinator that has no rule.
     Invalid,
@@ -62,6 +64,25 @@ impl Status {
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.as_str())
+    }
+}
+
+/// Why an engine cannot go on with an instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Limit(Status),
+    Refused,
+}
+
+impl From<Status> for Stop {
+    fn from(status: Status) -> Self {
+        Self::Limit(status)
+    }
+}
+
+impl From<Refused> for Stop {
+    fn from(_: Refused) -> Self {
+        Self::Refused
     }
 }
 
@@ -186,8 +207,19 @@ impl Outcome {
         Self { status, steps, size, result, message: None, effects: None, proved: None }
     }
 
-    pub(crate) fn stopped(status: Status, steps: Steps) -> Self {
-        Self { status, steps, size: None, result: None, message: None, effects: None, proved: None }
+    #[inline]
+    pub(crate) fn stopped(stop: impl Into<Stop>, steps: Steps) -> Self {
+        let (status, message) = match stop.into() {
+            Stop::Limit(status) => (status, None),
+            Stop::Refused => (Status::Error, Some(Refused::MESSAGE.to_owned())),
+        };
+        Self { status, steps, size: None, result: None, message, effects: None, proved: None }
+    }
+
+    /// Whether it says only that the system had no memory for the run.
+    #[inline]
+    pub(crate) fn is_refused(&self) -> bool {
+        self.status == Status::Error && self.message.as_deref() == Some(Refused::MESSAGE)
     }
 
     pub(crate) fn invalid(message: impl ToString) -> Self {

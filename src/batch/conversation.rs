@@ -21,9 +21,6 @@ use crate::outcome::{Outcome, Status};
 use crate::reference::Rewriter;
 use crate::term::Term;
 
-/// The steps between looks at the output, which is about a millisecond.
-const SLICE: Allowance = Allowance(1 << 18);
-
 /// Where a stream program's input comes from, and where its output goes.
 pub(crate) trait Terminal {
     /// Waits for more input. Nothing means that it has ended.
@@ -101,7 +98,10 @@ impl Runner {
         {
             effects.output = output;
             let lane = &mut Lane::new(&self.program, self.tuning.cpu_tape_words);
-            verify(Instance { term, input: &input }, &mut outcome, engine, (lane, &self.options), &mut stats);
+            let instance = Instance { term, input: &input };
+            if verify(instance, &mut outcome, engine, (lane, &self.options), &mut stats).is_err() {
+                stats.count_refused_checks(1);
+            }
             outcome.effects.iter_mut().for_each(|effects| effects.output = Vec::new());
         }
         Ok(Report { outcomes: vec![outcome], stats })
@@ -142,9 +142,13 @@ impl Conversation<'_> {
         }
         lane.feed(&std::mem::take(&mut self.input), self.input_is_whole);
         self.made = 0;
+        let mut long_run = self.runner.monitor.long_run(self.runner.program.limits.fuel);
         loop {
-            match lane.resume(&mut { SLICE }, &mut ()) {
-                None => self.write(&lane.take_output())?,
+            match lane.resume(&mut { Allowance::SLICE }, &mut ()) {
+                None => {
+                    long_run.show(lane.steps());
+                    self.write(&lane.take_output())?;
+                }
                 Some(mut outcome) => match self.attend(&mut outcome)? {
                     Some(more) => lane.feed(&more, self.input_is_whole),
                     None => return Ok(outcome),

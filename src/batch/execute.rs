@@ -82,16 +82,19 @@ impl<F: Feed> Task<F> {
                         feed.write_refusal(&mut rows, place(nth), cause);
                     }
                     Ok(instance) => {
-                        let on_device = finished.and_then(|finished| finished.outcome(program));
-                        let mut outcome =
-                            worker.begin(instance, on_device, attempts.proofs.contains_key(&nth));
-                        if outcome.is_none() && self.len() > 1 {
-                            self.split(nth, &mut rows, run, tasks);
-                        }
-                        while outcome.is_none() && !run.is_abandoned() {
-                            outcome = worker.resume(instance);
-                        }
-                        let Some(mut outcome) = outcome else { return };
+                        let mut on_device = finished.and_then(|finished| finished.outcome(program));
+                        let mut outcome = loop {
+                            let has_tried_proof = attempts.proofs.contains_key(&nth);
+                            let outcome = worker.begin(instance, on_device.take(), has_tried_proof);
+                            if outcome.is_none() && self.len() > 1 {
+                                self.split(nth, &mut rows, run, tasks);
+                            }
+                            match outcome.or_else(|| worker.finish(instance, || run.is_abandoned())) {
+                                Some(outcome) if outcome.is_refused() && worker.go_alone() => {}
+                                Some(outcome) => break outcome,
+                                None => return,
+                            }
+                        };
                         worker.try_proof(instance, &mut outcome);
                         if options.settle && Worker::may_diverge(outcome.status) {
                             if self.len() > 1 {
@@ -104,6 +107,7 @@ impl<F: Feed> Task<F> {
                         }
                         worker.count(outcome.status, outcome.steps, outcome.size);
                         feed.write(&mut rows, place(nth), outcome);
+                        worker.rejoin();
                     }
                 }
             }

@@ -7,6 +7,7 @@ mod dealer;
 mod devices;
 mod execute;
 mod feed;
+mod floor;
 mod packing;
 mod pipeline;
 mod proving;

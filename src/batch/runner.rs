@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::devices::Devices;
+use super::floor::Floor;
 use super::toolbox::Toolbox;
 use crate::check::Checker;
 use crate::clock::HostClock;
@@ -53,6 +54,7 @@ pub struct Runner {
     pub(crate) program: Program,
     pub(crate) tuning: Tuning,
     pub(crate) pool: Arc<rayon::ThreadPool>,
+    pub(super) floor: Arc<Floor>,
     pub(crate) clock: HostClock,
     pub(crate) devices: Arc<Devices>,
     pub(crate) monitor: Monitor,
@@ -96,6 +98,7 @@ impl Runner {
         Ok(Self {
             program: Program::new(&options),
             pool: start_threads(&options)?,
+            floor: Arc::default(),
             devices: start_devices(&options, &tuning, &clock)?,
             monitor: Monitor::default(),
             provers: Toolbox::default(),
@@ -125,6 +128,7 @@ impl Runner {
         Ok(Self {
             program: Program::new(&options),
             pool: if same_threads { Arc::clone(&self.pool) } else { start_threads(&options)? },
+            floor: if same_threads { Arc::clone(&self.floor) } else { Arc::default() },
             devices: if self.has_devices_for(&options) {
                 Arc::clone(&self.devices)
             } else {

@@ -30,7 +30,7 @@ impl Runner {
         }
         let total = Some(terms.len() as u64);
         let show = |done: usize| {
-            self.monitor.report(|it| *it = Progress { done: done as u64, total, share_read: None })
+            self.monitor.report(|it| *it = Progress { done: done as u64, total, ..Progress::default() })
         };
         show(0);
         self.run_on(Engines::Chosen, terms, show)

@@ -38,9 +38,11 @@ pub struct Stats {
     pub lane_occupancy: Option<f64>,
     /// How many outcomes a second engine contradicted, or the checker. Each has a message that says how.
     pub mismatches: u64,
-    /// How many outcomes could not be verified, because only one of the engines met a limit, or because
-    /// they halt by a proof alone.
+    /// How many outcomes could not be verified, because only one of the engines met a limit, because
+    /// they halt by a proof alone, or because the system refused the second engine memory.
     pub unverified: u64,
+    /// How many of those are unverified because the system refused memory.
+    pub unverified_for_memory: u64,
     /// Why the GPU was given up, if it was. The CPU then finished its instances.
     pub device_failure: Option<DeviceError>,
     /// How many kernels were compiled, which a runner does once for each kind of job.
@@ -85,12 +87,19 @@ impl Stats {
         self.steps.0 = self.steps.0.saturating_add(steps.0);
     }
 
+    /// Counts outcomes for whose verification the system had no memory.
+    pub(crate) fn count_refused_checks(&mut self, outcomes: u64) {
+        self.unverified += outcomes;
+        self.unverified_for_memory += outcomes;
+    }
+
     pub(crate) fn add_counts(&mut self, other: &Self) {
         self.instances += other.instances;
         self.steps.0 = self.steps.0.saturating_add(other.steps.0);
         self.finished_on_gpu += other.finished_on_gpu;
         self.mismatches += other.mismatches;
         self.unverified += other.unverified;
+        self.unverified_for_memory += other.unverified_for_memory;
         self.statuses.iter_mut().zip(other.statuses).for_each(|(count, more)| *count += more);
     }
 

@@ -1,6 +1,7 @@
 //! Verification: which engine checks which, and when two outcomes agree.
 
 use super::stats::Stats;
+use crate::headroom::Refused;
 use crate::machine::Lane;
 use crate::options::{Backend, Instance, Options, Steps, Strategy, Target};
 use crate::outcome::{Outcome, Status};
@@ -31,19 +32,26 @@ pub(crate) fn second_engine(first: Backend, claim: Claim) -> Backend {
 }
 
 /// Runs an instance again, after `first` has found `outcome`. A mismatch goes in the outcome's message
-/// and in `counts`. Returns what that has cost, in machine steps.
+/// and in `counts`. Returns what that has cost, in machine steps. If memory is refused, nothing is changed.
 pub(super) fn verify(
     instance: Instance<'_>,
     outcome: &mut Outcome,
     first: Backend,
     (lane, options): (&mut Lane<'_>, &Options),
     counts: &mut Stats,
-) -> u64 {
+) -> Result<u64, Refused> {
+    if outcome.is_refused() {
+        return Ok(0);
+    }
+    lane.release();
     let (engine, language) = (second_engine(first, Claim::Outcome), instance.term.language());
     let (second, step_cost) = match engine {
         Backend::Reference => (on_reference(instance, outcome, options), REFERENCE_COST),
         Backend::Auto | Backend::Cpu | Backend::Gpu => (lane.run(instance), 1),
     };
+    if second.is_refused() {
+        return Err(Refused);
+    }
     let agreement = match first {
         Backend::Gpu => between_twins(outcome, &second),
         Backend::Reference => with_reference(&second, outcome, language, options),
@@ -57,7 +65,7 @@ pub(super) fn verify(
             outcome.message = Some(mismatch(outcome, &second, engine));
         }
     }
-    second.steps.0.saturating_mul(step_cost)
+    Ok(second.steps.0.saturating_mul(step_cost))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

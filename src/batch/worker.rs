@@ -1,5 +1,6 @@
 //! One thread's engines: it reduces an instance, verifies the outcome, and looks for a proof.
 
+use super::floor::Seat;
 use super::proving::Divergence;
 use super::runner::Runner;
 use super::stats::Stats;
@@ -7,7 +8,7 @@ use super::toolbox::Loan;
 use super::verify::{REFERENCE_COST, verify};
 use crate::check::Checker;
 use crate::machine::{Allowance, Lane};
-use crate::monitor::Monitor;
+use crate::monitor::{LongRun, Monitor};
 use crate::options::{Backend, Instance, Steps};
 use crate::outcome::{Outcome, Proved, Status};
 use crate::prove::{Prover, Settlement};
@@ -29,11 +30,14 @@ pub(super) struct Worker<'a> {
     pub counts: Stats,
     /// The instances that it has reduced itself, in steps.
     pub own_work: u64,
+    /// It is last, so that it is given up after the memory.
+    seat: Seat<'a>,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(runner: &'a Runner) -> Self {
         Self {
+            seat: runner.floor.seat(),
             runner,
             lane: Lane::new(&runner.program, runner.tuning.cpu_tape_words),
             prover: runner.provers.lend(),
@@ -51,6 +55,30 @@ impl<'a> Worker<'a> {
 
     pub fn is_spent(&self) -> bool {
         self.allowance.0 == 0
+    }
+
+    /// Frees its memory, and waits until no other task holds any. Returns false if that was so already.
+    #[cold]
+    pub fn go_alone(&mut self) -> bool {
+        let had_company = !self.seat.is_alone();
+        if had_company {
+            self.lane.release();
+            self.seat.take_floor();
+        }
+        had_company
+    }
+
+    /// Lets other tasks run again, if it has been alone.
+    #[inline]
+    pub fn rejoin(&mut self) {
+        if self.seat.is_alone() {
+            self.lane.release();
+            self.seat.share_floor();
+        }
+    }
+
+    fn long_run(&self) -> LongRun<'a> {
+        self.runner.monitor.long_run(self.runner.program.limits.fuel)
     }
 
     fn spend(&mut self, steps: u64) {
@@ -80,7 +108,9 @@ impl<'a> Worker<'a> {
             return Some(self.verified(instance, outcome, Backend::Gpu));
         }
         if runner.options.backend == Backend::Reference {
-            let outcome = self.charge(reference::run(instance, &runner.options), REFERENCE_COST);
+            let mut long_run = self.long_run();
+            let outcome = reference::run_watched(instance, &runner.options, |steps| long_run.show(steps));
+            let outcome = self.charge(outcome, REFERENCE_COST);
             return Some(self.verified(instance, outcome, Backend::Reference));
         }
         if let Err(outcome) = self.lane.start(instance) {
@@ -99,10 +129,15 @@ impl<'a> Worker<'a> {
         self.go_on(instance)
     }
 
-    /// Goes on with a new allowance.
-    pub fn resume(&mut self, instance: Instance<'_>) -> Option<Outcome> {
-        self.allowance = Allowance(self.runner.tuning.cpu_slice);
-        self.go_on(instance)
+    /// Goes on with one allowance after another, until the instance ends or is abandoned.
+    pub fn finish(&mut self, instance: Instance<'_>, is_abandoned: impl Fn() -> bool) -> Option<Outcome> {
+        let (mut outcome, mut long_run) = (None, self.long_run());
+        while outcome.is_none() && !is_abandoned() {
+            long_run.show(self.lane.steps());
+            self.allowance = Allowance(self.runner.tuning.cpu_slice);
+            outcome = self.go_on(instance);
+        }
+        outcome
     }
 
     #[inline]
@@ -171,7 +206,16 @@ impl<'a> Worker<'a> {
         let options = &self.runner.options;
         if options.verify {
             let unverified = self.counts.unverified;
-            let cost = verify(instance, &mut outcome, engine, (&mut self.lane, options), &mut self.counts);
+            let cost = loop {
+                match verify(instance, &mut outcome, engine, (&mut self.lane, options), &mut self.counts) {
+                    Ok(cost) => break cost,
+                    Err(_) if self.go_alone() => {}
+                    Err(_) => {
+                        self.counts.count_refused_checks(1);
+                        break 0;
+                    }
+                }
+            };
             self.is_unverified = self.counts.unverified > unverified;
             self.spend(cost);
         }

@@ -269,7 +269,9 @@ impl Runner {
         let new_chunk: NewChunk<'_> = &|rows| new_chunk(rows);
         let feed = BatchFeed { recipe: &recipe, options, input: options.input_digits(), results, new_chunk };
 
-        monitor.report(|progress| *progress = Progress { done: 0, total, share_read: bytes.map(|_| 0.0) });
+        monitor.report(|progress| {
+            *progress = Progress { done: 0, total, share_read: bytes.map(|_| 0.0), ..Progress::default() }
+        });
         let (mut failure, mut read, earlier_reading) = (None, 0, read_ahead.clock.total());
         let blocks =
             blocks.map_while(|block| block.map_err(|error| failure = Some(error)).ok()).inspect(|block| {

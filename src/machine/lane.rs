@@ -11,8 +11,9 @@ use super::{Budget, Trap, collector, effects};
 use crate::compile::blocks::{Block, blocks};
 use crate::compile::word::{Group, Word};
 use crate::compile::{Dialect, Program, Start, image_is_on_tape};
+use crate::headroom::{self, Refused, Reservation};
 use crate::options::{Instance, Steps, Strategy};
-use crate::outcome::{Outcome, Status};
+use crate::outcome::{Outcome, Status, Stop};
 use crate::term::Term;
 
 /// A Nest has 28 bits of address, and a group is two words.
@@ -24,12 +25,16 @@ const CHEAP_WORDS: usize = 1 << 19;
 /// The steps for each group of a lambda term's code after which making its blocks costs next to nothing.
 const LONG_RUN: u64 = 16;
 
+/// What a leaf of a result takes in print, with the copies that a row goes through.
+const TEXT_BYTES: usize = 4;
+
 /// How much work a caller will wait for: steps, plus heads read back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Allowance(pub u64);
 
 impl Allowance {
-    pub const UNLIMITED: Self = Self(u64::MAX);
+    /// About a millisecond, in which a result grows by no more than there is always room for.
+    pub const SLICE: Self = Self(1 << 18);
 }
 
 /// One thread's machine. Its tape grows with the live data.
@@ -53,6 +58,10 @@ pub(crate) struct Lane<'a> {
     audit_period: Steps,
     read_back: ReadBack,
     world: World,
+    /// The live words that an audit allows.
+    most_words: usize,
+    /// For what is not on the tape: the image, the result and the output.
+    reservation: Reservation,
 }
 
 impl<'a> Lane<'a> {
@@ -72,7 +81,27 @@ impl<'a> Lane<'a> {
             audit_period: program.audit_period(),
             read_back: ReadBack::default(),
             world: World::default(),
+            most_words: program.limits.words(),
+            reservation: Reservation::default(),
         }
+    }
+
+    /// One whose audits count so many groups more than are live.
+    pub fn sparing(self, groups: usize) -> Self {
+        Self { most_words: self.most_words.saturating_sub(2 * groups), ..self }
+    }
+
+    /// Gives large tapes and results back to the system, and forgets its instance if it had any.
+    pub fn release(&mut self) {
+        let bytes = size_of::<Word>() * self.words.capacity().max(self.spare.capacity());
+        if bytes.max(self.reservation.covered()) > headroom::SMALL_BYTES {
+            *self = Self { most_words: self.most_words, ..Self::new(self.program, self.first_tape_words) };
+        }
+    }
+
+    /// The steps of its instance so far.
+    pub fn steps(&self) -> Steps {
+        self.steps
     }
 
     /// Loads an instance. One that cannot start gives its outcome at once.
@@ -83,6 +112,8 @@ impl<'a> Lane<'a> {
         // Every instance starts on the same tape, so that none depends on the one before.
         let free = if on_tape { 2 * term.pairs().len() } else { 0 };
         let end = self.first_tape_words.max(2 * free).min(MAX_TAPE_WORDS);
+        let image_bytes = 2 * size_of_val(term.pairs());
+        self.reservation.cover(image_bytes).map_err(|refused| Outcome::stopped(refused, Steps(0)))?;
         self.words.resize(end, Word::NONE);
         let image = if on_tape {
             bytemuck::cast_slice_mut(&mut self.words[..free])
@@ -131,7 +162,7 @@ impl<'a> Lane<'a> {
     /// Goes on with the loaded term to its end.
     pub fn run_to_end(&mut self) -> Outcome {
         loop {
-            if let Some(outcome) = self.resume(&mut { Allowance::UNLIMITED }, &mut ()) {
+            if let Some(outcome) = self.resume(&mut { Allowance::SLICE }, &mut ()) {
                 return outcome;
             }
         }
@@ -165,7 +196,11 @@ impl<'a> Lane<'a> {
     fn reach_outcome(&mut self, allowance: &mut Allowance, observer: &mut impl Observer) -> Option<Outcome> {
         let limits = self.program.limits;
         loop {
-            let stop = match self.run_to_limit(allowance, observer) {
+            let trap = self.run_to_limit(allowance, observer);
+            if let Err(refused) = self.reservation.cover(self.result_bytes(trap)) {
+                return Some(Outcome::stopped(refused, self.steps));
+            }
+            let stop = match trap {
                 Trap::Halted => {
                     let read_back =
                         || self.program.read_back(&self.read_back.tokens, self.dialect.language());
@@ -173,17 +208,25 @@ impl<'a> Lane<'a> {
                     return Some(Outcome::halted(self.steps, self.read_back.size, result));
                 }
                 Trap::Failed(cause, detail) => return Some(Outcome::error(cause, detail, self.steps)),
-                Trap::StepsSpent if self.steps == limits.fuel => Some(Status::OutOfFuel),
+                Trap::StepsSpent if self.steps == limits.fuel => Some(Status::OutOfFuel.into()),
                 Trap::StepsSpent if self.steps == self.next_audit => self.audit().err(),
-                Trap::TooLarge => Some(Status::TooLarge),
-                Trap::NeedsInput => Some(Status::NeedsInput),
+                Trap::TooLarge => Some(Status::TooLarge.into()),
+                Trap::NeedsInput => Some(Status::NeedsInput.into()),
                 Trap::TapeFull => self.make_room().err(),
                 Trap::StepsSpent | Trap::HeadsSpent => return None,
             };
-            if let Some(status) = stop {
-                return Some(Outcome::stopped(status, self.steps));
+            if let Some(stop) = stop {
+                return Some(Outcome::stopped(stop, self.steps));
             }
         }
+    }
+
+    /// About what the result and the output take. A whole result is about to become a term, and then text.
+    #[inline]
+    fn result_bytes(&self, trap: Trap) -> usize {
+        let held = size_of_val(&self.read_back.tokens[..]) + self.world.output.len();
+        let is_kept = trap == Trap::Halted && self.program.keep_results;
+        if is_kept { 2 * held + TEXT_BYTES * self.read_back.size.0 as usize } else { held }
     }
 
     /// Runs the step loop as far as the nearest limit.
@@ -226,11 +269,11 @@ impl<'a> Lane<'a> {
         Tape { words: &mut self.words, at: self.at }
     }
 
-    fn audit(&mut self) -> Result<(), Status> {
+    fn audit(&mut self) -> Result<(), Stop> {
         self.next_audit.0 = self.next_audit.0.saturating_add(self.audit_period.0);
-        let limit = self.program.limits.words();
+        let limit = self.most_words;
         if self.tape().used() > limit && self.collect(self.words.len())? > limit {
-            return Err(Status::OutOfMemory);
+            return Err(Status::OutOfMemory.into());
         }
         Ok(())
     }
@@ -240,7 +283,7 @@ impl<'a> Lane<'a> {
         self.blocks = blocks(&self.code);
     }
 
-    fn make_room(&mut self) -> Result<(), Status> {
+    fn make_room(&mut self) -> Result<(), Stop> {
         let (has_blocks, cheap) = match self.dialect {
             Dialect::Lambda => (true, 0),
             Dialect::Stream => (false, CHEAP_WORDS),
@@ -251,23 +294,38 @@ impl<'a> Lane<'a> {
         }
         let live = self.collect(self.words.len())?;
         if live > self.program.hard_limit_words() {
-            return Err(Status::OutOfMemory);
+            return Err(Status::OutOfMemory.into());
         }
         // A tape that stays mostly empty keeps the collector's share of the time small.
         let (least, wanted) = (3 * live + (7 * live).min(cheap / 2), 8 * live + (12 * live).min(cheap));
         let wanted = wanted.min(self.program.hard_limit_words() / 2 * 3).min(MAX_TAPE_WORDS);
         if least > self.words.len() && wanted > self.words.len() {
-            self.collect(wanted & !1)?;
+            self.grow(live, wanted)?;
         }
         Ok(())
     }
 
+    /// Moves to a tape of `wanted` words, or to a shorter one if the system has no room for both its sides.
+    fn grow(&mut self, live: usize, wanted: usize) -> Result<(), Refused> {
+        let (now, least) = (self.words.len(), live + live / 4 + 4 * self.program.reserve());
+        let mut length = wanted;
+        if self.spare.capacity() < wanted {
+            self.spare = Vec::new();
+            while length > now && !headroom::has_room(size_of::<Word>() * (2 * length - now)) {
+                if length <= least {
+                    return Err(Refused);
+                }
+                length = least.max(length - length / 4);
+            }
+        }
+        if length > now { self.collect(length & !1).map(drop) } else { Ok(()) }
+    }
+
     /// Moves the live words to a tape of `length` words, and counts them.
-    fn collect(&mut self, length: usize) -> Result<usize, Status> {
+    fn collect(&mut self, length: usize) -> Result<usize, Refused> {
         if self.spare.capacity() < length {
             self.spare = Vec::new();
-            // Zeroed pages are free until they are touched, and most of a new tape never is.
-            self.spare = bytemuck::try_zeroed_vec(length).map_err(|()| Status::OutOfMemory)?;
+            self.spare = headroom::zeroed(length)?;
         }
         self.spare.resize(length, Word::NONE);
         let mut from = Tape { words: &mut self.words, at: self.at };

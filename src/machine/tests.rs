@@ -34,7 +34,7 @@ fn first_and_most(term: &Term) -> (usize, usize) {
     let (mut lane, mut live) = (Lane::new(&program, 64), LiveWords::default());
     lane.start(Instance { term, input: &[] }).unwrap();
     live.see(Event::Enter, lane.snapshot());
-    lane.resume(&mut { Allowance::UNLIMITED }, &mut live).unwrap();
+    lane.resume(&mut Allowance(u64::MAX), &mut live).unwrap();
     (live.0[0], live.0.into_iter().max().unwrap())
 }
 

@@ -1,9 +1,13 @@
 //! The part of a result that no later step can change.
 
 use super::tree::leaf_bits;
+use crate::headroom::Reservation;
 use crate::options::{Options, Steps, Target};
-use crate::outcome::{Outcome, Status};
+use crate::outcome::{Outcome, Status, Stop};
 use crate::term::{Language, Node, PrefixBuilder, Shape, Size};
+
+/// What a head takes here, and then in the term.
+const HEAD_BYTES: usize = 20;
 
 pub(super) struct Finished<'a> {
     options: &'a Options,
@@ -11,11 +15,12 @@ pub(super) struct Finished<'a> {
     /// In reading order, with their numbers of arguments. A binder's first argument is its body.
     heads: Vec<(Node, u32)>,
     pub size: Size,
+    reservation: Reservation,
 }
 
 impl<'a> Finished<'a> {
     pub fn new(language: Language, options: &'a Options) -> Self {
-        Self { options, language, heads: Vec::new(), size: Size(0) }
+        Self { options, language, heads: Vec::new(), size: Size(0), reservation: Reservation::default() }
     }
 
     /// Whether the target is reached, so that the rest of the term stays as it is.
@@ -23,7 +28,7 @@ impl<'a> Finished<'a> {
         self.options.target == Target::Head && self.size.0 > 0
     }
 
-    pub fn push(&mut self, head: Node, arguments: usize) -> Result<(), Status> {
+    pub fn push(&mut self, head: Node, arguments: usize) -> Result<(), Stop> {
         let size = match self.language {
             Language::Combinators | Language::Core => 1,
             Language::Lambda => leaf_bits(head) + 2 * arguments as u64,
@@ -31,10 +36,11 @@ impl<'a> Finished<'a> {
         if size > self.options.max_size.0 - self.size.0
             || matches!(head.shape(), Shape::Variable(name) if name.is_opaque())
         {
-            return Err(Status::TooLarge);
+            return Err(Status::TooLarge.into());
         }
         self.size.0 += size;
         if self.options.keep_results {
+            self.reservation.cover(HEAD_BYTES * self.heads.len())?;
             self.heads.push((head, arguments as u32));
         }
         Ok(())

@@ -14,36 +14,62 @@ mod world;
 pub(crate) use groups::{GroupPrinter, GroupRewriter};
 pub(crate) use rewriter::Rewriter;
 
-use crate::options::{Instance, Options};
+use crate::options::{Instance, Options, Steps};
 use crate::outcome::Outcome;
 use crate::term::{Language, Term};
+use template::TemplateMachine;
+
+/// How many rules are applied between two reports of a run's steps.
+const REPORT_PERIOD: u32 = 1 << 16;
 
 /// Reduces an instance as the `reference` backend does, whatever strategy the options name.
 pub(crate) fn run(instance: Instance<'_>, options: &Options) -> Outcome {
+    run_watched(instance, options, |_| ())
+}
+
+/// The same, and `watch` is told the steps of a long run now and then.
+pub(crate) fn run_watched(
+    instance: Instance<'_>,
+    options: &Options,
+    mut watch: impl FnMut(Steps),
+) -> Outcome {
     let term = instance.term;
     match term.language() {
-        Language::Combinators => to_the_end(Rewriter::of_instance(instance, options), Rewriter::step),
+        Language::Combinators => {
+            to_the_end(Rewriter::of_instance(instance, options), Rewriter::step, |it| watch(it.steps))
+        }
         Language::Core => match &options.core {
-            Some(program) => template::run(term, program, options),
+            Some(program) => {
+                to_the_end(TemplateMachine::new(term, program, options), TemplateMachine::step, |it| {
+                    watch(it.steps)
+                })
+            }
             None => Outcome::without_program(),
         },
-        Language::Lambda => to_the_end(GroupRewriter::new(term, options), GroupRewriter::step),
+        Language::Lambda => {
+            to_the_end(GroupRewriter::new(term, options), GroupRewriter::step, |it| watch(it.steps))
+        }
     }
 }
 
 /// Reduces `term` leftmost-outermost with no work shared, whatever strategy the options name.
 pub fn by_substitution(term: &Term, options: &Options) -> Outcome {
-    to_the_end(Rewriter::new(term, options), Rewriter::step)
+    to_the_end(Rewriter::new(term, options), Rewriter::step, |_| ())
 }
 
-fn to_the_end<R, S>(start: Result<R, Outcome>, step: impl Fn(&mut R) -> Result<S, Outcome>) -> Outcome {
+fn to_the_end<R, S>(
+    start: Result<R, Outcome>,
+    step: impl Fn(&mut R) -> Result<S, Outcome>,
+    mut watch: impl FnMut(&R),
+) -> Outcome {
     let mut rewriter = match start {
         Ok(rewriter) => rewriter,
         Err(outcome) => return outcome,
     };
     loop {
-        if let Err(outcome) = step(&mut rewriter) {
+        if let Err(outcome) = (0..REPORT_PERIOD).try_for_each(|_| step(&mut rewriter).map(drop)) {
             return outcome;
         }
+        watch(&rewriter);
     }
 }

@@ -8,8 +8,9 @@ use super::finished::Finished;
 use super::tree::Tree;
 use super::world::World;
 use super::{beta, combinator};
+use crate::headroom::Reservation;
 use crate::options::{Instance, Options, Steps};
-use crate::outcome::{Cause, Outcome, Status};
+use crate::outcome::{Cause, Outcome, Status, Stop};
 use crate::term::{Effect, Language, Name, Node, Port, Shape, Size, Term};
 
 /// What a step rewrites.
@@ -41,10 +42,11 @@ pub(crate) struct Rewriter<'a> {
     arguments: Vec<Tree>,
     /// The arguments of finished heads that are still to be reduced, last first.
     waiting: Vec<Tree>,
-    steps: Steps,
+    pub(super) steps: Steps,
     copied: u64,
     pub world: World<'a>,
     has_effects: bool,
+    reservation: Reservation,
 }
 
 fn branch_words(language: Language) -> usize {
@@ -70,7 +72,10 @@ impl<'a> Rewriter<'a> {
         if branch_words(term.language()) * term.pairs().len() > options.limits().words() {
             return Err(Outcome::stopped(Status::OutOfMemory, Steps(0)));
         }
+        let (mut reservation, bytes) = (Reservation::default(), Tree::BRANCH_BYTES * term.pairs().len());
+        reservation.cover(bytes).map_err(|refused| Outcome::stopped(refused, Steps(0)))?;
         Ok(Self {
+            reservation,
             options,
             finished: Finished::new(term.language(), options),
             focus: Tree::from_term(term, Tree::Leaf),
@@ -95,24 +100,25 @@ impl<'a> Rewriter<'a> {
 
     fn rewrite(&mut self) -> Result<Redex, Outcome> {
         let (limits, steps) = (self.options.limits(), self.steps);
-        let stopped = |status| Outcome::stopped(status, steps);
+        let stopped = |stop: Stop| Outcome::stopped(stop, steps);
         loop {
             let head = self.focus.clone().unwind(&mut self.arguments);
             self.focus = Tree::Leaf(head);
             let branches = branch_words(self.finished.language) * Tree::live_branches();
             if branches + self.arguments.len() + self.waiting.len() > limits.words() {
-                return Err(stopped(Status::OutOfMemory));
+                return Err(stopped(Status::OutOfMemory.into()));
             }
+            self.reservation.cover(self.bytes()).map_err(|refused| stopped(refused.into()))?;
             if let Some(redex) = self.redex(head) {
                 let instead = match redex {
                     Redex::Effect(Effect::Input) if self.world.lacks_bit() => {
-                        Some(stopped(Status::NeedsInput))
+                        Some(stopped(Status::NeedsInput.into()))
                     }
                     Redex::Port(port) => self.world.stop_at(port, self.arguments.len(), steps),
                     _ => None,
                 };
                 if let Some(outcome) =
-                    instead.or_else(|| (steps == limits.fuel).then(|| stopped(Status::OutOfFuel)))
+                    instead.or_else(|| (steps == limits.fuel).then(|| stopped(Status::OutOfFuel.into())))
                 {
                     return Err(outcome);
                 }
@@ -137,6 +143,12 @@ impl<'a> Rewriter<'a> {
         }
     }
 
+    /// What it really holds, apart from the result.
+    fn bytes(&self) -> usize {
+        let trees = size_of::<Tree>() * (self.arguments.len() + self.waiting.len());
+        Tree::BRANCH_BYTES * Tree::live_branches() + trees + self.world.output.len()
+    }
+
     /// The redex at the head, if it may and can be rewritten.
     fn redex(&self, head: Node) -> Option<Redex> {
         let (redex, arity) = match head.shape() {
@@ -150,10 +162,20 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Takes the redex's arguments and returns its reduct.
-    fn beta(&mut self) -> Result<Tree, Status> {
+    fn beta(&mut self) -> Result<Tree, Stop> {
         let (rest, before) = (self.arguments.len() - 2, Tree::live_branches());
         let most_branches = self.options.limits().words() / branch_words(Language::Lambda);
-        let reduct = beta::contract(&self.arguments[rest + 1], &self.arguments[rest], most_branches)?;
+        // One step can outgrow the reservation, and then starts again with a larger one.
+        let reduct = loop {
+            let covered = self.reservation.covered() / Tree::BRANCH_BYTES;
+            match beta::contract(&self.arguments[rest + 1], &self.arguments[rest], most_branches.min(covered))
+            {
+                Err(_) if covered < most_branches => {
+                    self.reservation.cover(self.reservation.covered() + 1)?
+                }
+                reduct => break reduct?,
+            }
+        };
         self.copied += (Tree::live_branches() - before) as u64;
         self.arguments.truncate(rest);
         Ok(reduct)

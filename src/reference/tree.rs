@@ -33,6 +33,9 @@ pub(super) fn leaf_bits(leaf: Node) -> u64 {
 }
 
 impl Tree {
+    /// What a branch really takes, with its counts and the allocator's header.
+    pub const BRANCH_BYTES: usize = size_of::<Branch>() + 3 * size_of::<usize>();
+
     pub fn apply(function: Self, argument: Self) -> Self {
         LIVE_BRANCHES.set(LIVE_BRANCHES.get() + 1);
         let leaves = function.leaves().saturating_add(argument.leaves());

@@ -46,6 +46,8 @@ pub(super) struct Checked {
     /// The terms that halt by a proof alone, and those on which the engines differ only because they
     /// measure memory differently.
     pub unverified: u64,
+    /// The terms that are unverified because the system refused the second engine memory.
+    pub refused_checks: u64,
 }
 
 impl Checked {
@@ -55,6 +57,7 @@ impl Checked {
             is_contradicted: self.is_contradicted || more.is_contradicted,
             refused_proof: self.refused_proof.or(more.refused_proof),
             unverified: self.unverified + more.unverified,
+            refused_checks: self.refused_checks + more.refused_checks,
         }
     }
 }
@@ -149,7 +152,9 @@ impl Examiner<'_> {
             self.decide(Judge { device: device.as_ref(), ..self.judge(runner, engines, proofs) }, found);
         let slow_terms = if 2 * found.slow_time > started.elapsed() { found.slow_terms } else { 0 };
         let mut checked = Checked { found, ..Checked::default() };
-        if let Some(second) = self.second.filter(|second| !second.monitor.is_cancelled()) {
+        if let Some(second) =
+            self.second.filter(|second| !second.monitor.is_cancelled() && !checked.found.was_refused)
+        {
             self.verify(second, chunk, &mut checked);
         }
         let settling = started.elapsed() - walk;
@@ -193,6 +198,10 @@ impl Examiner<'_> {
         });
         let judge = self.judge(second, Engines::BesideWalk, ProofSource::Recalled(proved));
         let again = self.decide(judge, self.findings(second, chunk, walked));
+        if again.was_refused {
+            checked.refused_checks = chunk.count();
+            return;
+        }
         checked.unverified = checked.found.tally.settled;
         if !agree(&checked.found.tally, &again.tally, chunk.bars, self.plan.request.champions()) {
             let by_reference =

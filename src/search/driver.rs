@@ -222,7 +222,9 @@ impl Search {
                     self.show_unchanged(None, watch).map_break(stop)?;
                     continue;
                 };
-                if checked.is_contradicted {
+                if checked.found.was_refused {
+                    return ControlFlow::Break(stop(Some(Error::MemoryRefused)));
+                } else if checked.is_contradicted {
                     counts.mismatches += 1;
                     counts.refused_proof = checked.refused_proof;
                     return ControlFlow::Break(stop(None));
@@ -244,6 +246,7 @@ impl Search {
                 }
                 counts.steps.0 = counts.steps.0.saturating_add(checked.found.steps);
                 counts.unverified += checked.unverified;
+                counts.count_refused_checks(checked.refused_checks);
                 self.results.provers.extend(plan.request.prove.then_some(prove::VERSION));
                 spell_champions(
                     plan,

@@ -53,6 +53,8 @@ pub(super) struct Findings {
     pub finished_on_gpu: u64,
     /// Whether one of those ran out of memory, which the reference measures in its own way.
     pub met_memory_limit: bool,
+    /// Whether the system refused memory to a run, so that the tally is not true.
+    pub was_refused: bool,
     /// What was decided by proof, in rank order, if proofs are kept.
     pub proved: Vec<Proved>,
     /// How many terms went to the slow provers, and how long that took.
@@ -184,6 +186,7 @@ impl Findings {
         self.slow_time += more.slow_time;
         self.finished_on_gpu += more.finished_on_gpu;
         self.met_memory_limit |= more.met_memory_limit;
+        self.was_refused |= more.was_refused;
         self
     }
 }

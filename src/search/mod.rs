@@ -25,6 +25,7 @@ mod findings;
 mod goal;
 mod job_record;
 mod lookout;
+mod margin;
 mod members;
 mod memory;
 mod merge;

@@ -137,7 +137,7 @@ impl Results {
         Progress {
             done: self.tallies.iter().map(Tally::total).fold(0, u64::saturating_add),
             total: Some(shares.fold(0, u64::saturating_add)),
-            share_read: None,
+            ..Progress::default()
         }
     }
 

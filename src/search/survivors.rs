@@ -1,7 +1,7 @@
 //! Decides what the walk left: by a quick proof, by a full run through the tiers, or by a slow proof.
 //!
 //! A class runs once, with opaque variables for its open holes. Only if the run needs one of them
-//! do its members run one by one. The slow provers see only members.
+//! do its members run one by one, or if they may not fit in memory. The slow provers see only members.
 
 use std::borrow::Cow;
 use std::time::Instant;
@@ -20,7 +20,7 @@ use crate::batch::{Engines, Loan, Runner};
 use crate::compile::space::Space;
 use crate::machine::{Class, Triage, Unranker, Walker};
 use crate::options::{Backend, Options, Steps, Target};
-use crate::outcome::Status;
+use crate::outcome::{Outcome, Status};
 use crate::prove::Prover;
 use crate::prove::conversion::Store;
 use crate::term::{Size, Term, serial};
@@ -260,7 +260,7 @@ impl Judge<'_> {
             split.extend((!is_whole).then_some((it.members, it.verdict)));
             is_whole
         });
-        if settles {
+        if settles && !found.was_refused {
             self.settle(&mut candidates, found);
         }
         if !self.is_cancelled() {
@@ -288,9 +288,14 @@ impl Judge<'_> {
         }
         let all_on_gpu = !plan.has_equations() && report.stats.finished_on_gpu == report.stats.instances;
         found.met_memory_limit |= report.outcomes.iter().any(|outcome| outcome.status == Status::OutOfMemory);
+        found.was_refused |= report.outcomes.iter().any(Outcome::is_refused);
+        let outcomes = |nth: usize| &report.outcomes[nth * each..][..each];
         for (nth, candidate) in undecided.iter_mut().enumerate() {
-            let ran = &report.outcomes[nth * each..][..each];
-            candidate.verdict = plan.judge(ran, candidate.has_holes);
+            candidate.verdict = plan.judge(outcomes(nth), candidate.has_holes);
+        }
+        self.doubt_holes(&mut undecided);
+        for (nth, candidate) in undecided.iter_mut().enumerate() {
+            let ran = outcomes(nth);
             let (Some(verdict), ranks) = (candidate.verdict, candidate.members.ranks) else { continue };
             let steps = ran.iter().map(|outcome| outcome.steps.0).sum::<u64>();
             found.steps = found.steps.saturating_add(steps.saturating_mul(ranks.count));
@@ -304,6 +309,25 @@ impl Judge<'_> {
         if plan.has_equations() {
             undecided.retain(|it| matches!(it.verdict, Some(Verdict::Halted(..) | Verdict::Unknown)));
             self.convert(undecided);
+        }
+    }
+
+    /// Takes the verdict from classes that have halted, if their members might meet the memory limit.
+    fn doubt_holes(&self, candidates: &mut [&mut Candidate<'_>]) {
+        let (plan, backend) = (self.plan, self.runner.options.backend);
+        let may_meet_limit = |verdict| matches!(verdict, Some(Verdict::Halted(steps, _)) if plan.may_meet_memory_limit(steps, backend));
+        let doubted: Vec<_> =
+            candidates.iter_mut().filter(|it| it.has_holes && may_meet_limit(it.verdict)).collect();
+        let fitting = self.each(
+            &doubted,
+            || (),
+            |(), class, fitting| {
+                let member = class.members.terms(plan, self.space).next().expect("a class has a member");
+                fitting.push(plan.has_room_for_holes(&class.term, &member, self.runner));
+            },
+        );
+        for (class, fits) in doubted.into_iter().zip(fitting) {
+            class.verdict = class.verdict.filter(|_| fits);
         }
     }
 

@@ -6,6 +6,8 @@ mod cluster;
 mod convert;
 mod coq;
 mod goals;
+#[cfg(target_os = "linux")]
+mod memory;
 mod notes;
 mod output;
 mod pairs;

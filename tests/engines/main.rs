@@ -16,6 +16,7 @@ mod goals;
 mod known;
 mod lambda;
 mod manual;
+mod memory;
 mod streaming;
 mod support;
 
@@ -74,6 +75,7 @@ fn main() -> std::process::ExitCode {
     known::add(&mut suite);
     agreement::add(&mut suite);
     census::add(&mut suite);
+    memory::add(&mut suite);
     goals::add(&mut suite);
     certified::add(&mut suite);
     lambda::add(&mut suite);

@@ -54,6 +54,7 @@ impl From<warpler::Error> for Failure {
     fn from(error: warpler::Error) -> Self {
         match error {
             warpler::Error::Device(_) => Self::engine(error),
+            warpler::Error::MemoryRefused => Self { exit: Exit::BadInstance, message: error.to_string() },
             warpler::Error::State(faults) => Self::usage(faults.replace('\n', "\nerror: ")),
             _ => Self::usage(worded(&error.message())),
         }

@@ -1,5 +1,7 @@
 //! The `warpler` command, a client of the library's public API. It parses arguments and prints.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod arenas;
 mod args;
 mod bench;
 mod census;
@@ -72,6 +74,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    arenas::fit_to_address_space();
     main_with(&Runner::new)
 }
 

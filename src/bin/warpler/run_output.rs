@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
-use indicatif::ProgressBar;
 use warpler::input::{Arguments, Executable, Source};
 use warpler::{Batch, Certificate, Error, Options, Report, Runner, Stats, Status};
 
@@ -14,10 +13,10 @@ use super::console::Console;
 use super::exit;
 use super::failure::{Exit, Failure, say};
 use super::format::{Format, FormatName};
-use super::output::Output;
+use super::output::{Output, is_standard_stream};
 use super::record;
 use super::rows::{BatchFacts, Rows, Style};
-use super::run_progress::progress;
+use super::run_progress::RunProgress;
 use super::summary;
 
 pub(super) struct RunOutput {
@@ -25,8 +24,8 @@ pub(super) struct RunOutput {
     certificates: Option<CertificateOutput>,
     /// Whether a proof could not be written.
     lacks_certificates: bool,
-    /// Rows that scroll past on the same terminal are progress enough.
-    shows_progress: bool,
+    /// Whether the rows may go to a terminal, which they then share with the progress.
+    is_on_terminal: bool,
     style: Style,
     /// The other columns of the input, once the first batch has shown them.
     columns: Option<Vec<Arc<str>>>,
@@ -48,7 +47,8 @@ impl RunOutput {
             output: Output::for_rows(path, format)?,
             certificates,
             lacks_certificates: false,
-            shows_progress: io::stderr().is_terminal() && (path.is_some() || !io::stdout().is_terminal()),
+            is_on_terminal: io::stdout().is_terminal()
+                && path.is_none_or(|path| is_standard_stream(path) || path.starts_with("/dev")),
             style,
             columns: None,
             stats: None,
@@ -72,22 +72,23 @@ impl RunOutput {
         }
         let columns = self.columns.get_or_insert_with(|| batch.columns().to_vec()).clone();
         let facts = BatchFacts { first, is_stream, arguments, columns: &columns };
-        let progress = if self.shows_progress { progress(runner.monitor()) } else { ProgressBar::hidden() };
+        let progress = RunProgress::start(runner.monitor());
         let new_rows = |count| Rows::new(style, runner.options(), facts, count);
         let stats = runner.stream_chunks(batch.printed(style.notation), new_rows, |mut rows| {
             let certificates = rows.take_certificates();
             let (text, mut complaints) = rows.finish();
             let written = self.write_certificates(&certificates, &mut complaints);
             if !complaints.is_empty() {
-                progress.suspend(|| say(complaints.trim_end()));
+                progress.give_way(|| say(complaints.trim_end()));
             }
-            if let Err(failure) = written.and_then(|()| self.output.write(text)) {
-                progress.finish_and_clear();
+            let write = || written.and_then(|()| self.output.write(text));
+            if let Err(failure) = if self.is_on_terminal { progress.give_way(write) } else { write() } {
+                progress.end();
                 exit::give_up(&failure);
             }
             ControlFlow::Continue(())
         });
-        progress.finish_and_clear();
+        progress.end();
         self.add(&stats?);
         Ok(())
     }
@@ -118,8 +119,12 @@ impl RunOutput {
         program: &Executable,
         input: Source,
     ) -> Result<(), Failure> {
+        // What it writes to a terminal, or is typed for it, need not be whole lines.
+        let has_terminal = self.is_on_terminal || io::stdin().is_terminal();
+        let progress = (!has_terminal).then(|| RunProgress::start(runner.monitor()));
         let Report { outcomes, stats, .. } =
             runner.converse(program, input, &mut Console(&mut self.output))?;
+        drop(progress);
         for outcome in outcomes {
             // The summary would join the output's last line.
             if outcome.status != Status::Halted && io::stdout().is_terminal() {

@@ -29,11 +29,17 @@ pub(super) fn report_engines(stats: &Stats, options: &Options) -> Exit {
             stats.aborted_dispatches
         ));
     }
-    if stats.unverified > 0 {
+    if stats.unverified_for_memory > 0 {
+        say(format_args!(
+            "note: {} results could not be verified, because the system refused memory to the second engine",
+            stats.unverified_for_memory
+        ));
+    }
+    if stats.unverified > stats.unverified_for_memory {
         let by_proof = if options.settle { "they halt by a proof alone, or " } else { "" };
         say(format_args!(
             "note: {} results could not be verified, because {by_proof}the reference shares work and counts steps and memory in its own way",
-            stats.unverified
+            stats.unverified - stats.unverified_for_memory
         ));
     }
     if stats.mismatches > 0 {

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::store::{GroupId, Mention, Store, Symbol};
-use crate::outcome::Status;
+use crate::outcome::{Status, Stop};
 use crate::term::DeBruijn;
 
 /// The symbols that `source` stands for.
-pub(super) fn contents(store: &mut Store, source: Mention) -> Result<Vec<Symbol>, Status> {
+pub(super) fn contents(store: &mut Store, source: Mention) -> Result<Vec<Symbol>, Stop> {
     match source.shift {
         0 => Ok(store.symbols(source.group.into()).collect()),
         _ => Copier::copy(store, source, None),
@@ -15,7 +15,7 @@ pub(super) fn contents(store: &mut Store, source: Mention) -> Result<Vec<Symbol>
 }
 
 /// The body of the abstraction `source`, with `value` for its variable.
-pub(super) fn body_with(store: &mut Store, source: Mention, value: Symbol) -> Result<Vec<Symbol>, Status> {
+pub(super) fn body_with(store: &mut Store, source: Mention, value: Symbol) -> Result<Vec<Symbol>, Stop> {
     Copier::copy(store, source, Some(value))
 }
 
@@ -45,7 +45,7 @@ struct Copier<'a> {
 }
 
 impl Copier<'_> {
-    fn copy(store: &mut Store, source: Mention, value: Option<Symbol>) -> Result<Vec<Symbol>, Status> {
+    fn copy(store: &mut Store, source: Mention, value: Option<Symbol>) -> Result<Vec<Symbol>, Stop> {
         let mut room = store.limit.0;
         let mut copier = Copier { store, value, shift: source.shift, copies: FxHashMap::default() };
         let mut current = copier.begin(Original { group: source.group, binders: 0 });
@@ -57,6 +57,7 @@ impl Copier<'_> {
                 let done = std::mem::replace(&mut current, parent);
                 let copy = copier.store.add(done.symbols);
                 room = room.checked_sub(copier.store[copy].bytes()).ok_or(Status::OutOfMemory)?;
+                copier.store.reserve(size_of_val(&suspended[..]))?;
                 copier.copies.insert(done.original, copy);
                 continue;
             };

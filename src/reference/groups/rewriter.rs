@@ -4,7 +4,7 @@ use super::flatten::flatten;
 use super::rules::{Copying, Rule};
 use super::store::{Expression, GroupId, Mention, Serial, Store, Symbol};
 use crate::options::{Options, Steps};
-use crate::outcome::{Outcome, Status};
+use crate::outcome::{Outcome, Status, Stop};
 use crate::reference::finished::Finished;
 use crate::term::{DeBruijn, Language, Node, Term};
 
@@ -48,14 +48,14 @@ pub(crate) struct GroupRewriter<'a> {
     waiting: Vec<(Part, usize)>,
     /// For each binder around the spine, outermost first, the shift that it lies under.
     binders: Vec<u32>,
-    steps: Steps,
+    pub(in crate::reference) steps: Steps,
 }
 
 impl<'a> GroupRewriter<'a> {
     pub fn new(term: &Term, options: &'a Options) -> Result<Self, Outcome> {
         let mut store = Store::new(options.memory);
         let root = flatten(term, &mut store);
-        store.collect_if_due(root).map_err(|status| Outcome::stopped(status, Steps(0)))?;
+        store.collect_if_due(root).map_err(|stop| Outcome::stopped(stop, Steps(0)))?;
         Ok(Self {
             options,
             store,
@@ -73,13 +73,14 @@ impl<'a> GroupRewriter<'a> {
         match self.next_rewrite() {
             Ok(Some(rewrite)) => Ok(rewrite),
             Ok(None) => Err(self.finished.halted(self.steps)),
-            Err(status) => Err(Outcome::stopped(status, self.steps)),
+            Err(stop) => Err(Outcome::stopped(stop, self.steps)),
         }
     }
 
-    fn next_rewrite(&mut self) -> Result<Option<Rewrite>, Status> {
+    fn next_rewrite(&mut self) -> Result<Option<Rewrite>, Stop> {
         self.store.collect_if_due(self.root)?;
         loop {
+            self.store.reserve(size_of_val(&self.spine[..]) + size_of_val(&self.waiting[..]))?;
             let Some(&Shifted { expression, shift }) = self.spine.last() else {
                 let Some((part, binders)) = self.waiting.pop() else { return Ok(None) };
                 self.binders.truncate(binders);
@@ -93,7 +94,7 @@ impl<'a> GroupRewriter<'a> {
             let top = self.spine.len() - 1;
             if let Some(rule) = self.rule_at(top) {
                 if self.steps == self.options.limits().fuel {
-                    return Err(Status::OutOfFuel);
+                    return Err(Status::OutOfFuel.into());
                 }
                 rule.apply(&mut self.store, expression)?;
                 self.steps.0 += 1;
@@ -122,7 +123,7 @@ impl<'a> GroupRewriter<'a> {
     }
 
     /// Adds the head of the spine to the result, and leaves its arguments waiting.
-    fn finish_head(&mut self, head: Node) -> Result<(), Status> {
+    fn finish_head(&mut self, head: Node) -> Result<(), Stop> {
         let (before, binders) = (self.waiting.len(), self.binders.len());
         for Shifted { expression, shift } in self.spine.drain(..) {
             let tail = Expression { start: expression.start + 1, ..expression };

@@ -2,7 +2,7 @@
 
 use super::copy::{body_with, contents};
 use super::store::{Expression, Mention, Store, Symbol};
-use crate::outcome::Status;
+use crate::outcome::Stop;
 use crate::term::DeBruijn;
 
 const IDENTITY: [Symbol; 2] = [Symbol::Lambda, Symbol::Index(DeBruijn(1))];
@@ -61,7 +61,7 @@ impl Rule {
     }
 
     /// Rewrites `expression`, for which [`Self::find`] gave this rule.
-    pub fn apply(self, store: &mut Store, expression: Expression) -> Result<(), Status> {
+    pub fn apply(self, store: &mut Store, expression: Expression) -> Result<(), Stop> {
         let Symbol::Group(head @ Mention { group, shift }) = store.head(expression) else {
             unreachable!("every rule needs a group at the head")
         };

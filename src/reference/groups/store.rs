@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Index;
 
+use crate::headroom::{Refused, Reservation};
 use crate::options::Bytes;
-use crate::outcome::Status;
+use crate::outcome::{Status, Stop};
 use crate::term::{DeBruijn, Name};
 
 // About what they really take.
@@ -79,6 +80,7 @@ pub(super) struct Store {
     /// What was live at the last collection, and all that has been written since.
     held: Bytes,
     collect_at: Bytes,
+    reservation: Reservation,
 }
 
 impl Index<GroupId> for Store {
@@ -97,6 +99,7 @@ impl Store {
             next_serial: Serial(0),
             limit,
             held: Bytes(0),
+            reservation: Reservation::default(),
             collect_at: LEAST_GARBAGE.min(limit),
         }
     }
@@ -160,8 +163,13 @@ impl Store {
         }
     }
 
+    /// Makes sure that it can go on growing, and so can what holds `beside` bytes.
+    pub fn reserve(&mut self, beside: usize) -> Result<(), Refused> {
+        self.reservation.cover(self.held.0 as usize + size_of_val(&self.groups[..]) + beside)
+    }
+
     /// Frees the groups that `root` does not reach, if enough has been written since the last time.
-    pub fn collect_if_due(&mut self, root: GroupId) -> Result<(), Status> {
+    pub fn collect_if_due(&mut self, root: GroupId) -> Result<(), Stop> {
         if self.held <= self.collect_at {
             return Ok(());
         }
@@ -180,7 +188,7 @@ impl Store {
         // The next collection waits for as much work as it will cost, unless the limit is near.
         let cost = self.held.0.max(GROUP_BYTES * self.groups.len() as u64 / 2).max(LEAST_GARBAGE.0);
         self.collect_at = Bytes((self.held.0 + cost).min(self.limit.0 + self.limit.0 / 4));
-        if self.held > self.limit { Err(Status::OutOfMemory) } else { Ok(()) }
+        if self.held > self.limit { Err(Status::OutOfMemory.into()) } else { Ok(()) }
     }
 
     fn reached_from(&self, root: GroupId) -> Vec<bool> {

@@ -5,6 +5,7 @@ use super::instantiate::Templates;
 use super::lift::FreeVariables;
 use super::result::PartialResult;
 use super::rule::Rule;
+use crate::headroom::Reservation;
 use crate::options::{Bytes, Limits, Options, Steps};
 use crate::outcome::{Cause, Outcome, Status};
 use crate::term::{CoreProgram, Term};
@@ -30,8 +31,9 @@ pub(crate) struct TemplateMachine<'a> {
     pub(super) dump: Vec<Saved>,
     pub(super) result: PartialResult,
     limits: Limits,
-    steps: Steps,
+    pub(in crate::reference) steps: Steps,
     next_collection: Bytes,
+    reservation: Reservation,
 }
 
 impl<'a> TemplateMachine<'a> {
@@ -47,6 +49,7 @@ impl<'a> TemplateMachine<'a> {
             dump: Vec::new(),
             result: PartialResult::new(options),
             limits,
+            reservation: Reservation::default(),
             steps: Steps(0),
             next_collection: FIRST_COLLECTION.min(limits.memory),
         };
@@ -57,6 +60,7 @@ impl<'a> TemplateMachine<'a> {
 
     /// Applies one rule and names it, or gives the outcome.
     pub fn step(&mut self) -> Result<Rule, Outcome> {
+        self.reservation.cover(self.bytes()).map_err(|refused| Outcome::stopped(refused, self.steps))?;
         if self.used() > self.next_collection {
             self.collect()?;
         }
@@ -193,6 +197,12 @@ impl<'a> TemplateMachine<'a> {
     fn used(&self) -> Bytes {
         let entries = self.stacks.len() + self.dump.len() + self.result.fields.len();
         Bytes(self.heap.used().0 + entries as u64 * ADDRESS_BYTES)
+    }
+
+    /// What it really holds, with the free nodes and the result.
+    fn bytes(&self) -> usize {
+        let stacks = size_of_val(&self.stacks[..]) + size_of_val(&self.dump[..]);
+        self.heap.extent().max(self.heap.used()).0 as usize + stacks + self.result.bytes()
     }
 
     fn collect(&mut self) -> Result<(), Outcome> {

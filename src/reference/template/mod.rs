@@ -12,12 +12,3 @@ mod show;
 mod tests;
 
 pub(crate) use machine::TemplateMachine;
-
-use crate::options::Options;
-use crate::outcome::Outcome;
-use crate::term::{CoreProgram, Term};
-
-/// Evaluates the Core term `term`, lazily whatever strategy the options name.
-pub(crate) fn run(term: &Term, program: &CoreProgram, options: &Options) -> Outcome {
-    super::to_the_end(TemplateMachine::new(term, program, options), TemplateMachine::step)
-}

@@ -56,6 +56,11 @@ impl PartialResult {
         self.fields.pop().ok_or_else(|| Outcome::halted(steps, self.size, self.take_term()))
     }
 
+    /// What it takes here, and then as a term.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.fields[..]) + self.leaves.as_ref().map_or(0, |leaves| 2 * size_of_val(&leaves[..]))
+    }
+
     /// After a collection an address may be another node's.
     pub fn forget_addresses(&mut self) {
         self.landmark = None;

@@ -1,7 +1,11 @@
-use super::{TemplateMachine, run};
+use super::TemplateMachine;
 use crate::options::{Bytes, Options, Steps, Target};
 use crate::outcome::{Cause, Outcome, Status};
-use crate::term::{CoreProgram, Size, random_core_programs};
+use crate::term::{CoreProgram, Size, Term, random_core_programs};
+
+fn run(term: &Term, program: &CoreProgram, options: &Options) -> Outcome {
+    crate::reference::to_the_end(TemplateMachine::new(term, program, options), TemplateMachine::step, |_| ())
+}
 
 fn outcome(text: &str, arguments: &[i64], options: &Options) -> Outcome {
     let program: CoreProgram = text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"));
