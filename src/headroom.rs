@@ -82,6 +82,7 @@ impl Reservation {
 }
 
 impl Drop for Reservation {
+    #[inline]
     fn drop(&mut self) {
         if self.reserved > 0 {
             *lock(&RESERVED) -= self.reserved;

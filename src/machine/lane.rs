@@ -14,7 +14,7 @@ use crate::compile::{Dialect, Program, Start, image_is_on_tape};
 use crate::headroom::{self, Refused, Reservation};
 use crate::options::{Instance, Steps, Strategy};
 use crate::outcome::{Outcome, Status, Stop};
-use crate::term::Term;
+use crate::term::{Language, Term};
 
 /// A Nest has 28 bits of address, and a group is two words.
 const MAX_TAPE_WORDS: usize = 1 << 29;
@@ -25,8 +25,14 @@ const CHEAP_WORDS: usize = 1 << 19;
 /// The steps for each group of a lambda term's code after which making its blocks costs next to nothing.
 const LONG_RUN: u64 = 16;
 
-/// What a leaf of a result takes in print, with the copies that a row goes through.
-const TEXT_BYTES: usize = 4;
+/// About what each unit of a result's size takes in print, with the copies that a row goes through.
+fn text_bytes(language: Language) -> usize {
+    match language {
+        Language::Lambda => 4,
+        Language::Combinators => 8,
+        Language::Core => 20,
+    }
+}
 
 /// How much work a caller will wait for: steps, plus heads read back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +118,8 @@ impl<'a> Lane<'a> {
         // Every instance starts on the same tape, so that none depends on the one before.
         let free = if on_tape { 2 * term.pairs().len() } else { 0 };
         let end = self.first_tape_words.max(2 * free).min(MAX_TAPE_WORDS);
+        // The last instance's row may have taken what was reserved for it.
+        self.reservation = Reservation::default();
         let image_bytes = 2 * size_of_val(term.pairs());
         self.reservation.cover(image_bytes).map_err(|refused| Outcome::stopped(refused, Steps(0)))?;
         self.words.resize(end, Word::NONE);
@@ -226,7 +234,11 @@ impl<'a> Lane<'a> {
     fn result_bytes(&self, trap: Trap) -> usize {
         let held = size_of_val(&self.read_back.tokens[..]) + self.world.output.len();
         let is_kept = trap == Trap::Halted && self.program.keep_results;
-        if is_kept { 2 * held + TEXT_BYTES * self.read_back.size.0 as usize } else { held }
+        if is_kept {
+            2 * held + text_bytes(self.dialect.language()) * self.read_back.size.0 as usize
+        } else {
+            held
+        }
     }
 
     /// Runs the step loop as far as the nearest limit.

@@ -59,6 +59,15 @@ fn a_result_that_does_not_fit_is_an_error() {
 }
 
 #[test]
+fn results_that_barely_fit_never_abort() {
+    let list = "up a b = if (a > b) Pack{1,0} (Pack{2,2} a (up (a + 1) b)); main n = up 1 n";
+    for megabytes in [100, 130, 160] {
+        let ran = capped(megabytes, &["run", "-e", list, "--inputs=700000..700001"]);
+        assert!(ran.code == 0 || ran.err.contains(REFUSED), "{}", ran.err);
+    }
+}
+
+#[test]
 fn a_result_that_the_reference_has_no_memory_for_is_unverified() {
     let ran = capped(150, &["run", "-e", DEEP, "--inputs=1000000..1000000", "--verify"]);
     assert_eq!((ran.code, ran.column("status")), (0, vec!["halted".to_owned()]));
