@@ -7,7 +7,7 @@ use std::task::Poll;
 use std::time::Duration;
 
 use super::certificates::ProvedTerms;
-use super::checkpoint::Checkpoint;
+use super::checkpoint::{Checkpoint, ListKeeping};
 use super::chunk::Examiner;
 use super::effort::{Depth, Sweep};
 use super::lookout;
@@ -66,12 +66,7 @@ impl Search {
     /// A search that keeps its progress in a file, and goes on from it if it exists. A file that is
     /// damaged, or is another request's, is refused and left as it is.
     pub fn resume(request: Request, state_file: impl AsRef<Path>) -> Result<Self, Error> {
-        let mut results = Results::new(Plan::new(request)?);
-        let checkpoint = Some(Checkpoint::load(state_file.as_ref(), &mut results)?);
-        if results.tallies.is_empty() {
-            results.plan.check_consistency()?;
-        }
-        Ok(Self { results, checkpoint })
+        Self::open(request, state_file.as_ref(), None, ListKeeping::Held)
     }
 
     /// As [`Self::resume`], and it writes a certificate for each term that diverges, each once however
@@ -84,9 +79,34 @@ impl Search {
         state_file: impl AsRef<Path>,
         certificate_file: impl AsRef<Path>,
     ) -> Result<Self, Error> {
-        let mut search = Self::resume(Request { thorough: true, ..request }, state_file)?;
-        search.checkpoint.iter_mut().try_for_each(|it| it.keep_certificates(certificate_file.as_ref()))?;
-        Ok(search)
+        Self::open(request, state_file.as_ref(), Some(certificate_file.as_ref()), ListKeeping::Held)
+    }
+
+    /// As [`Self::resume`] or [`Self::resume_with_certificates`], but it holds no listed terms: [`Results::listed`]
+    /// reads them from disk. They grow in a draft, whose name is the state file's with `.list.part` added, and
+    /// move into the state file when the search is complete.
+    pub fn resume_streaming(
+        request: Request,
+        state_file: impl AsRef<Path>,
+        certificate_file: Option<&Path>,
+    ) -> Result<Self, Error> {
+        Self::open(request, state_file.as_ref(), certificate_file, ListKeeping::Streamed)
+    }
+
+    fn open(
+        mut request: Request,
+        state: &Path,
+        certificates: Option<&Path>,
+        keeping: ListKeeping,
+    ) -> Result<Self, Error> {
+        request.thorough |= certificates.is_some();
+        let mut results = Results::new(Plan::new(request)?);
+        let mut checkpoint = Checkpoint::load(state, &mut results, keeping)?;
+        if results.tallies.is_empty() {
+            results.plan.check_consistency()?;
+        }
+        certificates.map_or(Ok(()), |path| checkpoint.keep_certificates(path))?;
+        Ok(Self { results, checkpoint: Some(checkpoint) })
     }
 
     /// What it has found so far.
@@ -122,7 +142,7 @@ impl Search {
         runner.monitor = given.monitor.latched();
         let runner = &runner;
         let second = given.options.verify.then(|| second_runner(&plan, runner)).transpose()?;
-        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.begin(&self.results))?;
+        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.begin(&mut self.results))?;
         let stopwatch = runner.stopwatch();
         let (second, crew) = (second.as_ref(), Crew::new(&plan, runner));
         let mut engines = Engines {
@@ -135,7 +155,7 @@ impl Search {
         };
         let flow = self.run_sizes(&plan, &mut engines, watch);
         let mut stats = stopwatch.stop(engines.counts);
-        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.end(&self.results))?;
+        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.end(&mut self.results))?;
         stats.second_engine = second.map(|second| second.options.backend);
         stats.device_failure = stats.device_failure.or_else(|| second?.devices.failure());
         flow.break_value().flatten().map_or(Ok(stats), Err)
@@ -263,7 +283,7 @@ impl Search {
     fn show(&mut self, runner: &Runner, proved: Option<ProvedTerms<'_>>, watch: Watcher<'_>) -> Flow {
         let progress = self.results.progress();
         runner.monitor.report(|shown| *shown = progress);
-        if let Some(Err(error)) = self.checkpoint.as_mut().map(|it| it.save_if_due(&self.results)) {
+        if let Some(Err(error)) = self.checkpoint.as_mut().map(|it| it.save_if_due(&mut self.results)) {
             return ControlFlow::Break(Some(error));
         }
         self.show_unchanged(proved, watch)

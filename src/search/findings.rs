@@ -67,9 +67,9 @@ impl Plan {
     #[inline]
     pub(super) fn is_settled_by(&self, triage: Triage, sorting: Sorting) -> bool {
         match triage {
-            Triage::Halted => self.goals.is_empty() && self.request.list != Some(Listed::Halted),
-            Triage::Stopped => !self.request.prove && self.request.list != Some(Listed::Unknown),
-            Triage::Starved => self.request.list != Some(Listed::Unknown),
+            Triage::Halted => self.goals.is_empty() && !self.request.lists(Listed::Halted),
+            Triage::Stopped => !self.request.prove && !self.request.lists(Listed::Unknown),
+            Triage::Starved => !self.request.lists(Listed::Unknown),
             Triage::Rejected | Triage::Wasteful => true,
             Triage::Waiting => sorting.defers,
             Triage::Survived => false,

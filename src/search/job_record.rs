@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::entry_record::StatusRecord;
 use super::plan::Plan;
 use super::request::{Domain, Listed, Request, Sample};
 use super::shard::Shard;
@@ -26,27 +27,22 @@ pub(super) struct JobRecord {
     memory: u64,
     max_size: u64,
     pub prove: bool,
-    list: Option<ListRecord>,
+    list: Option<StatusRecord>,
     top: Option<usize>,
     #[serde(default)]
     distribution: bool,
     /// Since version 2.
     #[serde(default)]
     pub settle: bool,
+    /// Since version 4.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also_list: Vec<StatusRecord>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 struct SampleRecord {
     count: u64,
     seed: u64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum ListRecord {
-    Halted,
-    Diverges,
-    Unknown,
 }
 
 impl JobRecord {
@@ -67,6 +63,7 @@ impl JobRecord {
             prove,
             settle,
             list,
+            ref also_list,
             top,
             distribution,
             ref rules,
@@ -92,15 +89,17 @@ impl JobRecord {
             memory: memory.0,
             max_size: max_size.0,
             prove,
-            list: list.map(|list| match list {
-                Listed::Halted => ListRecord::Halted,
-                Listed::Diverges => ListRecord::Diverges,
-                Listed::Unknown => ListRecord::Unknown,
-            }),
+            list: list.map(StatusRecord::from),
+            also_list: also_list.iter().map(|&status| status.into()).collect(),
             top,
             distribution,
             settle,
         }
+    }
+
+    /// The status of a listed term whose record gives none.
+    pub fn usual_status(&self) -> Listed {
+        self.list.map_or(Listed::Halted, Listed::from)
     }
 
     /// The request for the whole search. It fails if the rules cannot be read.
@@ -120,11 +119,8 @@ impl JobRecord {
             shard: Shard::WHOLE,
             prove: self.prove,
             settle: self.settle,
-            list: self.list.map(|list| match list {
-                ListRecord::Halted => Listed::Halted,
-                ListRecord::Diverges => Listed::Diverges,
-                ListRecord::Unknown => Listed::Unknown,
-            }),
+            list: self.list.map(Listed::from),
+            also_list: self.also_list.iter().map(|&status| status.into()).collect(),
             top: self.top,
             distribution: self.distribution,
             rules: self.rules.parse()?,
@@ -137,8 +133,13 @@ impl JobRecord {
 
     /// Each parameter in which `other` differs, as `name theirs, not ours`.
     pub fn differences(&self, other: &Self) -> Vec<String> {
-        let fields = |job| match serde_json::to_value(job) {
-            Ok(serde_json::Value::Object(fields)) => fields,
+        let fields = |job: &Self| match serde_json::to_value(job) {
+            Ok(serde_json::Value::Object(mut fields)) => {
+                if fields.remove("also_list").is_some() {
+                    fields["list"] = serde_json::json!(Vec::from_iter(job.list.iter().chain(&job.also_list)));
+                }
+                fields
+            }
             _ => unreachable!("a job is a struct of plain data"),
         };
         let (ours, theirs) = (fields(self), fields(other));

@@ -29,6 +29,7 @@ pub(super) fn before(plan: &Plan, next: Size) -> Option<Request> {
         fuel: request.fuel.min(FUEL),
         top: Some(1),
         list: None,
+        also_list: Vec::new(),
         prove: false,
         settle: false,
         thorough: false,

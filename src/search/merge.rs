@@ -20,6 +20,13 @@ impl Results {
     /// The result of a whole search, from the state files of all its shards in any order. An error
     /// has a line for each shard that is missing, repeated, unfinished, damaged or another search's.
     pub fn merge(state_files: &[impl AsRef<Path>]) -> Result<Self, Error> {
+        let mut whole = Self::merge_streaming(state_files)?;
+        whole.hold_list().map(|()| whole)
+    }
+
+    /// As [`Self::merge`], but the lists that [`Search::resume_streaming`](super::Search::resume_streaming)
+    /// has written stay in their files, from which [`Self::listed`] reads them.
+    pub fn merge_streaming(state_files: &[impl AsRef<Path>]) -> Result<Self, Error> {
         merge(&state_files.iter().map(AsRef::as_ref).collect::<Vec<_>>())
             .map_err(|faults| Error::State(faults.join("\n")))
     }
@@ -84,6 +91,7 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
     let mut whole = Results { is_merged: true, ..Results::new(plan) };
     for file in shards.values() {
         whole.provers.extend(&file.provers);
+        whole.stored_lists.extend(file.list.clone());
         for (size, tally) in whole.plan.sizes().zip(&file.tallies).take(sizes) {
             whole.add(Sweep { size: size.0, depth: Depth::FULL, is_first: true }, tally.clone(), 0);
         }

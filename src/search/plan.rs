@@ -43,6 +43,7 @@ impl Plan {
     }
 
     fn checked(mut request: Request) -> Result<Self, Message> {
+        request.order_lists();
         let mut options = request.options();
         let leaves = read_leaves(&mut request)?;
         let dialect = dialect(&request, &leaves)?;
@@ -145,10 +146,10 @@ impl Plan {
     }
 
     pub fn prunes(&self) -> bool {
-        let Request { prune, list, fuel, .. } = self.request;
+        let Request { prune, fuel, .. } = self.request;
         // With little fuel, the shorter equal of a match might run out of it.
         let is_safe = self.starts_at_the_shortest() && fuel.0 >= WALK_STEPS;
-        prune && is_safe && !self.goals.is_empty() && list != Some(Listed::Diverges)
+        prune && is_safe && !self.goals.is_empty() && !self.request.lists(Listed::Diverges)
     }
 
     pub fn language(&self) -> Language {

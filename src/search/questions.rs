@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use super::effort::Depth;
 use super::goal::Goal;
 use super::plan::Plan;
-use super::request::Listed;
 use super::tally::Verdict;
 use crate::options::{Options, Steps};
 use crate::outcome::{Outcome, Status};
@@ -81,11 +80,6 @@ impl Plan {
     }
 
     pub fn is_listed(&self, verdict: Verdict) -> bool {
-        matches!(
-            (self.request.list, verdict),
-            (Some(Listed::Halted), Verdict::Halted(..) | Verdict::Settled)
-                | (Some(Listed::Diverges), Verdict::Diverges)
-                | (Some(Listed::Unknown), Verdict::Unknown)
-        )
+        verdict.status().is_some_and(|status| self.request.lists(status))
     }
 }

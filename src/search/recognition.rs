@@ -25,7 +25,7 @@ impl Plan {
 
     /// Whether the walk itself may count such a term, if no proof is to be kept.
     pub(super) fn counts_recognised(&self) -> bool {
-        self.proves_pure_terms() && self.request.list != Some(Listed::Diverges)
+        self.proves_pure_terms() && !self.request.lists(Listed::Diverges)
     }
 }
 

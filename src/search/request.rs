@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::shard::Shard;
-use crate::choice::choices;
+use crate::choice::{Choice, choices};
 use crate::options::{Bytes, Options, Steps, Strategy};
 use crate::syntax::Definitions;
 use crate::term::{Language, Rules, Size};
@@ -116,6 +116,8 @@ pub struct Request {
     pub settle: bool,
     /// The terms to keep in [`Tally::listed`](super::Tally::listed).
     pub list: Option<Listed>,
+    /// More columns to list with that one, such as [`Listed::ALL`]. Each term has its [status](super::Entry::status).
+    pub also_list: Vec<Listed>,
     /// How many champions of each kind a size keeps, one by default; or the most matches, or outputs.
     pub top: Option<usize>,
     /// Whether to count the programs that give each output. The leaves must be among `SKQ01`.
@@ -149,6 +151,7 @@ impl Request {
             prove: true,
             settle: false,
             list: None,
+            also_list: Vec::new(),
             top: None,
             distribution: false,
             rules: Rules::default(),
@@ -166,6 +169,18 @@ impl Request {
             goals: goals.into_iter().map(Into::into).collect(),
             ..Self::census(domain, 1..=1)
         }
+    }
+
+    /// Whether the terms of this column are listed.
+    #[inline]
+    pub fn lists(&self, status: Listed) -> bool {
+        self.list == Some(status) || self.also_list.contains(&status)
+    }
+
+    /// Puts the listed columns in their one spelling: each once, in the census's order, the first in `list`.
+    pub(super) fn order_lists(&mut self) {
+        let mut listed = Listed::ALL.iter().copied().filter(|&status| self.lists(status));
+        (self.list, self.also_list) = (listed.next(), listed.collect());
     }
 
     /// The options that reduce its terms, on the default engine.

@@ -8,6 +8,7 @@ use super::effort::{Phase, Standing, Sweep};
 use super::plan::Plan;
 use super::request::Request;
 use super::shard::Shard;
+use super::stored_list::StoredList;
 use super::tally::Tally;
 use crate::error::Error;
 use crate::monitor::Progress;
@@ -30,6 +31,8 @@ pub struct Results {
     pub(super) provers: BTreeSet<u32>,
     /// Whether it adds up shards, which have made their own sweeps.
     pub(super) is_merged: bool,
+    /// The listed terms that are not in the tallies: at most one list for each shard.
+    pub(super) stored_lists: Vec<StoredList>,
 }
 
 impl std::fmt::Debug for Results {
@@ -48,6 +51,7 @@ impl Results {
             match_elsewhere: None,
             provers: BTreeSet::new(),
             is_merged: false,
+            stored_lists: Vec::new(),
         }
     }
 

@@ -1,11 +1,11 @@
 //! Reads and writes the file that keeps a shard's progress.
 //!
 //! The file is two lines of JSON: a header with the format's version and the CRC-32 of the second
-//! line, then the state.
+//! line, then the state. The lines of a list may follow.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -14,14 +14,21 @@ use super::certificate_file::Extent;
 use super::effort::{Depth, Standing, Sweep};
 use super::job_record::JobRecord;
 use super::plan::Plan;
+use super::request::Listed;
 use super::results::Results;
 use super::shard::Shard;
 use super::state_record::{EffortRecord, StateRecord, TallyRecord};
-use super::tally::Tally;
+use super::stored_list::{StoredList, draft_of};
+use super::tally::{Entry, Tally};
+use crate::atomic_file::AtomicFile;
+use crate::choice::Choice;
 use crate::term::Size;
 
 const FORMAT: &str = "warpler search state";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
+
+/// A file that needs nothing of a later version is written as this one, which more releases read.
+const PLAIN_VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -30,15 +37,29 @@ struct Header {
     crc32: u32,
 }
 
-pub(super) fn to_bytes(results: &Results, certificates: Extent) -> Vec<u8> {
-    let record = StateRecord::of(results, certificates);
-    let body = serde_json::to_string(&record).expect("a state is plain data") + "\n";
-    let header =
-        Header { format: FORMAT.to_owned(), version: VERSION, crc32: crc32fast::hash(body.as_bytes()) };
-    (serde_json::to_string(&header).expect("a header is plain data") + "\n" + &body).into_bytes()
+/// A complete search takes in its stored list, so that one file has all of its result.
+pub(super) fn write(path: &Path, results: &mut Results, certificates: Extent) -> io::Result<()> {
+    let (is_complete, stored) = (results.is_complete(), results.stored_lists.first());
+    let list = stored.map(|list| if is_complete { list.record.moved_inside() } else { list.record });
+    let record = StateRecord::of(results, certificates, list);
+    let version = if list.is_some() || !record.job.also_list.is_empty() { VERSION } else { PLAIN_VERSION };
+    let (body, usual) = (serde_json::to_string(&record)? + "\n", record.job.usual_status());
+    let header = Header { format: FORMAT.to_owned(), version, crc32: crc32fast::hash(body.as_bytes()) };
+    let header = serde_json::to_string(&header)? + "\n";
+    let mut file = BufWriter::with_capacity(1 << 16, AtomicFile::create(path)?);
+    file.write_all(header.as_bytes())?;
+    file.write_all(body.as_bytes())?;
+    let inside = list.filter(|list| list.inside);
+    stored.iter().filter(|_| inside.is_some()).try_for_each(|list| list.copy_to(&mut file).map(drop))?;
+    file.into_inner()?.commit()?;
+    if let Some(record) = inside {
+        let start = (header.len() + body.len()) as u64;
+        results.stored_lists = vec![StoredList::new(std::path::absolute(path)?, start, record, usual)];
+    }
+    Ok(())
 }
 
-fn read(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
+fn read_state(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
     let refusal = |cause: String| io::Error::new(io::ErrorKind::InvalidData, cause);
     let (mut first, mut body) = (Vec::new(), Vec::new());
     file.by_ref().take(1024).read_until(b'\n', &mut first)?;
@@ -54,13 +75,29 @@ fn read(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
             header.version
         )));
     }
-    file.read_to_end(&mut body)?;
+    match header.version {
+        ..=PLAIN_VERSION => file.read_to_end(&mut body)?,
+        _ => file.read_until(b'\n', &mut body)?,
+    };
     // A copy through Windows may have changed the line ends, which changes no meaning.
     let body = [body.trim_ascii(), b"\n"].concat();
     if crc32fast::hash(&body) != header.crc32 {
         return Err(refusal("it is damaged: its checksum does not match".to_owned()));
     }
     serde_json::from_slice(&body).map_err(|error| refusal(format!("it is damaged: {error}")))
+}
+
+fn read(path: &Path) -> io::Result<(StateRecord<'static>, Option<StoredList>)> {
+    let mut file = BufReader::new(File::open(path)?);
+    let (state, path) = (read_state(&mut file)?, std::path::absolute(path)?);
+    let usual = state.job.usual_status();
+    let list = match state.list {
+        None => None,
+        Some(list) if !list.inside => Some(StoredList::new(draft_of(&path), 0, list, usual)),
+        Some(list) if path.is_file() => Some(StoredList::new(path, file.stream_position()?, list, usual)),
+        Some(list) => Some(StoredList::copied(file, list, usual)?),
+    };
+    Ok((state, list))
 }
 
 /// A file that has been read. Each error of its methods is a line that names it.
@@ -77,6 +114,8 @@ pub(super) struct StateFile<'a> {
     pub thorough: bool,
     pub provers: BTreeSet<u32>,
     pub certificates: Extent,
+    /// The listed terms, if the tallies do not have them.
+    pub list: Option<StoredList>,
 }
 
 pub(super) fn unusable(path: &Path, cause: impl std::fmt::Display) -> String {
@@ -87,8 +126,7 @@ const MISFIT: &str = "its counts do not fit its job";
 
 impl<'a> StateFile<'a> {
     pub fn load(path: &'a Path) -> Result<Self, String> {
-        let record = File::open(path).and_then(|file| read(BufReader::new(file)));
-        let record = record.map_err(|error| unusable(path, error))?;
+        let (record, list) = read(path).map_err(|error| unusable(path, error))?;
         let (provers, StateRecord { job, shard, tallies, certificates, effort, .. }) =
             (record.provers(), record);
         let shard = Shard::new(shard.index, shard.count).ok_or_else(|| unusable(path, MISFIT))?;
@@ -101,8 +139,9 @@ impl<'a> StateFile<'a> {
                 revisit: None,
                 match_elsewhere: None,
             });
-        let tallies = tallies.into_iter().map(TallyRecord::into_tally).collect();
-        let revisit = revisit.map(|(sweep, tally)| (sweep, tally.into_tally()));
+        let into_tally = |tally: TallyRecord<'_>| tally.into_tally(job.usual_status());
+        let tallies = tallies.into_iter().map(into_tally).collect();
+        let revisit = revisit.map(|(sweep, tally)| (sweep, into_tally(tally)));
         let match_elsewhere = match_elsewhere.map(Size);
         Ok(Self {
             path,
@@ -116,6 +155,7 @@ impl<'a> StateFile<'a> {
             thorough,
             provers,
             certificates,
+            list,
         })
     }
 
@@ -155,14 +195,42 @@ impl<'a> StateFile<'a> {
             let is_finished = plan.sizes().take(self.finished_sizes(plan)).any(|size| size.0 == sweep.size);
             is_finished && !sweep.is_first && fits((Size(sweep.size), tally))
         };
+        let may_wait = !self.thorough && !plan.goals.is_empty() && plan.request.list.is_none();
         let sound = self.tallies.len() <= plan.sizes().count()
             && self.standings.len() == self.tallies.len()
             && plan.sizes().zip(&self.tallies).all(fits)
             && self
                 .match_elsewhere
                 .is_none_or(|size| plan.sizes().take(self.finished_sizes(plan)).any(|it| it == size))
-            && self.revisit.iter().all(fits_revisit);
-        sound.then_some(()).ok_or_else(|| unusable(self.path, MISFIT))
+            && self.revisit.iter().all(fits_revisit)
+            && (may_wait
+                || (self.revisit.is_none() && self.standings.iter().all(|it| it.depth == Depth::FULL)));
+        if sound && self.list_fits(plan).map_err(|error| unusable(self.path, error))? {
+            Ok(())
+        } else {
+            Err(unusable(self.path, MISFIT))
+        }
+    }
+
+    /// Whether it lists, in order, just as many terms as each listed column counts. It reads them all.
+    fn list_fits(&self, plan: &Plan) -> io::Result<bool> {
+        let wanted =
+            |tally: &Tally, status| if plan.request.lists(status) { tally.column(status) } else { 0 };
+        let mut missing: HashMap<(Size, Listed), u64> = (plan.sizes().zip(&self.tallies))
+            .flat_map(|(size, tally)| Listed::ALL.iter().map(move |&it| ((size, it), wanted(tally, it))))
+            .collect();
+        let mut last = None;
+        let mut fits = |size, entry: &Entry| {
+            let count = missing.get_mut(&(size, entry.status)).filter(|count| **count > 0);
+            count.map(|count| *count -= 1).is_some() && last.replace((size, entry.rank)) < last
+        };
+        let mut sound = (plan.sizes().zip(&self.tallies))
+            .all(|(size, tally)| tally.listed.iter().all(|entry| self.list.is_none() && fits(size, entry)));
+        for item in self.list.iter().flat_map(StoredList::entries) {
+            let (size, entry) = item?;
+            sound &= fits(size, &entry);
+        }
+        Ok(sound && missing.values().all(|&count| count == 0))
     }
 
     /// How many sizes its shard has finished.

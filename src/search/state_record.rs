@@ -1,7 +1,6 @@
 //! A state file's second line. These types are the format: a field may be added, with a default for
 //! older files, but none may change.
 
-use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
@@ -9,13 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::certificate_file::Extent;
 use super::distribution::{Distribution, Programs};
 use super::effort::{Standing, Sweep};
+use super::entry_record::EntryRecord;
 use super::job_record::JobRecord;
+use super::request::Listed;
 use super::results::Results;
-use super::tally::{Entry, Settled, Tally};
+use super::stored_list::ListRecord;
+use super::tally::{Entry, Tally};
 use crate::compile::space::Rank;
-use crate::exact_size::ExactSize;
-use crate::options::Steps;
-use crate::term::Size;
 
 /// The provers that counted every file of version 1.
 const FIRST_PROVERS: u32 = 1;
@@ -33,6 +32,9 @@ pub(super) struct StateRecord<'a> {
     /// Since version 3, and only with goals.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub effort: Option<EffortRecord<'a>>,
+    /// Since version 4, if the listed terms are not in the tallies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub list: Option<ListRecord>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,23 +77,6 @@ pub(super) struct TallyRecord<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
-struct EntryRecord<'a> {
-    rank: u64,
-    term: Cow<'a, str>,
-    steps: u64,
-    size: u64,
-    /// Since version 2, as is the next.
-    #[serde(default, skip_serializing_if = "is_default")]
-    settled: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    exact_size: Option<SizeRecord>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-struct SizeRecord(ExactSize);
-
-#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct ProgramsRecord {
     by_bits: BTreeMap<u32, u64>,
@@ -99,31 +84,29 @@ struct ProgramsRecord {
     term: String,
 }
 
-impl TryFrom<String> for SizeRecord {
-    type Error = &'static str;
-
-    fn try_from(text: String) -> Result<Self, Self::Error> {
-        ExactSize::read(&text).map(Self).ok_or("an exact size cannot be read")
-    }
-}
-
-impl From<SizeRecord> for String {
-    fn from(size: SizeRecord) -> Self {
-        size.0.to_string()
-    }
-}
-
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
 impl<'a> StateRecord<'a> {
-    pub fn of(results: &'a Results, certificates: Extent) -> Self {
-        let Results { plan, tallies, standings, revisit, match_elsewhere, provers, is_merged: _ } = results;
+    pub fn of(results: &'a Results, certificates: Extent, list: Option<ListRecord>) -> Self {
+        let Results {
+            plan,
+            tallies,
+            standings,
+            revisit,
+            match_elsewhere,
+            provers,
+            is_merged: _,
+            stored_lists: _,
+        } = results;
+        let job = JobRecord::of(plan);
+        let usual = job.usual_status();
         Self {
-            job: JobRecord::of(plan),
+            job,
+            list,
             shard: ShardRecord { index: plan.request.shard.index(), count: plan.request.shard.count() },
-            tallies: tallies.iter().map(TallyRecord::of).collect(),
+            tallies: tallies.iter().map(|tally| TallyRecord::of(tally, usual)).collect(),
             provers: Some(provers.clone()),
             certificates,
             effort: (!plan.goals.is_empty()).then(|| EffortRecord {
@@ -131,7 +114,7 @@ impl<'a> StateRecord<'a> {
                 thorough: plan.request.thorough,
                 standings: standings.clone(),
                 match_elsewhere: match_elsewhere.map(|size| size.0),
-                revisit: revisit.as_ref().map(|(sweep, tally)| (*sweep, TallyRecord::of(tally))),
+                revisit: revisit.as_ref().map(|(sweep, tally)| (*sweep, TallyRecord::of(tally, usual))),
             }),
         }
     }
@@ -143,32 +126,11 @@ impl<'a> StateRecord<'a> {
     }
 }
 
-impl<'a> EntryRecord<'a> {
-    fn of(Entry { rank, term, steps, size, settled }: &'a Entry) -> Self {
-        Self {
-            rank: rank.0,
-            term: term.into(),
-            steps: steps.0,
-            size: size.0,
-            settled: settled.is_some(),
-            exact_size: settled.as_ref().and_then(|settled| settled.0.clone()).map(SizeRecord),
-        }
-    }
-
-    fn into_entry(self) -> Entry {
-        Entry {
-            rank: Rank(self.rank),
-            term: self.term.into_owned(),
-            steps: Steps(self.steps),
-            size: Size(self.size),
-            settled: self.settled.then(|| Settled(self.exact_size.map(|size| size.0)).into()),
-        }
-    }
-}
-
 impl<'a> TallyRecord<'a> {
-    fn of(tally: &'a Tally) -> Self {
-        let entries = |entries: &'a [Entry]| entries.iter().map(EntryRecord::of).collect();
+    fn of(tally: &'a Tally, usual: Listed) -> Self {
+        let records =
+            |entries: &'a [Entry], usual| entries.iter().map(|it| EntryRecord::of(it, usual)).collect();
+        let entries = |entries| records(entries, Listed::Halted);
         let outputs =
             tally.outputs.0.clone().into_iter().map(|(output, Programs { by_bits, rank, term })| {
                 (output, ProgramsRecord { by_bits, rank: rank.0, term })
@@ -182,7 +144,7 @@ impl<'a> TallyRecord<'a> {
             busiest: entries(&tally.busiest),
             largest: entries(&tally.largest),
             matches: entries(&tally.matches),
-            listed: entries(&tally.listed),
+            listed: records(&tally.listed, usual),
             outputs: outputs.collect(),
             settled: tally.settled,
             unmeasured: tally.unmeasured,
@@ -190,9 +152,11 @@ impl<'a> TallyRecord<'a> {
         }
     }
 
-    pub fn into_tally(self) -> Tally {
-        let entries =
-            |entries: Vec<EntryRecord<'_>>| entries.into_iter().map(EntryRecord::into_entry).collect();
+    pub fn into_tally(self, usual: Listed) -> Tally {
+        let read = |records: Vec<EntryRecord<'_>>, usual| {
+            records.into_iter().map(|it| it.into_entry(usual)).collect()
+        };
+        let entries = |records| read(records, Listed::Halted);
         let outputs = self.outputs.into_iter().map(|(output, ProgramsRecord { by_bits, rank, term })| {
             (output, Programs { by_bits, rank: Rank(rank), term })
         });
@@ -208,7 +172,7 @@ impl<'a> TallyRecord<'a> {
             largest: entries(self.largest),
             largest_exact: entries(self.largest_exact),
             matches: entries(self.matches),
-            listed: entries(self.listed),
+            listed: read(self.listed, usual),
             outputs: Distribution(outputs.collect()),
         }
     }

@@ -23,8 +23,9 @@ const DEVICE_CHUNKS: u32 = 6;
 const GROWTH: f64 = 4.0;
 const DEVICE_GROWTH: f64 = 16.0;
 
-/// The longest chunk whose terms may all have to be held.
-const LONGEST_LISTED_CHUNK: u64 = 1 << 20;
+/// The longest chunk whose terms may all have to be held, for the CPU and for a device.
+const LONGEST_LISTED_CHUNK: u64 = 1 << 16;
+const LONGEST_LISTED_WALK: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stride {
@@ -54,8 +55,10 @@ impl Stride {
 
     /// That of a device which joins the CPU now. It starts small, so that a slow one soon shows itself.
     pub fn of_device(self, lanes: u32) -> Self {
+        let longest = self.longest.max(LONGEST_LISTED_WALK);
         Self {
-            ranks: (FIRST_RANKS_A_LANE * u64::from(lanes)).min(self.longest),
+            ranks: (FIRST_RANKS_A_LANE * u64::from(lanes)).min(longest),
+            longest,
             wanted: self.wanted * DEVICE_CHUNKS,
             growth: DEVICE_GROWTH,
             so_far: self.so_far.map(|_| (0.0, Duration::ZERO)),

@@ -405,9 +405,10 @@ impl Judge<'_> {
                 } else {
                     (Steps(0), Size(0))
                 };
+                let status = verdict.status().expect("no rejected term is wanted");
                 let entry = |(rank, term)| {
                     let (term, settled) = (self.plan.spell(&term), settled.clone().map(Box::new));
-                    (Entry { rank, term, steps, size, settled }, verdict)
+                    (Entry { rank, term, status, steps, size, settled }, verdict)
                 };
                 entries.extend(members.ranks.iter().zip(members.terms(self.plan, self.space)).map(entry));
             },

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::distribution::Distribution;
+use super::request::Listed;
 use crate::compile::space::{Rank, Ranks};
 use crate::exact_size::ExactSize;
 use crate::options::Steps;
@@ -21,6 +22,18 @@ pub(super) enum Verdict {
     Unknown,
 }
 
+impl Verdict {
+    /// A rejected candidate is in no list.
+    pub fn status(self) -> Option<Listed> {
+        match self {
+            Self::Halted(..) | Self::Settled => Some(Listed::Halted),
+            Self::Diverges => Some(Listed::Diverges),
+            Self::Unknown => Some(Listed::Unknown),
+            Self::Rejected => None,
+        }
+    }
+}
+
 /// A term that a search has kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -29,6 +42,8 @@ pub struct Entry {
     /// Its text, which [`Results::term`](super::Results::term) reads.
     // It is empty until the entry is known to stay, and is then rebuilt from the rank.
     pub term: String,
+    /// The column that counts it.
+    pub status: Listed,
     /// The steps to its normal form, or 0 if its run did not halt.
     pub steps: Steps,
     /// The size of that, or 0.
@@ -41,6 +56,11 @@ pub struct Entry {
 pub(super) struct Settled(pub Option<ExactSize>);
 
 impl Entry {
+    /// One that competes to be a champion, and has no text yet.
+    fn contender(rank: Rank, steps: Steps, size: Size) -> Self {
+        Self { rank, term: String::new(), status: Listed::Halted, steps, size, settled: None }
+    }
+
     /// Whether it halts by a proof alone, so that `steps` and `size` are 0.
     pub fn is_settled(&self) -> bool {
         self.settled.is_some()
@@ -83,7 +103,8 @@ pub struct Tally {
     pub largest_exact: Vec<Entry>,
     /// The terms that meet the goals.
     pub matches: Vec<Entry>,
-    /// The terms of the column that the request lists.
+    /// The terms of the columns that the request lists, unless they are taken or left in files: see
+    /// [`Results::listed`](super::Results::listed).
     pub listed: Vec<Entry>,
     pub(super) outputs: Distribution,
 }
@@ -92,6 +113,14 @@ impl Tally {
     /// How many terms it counts.
     pub fn total(&self) -> u64 {
         self.halted + self.diverges + self.unknown + self.rejected
+    }
+
+    pub(super) fn column(&self, status: Listed) -> u64 {
+        match status {
+            Listed::Halted => self.halted,
+            Listed::Diverges => self.diverges,
+            Listed::Unknown => self.unknown,
+        }
     }
 
     /// Whether a term that it counts may have a larger normal form than its champions.
@@ -133,7 +162,7 @@ impl Tally {
         let [steps_bar, size_bar] = self.bars(champions);
         // A tie is looked at too, since ranks may come in any order.
         if steps.0.saturating_add(1) >= steps_bar || size.0.saturating_add(1) >= size_bar {
-            let entry = |rank| Entry { rank, term: String::new(), steps, size, settled: None };
+            let entry = |rank| Entry::contender(rank, steps, size);
             for rank in ranks.iter().take(champions) {
                 let busy = place(&mut self.busiest, entry(rank), champions, |entry| entry.steps.0);
                 if !place(&mut self.largest, entry(rank), champions, |entry| entry.size.0) && !busy {
@@ -148,8 +177,7 @@ impl Tally {
         if settled.0.is_none() {
             self.unmeasured += 1;
         } else {
-            let settled = Some(settled.into());
-            let entry = Entry { rank, term: String::new(), steps: Steps(0), size: Size(0), settled };
+            let entry = Entry { settled: Some(settled.into()), ..Entry::contender(rank, Steps(0), Size(0)) };
             place(&mut self.largest_exact, entry, champions, Entry::exact_size);
         }
     }

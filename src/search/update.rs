@@ -18,7 +18,7 @@ pub struct Update<'a> {
 
 impl Update<'_> {
     /// Takes the listed terms out of the results, in order and with their sizes, so that they need not
-    /// all be held. A search with a state file keeps them, since the file has to.
+    /// all be held. A search with a state file keeps them for [`Results::listed`], since the file has to.
     pub fn take_listed(&mut self) -> Vec<(Size, Vec<Entry>)> {
         let Results { plan, tallies, .. } = &mut *self.results;
         let takeable =

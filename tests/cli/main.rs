@@ -6,6 +6,7 @@ mod cluster;
 mod convert;
 mod coq;
 mod goals;
+mod lists;
 #[cfg(target_os = "linux")]
 mod memory;
 mod notes;
@@ -21,6 +22,7 @@ mod spellings;
 mod stored;
 mod tables;
 mod trace;
+mod width;
 
 use std::time::Duration;
 

@@ -175,6 +175,7 @@ fn stored_states_resume() {
         if path.extension().is_some_and(|extension| extension == "state") {
             let (folder, job) = (Folder::new(), fs::read_to_string(path.with_extension("job")).unwrap());
             fs::copy(&path, folder.file("state")).unwrap();
+            fs::copy(path.with_added_extension("list.part"), folder.file("state.list.part")).ok();
             let resumed = search(&format!("{} --state {}", job.trim(), folder.file("state")));
             assert_eq!((resumed.code, resumed.out), (0, search(job.trim()).out), "{}", resumed.err);
         }

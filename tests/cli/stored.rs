@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::warpler;
 
-/// Version 0.1.0 wrote the first and the last shard, and this release writes the one between.
+/// The first release of a version wrote the first and the last shard, and this release writes the one between.
 #[test]
 fn old_shards_merge_with_new_ones() {
     let folder = tempfile::tempdir().unwrap();
@@ -29,9 +29,18 @@ fn old_shards_merge_with_new_ones() {
         let [mut ours, theirs] = [&new, &first].map(|path| {
             fs::read_to_string(path).unwrap().lines().nth(1).unwrap().parse::<serde_json::Value>().unwrap()
         });
+        if theirs.get("list").is_some() {
+            continue;
+        }
         ours.as_object_mut().unwrap().remove("provers").unwrap();
         ours.as_object_mut().unwrap().remove("effort");
         ours["job"].as_object_mut().unwrap().remove("settle").unwrap();
+        ours.as_object_mut().unwrap().remove("list");
+        for line in fs::read_to_string(&new).unwrap().lines().skip(2) {
+            let (size, term): (u64, serde_json::Value) = serde_json::from_str(line).unwrap();
+            let tally = (size - ours["job"]["size"][0].as_u64().unwrap()) as usize;
+            ours["tallies"][tally]["listed"].as_array_mut().unwrap().push(term);
+        }
         assert_eq!(ours, theirs);
     }
 }

@@ -1,7 +1,7 @@
 //! Prints what a search has found. `search` and `merge` print alike.
 
 use std::path::{Path, PathBuf};
-use std::sync::Once;
+use std::sync::{Arc, Mutex, Once, PoisonError};
 
 use serde_json::{Value, json};
 use warpler::search::{Entry, Listed, Request, Results, Tally};
@@ -17,6 +17,9 @@ use super::output::{Output, refuse_same_file};
 use super::report;
 use super::table::Table;
 use super::wording::worded;
+
+/// A list is written in pieces of about this length.
+const BATCH_BYTES: usize = 1 << 16;
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Output")]
@@ -39,6 +42,9 @@ pub(super) struct CensusOutput {
     format: Format,
     notation: Option<Notation>,
     table: Table,
+    /// The table that follows a census in text, and its rows so far.
+    maxima: Table,
+    maxima_text: Arc<Mutex<String>>,
     output: Output,
     report: Option<Output>,
     /// How many sizes have been printed.
@@ -51,7 +57,10 @@ impl PrintArgs {
     /// A state file may hold days of work.
     pub fn refuse_to_overwrite(&self, states: &[PathBuf]) -> Result<(), Failure> {
         for written in self.files() {
-            states.iter().try_for_each(|state| refuse_same_file(("a state file", state), written))?;
+            for state in states {
+                refuse_same_file(("a state file", state), written)?;
+                refuse_same_file(("the draft of a list", &state.with_added_extension("list.part")), written)?;
+            }
         }
         self.files()
             .next()
@@ -80,6 +89,8 @@ impl PrintArgs {
             format,
             notation: self.print,
             table: Table::new(format, columns::first(request)),
+            maxima: Table::new(Format::Text, columns::MAXIMA.into()),
+            maxima_text: Arc::default(),
             output: Output::for_rows(self.output.as_deref(), name)?,
             report: self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?,
             printed: 0,
@@ -141,26 +152,56 @@ impl CensusOutput {
         counts.into_iter().chain(champions).chain(exact.into_iter().flatten()).collect()
     }
 
-    pub fn print_listed(&mut self, results: &Results, size: Size, entries: &[Entry]) -> Result<(), Failure> {
-        let Some(status) = results.request().list else { return Ok(()) };
-        for entries in entries.chunks(4096) {
-            let mut lines = String::new();
-            for entry in entries {
-                let term = self.spell(results, &entry.term);
-                lines += &match self.format {
-                    Format::Text => term + "\n",
-                    _ => {
-                        let steps =
-                            (status == Listed::Halted && !entry.is_settled()).then_some(entry.steps.0);
-                        let mut cells = vec![json!(size.0), json!(term), json!(status.name()), json!(steps)];
-                        cells.extend(results.request().settle.then(|| json!(exact_size(entry))));
-                        self.candidate_row(results, entry, cells)
-                    }
-                };
+    pub fn print_listed(
+        &mut self,
+        results: &Results,
+        listed: impl Iterator<Item = Result<(Size, Entry), warpler::Error>>,
+    ) -> Result<(), Failure> {
+        let mut lines = String::new();
+        for item in listed {
+            let (size, entry) = item?;
+            lines += &self.listed_row(results, size, &entry);
+            if lines.len() >= BATCH_BYTES {
+                self.output.write(std::mem::take(&mut lines))?;
             }
-            self.output.write(lines)?;
         }
-        Ok(())
+        self.output.write(lines)
+    }
+
+    /// In text it is a line that `run` can read.
+    fn listed_row(&mut self, results: &Results, size: Size, entry: &Entry) -> String {
+        let (request, term, status) = (results.request(), self.spell(results, &entry.term), entry.status);
+        let steps = (status == Listed::Halted && !entry.is_settled()).then_some(entry.steps.0);
+        if self.format != Format::Text {
+            let mut cells = vec![json!(size.0), json!(term), json!(status.name()), json!(steps)];
+            cells.extend(request.settle.then(|| json!(exact_size(entry))));
+            return self.candidate_row(results, entry, cells);
+        }
+        match steps {
+            _ if request.also_list.is_empty() => term + "\n",
+            Some(1) => format!("{term}  # {status}, 1 step\n"),
+            Some(steps) => format!("{term}  # {status}, {steps} steps\n"),
+            None if entry.is_settled() => format!("{term}  # {status} by proof\n"),
+            None => format!("{term}  # {status}\n"),
+        }
+    }
+
+    /// The champions of a census in text, which has no room for terms beside its counts.
+    pub fn unprinted(&self) -> Arc<Mutex<String>> {
+        Arc::clone(&self.maxima_text)
+    }
+
+    fn keep_maxima(&mut self, results: &Results, size: Size, tally: &Tally) {
+        let maxima = [
+            tally.busiest.first().map(|entry| ("max_steps", entry.steps.to_string(), entry)),
+            tally.largest.first().map(|entry| ("max_size", entry.size.to_string(), entry)),
+            tally.largest_exact.first().map(|entry| ("max_exact_size", max_exact_size(tally), entry)),
+        ];
+        for (name, value, entry) in maxima.into_iter().flatten() {
+            let cells =
+                vec![json!(size.0), json!(name), json!(value), json!(self.spell(results, &entry.term))];
+            *self.maxima_text.lock().unwrap_or_else(PoisonError::into_inner) += &self.maxima.row(cells);
+        }
     }
 
     /// Prints the rows of the sizes that have been finished since the last call.
@@ -197,6 +238,10 @@ impl CensusOutput {
                 text = self.table.json_row(self.census_row(results, size, tally), &extra);
             } else if request.top.is_none() || self.format == Format::Text {
                 text = self.table.row(self.census_row(results, size, tally));
+                // The table of `--top` has them too, but does not say if an exact size is only a bound.
+                if self.format == Format::Text && (request.top.is_none() || request.settle) {
+                    self.keep_maxima(results, size, tally);
+                }
             }
             self.output.write(text)?;
         }
@@ -206,8 +251,10 @@ impl CensusOutput {
     /// Prints the rest of a complete result, and what its reader should know of it.
     pub fn finish(mut self, results: &Results) -> Result<(), Failure> {
         let request = results.request();
-        results.tallies().try_for_each(|(size, tally)| self.print_listed(results, size, &tally.listed))?;
+        self.print_listed(results, results.listed())?;
         self.print_finished(results)?;
+        let maxima = std::mem::take(&mut *self.maxima_text.lock().unwrap_or_else(PoisonError::into_inner));
+        self.output.write(if maxima.is_empty() { maxima } else { format!("\n{maxima}") })?;
         let has_champions = request.top.is_some() && request.goals.is_empty() && request.list.is_none();
         if request.distribution {
             self.print_distribution(results)?;

@@ -13,6 +13,7 @@ const CENSUS: &[&str] = &[
     "max_size",
     "max_size_term",
 ];
+pub(super) const MAXIMA: &[&str] = &["size", "champion", "value", "term"];
 const MATCHES: &[&str] = &["size", "term", "steps"];
 const LISTING: &[&str] = &["size", "term", "status", "steps"];
 const DISTRIBUTION: &[&str] = &["output", "probability", "programs", "bits", "term"];

@@ -34,6 +34,7 @@ mod run_progress;
 mod search;
 mod summary;
 mod table;
+mod text_row;
 mod trace;
 mod trace_goals;
 mod wording;

@@ -18,7 +18,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
-    let results = Results::merge(&args.files)?;
+    let results = Results::merge_streaming(&args.files)?;
     args.print.refuse_to_overwrite(&args.files)?;
     args.print.open(results.request())?.finish(&results)?;
     Ok(Exit::Success)

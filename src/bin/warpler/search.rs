@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
 use warpler::search::{Domain, Listed, Request, Results, Sample, Search, Shard};
-use warpler::{Backend, Bytes, Monitor, Options, Runner, Size, Stats, Strategy, Target};
+use warpler::{Backend, Bytes, Choice, Monitor, Options, Runner, Size, Stats, Strategy, Target};
 
 use super::args::{EngineArgs, ReductionArgs, choice};
 use super::census::{CensusOutput, PrintArgs};
@@ -25,6 +26,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
   warpler search --basis SK --size 1..8 --fuel 10k
+  warpler search --basis SK --size 20 --sample 200k --list all -o labels.csv
   warpler search --basis SK --goal 'x y z = x (y z)'
   warpler search --basis BW --goal '? f = f (? f)'
   warpler search --basis SK --example '2 3 = 5' --example '0 1 = 1'")]
@@ -61,9 +63,9 @@ pub(super) struct Args {
     /// Write the proof of each term that diverges to a file, which `warpler check` verifies
     #[arg(long, value_name = "FILE", conflicts_with = "no_prove")]
     certificates: Option<PathBuf>,
-    /// Print the terms with this status, one a line, instead of the census
-    #[arg(long, value_parser = choice::<Listed>(), value_name = "STATUS")]
-    list: Option<Listed>,
+    /// Print the terms with this status, one a line, instead of the census; repeatable
+    #[arg(long, value_parser = statuses(), value_name = "STATUS", value_delimiter = ',')]
+    list: Vec<&'static [Listed]>,
     /// Give the N busiest and the N largest of each size; with --goal, at most N matches; with --distribution, the N likeliest outputs
     #[arg(long, value_name = "N", value_parser = quantity::count)]
     top: Option<u64>,
@@ -100,6 +102,12 @@ fn domain(text: &str) -> Result<Domain, std::convert::Infallible> {
     })
 }
 
+fn statuses() -> impl TypedValueParser<Value = &'static [Listed]> {
+    let each = Listed::ALL.iter().map(|status| PossibleValue::new(status.name()).help(status.help()));
+    PossibleValuesParser::new(each.chain([PossibleValue::new("all").help("Any of these")]))
+        .map(|name| Listed::ALL.chunks(1).find(|one| one[0].name() == name).unwrap_or(Listed::ALL))
+}
+
 fn sizes(text: &str) -> Result<RangeInclusive<Size>, &'static str> {
     let (first, last) = text.split_once("..").unwrap_or((text, text));
     let size = |text: &str| text.trim().parse().ok().map(Size);
@@ -120,7 +128,8 @@ impl Args {
         request.sizes = self.size.clone();
         request.sample = self.sample.map(|count| Sample::new(count, self.seed.unwrap_or(0)));
         request.shard = self.shard.unwrap_or(Shard::WHOLE);
-        (request.prove, request.list, request.distribution) = (!self.no_prove, self.list, self.distribution);
+        (request.prove, request.also_list, request.distribution) =
+            (!self.no_prove, self.list.concat(), self.distribution);
         request.settle = self.settle;
         request.top = self.top.map(|top| top.try_into().unwrap_or(usize::MAX));
         request.strategy =
@@ -141,10 +150,9 @@ impl Args {
                     "with --state, --certificates needs a file, which a later run can add to",
                 ));
             }
-            (Some(state), Some(path)) => {
-                Search::resume_with_certificates(self.request(options), state, path)?
+            (Some(state), certificates) => {
+                Search::resume_streaming(self.request(options), state, certificates.as_deref())?
             }
-            (Some(path), None) => Search::resume(self.request(options), path)?,
             (None, _) => Search::new(self.request(options))?,
         };
         if self.to.is_some_and(|to| to != search.results().options().target) {
@@ -182,7 +190,8 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
         say("note: --verify checks only the terms that the state file has not counted yet");
     }
     let mut bulletin = Bulletin::new();
-    let running = report_on_interrupt(runner.monitor(), args.state.as_deref(), bulletin.latest());
+    let running =
+        report_on_interrupt(runner.monitor(), args.state.as_deref(), [output.unprinted(), bulletin.latest()]);
     let stats = run(&mut search, &runner, (&mut output, &mut bulletin), certificates.as_mut())?;
     drop(running);
     if runner.monitor().is_cancelled() {
@@ -219,12 +228,12 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     Ok(exit)
 }
 
-/// Makes Ctrl-C stop the search and tell its `standing`. With a state file it first waits until the
+/// Makes Ctrl-C stop the search and tell its `standings`. With a state file it first waits until the
 /// result is dropped: by then the search has saved its state.
 fn report_on_interrupt(
     monitor: Monitor,
     state: Option<&Path>,
-    standing: Arc<Mutex<String>>,
+    standings: [Arc<Mutex<String>>; 2],
 ) -> mpsc::Sender<()> {
     let ((running, stopped), state) = (mpsc::channel(), state.map(|path| path.display().to_string()));
     exit::on_interrupt(Some(Box::new(move || {
@@ -234,9 +243,11 @@ fn report_on_interrupt(
             format!("; the same command resumes from {state}")
         });
         say(format_args!("\ninterrupted{}", resumes.unwrap_or_default()));
-        let standing = standing.lock().unwrap_or_else(PoisonError::into_inner);
-        if !standing.is_empty() {
-            say(&*standing);
+        for standing in standings {
+            let standing = standing.lock().unwrap_or_else(PoisonError::into_inner);
+            if !standing.is_empty() {
+                say(standing.trim_end());
+            }
         }
     })));
     running
@@ -259,10 +270,9 @@ fn run(
             if let Some(file) = &mut certificates {
                 update.certificates().try_for_each(|certificate| file.write(&certificate))?;
             }
-            update
-                .take_listed()
-                .iter()
-                .try_for_each(|(size, entries)| output.print_listed(&update, *size, entries))?;
+            for (size, entries) in update.take_listed() {
+                output.print_listed(&update, entries.into_iter().map(|entry| Ok((size, entry))))?;
+            }
             output.print_finished(&update)
         });
         if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

@@ -3,24 +3,12 @@
 use serde_json::Value;
 
 use super::format::Format;
+use super::text_row;
 
 pub(super) struct Table {
     format: Format,
     columns: Vec<&'static str>,
     has_header: bool,
-}
-
-/// Rows are printed as they come, so a column's width cannot depend on its cells.
-fn width(column: &str, has_exact_sizes: bool) -> usize {
-    match column {
-        "total" | "halted" | "output" | "programs" => 12,
-        "probability" => 23,
-        "exact_size" | "max_exact_size" => 18,
-        "by" if has_exact_sizes => 10,
-        "diverges" | "unknown" => 9,
-        _ if column.ends_with("term") => 32,
-        _ => column.len().max(5),
-    }
 }
 
 impl Table {
@@ -59,14 +47,8 @@ impl Table {
             Format::Jsonl => self.json_row(cells, &[]),
             Format::Delimited(delimiter) => delimiter.line(cells.iter().map(|cell| text(cell, ""))),
             Format::Text => {
-                let has_exact_sizes = self.columns.contains(&"exact_size");
-                let padded = self.columns.iter().zip(&cells).map(|(column, cell)| {
-                    match (text(cell, "-"), width(column, has_exact_sizes)) {
-                        (text, width) if column.ends_with("term") => format!("{text:<width$}"),
-                        (text, width) => format!("{text:>width$}"),
-                    }
-                });
-                padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+                let texts = cells.iter().map(|cell| text(cell, "-"));
+                text_row::lay_out(&self.columns, texts)
             }
         }
     }

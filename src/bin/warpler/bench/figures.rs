@@ -8,7 +8,8 @@ use super::super::failure::Failure;
 use super::super::report::{Curves, throughput_page};
 
 /// A bar has so many marks for each power of ten above a thousand steps a second.
-const MARKS_A_DECADE: f64 = 4.0;
+const MARKS_A_DECADE: f64 = 3.0;
+const MOST_MARKS: f64 = 26.0;
 
 #[derive(Serialize)]
 pub(super) struct Figures {
@@ -89,7 +90,7 @@ impl Timing {
     }
 
     fn bar(&self) -> String {
-        "#".repeat(((self.steps_a_second / 1e3).log10() * MARKS_A_DECADE).clamp(0.0, 36.0) as usize)
+        "#".repeat(((self.steps_a_second / 1e3).log10() * MARKS_A_DECADE).clamp(0.0, MOST_MARKS) as usize)
     }
 }
 
@@ -111,7 +112,7 @@ impl Figures {
 
     pub fn columns(&self, series: &Series) -> String {
         format!(
-            "\n{}: {}\n{:>11} {:>9} {:>10} {:>10} {:>8}  throughput, {MARKS_A_DECADE} marks a power of ten\n",
+            "\n{}: {}\n{:>11} {:>9} {:>10} {:>10} {:>8}  {MARKS_A_DECADE} marks a power of ten\n",
             series.name, series.description, "instances", "engine", "seconds", "M steps/s", "speed-up"
         )
     }

@@ -15,6 +15,7 @@ use super::engine::Starter;
 use super::failure::{Exit, Failure, say};
 use super::output::{Output, is_standard_stream, refuse_same_file};
 use super::quantity;
+use super::text_row::LINE_WIDTH;
 use case::Answers;
 use figures::{AdapterFigures, Figures, Point, Series, Timing};
 use workloads::Workload;
@@ -80,12 +81,12 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
         agree: true,
         workloads: Vec::new(),
     };
-    show(figures.heading())?;
+    show(textwrap::fill(&figures.heading(), LINE_WIDTH))?;
     for &workload in if args.workload.is_empty() { Workload::value_variants() } else { &args.workload } {
         let series = args.time(starter, workload, &figures, show)?;
         figures.workloads.push(series);
     }
-    show(format!("\n{}\n", figures.conclusion()))?;
+    show(format!("\n{}\n", textwrap::fill(&figures.conclusion(), LINE_WIDTH)))?;
     let as_json = serde_json::to_string(&figures).expect("figures are plain data") + "\n";
     for (file, text) in [(json, as_json), (report, figures.page()?)] {
         if let Some(mut file) = file {

@@ -51,7 +51,7 @@ pub(super) fn command(report: &Report<'_>) -> Html {
     options.extend((!goals.is_empty() && !request.prune).then(|| "--no-prune".to_owned()));
     options.extend((!goals.is_empty() && request.thorough).then(|| "--thorough".to_owned()));
     options.extend(request.distribution.then(|| "--distribution".to_owned()));
-    options.extend(request.list.map(|status| option("list", status)));
+    options.extend(request.list.iter().chain(&request.also_list).map(|status| option("list", status)));
     options.extend(request.top.map(|top| option("top", top)));
     options.extend((*shard != Shard::WHOLE).then(|| option("shard", shard)));
     note("This command gives the same result:")
