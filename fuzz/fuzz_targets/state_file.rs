@@ -40,6 +40,26 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
 });
 
+// Few changes of bytes leave JSON, so most mutations put a number in the place of another.
+libfuzzer_sys::fuzz_mutator!(|bytes: &mut [u8], length: usize, most: usize, seed: u32| {
+    const EDGES: [u64; 8] = [0, 1, 2, 255, 256, u32::MAX as u64, 1 << 63, u64::MAX];
+    let is_number = |&at: &usize| bytes[at].is_ascii_digit() && b":[,".contains(&bytes[at - 1]);
+    let starts: Vec<usize> = (1..length).filter(is_number).collect();
+    let (choice, place) = (seed as usize % 16, seed as usize / 16);
+    if let Some(&start) = starts.get(place % starts.len().max(1)).filter(|_| choice < 12) {
+        let end = (start..length).find(|&at| !bytes[at].is_ascii_digit()).unwrap_or(length);
+        let old: u64 = String::from_utf8_lossy(&bytes[start..end]).parse().unwrap_or(0);
+        let near = [old.wrapping_add(1), old.wrapping_sub(1), old.wrapping_mul(2), old / 2];
+        let new = [&EDGES[..], &near].concat()[choice].to_string();
+        let changed = [&bytes[..start], new.as_bytes(), &bytes[end..length]].concat();
+        if changed.len() <= most {
+            bytes[..changed.len()].copy_from_slice(&changed);
+            return changed.len();
+        }
+    }
+    libfuzzer_sys::fuzzer_mutate(bytes, length, most)
+});
+
 /// With low limits, and the checksum that its list has.
 fn repaired(mut state: Value, list: &[u8]) -> Value {
     for (name, most) in LIMITS {
