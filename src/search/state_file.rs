@@ -22,6 +22,7 @@ use super::stored_list::{StoredList, draft_of};
 use super::tally::{Entry, Tally};
 use crate::atomic_file::AtomicFile;
 use crate::choice::Choice;
+use crate::compile::space::Rank;
 use crate::term::Size;
 
 const FORMAT: &str = "warpler search state";
@@ -122,6 +123,13 @@ pub(super) fn unusable(path: &Path, cause: impl std::fmt::Display) -> String {
     format!("cannot use {}: {cause}", path.display())
 }
 
+/// The champions, the matches and the shortest programs. A search rebuilds one without a text from its rank.
+fn kept(tally: &Tally) -> impl Iterator<Item = (Rank, &str)> {
+    let entries = [&tally.busiest, &tally.largest, &tally.largest_exact, &tally.matches];
+    let entries = entries.into_iter().flatten().map(|entry| (entry.rank, entry.term.as_str()));
+    entries.chain(tally.outputs.0.values().map(|programs| (programs.rank, programs.term.as_str())))
+}
+
 const MISFIT: &str = "its counts do not fit its job";
 
 impl<'a> StateFile<'a> {
@@ -189,6 +197,7 @@ impl<'a> StateFile<'a> {
                 <= self.shard.share(plan.total(size)).into()
                 && sum(&tally.by_steps) + u128::from(tally.settled) == tally.halted.into()
                 && tally.unmeasured <= tally.settled
+                && kept(tally).all(|(rank, term)| rank.0 < plan.total(size) && !term.is_empty())
                 && (plan.request.settle || tally.settled == 0)
         };
         let fits_revisit = |(sweep, tally): &(Sweep, Tally)| {

@@ -45,6 +45,33 @@ fn old_shards_merge_with_new_ones() {
     }
 }
 
+/// The checksum is right, so only the numbers themselves can tell.
+#[test]
+fn a_state_that_no_search_could_have_written_is_refused() {
+    use serde_json::json;
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state").display().to_string();
+    for (name, field, value) in [
+        ("v1-census", "/tallies/0/busiest/0/rank", json!(u64::MAX)),
+        ("v1-census", "/tallies/0/largest/0/term", json!("")),
+        ("v1-list", "/tallies/0/listed", json!([])),
+        ("v3-list", "/tallies/1/listed/1/rank", json!(0)),
+    ] {
+        let stored = |extension| fs::read_to_string(format!("tests/data/states/{name}.{extension}")).unwrap();
+        let mut state: serde_json::Value = stored("state").lines().nth(1).unwrap().parse().unwrap();
+        *state.pointer_mut(field).unwrap() = value;
+        let body = format!("{state}\n");
+        let header = json!({"format": "warpler search state", "version": 3, "crc32": crc32fast::hash(body.as_bytes())});
+        fs::write(&path, format!("{header}\n{body}")).unwrap();
+        let job = stored("job");
+        let ran = warpler(
+            &["search", "--state", &path].into_iter().chain(job.split_whitespace()).collect::<Vec<_>>(),
+        );
+        assert!(ran.code == 2 && ran.err.contains("do not fit its job"), "{field}: {}", ran.err);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn ctrl_c_saves_and_exits_with_130() {

@@ -184,6 +184,8 @@ fn searches_agree() {
         "--basis=SKx,--size=6,--fuel=7,--max-size=9,--no-prove",
         "--basis=BW,--size=7,--fuel=2k,--memory=1k,--list=unknown",
         "--basis=SW,--size=5,--fuel=500,--list=halted,--shard=2/3",
+        "--basis=BWK,--size=1..5,--fuel=3,--list=all",
+        "--basis=SK,--size=20,--sample=300,--fuel=300,--list=halted,--list=diverges",
         "--rule=M x = x x,--rule=V a b c = c a b,--basis=MVK,--size=6,--fuel=500",
         "--basis=lambda,--size=4..24,--fuel=300,--top=3",
         "--basis=lambda,--size=21,--fuel=2,--list=unknown,--no-prove",
