@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 
 use super::shard::Shard;
 use crate::choice::{Choice, choices};
+use crate::message::{Message, Setting, message};
 use crate::options::{Bytes, Options, Steps, Strategy};
-use crate::syntax::Definitions;
+use crate::syntax::{self, Definitions};
 use crate::term::{Language, Rules, Size};
 
 /// The terms that a search goes through.
@@ -169,6 +170,20 @@ impl Request {
             goals: goals.into_iter().map(Into::into).collect(),
             ..Self::census(domain, 1..=1)
         }
+    }
+
+    /// A note for each goal that has a second reading. In `B x y z = x (y z)`, `B` is an argument, not the candidate.
+    pub fn doubts(&self) -> Vec<Message> {
+        let doubt = |text: &String| {
+            let goal =
+                syntax::parse_goal(text, self.domain.language(), &self.rules, &self.definitions).ok()?;
+            let name = goal.doubtful_argument?;
+            let advice = format!(
+                " '{text}': `{name}` is read as the first argument; write `?` in its place if it names the term that is sought, or else before it"
+            );
+            Some(message!(Setting::Goals, advice))
+        };
+        self.goals.iter().filter_map(doubt).collect()
     }
 
     /// Whether the terms of this column are listed.

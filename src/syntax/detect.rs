@@ -114,6 +114,9 @@ pub(super) fn notation(
             Token::Number(digits) => (indices, bits) = (true, bits + digits.len()),
             Token::Symbol(_) | Token::Cell(_) => {}
         }
+        if lambda && names {
+            return Notation::Lambda;
+        }
         only_bits &= matches!(token, Token::Number(digits) if digits.bytes().all(|digit| digit <= b'1'));
         previous = Some(token);
     }

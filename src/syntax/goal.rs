@@ -54,6 +54,8 @@ pub(crate) struct WrittenGoal {
     pub has_marks: bool,
     /// What it calls the candidate in place of `?`, as `V x y z = z x y` does.
     pub candidate: Option<String>,
+    /// A first argument that may be meant as that name, as `B` in `B x y z = x (y z)`.
+    pub doubtful_argument: Option<String>,
 }
 
 pub(crate) fn parse_goal(
@@ -76,11 +78,13 @@ pub(crate) fn parse_goal(
             parse_side(&text[range.clone()], head, language, &scope)
                 .map_err(|fault| Fault { offset: range.start + fault.offset, ..fault })
         };
+        let doubtful_argument = capital_before_arguments(&text[left.clone()]).filter(|_| !has_marks);
         let head = if has_marks { None } else { Some(Node::variable(intern("?", 0)?)) };
         Ok(WrittenGoal {
             sides: [side(left, head)?, side(right, None)?],
             has_marks,
             candidate: candidate.map(str::to_owned),
+            doubtful_argument: doubtful_argument.map(str::to_owned),
         })
     })
 }
@@ -101,6 +105,15 @@ fn candidate<'a>(left: &'a str, scope: &Scope<'_>) -> Option<&'a str> {
     let name = if matches!(tokens.next(), Some(Token::Word(_) | Token::Symbol('['))) { word } else { letter };
     let is_new = |name| !scope.knows(name);
     (letter.starts_with(char::is_uppercase) && is_new(word) && is_new(letter)).then_some(name)
+}
+
+/// The first word, if it starts with a capital and only variables follow it.
+fn capital_before_arguments(left: &str) -> Option<&str> {
+    let mut tokens = Lexer::new(left).map(|(_, token)| token).peekable();
+    let Token::Word(word) = tokens.next()? else { return None };
+    let is_variable = |token| matches!(token, Token::Word(name) if name.starts_with(char::is_lowercase));
+    (word.starts_with(char::is_uppercase) && tokens.peek().is_some() && tokens.all(is_variable))
+        .then_some(word)
 }
 
 fn parse_side(text: &str, head: Option<Node>, language: Language, scope: &Scope<'_>) -> Result<Term, Fault> {

@@ -100,12 +100,29 @@ impl<'a> Lexer<'a> {
         self.offset += length;
         &rest[..length]
     }
-}
 
-impl<'a> Iterator for Lexer<'a> {
-    type Item = (usize, Token<'a>);
+    /// A short cut to [`Self::any_token`] for the ASCII that most text is made of.
+    #[inline]
+    fn common_token(&mut self) -> Option<(usize, Token<'a>)> {
+        let bytes = self.text.as_bytes();
+        let start = self.offset + usize::from(bytes.get(self.offset) == Some(&b' '));
+        let run = |belongs: fn(&u8) -> bool| {
+            let end = start + bytes[start..].iter().take_while(|byte| belongs(byte)).count();
+            matches!(bytes.get(end), None | Some(b' ' | b'(' | b')' | b'.' | b'\\')).then_some(end)
+        };
+        let (end, token) = match *bytes.get(start)? {
+            symbol @ (b'(' | b')' | b'.' | b'\\' | b'`') => (start + 1, Token::Symbol(symbol.into())),
+            b'a'..=b'z' | b'A'..=b'Z' => {
+                run(u8::is_ascii_alphanumeric).map(|end| (end, Token::Word(&self.text[start..end])))?
+            }
+            b'0'..=b'9' => run(u8::is_ascii_digit).map(|end| (end, Token::Number(&self.text[start..end])))?,
+            _ => return None,
+        };
+        self.offset = end;
+        Some((start, token))
+    }
 
-    fn next(&mut self) -> Option<Self::Item> {
+    fn any_token(&mut self) -> Option<(usize, Token<'a>)> {
         loop {
             self.run_of(is_blank);
             let start = self.offset;
@@ -141,7 +158,36 @@ impl<'a> Iterator for Lexer<'a> {
     }
 }
 
+impl<'a> Iterator for Lexer<'a> {
+    type Item = (usize, Token<'a>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.common_token().or_else(|| self.any_token())
+    }
+}
+
 /// Whether `name` has several letters, so that it could be mistaken for several names.
 pub(super) fn is_long(name: &str) -> bool {
     name.chars().filter(|&c| is_letter(c)).nth(1).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::Lexer;
+
+    proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), cases: 5000, failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn the_short_cut_gives_the_same_tokens(text in r"[ aRPx01_'*@().\\`?#λ₁é-]{0,24}") {
+            for lexer in [Lexer::new(&text), Lexer::new(&text).for_lambda().with_unknowns()] {
+                let mut slow = lexer.clone();
+                prop_assert_eq!(lexer.collect::<Vec<_>>(), std::iter::from_fn(|| slow.any_token()).collect::<Vec<_>>());
+            }
+        }
+    }
 }

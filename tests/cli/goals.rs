@@ -177,3 +177,36 @@ fn a_match_shows_at_once_and_ctrl_c_tells_the_rest() {
     Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     assert!(lines.last().unwrap().contains(" has ") && child.wait().unwrap().code() == Some(130));
 }
+
+#[test]
+fn a_new_capital_names_the_candidate() {
+    let search = |basis, goal| warpler(&["search", "--basis", basis, "--goal", goal, "--format", "jsonl"]);
+    let (named, marked) = (search("BCI", "V x y z = z x y"), search("BCI", "? x y z = z x y"));
+    assert_eq!((named.column("term"), named.notes()), (vec!["B C (C I)".to_owned()], vec![]));
+    assert_eq!(named.out, marked.out);
+
+    for (basis, goal, explicit) in [("SK", "K x y = x", "? K x y = x"), ("lambda", "F x = x", "? F x = x")] {
+        let (doubtful, explicit) = (search(basis, goal), search(basis, explicit));
+        assert!(doubtful.notes()[0].contains("is read as the first argument"), "{}", doubtful.err);
+        assert_eq!((doubtful.column("term"), explicit.notes()), (explicit.column("term"), vec![]));
+    }
+}
+
+#[test]
+fn goals_use_shared_definitions_and_a_state_file_keeps_their_meaning() {
+    let folder = crate::Folder::new();
+    let cases = [
+        ("SK", "true = K\nfalse = K I\n", "? true x y = y", "? K x y = y"),
+        ("lambda", "drop = \\x. f y\n", "? drop = f y", r"? (\x. f y) = f y"),
+    ];
+    for (basis, definitions, goal, spelt_out) in cases {
+        let (file, state) = (folder.file("defs", definitions), folder.path(basis));
+        let search =
+            |more: &[&str]| warpler(&[&["search", "--basis", basis, "--format", "jsonl"], more].concat());
+        let expected = search(&["--goal", spelt_out]);
+        assert!(!expected.rows().is_empty(), "{}", expected.err);
+        assert_eq!(search(&["--goal", goal, "--defs", &file, "--state", &state]).out, expected.out);
+        assert_eq!(search(&["--goal", spelt_out, "--state", &state]).out, expected.out);
+        assert_eq!(warpler(&["merge", &state, "--format", "jsonl"]).out, expected.out);
+    }
+}

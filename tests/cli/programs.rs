@@ -80,7 +80,7 @@ fn each_file_runs_in_its_own_way() {
 
 #[test]
 fn mistakes_are_named() {
-    let table: [(&[&str], i32, &str); 15] = [
+    let table: [(&[&str], i32, &str); 14] = [
         (&["--inputs=-"], 2, "stdin cannot hold both"),
         (&["-e", "e6 = 2; main = K 1e6"], 1, "1e6"),
         (&["-e", r"\x. T x", "--rule=T x f = f x"], 1, "`T` is a rule"),

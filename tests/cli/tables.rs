@@ -184,8 +184,9 @@ fn an_output_is_what_its_name_says() {
 fn no_output_replaces_an_input() {
     let folder = Folder::new();
     let path = folder.file("a.cl", "T = C I\n");
-    let commands: [&[&str]; 5] = [
+    let commands: [&[&str]; 6] = [
         &["run", &path],
+        &["search", "--goal", "x = x", "--defs", &path],
         &["run", "-e", "K", "--apply-to", &path],
         &["run", "-e", "K", "--defs", &path],
         &["convert", "--into", "tape", &path],

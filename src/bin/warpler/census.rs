@@ -76,7 +76,7 @@ impl PrintArgs {
         certificates::refuse_shared(certificates, self.files())
     }
 
-    fn files(&self) -> impl Iterator<Item = (&str, &Path)> {
+    pub fn files(&self) -> impl Iterator<Item = (&str, &Path)> {
         let files = [("the output", &self.output), ("the report", &self.report)];
         files.into_iter().filter_map(|(role, path)| Some((role, path.as_deref()?)))
     }

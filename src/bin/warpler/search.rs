@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
+use warpler::input::ReadOptions;
 use warpler::search::{Domain, Listed, Request, Results, Sample, Search, Shard};
 use warpler::{Backend, Bytes, Choice, Monitor, Options, Runner, Size, Stats, Strategy, Target};
 
@@ -17,7 +18,9 @@ use super::certificates::{self, CertificateOutput};
 use super::engine::Starter;
 use super::failure::{Exit, Failure, say};
 use super::goals::{Bulletin, GoalArgs};
-use super::output::is_standard_stream;
+use super::input::DefinitionArgs;
+use super::output::{is_standard_stream, refuse_to_replace};
+use super::wording::worded;
 use super::{exit, goals, quantity, summary};
 
 /// How long Ctrl-C waits for the last save. Without it, the state file lacks a moment's work.
@@ -39,6 +42,8 @@ pub(super) struct Args {
     size: Option<RangeInclusive<Size>>,
     #[command(flatten)]
     goals: GoalArgs,
+    #[command(flatten)]
+    definitions: DefinitionArgs,
     /// With goals, also try the candidates that have a shorter equal
     #[arg(long)]
     no_prune: bool,
@@ -122,8 +127,11 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 impl Args {
-    fn request(&self, options: &Options) -> Request {
-        let mut request = self.goals.request(self.basis.clone());
+    fn request(&self, options: &Options) -> Result<Request, Failure> {
+        let (mut request, mut reading) = (self.goals.request(self.basis.clone()), ReadOptions::default());
+        reading.rules = options.rules.clone();
+        request.definitions = self.definitions.read(&reading)?;
+        request.doubts().iter().for_each(|doubt| say(format_args!("note: {}", worded(doubt))));
         (request.prune, request.thorough) = (!self.no_prune, self.thorough);
         request.sizes = self.size.clone();
         request.sample = self.sample.map(|count| Sample::new(count, self.seed.unwrap_or(0)));
@@ -137,7 +145,7 @@ impl Args {
         request.fuel = options.fuel.unwrap_or(request.fuel);
         (request.memory, request.max_size, request.rules) =
             (options.memory, options.max_size, options.rules.clone());
-        request
+        Ok(request)
     }
 
     fn search(&self, options: &Options) -> Result<Search, Failure> {
@@ -151,9 +159,9 @@ impl Args {
                 ));
             }
             (Some(state), certificates) => {
-                Search::resume_streaming(self.request(options), state, certificates.as_deref())?
+                Search::resume_streaming(self.request(options)?, state, certificates.as_deref())?
             }
-            (None, _) => Search::new(self.request(options))?,
+            (None, _) => Search::new(self.request(options)?)?,
         };
         if self.to.is_some_and(|to| to != search.results().options().target) {
             return Err(Failure::usage(
@@ -165,11 +173,15 @@ impl Args {
 
     fn refuse_to_overwrite(&self) -> Result<(), Failure> {
         self.print.refuse_to_overwrite(self.state.as_slice())?;
+        let inputs = || self.reduction.files().chain(self.definitions.files());
+        for written in self.print.files().map(|(_, path)| path).chain(self.state.as_deref()) {
+            refuse_to_replace(Some(written), inputs())?;
+        }
         let draft =
             self.state.as_ref().and(self.certificates.as_ref()).map(|it| it.with_added_extension("part"));
         self.certificates.iter().chain(&draft).try_for_each(|path| {
             self.print.refuse_to_share(path)?;
-            certificates::refuse_shared(path, self.reduction.files().map(|rules| ("an input", rules)))
+            certificates::refuse_shared(path, inputs().map(|input| ("an input", input)))
         })
     }
 }
@@ -180,8 +192,8 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     let streamed = args.certificates.as_deref().filter(|_| args.state.is_none());
     (options.settle, options.certify) = (args.settle, streamed.is_some());
     options.search_memory = args.search_memory.unwrap_or(options.search_memory);
-    let mut search = args.search(&options)?;
     args.refuse_to_overwrite()?;
+    let mut search = args.search(&options)?;
     let runner = starter.runner(options)?;
     let mut output = args.print.open(search.results().request())?;
     let mut certificates =
