@@ -2,6 +2,9 @@
 
 use crate::message::{Message, message};
 
+/// The most text that one term may have.
+pub(crate) const MAX_TERM_BYTES: usize = 64 << 20;
+
 /// A line of an input, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct LineNumber(pub u64);
@@ -99,7 +102,7 @@ impl Fault {
     }
 
     pub fn too_long() -> Self {
-        Self::new(0, format!("this term is longer than the limit of {} MiB", super::MAX_TERM_BYTES >> 20))
+        Self::new(0, format!("this term is longer than the limit of {} MiB", MAX_TERM_BYTES >> 20))
     }
 
     /// Places the fault in `text`, which starts on line `first`.

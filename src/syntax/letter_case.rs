@@ -1,9 +1,6 @@
 //! Whether `s k i b c w` are combinators or variables.
 
-use std::io::{self, Read};
-
-use super::comments::{BlockComments, without_comment};
-use super::lines::Lines;
+use super::comments::without_comment;
 use crate::term::{Builtin, Name};
 
 const LETTERS: &[u8; 6] = b"skibcw";
@@ -79,17 +76,4 @@ fn code(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 /// A cell counts too: what it holds is given elsewhere.
 pub(super) fn has_upper_case(text: &[u8]) -> bool {
     code(text).any(|line| String::from_utf8_lossy(line).contains(|c: char| c.is_uppercase() || c == '@'))
-}
-
-/// Reads a decoded input as far as its first upper-case letter, and says whether it has one.
-pub(crate) fn find_upper_case(source: Box<dyn Read + Send>) -> io::Result<bool> {
-    let (mut lines, mut comments) = (Lines::new(source), BlockComments::default());
-    while lines.fill()? {
-        while let Some(line) = lines.next_buffered() {
-            if line.text.is_none_or(|text| has_upper_case(&comments.blank(text, line.number))) {
-                return Ok(true);
-            }
-        }
-    }
-    Ok(false)
 }

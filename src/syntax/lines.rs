@@ -5,10 +5,7 @@ use std::sync::Arc;
 
 use super::cutters::{Cut, Cutters, ReadAhead};
 use super::encoding::{READ_BYTES, read_some};
-use super::error::LineNumber;
-
-/// The most text that one term may have.
-pub(crate) const MAX_TERM_BYTES: usize = 64 << 20;
+use super::error::{LineNumber, MAX_TERM_BYTES};
 
 pub(crate) struct Line<'a> {
     pub number: LineNumber,

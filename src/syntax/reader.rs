@@ -8,8 +8,9 @@ use super::block_builder::{BlockBuilder, Preamble};
 use super::comments::{BlockComments, strip_comments};
 use super::cutters::ReadAhead;
 use super::definition_forms::{is_list_of_lets, starts_definition};
-use super::error::{Fault, LineNumber};
-use super::lines::{Lines, MAX_TERM_BYTES};
+use super::error::{Fault, LineNumber, MAX_TERM_BYTES};
+use super::letter_case::has_upper_case;
+use super::lines::Lines;
 use super::remark::Remark;
 use super::statements::{Extent, Lookahead, MAX_TERM_LINES, Measure, is_plain, line_after_a_whole_term};
 use super::{Notation, detect};
@@ -233,4 +234,17 @@ fn too_many_lines(fact: &str) -> Fault {
         MAX_TERM_BYTES >> 20
     );
     Fault::new(0, message!(limit, Setting::Whole, " reads a file of any number of lines as one term"))
+}
+
+/// Reads a decoded input as far as its first upper-case letter, and says whether it has one.
+pub(crate) fn find_upper_case(source: Box<dyn Read + Send>) -> io::Result<bool> {
+    let (mut lines, mut comments) = (Lines::new(source), BlockComments::default());
+    while lines.fill()? {
+        while let Some(line) = lines.next_buffered() {
+            if line.text.is_none_or(|text| has_upper_case(&comments.blank(text, line.number))) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }

@@ -3,10 +3,9 @@
 use super::Notation;
 use super::comments::strip_comments;
 use super::detect;
-use super::error::{Fault, LineNumber, SyntaxError};
+use super::error::{Fault, LineNumber, MAX_TERM_BYTES, SyntaxError};
 use super::letter_case::LowerCase;
 use super::lexer::Lexer;
-use super::lines::MAX_TERM_BYTES;
 use super::printed::Printed;
 use super::scope::{Draft, Scope};
 use super::spelling::Spelling;

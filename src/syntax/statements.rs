@@ -6,9 +6,8 @@
 use std::collections::VecDeque;
 
 use super::comments::without_comment;
-use super::error::LineNumber;
+use super::error::{LineNumber, MAX_TERM_BYTES};
 use super::lexer::{Lexer, Token};
-use super::lines::MAX_TERM_BYTES;
 use super::scope::letters;
 
 /// The most lines that one term may take, unless the whole input is one term.

@@ -150,14 +150,6 @@ impl Args {
 
     fn search(&self, options: &Options) -> Result<Search, Failure> {
         let search = match (&self.state, &self.certificates) {
-            (Some(path), _) if is_standard_stream(path) => {
-                return Err(Failure::usage("--state needs a file, which it reads back and replaces"));
-            }
-            (Some(_), Some(path)) if is_standard_stream(path) => {
-                return Err(Failure::usage(
-                    "with --state, --certificates needs a file, which a later run can add to",
-                ));
-            }
             (Some(state), certificates) => {
                 Search::resume_streaming(self.request(options)?, state, certificates.as_deref())?
             }
@@ -169,6 +161,18 @@ impl Args {
             ));
         }
         Ok(search)
+    }
+
+    fn refuse_streams(&self) -> Result<(), Failure> {
+        match (&self.state, &self.certificates) {
+            (Some(path), _) if is_standard_stream(path) => {
+                Err(Failure::usage("--state needs a file, which it reads back and replaces"))
+            }
+            (Some(_), Some(path)) if is_standard_stream(path) => {
+                Err(Failure::usage("with --state, --certificates needs a file, which a later run can add to"))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn refuse_to_overwrite(&self) -> Result<(), Failure> {
@@ -192,6 +196,7 @@ pub(super) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     let streamed = args.certificates.as_deref().filter(|_| args.state.is_none());
     (options.settle, options.certify) = (args.settle, streamed.is_some());
     options.search_memory = args.search_memory.unwrap_or(options.search_memory);
+    args.refuse_streams()?;
     args.refuse_to_overwrite()?;
     let mut search = args.search(&options)?;
     let runner = starter.runner(options)?;

@@ -7,8 +7,7 @@ use csv_core::{ReadRecordResult, ReaderBuilder};
 use super::record::{RESULT, Record, SIZE, is_named};
 use crate::syntax::comments::without_comment;
 use crate::syntax::echo::Field;
-use crate::syntax::error::{Fault, LineNumber, quoted};
-use crate::syntax::lines::MAX_TERM_BYTES;
+use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES, quoted};
 use crate::syntax::printed::Printed;
 use crate::term::Size;
 

@@ -9,8 +9,7 @@ use serde_json::value::RawValue;
 use super::record::{RESULT, Record, SIZE, USUAL_COLUMNS, is_named};
 use crate::message::{Setting, message};
 use crate::syntax::echo::Field;
-use crate::syntax::error::{Fault, LineNumber, quoted};
-use crate::syntax::lines::MAX_TERM_BYTES;
+use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES, quoted};
 use crate::syntax::printed::Printed;
 use crate::term::Size;
 
