@@ -22,7 +22,7 @@ fn zipped(text: &str) -> Vec<u8> {
 fn the_column_of_terms_is_found_however_the_table_is_saved() {
     let utf16 =
         |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
-    let tables: [(&str, Vec<u8>); 17] = [
+    let tables: [(&str, Vec<u8>); 18] = [
         ("a.csv", "term\nK a b\n\\x. x\n".into()),
         ("a.csv", "K a b\n\\x. x\n".into()),
         ("a.csv", "\"K a b\"\n\"\\x. x\"\n".into()),
@@ -34,6 +34,7 @@ fn the_column_of_terms_is_found_however_the_table_is_saved() {
         ("a.txt", utf16("id\tterm\r\n1\tK a b\r\n2\t\\x. x\r\n")),
         ("a", "term,id\nK a b,1\n\\x. x,2\n".into()),
         ("a.jsonl", "{\"id\": 1, \"term\": \"K a b\"}\n\n{\"term\": \"\\\\x. x\"}".into()),
+        ("a.jsonl", "// saved\n{\"id\": 1, \"term\": \"K a b\"}\n# more\n{\"term\": \"\\\\x. x\"}".into()),
         ("a.ndjson", "{\"e\": \"K a b\"}\n\"\\\\x. x\"\n".into()),
         ("a.json", "[\n  {\n    \"term\": \"K a b\",\n    \"x\": [{\"}\": 1}]\n  },\n  {\"term\": \"\\\\x. x\"}\n]\n".into()),
         ("a.json", "[\"K a b\", \"\\\\x. x\"]".into()),

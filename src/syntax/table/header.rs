@@ -78,33 +78,33 @@ fn rows(lines: &[NumberedLine], delimiter: u8) -> impl Iterator<Item = Row> {
     })
 }
 
+fn is_json(start: &[u8], kind: Option<TableKind>) -> bool {
+    let lines = start.split(|byte| b"\r\n".contains(byte)).skip_while(|line| is_blank(line));
+    let mut signs = lines.flatten().filter(|byte| !byte.is_ascii_whitespace());
+    match [signs.next(), signs.next()] {
+        [Some(b'{'), Some(b'"')] | [Some(b'['), Some(b'{' | b'"')] => true,
+        [Some(b'{' | b'[' | b'"'), _] if kind == Some(TableKind::Json) => true,
+        [Some(b'['), Some(b']')] => signs.next().is_none(),
+        _ => false,
+    }
+}
+
 impl Layout {
     /// `None` if it is no table, or one with no header and no column but its terms, which reads as any text does.
     /// `column` is the name or the number of the column of terms.
     pub fn of(start: &[u8], kind: Option<TableKind>, column: Option<&str>) -> Result<Option<Self>, Message> {
-        let mut signs = start.iter().filter(|byte| !byte.is_ascii_whitespace());
-        let is_json = matches!(
-            [signs.next(), signs.next()],
-            [Some(b'{'), Some(b'"')] | [Some(b'['), Some(b'{' | b'"')]
-        );
-        let is_empty_array =
-            start.trim_ascii().starts_with(b"[") && start.iter().all(|byte| b"[] \r\n".contains(byte));
+        let is_json = is_json(start, kind);
         let is_asked_for = kind.is_some() || column.is_some();
         // Only its first line can make any other input a table, and most inputs are none.
         let first_line =
             start.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
         let has_usual_name =
             |name: &str| String::from_utf8_lossy(first_line).to_ascii_lowercase().contains(name);
-        if !(is_json || is_asked_for || USUAL_COLUMNS.into_iter().any(has_usual_name) || is_empty_array) {
+        if !(is_json || is_asked_for || USUAL_COLUMNS.into_iter().any(has_usual_name)) {
             return Ok(None);
         }
         let lines = lines_of(start).unwrap_or_default();
-        if is_json
-            || (is_empty_array && start.contains(&b']'))
-            || (kind == Some(TableKind::Json)
-                && !start.trim_ascii().is_empty()
-                && matches!(first_line[0], b'{' | b'[' | b'"'))
-        {
+        if is_json {
             return Self::of_json(&lines, column).map(Some);
         }
         let stated = lines.first().and_then(|(_, line)| line.strip_prefix(b"sep=")?.first().copied());

@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use super::record::{RESULT, Record, SIZE, USUAL_COLUMNS, is_named};
 use crate::message::{Setting, message};
+use crate::syntax::comments::without_comment;
 use crate::syntax::echo::Field;
 use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES, quoted};
 use crate::syntax::printed::Printed;
@@ -26,6 +27,9 @@ pub(super) struct Splitter {
 
 impl Splitter {
     pub fn push(&mut self, number: LineNumber, line: &[u8]) {
+        if !line.starts_with(b"{") && without_comment(line).trim_ascii().is_empty() {
+            return;
+        }
         // However an object is laid out, no part of it has a brace in the first column.
         if line.starts_with(b"{") || self.begun.as_ref().is_some_and(|(_, text)| text.len() > MAX_TERM_BYTES)
         {
