@@ -72,6 +72,7 @@ pub(super) struct Effort {
     pub survivors: usize,
     /// The terms that went to the slow provers, if those took most of the time.
     pub slow_terms: usize,
+    pub listed: usize,
 }
 
 /// The work on one size.
@@ -157,7 +158,7 @@ impl Examiner<'_> {
         {
             self.verify(second, chunk, &mut checked);
         }
-        let settling = started.elapsed() - walk;
+        let (settling, listed) = (started.elapsed() - walk, checked.found.tally.listed.len());
         (
             checked,
             Effort {
@@ -166,6 +167,7 @@ impl Examiner<'_> {
                 settling,
                 survivors,
                 slow_terms,
+                listed,
             },
         )
     }

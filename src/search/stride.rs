@@ -23,9 +23,12 @@ const DEVICE_CHUNKS: u32 = 6;
 const GROWTH: f64 = 4.0;
 const DEVICE_GROWTH: f64 = 16.0;
 
-/// The longest chunk whose terms may all have to be held, for the CPU and for a device.
-const LONGEST_LISTED_CHUNK: u64 = 1 << 16;
-const LONGEST_LISTED_WALK: u64 = 1 << 20;
+/// The longest chunk whose terms may all have to be held.
+const LONGEST_LISTED_CHUNK: u64 = 1 << 20;
+
+/// How many terms a chunk should list at most, if it lists as densely as the last: on the CPU, and on a device.
+const LISTED_A_CHUNK: u64 = 1 << 16;
+const LISTED_A_WALK: u64 = LONGEST_LISTED_CHUNK;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stride {
@@ -35,6 +38,7 @@ pub(super) struct Stride {
     least_runs: usize,
     least_proofs: usize,
     longest: u64,
+    most_listed: u64,
     /// With pruning, the ranks and the time of all chunks so far.
     so_far: Option<(f64, Duration)>,
 }
@@ -49,16 +53,16 @@ impl Stride {
             least_runs: RUNS_A_THREAD * runner.threads(),
             least_proofs: RUNS_A_THREAD * runner.threads(),
             longest: if holds_terms { LONGEST_LISTED_CHUNK } else { Walk::MOST_RANKS },
+            most_listed: LISTED_A_CHUNK,
             so_far: plan.prunes().then_some((0.0, Duration::ZERO)),
         }
     }
 
     /// That of a device which joins the CPU now. It starts small, so that a slow one soon shows itself.
     pub fn of_device(self, lanes: u32) -> Self {
-        let longest = self.longest.max(LONGEST_LISTED_WALK);
         Self {
-            ranks: (FIRST_RANKS_A_LANE * u64::from(lanes)).min(longest),
-            longest,
+            ranks: (FIRST_RANKS_A_LANE * u64::from(lanes)).min(self.longest),
+            most_listed: LISTED_A_WALK,
             wanted: self.wanted * DEVICE_CHUNKS,
             growth: DEVICE_GROWTH,
             so_far: self.so_far.map(|_| (0.0, Duration::ZERO)),
@@ -84,6 +88,9 @@ impl Stride {
         let ranks = ((effort.count as f64 * factor) as u64).clamp(self.least_runs as u64, self.longest);
         // The last chunk of a size is short, which says nothing against a longer one.
         self.ranks = if factor < 1.0 { ranks } else { ranks.max(self.ranks) };
+        if let Some(most) = effort.count.saturating_mul(self.most_listed).checked_div(effort.listed as u64) {
+            self.ranks = self.ranks.min(most.max(self.least_runs as u64));
+        }
         // A stretch that is pruned whole takes no time, and says nothing of the next.
         if let Some((all, spent)) = &mut self.so_far {
             (*all, *spent) = (*all + effort.count as f64, *spent + time);
