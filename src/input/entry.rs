@@ -102,11 +102,14 @@ impl Entry {
             format!("the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter").into()
         });
         let input: String = self.input.iter().map(|&bit| char::from(Effect::digit(bit))).collect();
+        // Only `skq` reads the effects on bits, and it reads parentheses too.
+        let has_bits = notation == Notation::Cl && term.effects().any(|effect| effect.cell().is_none());
+        let reader = if has_bits { Notation::Skq } else { notation };
         if notation == Notation::SkqBits && (framing != Framing::Bare || !input.is_empty()) {
             text = text + "0" + &input;
         } else if !input.is_empty() {
             text += &format!("  # input {input}");
-        } else if let Some(label) = notation.label(&text, None) {
+        } else if let Some(label) = reader.label(&text, None) {
             text += &format!("  # {label}");
         }
         Ok(Converted { text, doubt })

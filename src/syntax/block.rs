@@ -132,8 +132,8 @@ impl Names {
             (Language::Core, _) => Notation::Core,
         };
         let choose = |seeming: Reading, plain: &str| {
-            let printed =
-                Printed::of_line(text).and_then(|printed| Reading::of_printed(printed, plain, None));
+            let printed = Printed::of_line(text)
+                .and_then(|printed| Reading::of_printed(printed, plain, None, scope.combinators));
             match (printed.filter(|own| own.notation.language() == language), seeming.notation) {
                 (Some(own), _) => own,
                 (_, own @ (Notation::Blc | Notation::Groups | Notation::Tape))

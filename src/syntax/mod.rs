@@ -158,7 +158,9 @@ impl Rules {
         let (scope, printed) =
             (Scope { combinators: &combinators, ..Scope::default() }, Printed::of_line(text.as_bytes()));
         let choose = |seeming, plain: &str| {
-            printed.and_then(|it| Reading::of_printed(it, plain, stated)).unwrap_or_else(|| adjust(seeming))
+            printed
+                .and_then(|it| Reading::of_printed(it, plain, stated, scope.combinators))
+                .unwrap_or_else(|| adjust(seeming))
         };
         parse_commented(text.as_bytes(), LineNumber(1), |code| {
             match parse_alone(code, stated, &scope, choose)? {

@@ -10,7 +10,7 @@ use super::letter_case::LowerCase;
 use super::lexer::{Lexer, is_long};
 use super::scope::Scope;
 use crate::choice::Choice;
-use crate::term::Size;
+use crate::term::{Name, Size};
 
 const LABEL: &str = "notation: ";
 
@@ -34,8 +34,8 @@ impl Printed {
         })
     }
 
-    /// `None` if no notation is printed so, and the text is somebody's own.
-    pub fn notation(self, text: &str) -> Option<Notation> {
+    /// `None` if no notation is printed so, and the text is somebody's own. `rules` are the user's combinators.
+    pub fn notation(self, text: &str, rules: &[Name]) -> Option<Notation> {
         let size = match self {
             Self::Labelled(notation) => return Some(notation),
             Self::Result(size) => size,
@@ -48,21 +48,23 @@ impl Printed {
             Some(b'\\') => Some(if text.contains('.') { Notation::Lambda } else { Notation::Debruijn }),
             Some(b'|') => Some(Notation::Tape),
             Some(_) => Some(if text.contains(['Q', '0', '1']) { Notation::Skq } else { Notation::Cl }),
-            None => of_names(text, size),
+            None => of_names(text, size, rules),
         }
     }
 }
 
 /// Of n names, a lambda term has 4n - 2 bits, and a combinator term n leaves.
-fn of_names(text: &str, size: Option<Size>) -> Option<Notation> {
+fn of_names(text: &str, size: Option<Size>, rules: &[Name]) -> Option<Notation> {
     let names = || text.split([' ', '(', ')']).filter(|name| !name.is_empty());
     let count = names().count() as u64;
+    let is_bit = |name| matches!(name, "Q" | "0" | "1") && rules.iter().all(|rule| rule.as_str() != name);
+    let combinators = Some(if names().any(is_bit) { Notation::Skq } else { Notation::Cl });
     match size {
         _ if names().all(|name| name.bytes().all(|byte| byte.is_ascii_digit())) => None,
-        Some(Size(size)) if size == count => Some(Notation::Cl),
+        Some(Size(size)) if size == count => combinators,
         Some(Size(size)) => (size == 4 * count - 2).then_some(Notation::Lambda),
         None if names().any(is_long) => None,
-        None => Some(Notation::Cl),
+        None => combinators,
     }
 }
 
@@ -91,7 +93,7 @@ impl Notation {
         if is_evident {
             return None;
         }
-        let of_row = size.and_then(|size| Printed::Result(Some(size)).notation(text));
+        let of_row = size.and_then(|size| Printed::Result(Some(size)).notation(text, &[]));
         let read =
             of_row.unwrap_or_else(|| detect::notation(Lexer::new(text), None, &Scope::default(), false));
         let has_only_variables = text
@@ -99,7 +101,7 @@ impl Notation {
             .all(|name| name.is_empty() || (name.starts_with(char::is_lowercase) && !is_long(name)));
         let is_same = match (self, read) {
             (Self::Skq, Self::Cl) => !text.contains(['Q', '0', '1']),
-            (Self::Tape, Self::Cl) => true,
+            (Self::Tape, Self::Cl) | (Self::Cl | Self::Tape, Self::Skq) => true,
             (Self::Debruijn, Self::Lambda) => !text.contains('\\'),
             _ => self == read || has_only_variables,
         };

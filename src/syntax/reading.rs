@@ -10,7 +10,7 @@ use super::printed::Printed;
 use super::scope::{Draft, Scope};
 use super::spelling::Spelling;
 use crate::message::{Setting, message};
-use crate::term::Term;
+use crate::term::{Name, Term};
 
 /// All that its content, and its place in the input, say about a text.
 #[derive(Clone, Copy, Debug)]
@@ -33,9 +33,16 @@ impl Reading {
     }
 
     /// That of a text which warpler has printed, unless it cannot be in the `stated` notation.
-    pub fn of_printed(printed: Printed, text: &str, stated: Option<Notation>) -> Option<Self> {
-        match (stated, printed.notation(text)?) {
-            (None, own) | (Some(Notation::Lambda), own @ Notation::Debruijn) => Some(Self::plain(own)),
+    pub fn of_printed(
+        printed: Printed,
+        text: &str,
+        stated: Option<Notation>,
+        rules: &[Name],
+    ) -> Option<Self> {
+        match (stated, printed.notation(text, rules)?) {
+            (None, own)
+            | (Some(Notation::Lambda), own @ Notation::Debruijn)
+            | (Some(Notation::Cl), own @ Notation::Skq) => Some(Self::plain(own)),
             (Some(stated), own) => (stated == own).then(|| Self::plain(own)),
         }
     }

@@ -119,6 +119,31 @@ fn a_result_can_be_piped_into_run() {
 }
 
 #[test]
+fn effects_on_bits_read_back_from_parentheses() {
+    let again = |first: &[&str], options: &[&str]| {
+        let printed = warpler(&[first, &["-e", "`Q`01"]].concat()).out;
+        warpler_fed(&[&["convert", "--into", "skq"], options].concat(), printed).out
+    };
+    for options in [&[][..], &["--lang", "cl"]] {
+        for format in ["text", "csv", "jsonl"] {
+            assert_eq!(again(&["run", "--print", "cl", "--format", format], options), "`Q`01\n", "{format}");
+            assert_eq!(
+                again(&["convert", "--into", "cl", "--format", format], options),
+                "`Q`01\n",
+                "{format}"
+            );
+        }
+    }
+    let rule = ["--rule", "Q x y z = y (x z)"];
+    let printed = run_texts(&["Q a b"], &rule).out;
+    assert_eq!(printed, "Q a b  # halted, 0 steps, size 3\n");
+    assert_eq!(
+        warpler_fed(&[&["run"][..], &rule].concat(), "Q a b c  # halted, 0 steps, size 4").results(),
+        ["b (a c)"]
+    );
+}
+
+#[test]
 fn a_rule_does_not_run_into_a_bit() {
     let rules = ["--rule", "M x y = y", "--rule", "M1 x = x", "--lang", "skq"];
     assert_eq!(run_texts(&["`M 1"], &rules).results(), ["`M 1"]);

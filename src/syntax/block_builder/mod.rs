@@ -128,9 +128,9 @@ impl BlockBuilder {
     fn add_code(&mut self, line: LineNumber, text: &[u8], printed: Option<Printed>) {
         let stated = self.block.context.options.notation;
         let code = str::from_utf8(text).ok();
-        if let Some(reading) =
-            printed.zip(code).and_then(|(printed, code)| Reading::of_printed(printed, code, stated))
-        {
+        if let Some(reading) = printed.zip(code).and_then(|(printed, code)| {
+            Reading::of_printed(printed, code, stated, &self.block.context.combinators)
+        }) {
             self.block.is_plain = false;
             return self.push(line, text, reading);
         }
