@@ -88,6 +88,8 @@ impl Notation {
             Self::Cl | Self::Tape if size.is_none() => text.contains(|c: char| c.is_ascii_uppercase()),
             Self::Lambda => text.contains('\\'),
             Self::Debruijn => text.contains(" 1") || text.contains(r"\ \"),
+            // A lone name, such as `term`, could be a table's header.
+            Self::Krivine => size.is_some() || text.contains(['\\', '(']),
             _ => !can_be_told(self),
         };
         if is_evident {

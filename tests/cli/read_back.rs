@@ -144,6 +144,14 @@ fn effects_on_bits_read_back_from_parentheses() {
 }
 
 #[test]
+fn a_lone_name_is_not_taken_for_a_header() {
+    for into in ["lambda", "debruijn", "krivine"] {
+        let printed = warpler(&["convert", "--lang", "lambda", "--into", into, "-e", "(result)"]).out;
+        assert_eq!(warpler_fed(&["run", "--lang", into], printed).results(), ["result"], "{into}");
+    }
+}
+
+#[test]
 fn a_rule_does_not_run_into_a_bit() {
     let rules = ["--rule", "M x y = y", "--rule", "M1 x = x", "--lang", "skq"];
     assert_eq!(run_texts(&["`M 1"], &rules).results(), ["`M 1"]);
