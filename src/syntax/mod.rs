@@ -8,6 +8,7 @@ mod block;
 mod block_builder;
 mod cl;
 mod cl_plain;
+mod column_names;
 mod comments;
 pub(crate) mod core;
 pub(crate) mod count;

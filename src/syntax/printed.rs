@@ -4,6 +4,7 @@
 //! a comment with its size, which settles that. Any other line gets a label where it needs one.
 
 use super::Notation;
+use super::column_names::{USUAL_COLUMNS, is_named};
 use super::comments::without_comment;
 use super::detect;
 use super::letter_case::LowerCase;
@@ -84,12 +85,14 @@ impl Notation {
     /// assert_eq!(Notation::Debruijn.label(r"\ f y", None).as_deref(), Some("notation: debruijn"));
     /// ```
     pub fn label(self, text: &str, size: Option<Size>) -> Option<String> {
+        // Without a comment, the line `term` is a table's header.
+        if size.is_none() && USUAL_COLUMNS.iter().any(|column| is_named(text, column)) {
+            return Some(format!("{LABEL}{self}"));
+        }
         let is_evident = match self {
             Self::Cl | Self::Tape if size.is_none() => text.contains(|c: char| c.is_ascii_uppercase()),
             Self::Lambda => text.contains('\\'),
             Self::Debruijn => text.contains(" 1") || text.contains(r"\ \"),
-            // A lone name, such as `term`, could be a table's header.
-            Self::Krivine => size.is_some() || text.contains(['\\', '(']),
             _ => !can_be_told(self),
         };
         if is_evident {

@@ -149,6 +149,18 @@ fn a_lone_name_is_not_taken_for_a_header() {
         let printed = warpler(&["convert", "--lang", "lambda", "--into", into, "-e", "(result)"]).out;
         assert_eq!(warpler_fed(&["run", "--lang", into], printed).results(), ["result"], "{into}");
     }
+    for name in ["Term", "Result"] {
+        let rule = format!("{name} x = x");
+        for into in ["cl", "tape"] {
+            let printed =
+                warpler(&["convert", "--rule", &rule, "--into", into, "-e", &format!("({name})")]).out;
+            assert_eq!(
+                warpler_fed(&["run", "--rule", &rule, "--print", "cl"], printed).results(),
+                [name],
+                "{into}"
+            );
+        }
+    }
 }
 
 #[test]

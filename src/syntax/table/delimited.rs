@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
-use super::record::{RESULT, Record, SIZE, is_named};
+use super::record::Record;
+use crate::syntax::column_names::{RESULT, SIZE, is_named};
 use crate::syntax::comments::without_comment;
 use crate::syntax::echo::Field;
 use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES, quoted};

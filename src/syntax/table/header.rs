@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::delimited::{self, Columns};
 use super::json::{self, Object};
-use super::record::{USUAL_COLUMNS, is_named};
 use crate::message::{Message, Setting, message};
+use crate::syntax::column_names::{USUAL_COLUMNS, is_named};
 use crate::syntax::comments::without_comment;
 use crate::syntax::doubts::is_word;
 use crate::syntax::error::{LineNumber, quoted};

@@ -6,8 +6,9 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::record::{RESULT, Record, SIZE, USUAL_COLUMNS, is_named};
+use super::record::Record;
 use crate::message::{Setting, message};
+use crate::syntax::column_names::{RESULT, SIZE, USUAL_COLUMNS, is_named};
 use crate::syntax::comments::without_comment;
 use crate::syntax::echo::Field;
 use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES, quoted};

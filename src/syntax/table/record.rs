@@ -5,13 +5,6 @@ use crate::syntax::echo::Field;
 use crate::syntax::error::{Fault, LineNumber};
 use crate::syntax::printed::Printed;
 
-/// The columns that hold terms unless another is named, in order of preference.
-pub(super) const USUAL_COLUMNS: [&str; 2] = ["term", RESULT];
-
-/// The columns of warpler's own results that say how to read them back.
-pub(super) const RESULT: &str = "result";
-pub(super) const SIZE: &str = "size";
-
 pub(crate) struct Record {
     /// The line that it starts on.
     pub line: LineNumber,
@@ -27,9 +20,4 @@ impl Record {
     pub(super) fn refused(line: LineNumber, cause: impl Into<Message>) -> Self {
         Self { line, term: Err(Fault::new(0, cause)), printed: None, others: Vec::new(), is_lossy: false }
     }
-}
-
-/// Whether a column of this name is the one that is `wanted`.
-pub(super) fn is_named(name: &str, wanted: &str) -> bool {
-    name.trim().trim_start_matches('#').trim_start().eq_ignore_ascii_case(wanted.trim())
 }
