@@ -45,6 +45,7 @@ mod prove;
 mod reference;
 pub mod search;
 mod stack;
+mod stored_term;
 mod syntax;
 mod term;
 pub mod trace;

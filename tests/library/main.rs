@@ -8,6 +8,7 @@ mod lists;
 mod progress;
 mod proofs;
 mod searches;
+mod stored_terms;
 mod terms;
 mod traces;
 
