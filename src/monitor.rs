@@ -76,7 +76,7 @@ impl Monitor {
     /// Makes the runner's jobs return soon with what they have, and with [`cancelled`](crate::Stats::cancelled)
     /// set. So do its later jobs, until [`Self::reset`].
     ///
-    /// A job still waits for a read that is under way, and for the reference to finish its instance.
+    /// A job still waits for a read that is under way.
     pub fn cancel(&self) {
         self.shared.changes.fetch_or(1, Ordering::SeqCst);
     }

@@ -11,7 +11,7 @@ use super::run::Engines;
 use super::runner::Runner;
 use super::slice::Report;
 use super::stats::Stats;
-use super::verify::verify;
+use super::verify::{Unfinished, verify};
 use crate::error::Error;
 use crate::fleet::{Consignment, Fleet, Notice, Parcel, Scratch, Setup, Shared, Ticket};
 use crate::machine::{Allowance, Lane};
@@ -99,8 +99,11 @@ impl Runner {
             effects.output = output;
             let lane = &mut Lane::new(&self.program, self.tuning.cpu_tape_words);
             let instance = Instance { term, input: &input };
-            if verify(instance, &mut outcome, engine, (lane, &self.options), &mut stats).is_err() {
-                stats.count_refused_checks(1);
+            let is_cancelled = || self.monitor.is_cancelled();
+            match verify(instance, &mut outcome, engine, (lane, &self.options), &mut stats, &is_cancelled) {
+                Ok(_) => {}
+                Err(Unfinished::Refused) => stats.count_refused_checks(1),
+                Err(Unfinished::Abandoned) => (stats.cancelled, stats.unverified) = (true, 1),
             }
             outcome.effects.iter_mut().for_each(|effects| effects.output = Vec::new());
         }

@@ -58,7 +58,8 @@ impl<F: Feed> Task<F> {
         let (feed, program, options) = (run.feed, &run.runner.program, &run.runner.options);
         let (block, attempts) = (Arc::clone(&self.block), Arc::clone(&self.attempts));
         let place = |nth| Place { block: &block.unopened, nth, index: block.first.plus(nth) };
-        let (mut worker, mut scratch) = (Worker::new(run.runner), Scratch::default());
+        let is_abandoned = || run.is_abandoned();
+        let (mut worker, mut scratch) = (Worker::new(run.runner, &is_abandoned), Scratch::default());
         let (mut rows, mut nth) = (feed.rows(self.len()), self.range.start);
         while nth < self.range.end {
             if worker.is_spent() && nth > self.range.start {
@@ -89,7 +90,7 @@ impl<F: Feed> Task<F> {
                             if outcome.is_none() && self.len() > 1 {
                                 self.split(nth, &mut rows, run, tasks);
                             }
-                            match outcome.or_else(|| worker.finish(instance, || run.is_abandoned())) {
+                            match outcome.or_else(|| worker.finish(instance)) {
                                 Some(outcome) if outcome.is_refused() && worker.go_alone() => {}
                                 Some(outcome) => break outcome,
                                 None => return,

@@ -1,7 +1,6 @@
 //! Verification: which engine checks which, and when two outcomes agree.
 
 use super::stats::Stats;
-use crate::headroom::Refused;
 use crate::machine::Lane;
 use crate::options::{Backend, Instance, Options, Steps, Strategy, Target};
 use crate::outcome::{Outcome, Status};
@@ -31,26 +30,35 @@ pub(crate) fn second_engine(first: Backend, claim: Claim) -> Backend {
     }
 }
 
+/// Why a second engine has given no outcome.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Unfinished {
+    /// The system has no memory for it.
+    Refused,
+    Abandoned,
+}
+
 /// Runs an instance again, after `first` has found `outcome`. A mismatch goes in the outcome's message
-/// and in `counts`. Returns what that has cost, in machine steps. If memory is refused, nothing is changed.
+/// and in `counts`. Returns what that has cost, in machine steps. After an error, nothing is changed.
 pub(super) fn verify(
     instance: Instance<'_>,
     outcome: &mut Outcome,
     first: Backend,
     (lane, options): (&mut Lane<'_>, &Options),
     counts: &mut Stats,
-) -> Result<u64, Refused> {
+    is_abandoned: &dyn Fn() -> bool,
+) -> Result<u64, Unfinished> {
     if outcome.is_refused() {
         return Ok(0);
     }
     lane.release();
     let (engine, language) = (second_engine(first, Claim::Outcome), instance.term.language());
     let (second, step_cost) = match engine {
-        Backend::Reference => (on_reference(instance, outcome, options), REFERENCE_COST),
+        Backend::Reference => (on_reference(instance, outcome, options, is_abandoned)?, REFERENCE_COST),
         Backend::Auto | Backend::Cpu | Backend::Gpu => (lane.run(instance), 1),
     };
     if second.is_refused() {
-        return Err(Refused);
+        return Err(Unfinished::Refused);
     }
     let agreement = match first {
         Backend::Gpu => between_twins(outcome, &second),
@@ -86,12 +94,18 @@ fn between_twins(gpu: &Outcome, cpu: &Outcome) -> Agreement {
 const STREAM_PATIENCE: u64 = 100;
 
 /// What the reference makes of an instance for which the machine has found `outcome`.
-fn on_reference(instance: Instance<'_>, outcome: &Outcome, options: &Options) -> Outcome {
+fn on_reference(
+    instance: Instance<'_>,
+    outcome: &Outcome,
+    options: &Options,
+    is_abandoned: &dyn Fn() -> bool,
+) -> Result<Outcome, Unfinished> {
+    let watch = |_| if is_abandoned() { Err(Unfinished::Abandoned) } else { Ok(()) };
     if options.io.is_none() || options.fuel.is_some() {
-        return reference::run(instance, options);
+        return reference::run_watched(instance, options, watch);
     }
     let fuel = Steps(outcome.steps.0.saturating_mul(STREAM_PATIENCE).min(1 << 27).max(outcome.steps.0 + 1));
-    reference::run(instance, &Options { fuel: Some(fuel), ..options.clone() })
+    reference::run_watched(instance, &Options { fuel: Some(fuel), ..options.clone() }, watch)
 }
 
 /// The reference ignores the strategy, and has its own measure of memory.

@@ -5,7 +5,7 @@ use super::proving::Divergence;
 use super::runner::Runner;
 use super::stats::Stats;
 use super::toolbox::Loan;
-use super::verify::{REFERENCE_COST, verify};
+use super::verify::{REFERENCE_COST, Unfinished, verify};
 use crate::check::Checker;
 use crate::machine::{Allowance, Lane};
 use crate::monitor::{LongRun, Monitor};
@@ -20,6 +20,8 @@ const START_COST: u64 = 32;
 
 pub(super) struct Worker<'a> {
     runner: &'a Runner,
+    /// Whether its job has been given up. That is for good.
+    is_abandoned: &'a dyn Fn() -> bool,
     lane: Lane<'a>,
     prover: Loan<'a, Prover>,
     /// For the current instance.
@@ -35,10 +37,11 @@ pub(super) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(runner: &'a Runner) -> Self {
+    pub fn new(runner: &'a Runner, is_abandoned: &'a dyn Fn() -> bool) -> Self {
         Self {
             seat: runner.floor.seat(),
             runner,
+            is_abandoned,
             lane: Lane::new(&runner.program, runner.tuning.cpu_tape_words),
             prover: runner.provers.lend(),
             has_tried_proof: false,
@@ -93,7 +96,7 @@ impl<'a> Worker<'a> {
         self.spend(size.filter(|_| self.runner.options.keep_results).map_or(0, |size| size.0));
     }
 
-    /// The outcome of `instance`, unless the allowance ends first.
+    /// The outcome of `instance`, unless the allowance ends first or the job is abandoned.
     #[inline]
     pub fn begin(
         &mut self,
@@ -105,13 +108,16 @@ impl<'a> Worker<'a> {
         self.has_tried_proof = has_tried_proof;
         if let Some(outcome) = on_device {
             self.counts.finished_on_gpu += 1;
-            return Some(self.verified(instance, outcome, Backend::Gpu));
+            return self.verified(instance, outcome, Backend::Gpu);
         }
         if runner.options.backend == Backend::Reference {
             let mut long_run = self.long_run();
-            let outcome = reference::run_watched(instance, &runner.options, |steps| long_run.show(steps));
-            let outcome = self.charge(outcome, REFERENCE_COST);
-            return Some(self.verified(instance, outcome, Backend::Reference));
+            let outcome = reference::run_watched(instance, &runner.options, |steps| {
+                long_run.show(steps);
+                if (self.is_abandoned)() { Err(Unfinished::Abandoned) } else { Ok(()) }
+            });
+            let outcome = self.charge(outcome.ok()?, REFERENCE_COST);
+            return self.verified(instance, outcome, Backend::Reference);
         }
         if let Err(outcome) = self.lane.start(instance) {
             return Some(outcome);
@@ -130,9 +136,9 @@ impl<'a> Worker<'a> {
     }
 
     /// Goes on with one allowance after another, until the instance ends or is abandoned.
-    pub fn finish(&mut self, instance: Instance<'_>, is_abandoned: impl Fn() -> bool) -> Option<Outcome> {
+    pub fn finish(&mut self, instance: Instance<'_>) -> Option<Outcome> {
         let (mut outcome, mut long_run) = (None, self.long_run());
-        while outcome.is_none() && !is_abandoned() {
+        while outcome.is_none() && !(self.is_abandoned)() {
             long_run.show(self.lane.steps());
             self.allowance = Allowance(self.runner.tuning.cpu_slice);
             outcome = self.go_on(instance);
@@ -144,7 +150,7 @@ impl<'a> Worker<'a> {
     fn go_on(&mut self, instance: Instance<'_>) -> Option<Outcome> {
         let outcome = self.lane.resume(&mut self.allowance, &mut ())?;
         self.own_work += outcome.steps.0;
-        Some(self.verified(instance, outcome, Backend::Cpu))
+        self.verified(instance, outcome, Backend::Cpu)
     }
 
     /// Looks for a quick proof, if the instance has met a limit without one.
@@ -201,16 +207,25 @@ impl<'a> Worker<'a> {
         outcome
     }
 
+    /// `None` if the job is abandoned meanwhile.
     #[inline]
-    fn verified(&mut self, instance: Instance<'_>, mut outcome: Outcome, engine: Backend) -> Outcome {
+    fn verified(&mut self, instance: Instance<'_>, mut outcome: Outcome, engine: Backend) -> Option<Outcome> {
         let options = &self.runner.options;
         if options.verify {
             let unverified = self.counts.unverified;
             let cost = loop {
-                match verify(instance, &mut outcome, engine, (&mut self.lane, options), &mut self.counts) {
+                match verify(
+                    instance,
+                    &mut outcome,
+                    engine,
+                    (&mut self.lane, options),
+                    &mut self.counts,
+                    self.is_abandoned,
+                ) {
                     Ok(cost) => break cost,
-                    Err(_) if self.go_alone() => {}
-                    Err(_) => {
+                    Err(Unfinished::Abandoned) => return None,
+                    Err(Unfinished::Refused) if self.go_alone() => {}
+                    Err(Unfinished::Refused) => {
                         self.counts.count_refused_checks(1);
                         break 0;
                     }
@@ -219,7 +234,7 @@ impl<'a> Worker<'a> {
             self.is_unverified = self.counts.unverified > unverified;
             self.spend(cost);
         }
-        outcome
+        Some(outcome)
     }
 }
 
@@ -234,7 +249,8 @@ mod tests {
         let runner = Runner::new(Options { verify: true, prove: true, ..Options::default() }).unwrap();
         let forged =
             runner.divergence(&"I K".parse().unwrap(), Proof { moves: Vec::new(), end: End::Repeat });
-        let (mut worker, mut outcome) = (Worker::new(&runner), Outcome::stopped(Status::OutOfFuel, Steps(0)));
+        let (mut worker, mut outcome) =
+            (Worker::new(&runner, &|| false), Outcome::stopped(Status::OutOfFuel, Steps(0)));
         worker.accept(forged, &mut outcome);
         assert_eq!(worker.counts.mismatches, 1);
         assert!(outcome.message.unwrap().contains("the checker refuses"));
