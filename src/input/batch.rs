@@ -135,7 +135,7 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// A program on each line of `inputs`, or on each row if that is a table.
+    /// A program on each line of `inputs`, or on each row or item if that is a table or a [list](Source::list).
     pub fn lines(program: &'a Executable, inputs: Source) -> Result<Self, Error> {
         if program.fault().is_some() {
             return Ok(Self::alone(program, Vec::new()));

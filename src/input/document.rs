@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
-use super::source::{Content, Reader, Source, extension, is_packed, open_text, read_limited};
+use super::source::{Content, Reader, Source, extension, is_packed, lines_of, open_text, read_limited};
 use crate::error::Error;
 use crate::message::message;
-use crate::syntax::{self, Definitions, Layout, Notation, Table, TableKind};
+use crate::syntax::{self, Definitions, Layout, List, Notation, Table, TableKind};
 use crate::term::{Io, Rules};
 
 /// How much of an input is looked at to tell its notation.
@@ -43,11 +43,26 @@ pub(super) struct Document {
     pub name: Arc<str>,
     /// `None` if each term tells its own.
     pub notation: Option<Notation>,
-    pub text: Reader,
-    pub table: Option<Layout>,
+    pub material: Material,
     /// Whether it is known to have an upper-case letter.
     pub upper_case: bool,
     pub is_several: bool,
+}
+
+pub(super) enum Material {
+    Text(Reader),
+    Table(Reader, Layout),
+    List(List),
+}
+
+impl Material {
+    /// All of it as one text, as a program or definitions are read.
+    pub fn into_text(self) -> io::Result<Reader> {
+        match self {
+            Self::Text(text) | Self::Table(text, _) => Ok(text),
+            Self::List(list) => lines_of(list),
+        }
+    }
 }
 
 /// Opens a source once more, if it can be.
@@ -55,6 +70,16 @@ type Reopen = Option<Box<dyn Fn() -> io::Result<Reader>>>;
 
 impl Document {
     pub fn open(Source { name, content }: Source, options: &ReadOptions) -> Result<Self, Error> {
+        if let Content::List(list) = content {
+            let notation = options.notation.or_else(|| list.notation(!options.rules.is_empty()));
+            return Ok(Self {
+                name,
+                notation,
+                material: Material::List(list),
+                upper_case: true,
+                is_several: true,
+            });
+        }
         let unreadable = |error| Error::unreadable(&name, &error);
         let named = if let Content::File(path) = &content { extension(path) } else { None };
         let (own_notation, kind) =
@@ -86,14 +111,12 @@ impl Document {
         };
         // A fault further on is told when the rows before it have been given.
         let upper_case = upper_case.unwrap_or(false);
-        Ok(Self {
-            name,
-            notation,
-            text: Box::new(Cursor::new(start).chain(text)),
-            table,
-            upper_case,
-            is_several,
-        })
+        let text = Box::new(Cursor::new(start).chain(text));
+        let material = match table {
+            Some(layout) => Material::Table(text, layout),
+            None => Material::Text(text),
+        };
+        Ok(Self { name, notation, material, upper_case, is_several })
     }
 }
 
@@ -105,6 +128,7 @@ fn open(content: Content, notation: &mut Option<Notation>, io: Option<Io>) -> io
             let reader = move || Ok(Box::new(Cursor::new(Arc::clone(&text))) as Reader);
             return Ok((reader()?, Some(Box::new(reader))));
         }
+        Content::List(list) => (lines_of(list)?, false, None),
         Content::Stream(stream) => (stream, false, None),
         Content::File(path) => {
             let (file, is_named_packed) = (Box::new(File::open(&path)?), is_packed(&path));

@@ -28,8 +28,8 @@ mod shared;
 mod source;
 mod symbols;
 
-pub use crate::syntax::count::{count, scaled};
-pub use crate::syntax::{Definitions, Echo, Field};
+pub use crate::syntax::count::{bytes, count, scaled};
+pub use crate::syntax::{Definitions, Echo, Field, List};
 pub use arguments::Arguments;
 pub use document::ReadOptions;
 pub use entry::{Converted, Entry, Framing};

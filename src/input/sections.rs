@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::document::{Document, ReadOptions};
+use super::document::{Document, Material, ReadOptions};
 use super::entry::Entry;
 use super::source::{Source, read_limited};
 use crate::error::Error;
 use crate::message::{Message, message};
 use crate::syntax::{
-    self, Block, EarlierNames, Notation, Preamble, ReadAhead, ReadMode, ReadsBlocks, SyntaxError,
+    self, Block, EarlierNames, ListReader, Notation, Preamble, ReadAhead, ReadMode, ReadsBlocks, SyntaxError,
     TableReader, TextReader,
 };
 use crate::term::{CoreProgram, Io};
@@ -165,7 +165,10 @@ impl Input {
         {
             let next =
                 Document::open(source, &self.options).map_err(|error| Self::gap(&self.has_gap, error))?;
-            self.columns = next.table.as_ref().map(|table| table.others.clone()).unwrap_or_default();
+            self.columns = match &next.material {
+                Material::Table(_, layout) => layout.others.clone(),
+                Material::Text(_) | Material::List(_) => Vec::new(),
+            };
             self.next = Some(next);
         }
         Ok(self.next.as_ref().map(|next| match (next.notation, self.options.io) {
@@ -185,13 +188,15 @@ impl Input {
 
     pub(super) fn next_core(&mut self) -> Result<Option<NamedCore>, Error> {
         let is_between_sources = self.current.is_none();
-        let Some(Document { name, text, .. }) =
+        let Some(Document { name, material, .. }) =
             self.take(|section| section == Section::Core && is_between_sources)?
         else {
             return Ok(None);
         };
-        let text =
-            read_limited(text).map_err(|error| Self::gap(&self.has_gap, Error::unreadable(&name, &error)))?;
+        let text = material
+            .into_text()
+            .and_then(read_limited)
+            .map_err(|error| Self::gap(&self.has_gap, Error::unreadable(&name, &error)))?;
         let program = syntax::parse_core(&text).map(|(program, doubts)| {
             doubts.iter().for_each(|doubt| (self.on_note)(doubt.in_source(&name)));
             program
@@ -228,7 +233,7 @@ impl Input {
     }
 
     fn reader(&mut self, document: Document) -> Box<dyn ReadsBlocks> {
-        let Document { notation, text, table, upper_case, is_several, name: _ } = document;
+        let Document { notation, material, upper_case, is_several, name: _ } = document;
         let ReadOptions {
             whole,
             single_letter,
@@ -253,9 +258,10 @@ impl Input {
         };
         let preamble =
             Preamble { mode, rules, definitions, earlier: std::mem::take(&mut self.earlier), upper_case };
-        match table {
-            Some(layout) => Box::new(TableReader::new(text, layout, preamble)),
-            None => Box::new(TextReader::new(text, preamble, Arc::clone(&self.read_ahead))),
+        match material {
+            Material::Table(text, layout) => Box::new(TableReader::new(text, layout, preamble)),
+            Material::List(list) => Box::new(ListReader::new(list, preamble)),
+            Material::Text(text) => Box::new(TextReader::new(text, preamble, Arc::clone(&self.read_ahead))),
         }
     }
 

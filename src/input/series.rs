@@ -1,4 +1,4 @@
-//! Cuts the inputs of one program into blocks: a range of integers, or the lines or rows of a source.
+//! Cuts the inputs of one program into blocks: a range of integers, or the lines, rows or items of a source.
 
 use std::io::{self, Cursor, Read};
 use std::ops::RangeInclusive;
@@ -8,11 +8,11 @@ use std::sync::Arc;
 use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
 use super::document::read_start;
 use super::executable::{Body, Executable};
-use super::source::{Source, extension, is_zipped};
+use super::source::{Content, Source, extension, is_zipped};
 use crate::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
 use crate::error::Error;
 use crate::message::message;
-use crate::syntax::{self, Echo, Layout, Lines, Notation, SyntaxError, Table, TableKind};
+use crate::syntax::{self, Echo, Items, Layout, Lines, Notation, SyntaxError, Table, TableKind};
 use crate::term::{Io, Term};
 
 /// What one program's instances weigh besides their input.
@@ -62,6 +62,7 @@ pub(super) fn integers(
 enum Inputs {
     Lines(Lines),
     Table(Table),
+    List(Items),
 }
 
 pub(super) struct LineBlocks {
@@ -77,6 +78,24 @@ pub(super) struct LineBlocks {
 
 impl LineBlocks {
     pub fn new(program: &Executable, source: Source) -> Result<Self, Error> {
+        let name = Arc::clone(&source.name);
+        let (inputs, columns) = match source.content {
+            Content::List(list) => (Inputs::List(list.items()), Vec::new()),
+            _ => Self::open(program, source)?,
+        };
+        let takes_every_line = matches!(program.body, Body::Reader { .. });
+        Ok(Self {
+            name,
+            inputs,
+            columns,
+            takes_every_line,
+            echo: program.echo,
+            weights: Weights::new(&program.body),
+        })
+    }
+
+    /// A text or a table, and the other columns of that.
+    fn open(program: &Executable, source: Source) -> Result<(Inputs, Vec<Arc<str>>), Error> {
         let (path, column) = (source.path().map(Path::to_owned), program.column.as_deref());
         let (name, raw) = source.raw()?;
         let unreadable = |error| Error::unreadable(&name, &error);
@@ -97,18 +116,9 @@ impl LineBlocks {
             .transpose();
         let layout = layout.map_err(|cause| Error::Input(message!(&*name, ": ", cause)))?.flatten();
         let text = Box::new(Cursor::new(start).chain(text));
-        let (inputs, columns) = match layout {
+        Ok(match layout {
             Some(layout) => (Inputs::Table(Table::new(text, &layout, program.echo)), layout.others),
             None => (Inputs::Lines(Lines::new(text)), Vec::new()),
-        };
-        let takes_every_line = matches!(program.body, Body::Reader { .. });
-        Ok(Self {
-            name,
-            inputs,
-            columns,
-            takes_every_line,
-            echo: program.echo,
-            weights: Weights::new(&program.body),
         })
     }
 
@@ -120,6 +130,10 @@ impl LineBlocks {
                 let number = record.line;
                 let text = record.term.map_err(|fault| Box::new(SyntaxError::of_line(number, fault.cause)));
                 (number, text, record.others)
+            }
+            Inputs::List(items) => {
+                let Some((number, item)) = items.next() else { return Ok(None) };
+                (number, item.into_text(number).map_err(Box::new), Vec::new())
             }
             Inputs::Lines(lines) => loop {
                 let Some(line) = lines.next_buffered() else { return Ok(None) };
@@ -158,6 +172,7 @@ impl LineBlocks {
             let has_more = match &mut self.inputs {
                 Inputs::Lines(lines) => lines.fill()?,
                 Inputs::Table(table) => table.fill()?,
+                Inputs::List(_) => false,
             };
             if !has_more {
                 return Ok(None);

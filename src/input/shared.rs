@@ -31,7 +31,7 @@ pub fn definitions(
     let ReadOptions { rules, single_letter, mut definitions, .. } = options.clone();
     for source in sources {
         let own = ReadOptions { notation, rules: rules.clone(), ..ReadOptions::default() };
-        let Document { name, notation, text, upper_case, .. } = Document::open(source, &own)?;
+        let Document { name, notation, material, upper_case, .. } = Document::open(source, &own)?;
         if name.ends_with(".core") || name.ends_with(".ifl") {
             let fault = format!("{name} is Core, whose programs have their own definitions; ");
             return Err(Error::Input(message!(
@@ -45,6 +45,7 @@ pub fn definitions(
         let mode = ReadMode { notation, single_letter, only_definitions: true, ..ReadMode::default() };
         let preamble =
             Preamble { mode, rules: rules.clone(), definitions, upper_case, ..Preamble::default() };
+        let text = material.into_text().map_err(|error| Error::unreadable(&name, &error))?;
         let (mut reader, mut first_term) = (TextReader::new(text, preamble, Arc::default()), None);
         while let Some(block) = reader.next_block().map_err(|error| Error::unreadable(&name, &error))? {
             for parsed in block.parse() {

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::Error;
-use crate::syntax::{self, LineNumber, SyntaxError};
+use crate::syntax::{self, LineNumber, List, SyntaxError};
 use crate::term::Rules;
 
 pub(super) type Reader = Box<dyn Read + Send>;
 
-/// A file, a text or a stream, with the name that messages call it by. Files and streams may be UTF-8 or
+/// A file, a text, a list or a stream, with the name that messages call it by. Files and streams may be UTF-8 or
 /// UTF-16, and may be compressed by gzip.
 pub struct Source {
     pub(super) name: Arc<str>,
@@ -25,6 +25,7 @@ pub(super) enum Content {
         text: String,
         is_several: bool,
     },
+    List(List),
     Stream(Reader),
 }
 
@@ -53,6 +54,26 @@ impl Source {
         Self { name: name.into(), content: Content::Text { text, is_several: texts.len() > 1 } }
     }
 
+    /// Items that are each exactly one term, or one input of a program. One that is blank, or is a
+    /// definition, is invalid. So the nth row is always the nth item's, and its line is n, from 1.
+    ///
+    /// Each text is read by itself, as [`str::parse`] reads it: `b` is a variable, whatever the others hold.
+    /// The column of a fault counts from the start of its item.
+    ///
+    /// ```
+    /// use warpler::input::{Input, List, ReadOptions, Source};
+    ///
+    /// let mut list = List::default();
+    /// list.push_text("");
+    /// list.push_term("K x".parse::<warpler::Term>()?);
+    /// let entries = Input::open([Source::list("list", list)], ReadOptions::default(), drop)?.read()?;
+    /// assert!(entries[0].term.is_err() && entries[1].term == "K x".parse());
+    /// # Ok::<(), warpler::Error>(())
+    /// ```
+    pub fn list(name: &str, list: List) -> Self {
+        Self { name: name.into(), content: Content::List(list) }
+    }
+
     /// A pipe, stdin or the like. It is read as far as is needed, so rows can come before it ends.
     pub fn stream(name: &str, stream: impl Read + Send + 'static) -> Self {
         Self { name: name.into(), content: Content::Stream(Box::new(stream)) }
@@ -69,6 +90,7 @@ impl Source {
                 Box::new(File::open(path).map_err(|error| Error::unreadable(&self.name, &error))?)
             }
             Content::Text { text, .. } => Box::new(Cursor::new(text)),
+            Content::List(list) => lines_of(list).map_err(|error| Error::unreadable(&self.name, &error))?,
             Content::Stream(stream) => stream,
         };
         Ok((self.name, reader))
@@ -80,7 +102,7 @@ impl Source {
             Content::File(path) if is_zipped(path) => None,
             Content::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
             Content::Text { text, .. } => Some(text.len() as u64),
-            Content::Stream(_) => None,
+            Content::List(_) | Content::Stream(_) => None,
         }
     }
 
@@ -104,6 +126,12 @@ impl Source {
             syntax::decoded(raw).and_then(read_limited).map_err(|error| Error::unreadable(&name, &error))?;
         Ok((name, String::from_utf8_lossy(&bytes).into_owned()))
     }
+}
+
+/// A list as a text with an item on each line, for what is read whole.
+pub(super) fn lines_of(list: List) -> io::Result<Reader> {
+    let lines: Result<Vec<_>, _> = list.items().map(|(number, item)| item.into_text(number)).collect();
+    Ok(Box::new(Cursor::new(lines.map_err(io::Error::other)?.join(&b'\n'))))
 }
 
 pub(super) fn open_text(path: &Path) -> io::Result<Reader> {

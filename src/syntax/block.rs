@@ -54,6 +54,7 @@ impl Context {
 
 pub(super) enum Statement {
     Text { range: Range<usize>, reading: Reading, defined: Defined },
+    Term(Arc<Term>, Notation),
     Invalid(Box<SyntaxError>),
 }
 
@@ -95,6 +96,8 @@ pub(crate) struct Block {
     pub(super) line_offset: u64,
     /// The pairs of all definitions so far, of which each term may take a copy.
     pub(super) defined_pairs: usize,
+    /// The pairs of the statements that are terms already.
+    pub(super) held_pairs: usize,
     /// Whether each statement is a `cl` line of letters, spaces and parentheses.
     pub(super) is_plain: bool,
 }
@@ -155,7 +158,16 @@ impl Block {
     pub(super) fn new(context: Arc<Context>) -> Self {
         let defined_pairs = context.dictionary().store.pairs().len();
         let (text, statements, echoes) = Default::default();
-        Self { context, text, statements, echoes, line_offset: 0, defined_pairs, is_plain: true }
+        Self {
+            context,
+            text,
+            statements,
+            echoes,
+            line_offset: 0,
+            defined_pairs,
+            held_pairs: 0,
+            is_plain: true,
+        }
     }
 
     #[inline]
@@ -185,17 +197,21 @@ impl Block {
         self.text.len()
     }
 
-    /// Its bytes, and what its terms may grow by once their names are looked up.
+    /// Its bytes as text, and what its terms may grow by once their names are looked up.
     pub fn weight(&self) -> usize {
-        self.bytes() + self.terms() * (self.defined_pairs / PAIRS_A_BYTE)
+        self.bytes() + 2 * self.held_pairs + self.terms() * (self.defined_pairs / PAIRS_A_BYTE)
     }
 
     /// Where the nth term starts, and its notation.
     #[inline]
     pub fn place(&self, nth: usize) -> (LineNumber, Notation) {
         let (line, statement) = &self.statements[nth];
-        let notation =
-            if let Statement::Text { reading, .. } = *statement { reading.notation } else { Notation::Cl };
+        let notation = match *statement {
+            Statement::Text { reading: Reading { notation, .. }, .. } | Statement::Term(_, notation) => {
+                notation
+            }
+            Statement::Invalid(_) => Notation::Cl,
+        };
         (LineNumber(self.line_offset + line.0), notation)
     }
 
@@ -209,7 +225,7 @@ impl Block {
     pub fn plain_lines(&self) -> Option<(&[u8], impl ExactSizeIterator<Item = Range<usize>>)> {
         let bytes = |(_, statement): &(_, Statement)| match statement {
             Statement::Text { range, .. } => range.clone(),
-            Statement::Invalid(_) => 0..0,
+            Statement::Term(..) | Statement::Invalid(_) => 0..0,
         };
         (self.is_plain && self.has_only_letters())
             .then(|| (&self.text[..], self.statements.iter().map(bytes)))
@@ -228,6 +244,9 @@ impl Block {
             let line = LineNumber(self.line_offset + line.0);
             let (text, reading, defined) = match statement {
                 Statement::Text { range, reading, defined } => (&text[range.clone()], *reading, *defined),
+                &Statement::Term(ref term, notation) => {
+                    return Parsed { line, notation, term: Ok(Term::clone(term)), input: Box::default() };
+                }
                 Statement::Invalid(error) => {
                     return Parsed {
                         line,

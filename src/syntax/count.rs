@@ -19,13 +19,25 @@ pub fn scaled(text: &str, unit: impl Fn(&str) -> Option<u128>) -> Option<u64> {
     exact.then(|| (value / divisor).try_into().ok())?
 }
 
-/// The number that `text` is, such as `1000`, `1_000`, `1k` or `1e3`. The units are `k`, `M`, `G` and `T`.
-pub fn count(text: &str) -> Option<u64> {
-    let power = |unit: &str| ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
-    scaled(text, |unit| power(unit).map(|power| 1000u128.pow(power as u32)))
+fn power(prefix: &str, base: u128) -> Option<u128> {
+    ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix).map(|power| base.pow(power as u32))
 }
 
-/// The same with a sign, as one word among terms.
+/// The number that `text` is, such as `1000`, `1_000`, `1k` or `1e3`. The units are `k`, `M`, `G` and `T`.
+pub fn count(text: &str) -> Option<u64> {
+    scaled(text, |unit| power(unit, 1000))
+}
+
+/// The bytes that `text` is. `k`, `M` and `G`, alone or before `iB`, are powers of 1024; `kB`, `MB` and `GB` of 1000.
+pub fn bytes(text: &str) -> Option<u64> {
+    scaled(text, |unit| match (unit.strip_suffix("ib"), unit.strip_suffix('b')) {
+        (Some(prefix), _) => power(prefix, 1024),
+        (None, Some(prefix)) => power(prefix, 1000),
+        (None, None) => power(unit, 1024),
+    })
+}
+
+/// A [`count`] with a sign, as one word among terms.
 pub(crate) fn integer(text: &str) -> Option<i64> {
     text.parse().ok().or_else(|| {
         let (digits, sign) = text.strip_prefix('-').map_or((text, 1), |digits| (digits, -1));

@@ -1,9 +1,13 @@
 //! Why text could not be read, and where.
 
 use crate::message::{Message, message};
+use crate::term::Size;
 
 /// The most text that one term may have.
 pub(crate) const MAX_TERM_BYTES: usize = 64 << 20;
+
+/// About the largest term whose text fits that. Sharing can make a term far larger.
+pub(super) const LARGEST_TERM: Size = Size(MAX_TERM_BYTES as u64 / 4);
 
 /// A line of an input, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

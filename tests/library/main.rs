@@ -4,6 +4,7 @@ mod batches;
 mod certificates;
 mod examples;
 mod forgeries;
+mod items;
 mod lists;
 mod progress;
 mod proofs;

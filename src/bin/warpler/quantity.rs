@@ -1,11 +1,7 @@
 //! The numbers of options, as people type them: `10k`, `1.5M`, `1e6`, `64MiB`.
 
-use warpler::input::{self, scaled};
+use warpler::input;
 use warpler::{Bytes, Size, Steps};
-
-fn power(prefix: &str, base: u128) -> Option<u128> {
-    ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix).map(|power| base.pow(power as u32))
-}
 
 pub(super) fn count(text: &str) -> Result<u64, String> {
     input::count(text)
@@ -20,14 +16,8 @@ pub(super) fn size(text: &str) -> Result<Size, String> {
     count(text).map(Size)
 }
 
-/// `k`, `M` and `G`, alone or before `iB`, are powers of 1024; `kB`, `MB` and `GB` of 1000.
 pub(super) fn bytes(text: &str) -> Result<Bytes, String> {
-    let unit = |unit: &str| match (unit.strip_suffix("ib"), unit.strip_suffix('b')) {
-        (Some(prefix), _) => power(prefix, 1024),
-        (None, Some(prefix)) => power(prefix, 1000),
-        (None, None) => power(unit, 1024),
-    };
-    scaled(text, unit).map(Bytes).ok_or_else(|| "expected a size such as 4096, 64k, 256MiB or 1GB".into())
+    input::bytes(text).map(Bytes).ok_or_else(|| "expected a size such as 4096, 64k, 256MiB or 1GB".into())
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Gathers statements into blocks: tells how each is to be read, and takes in definitions.
 
+mod items;
 mod plain;
 
 use std::sync::{Arc, RwLock};
@@ -125,15 +126,24 @@ impl BlockBuilder {
         }
     }
 
-    fn add_code(&mut self, line: LineNumber, text: &[u8], printed: Option<Printed>) {
-        let stated = self.block.context.options.notation;
-        let code = str::from_utf8(text).ok();
-        if let Some(reading) = printed.zip(code).and_then(|(printed, code)| {
-            Reading::of_printed(printed, code, stated, &self.block.context.combinators)
-        }) {
+    /// Adds a text that warpler has printed, and returns whether it is one.
+    fn add_if_printed(&mut self, line: LineNumber, text: &[u8], printed: Option<Printed>) -> bool {
+        let Context { options, combinators, .. } = &*self.block.context;
+        let reading = printed.and_then(|printed| {
+            Reading::of_printed(printed, str::from_utf8(text).ok()?, options.notation, combinators)
+        });
+        if let Some(reading) = reading {
             self.block.is_plain = false;
-            return self.push(line, text, reading);
+            self.push(line, text, reading);
         }
+        reading.is_some()
+    }
+
+    fn add_code(&mut self, line: LineNumber, text: &[u8], printed: Option<Printed>) {
+        if self.add_if_printed(line, text, printed) {
+            return;
+        }
+        let code = str::from_utf8(text).ok();
         let has_several = |code: &&str| code.contains(';') || code.trim_start().starts_with("(def");
         let Some(mut rest) = code.filter(has_several) else { return self.add_one(line.into(), text) };
         // What is left of a line after a statement may be a comment of Lisp's.

@@ -65,12 +65,20 @@ impl BlockBuilder {
 
     /// Adds a line of letters and parentheses, which in most inputs needs no further look.
     pub(in crate::syntax) fn add_plain(&mut self, line: LineNumber, text: &[u8]) {
+        if !self.add_if_cl(line, text) {
+            self.add_code(line, text, None);
+        }
+    }
+
+    /// The same, but it returns false in place of that further look.
+    pub(super) fn add_if_cl(&mut self, line: LineNumber, text: &[u8]) -> bool {
         self.indent = Some(0);
         let may_be_lisp = || text[0] == b'(' && has_lower_case_pair(text);
-        if !self.plain_is_cl() || may_be_lisp() {
-            return self.add_code(line, text, None);
+        let is_cl = self.plain_is_cl() && !may_be_lisp();
+        if is_cl {
+            self.examine_plain(line, text, || has_lower_case_pair(text));
+            self.push(line, text, Reading::plain(Notation::Cl));
         }
-        self.examine_plain(line, text, || has_lower_case_pair(text));
-        self.push(line, text, Reading::plain(Notation::Cl));
+        is_cl
     }
 }
