@@ -40,6 +40,7 @@ mod message;
 mod monitor;
 mod options;
 mod outcome;
+mod picture;
 mod printer;
 mod prove;
 mod reference;

@@ -12,6 +12,7 @@ mod memory;
 mod notes;
 mod output;
 mod pairs;
+mod pictures;
 mod programs;
 mod read_back;
 mod report;

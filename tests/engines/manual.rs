@@ -17,6 +17,7 @@ pub fn add(suite: &mut Suite) {
         suite.machines("the_manual_is_right", the_manual_is_right);
         suite.machines("each_help_has_examples_that_work", each_help_has_examples_that_work);
         suite.on(Backend::Cpu, "the_manuals_links_lead_somewhere", links_lead_somewhere);
+        suite.on(Backend::Cpu, "the_manuals_pictures_are_what_its_commands_draw", pictures_are_current);
     });
 }
 
@@ -56,6 +57,7 @@ impl Shell {
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
     let manual = fs::read_dir("docs").unwrap().map(|page| page.unwrap().path());
+    let manual = manual.filter(|page| page.is_file());
     let others = ["README.md", "CONTRIBUTING.md", "shaders/README.md"].map(PathBuf::from);
     manual.chain(others).map(|page| (page.clone(), fs::read_to_string(page).unwrap()))
 }
@@ -111,6 +113,20 @@ fn each_help_has_examples_that_work(backend: Backend) {
             shell.run(line).unwrap();
         }
     }
+}
+
+fn pictures_are_current() {
+    let (shell, mut count) = (Shell::new(Backend::Cpu), 0);
+    let pages: Vec<String> = pages().map(|(_, page)| page).collect();
+    for picture in fs::read_dir("docs/pictures").unwrap().map(Result::unwrap) {
+        let name = picture.file_name().into_string().unwrap();
+        let mut lines = pages.iter().flat_map(|page| commands(page)).map(|(line, _)| line);
+        let line = lines.find(|line| line.ends_with(&format!(" -o {name}"))).expect(&name);
+        let drawn = shell.run(&format!("{line}; cat {name}")).unwrap();
+        assert_eq!(drawn, fs::read_to_string(picture.path()).unwrap(), "{line}");
+        count += 1;
+    }
+    assert!(count > 0);
 }
 
 fn links_lead_somewhere() {

@@ -11,7 +11,9 @@ use super::failure::{Exit, Failure, say};
 use super::format::FormatName;
 use super::input::{self, InputArgs};
 use super::output::{Output, refuse_to_replace};
+use super::picture::{self, is_picture};
 use super::quantity;
+use super::rendering::Rendering;
 use super::wording::worded;
 
 /// How much output is gathered before it is written, while there is more input at hand.
@@ -21,11 +23,12 @@ const BUFFER_BYTES: usize = 1 << 20;
 #[command(after_help = "Examples:
   warpler convert --into tape -e 'S K (K K) S'
   warpler convert --basis BCKW -e 'S K K'
-  warpler convert --into cl --basis SKI -e '\\f x. f (f x)'")]
+  warpler convert --into cl --basis SKI -e '\\f x. f (f x)'
+  warpler convert --into svg -e '\\f x. f (f x)' -o two.svg")]
 pub(super) struct Args {
-    /// The notation to write [default: the input's]
-    #[arg(long, value_parser = choice::<Notation>(), value_name = "LANG", required_unless_present = "basis")]
-    into: Option<Notation>,
+    /// The notation to write [default: with --basis the input's, else svg if -o ends in .svg]
+    #[arg(long, value_parser = choice::<Rendering>(), value_name = "LANG", required_unless_present_any = ["basis", "output"])]
+    into: Option<Rendering>,
     /// Translate to these combinators
     #[arg(long, value_parser = choice::<Basis>(), ignore_case = true)]
     basis: Option<Basis>,
@@ -56,18 +59,39 @@ pub(super) struct Args {
     rules: RuleArgs,
 }
 
+impl Args {
+    /// `None` leaves the notation to each term.
+    fn rendering(&self) -> Result<Option<Rendering>, Failure> {
+        let names_picture = self.output.as_deref().is_some_and(is_picture);
+        match (self.into, self.basis, names_picture) {
+            (None, None, true) => Ok(Some(Rendering::Svg)),
+            (None, None, false) => Err(Failure::usage("say what to write, with --into or --basis")),
+            (None, Some(_), true) => {
+                say("note: --basis alone writes text; for a picture, add --into svg");
+                Ok(None)
+            }
+            (into, ..) => Ok(into),
+        }
+    }
+}
+
 pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
+    let rendering = args.rendering()?;
+    let (into, draws) = (rendering.and_then(Rendering::notation), rendering == Some(Rendering::Svg));
+    if draws && (args.format.is_some() || args.echo) {
+        return Err(Failure::usage("--format and --echo are for rows, and a picture has none"));
+    }
     let rules = args.rules.read()?;
     let packed = args.packed || args.output.as_deref().is_some_and(is_packed);
-    if packed && args.into != Some(Notation::Blc) {
+    if packed && into != Some(Notation::Blc) {
         return Err(Failure::usage("only --into blc can be packed"));
     }
-    if args.basis.is_some() && args.into.is_some_and(|into| into.language() != Language::Combinators) {
+    if args.basis.is_some() && into.is_some_and(|into| into.language() != Language::Combinators) {
         return Err(Failure::usage(
             "--basis gives combinators, so --into must be a notation for them, such as cl",
         ));
     }
-    if (args.closed || args.header) && args.into != Some(Notation::SkqBits) {
+    if (args.closed || args.header) && into != Some(Notation::SkqBits) {
         return Err(Failure::usage("--closed and --header are for --into skq-bits"));
     }
     let framing = match (args.header, args.closed) {
@@ -81,6 +105,9 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
     let mut reading = args.input.options(&rules)?;
     reading.echo = args.echo;
     let mut input = input::open(args.input.sources()?, reading)?;
+    if draws {
+        return picture::write(input, printer, args.output.as_deref());
+    }
     let format =
         if packed { FormatName::Text } else { FormatName::choose(args.format, args.output.as_deref()) };
     let mut output = Output::for_rows(args.output.as_deref(), format)?;
@@ -99,7 +126,7 @@ pub(super) fn main(args: &Args) -> Result<Exit, Failure> {
                     entry.source
                 )));
             }
-            match entry.convert(printer, args.into, framing) {
+            match entry.convert(printer, into, framing) {
                 Ok(converted) => {
                     if let Some(doubt) = converted.doubt.filter(|_| !noted) {
                         say(format_args!("note: {}", worded(&doubt)));
