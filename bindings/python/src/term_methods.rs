@@ -1,0 +1,240 @@
+//! The methods of `Term`.
+
+use pyo3::basic::CompareOp;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyString, PyTuple, PyType};
+use warpler::input::{Input, List, Source};
+use warpler::{Basis, Choice, Language, Notation, Printer, Rules, Size, Term};
+
+use crate::failure::{Failure, Fallible};
+use crate::job::Watch;
+use crate::keywords::{Keywords, Value};
+use crate::place::{Placed, worded};
+use crate::settings::Settings;
+use crate::term::{LARGEST_WRITTEN, PyTerm};
+
+/// What errors and notes call the text of a term.
+const SOURCE: &str = "term";
+
+const LANGUAGES: [(&str, Language); 3] =
+    [("combinators", Language::Combinators), ("lambda", Language::Lambda), ("core", Language::Core)];
+
+fn language(value: &Value<'_>) -> PyResult<Language> {
+    let name = value.text()?;
+    let named = LANGUAGES.iter().find(|(own, _)| own.eq_ignore_ascii_case(&name));
+    named.map(|&(_, language)| language).ok_or_else(|| value.wrong_value("combinators, lambda or core"))
+}
+
+/// Reads `text` as an item of a batch is read, and places a fault by its line.
+fn parse(py: Python<'_>, text: &str, settings: Settings) -> PyResult<Term> {
+    let watch = Watch::default();
+    let term = py.detach(|| {
+        let (mut list, (_, reading)) = (List::default(), settings.read(&watch)?);
+        if reading.notation == Some(Notation::Core) {
+            return Err(Failure::option("Core is a whole program, not a term; give its text to run()"));
+        }
+        list.push_text(text);
+        let entry = Input::open([Source::list(SOURCE, list)], reading, watch.on_note())?.read()?.remove(0);
+        if !entry.input.is_empty() {
+            return Err(Failure::input(format!(
+                "{SOURCE}:1: {} bits of input follow the term",
+                entry.input.len()
+            )));
+        }
+        entry.term.map_err(|error| {
+            let before: String = text.chars().take(error.column() as usize - 1).collect();
+            let (line, start) =
+                (before.matches('\n').count(), before.rsplit('\n').next().unwrap_or_default());
+            let message = worded(&error.message());
+            let cause = message.split_once(": ").map_or(&*message, |(_, cause)| cause);
+            let (line, column) = (1 + line as u64, Some(1 + start.chars().count() as u64));
+            Failure::parse(&Placed { source: SOURCE, line, column, cause })
+        })
+    });
+    watch.warn(py)?;
+    Ok(term?)
+}
+
+fn rules(mut keywords: Keywords<'_>) -> Fallible<Rules> {
+    let mut settings = Settings::default();
+    settings.take_rules(&mut keywords)?;
+    keywords.finish()?;
+    Ok(settings.read(&Watch::default())?.0.rules)
+}
+
+#[pymethods]
+impl PyTerm {
+    #[new]
+    #[pyo3(signature = (text, **keywords))]
+    fn new(text: Bound<'_, PyAny>, keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        let (mut keywords, mut settings) = (Keywords::new("Term", keywords, None)?, Settings::default());
+        settings.take_rules(&mut keywords)?;
+        settings.take_reading(&mut keywords)?;
+        keywords.finish()?;
+        match text.cast::<Self>() {
+            Ok(term) => Ok(term.get().term().clone().into()),
+            Err(_) => parse(text.py(), &Value { name: "text", object: text.clone() }.text()?, settings)
+                .map(Self::from),
+        }
+    }
+
+    /// The Church numeral of a number from 0 to 2**20, as a lambda term or in combinators.
+    #[staticmethod]
+    #[pyo3(signature = (number, language = "lambda"))]
+    fn numeral(py: Python<'_>, number: i64, language: &str) -> Fallible<Self> {
+        let language =
+            self::language(&Value { name: "language", object: PyString::new(py, language).into_any() })?;
+        Ok(Term::numeral(number, language)?.into())
+    }
+
+    /// Reads what `to_bytes` has written, in this release or an earlier one.
+    #[classmethod]
+    fn from_bytes(_class: &Bound<'_, PyType>, data: &[u8]) -> Fallible<Self> {
+        Ok(Term::from_bytes(data)?.into())
+    }
+
+    /// A compact form that keeps what the term shares, and needs no rules. A pickle holds it.
+    fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &self.term().to_bytes())
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>,))> {
+        Ok((py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py),)))
+    }
+
+    /// "combinators", "lambda" or "core".
+    #[getter]
+    fn language(&self) -> &'static str {
+        LANGUAGES.iter().find(|&&(_, own)| own == self.term().language()).map_or("other", |&(name, _)| name)
+    }
+
+    /// Its leaves, or for a lambda term its bits in binary lambda calculus. It stops at 2**64 - 1.
+    #[getter]
+    fn size(&self) -> u64 {
+        self.term().size().0
+    }
+
+    /// This term applied to each argument in turn, unreduced. An int is a Church numeral.
+    #[pyo3(signature = (*arguments))]
+    fn __call__(&self, arguments: &Bound<'_, PyTuple>) -> Fallible<Self> {
+        arguments
+            .iter()
+            .try_fold(self.term().clone(), |function, object| {
+                let argument = Value { name: "argument", object };
+                let made = if let Ok(term) = argument.object.cast::<Self>() {
+                    return Ok(function.apply(term.get().term())?);
+                } else if let Ok(text) = argument.text() {
+                    let mut settings = Settings::default();
+                    settings.reading.notation =
+                        (function.language() == Language::Lambda).then_some(Notation::Lambda);
+                    parse(arguments.py(), &text, settings)?
+                } else {
+                    let number = argument
+                        .object
+                        .extract()
+                        .map_err(|_| argument.wrong_type("a Term, a str or a small int"))?;
+                    Term::numeral(number, function.language())?
+                };
+                Ok(function.apply(&made)?)
+            })
+            .map(Self::from)
+    }
+
+    /// The lambda term that binds these free variables: Term("f x").bind("f", "x") is `\f x. f x`.
+    #[pyo3(signature = (*variables))]
+    fn bind(&self, variables: Vec<String>) -> Fallible<Self> {
+        Ok(variables.iter().rev().try_fold(self.term().clone(), |body, variable| body.bind(variable))?.into())
+    }
+
+    /// A term that acts the same, in "lambda", in "combinators", or in the basis "SK", "SKI" or "BCKW".
+    ///
+    /// `rules` says what the term's own combinators mean.
+    #[pyo3(signature = (into, **keywords))]
+    fn translate(&self, into: Bound<'_, PyAny>, keywords: Option<&Bound<'_, PyDict>>) -> Fallible<Self> {
+        let (py, into) = (into.py(), Value { name: "into", object: into });
+        let (term, rules) = (self.term(), rules(Keywords::new("translate", keywords, None)?)?);
+        let translated = match (Basis::named(&into.text()?), language(&into)) {
+            (Some(basis), _) => py.detach(|| term.in_basis(basis, &rules)),
+            (None, Ok(language)) => py.detach(|| term.translate(language, &rules)),
+            (None, Err(_)) => return Err(into.wrong_value("lambda, combinators, SK, SKI or BCKW").into()),
+        };
+        Ok(translated?.into())
+    }
+
+    /// Its text in any notation, such as "debruijn", "blc" or "cl". It is translated if that is another language's.
+    ///
+    /// The keywords are `basis`, `rules` and `max_size`, as for the command line's `convert`.
+    #[pyo3(signature = (lang = None, **keywords))]
+    fn text(
+        &self,
+        py: Python<'_>,
+        lang: Option<Bound<'_, PyAny>>,
+        keywords: Option<&Bound<'_, PyDict>>,
+    ) -> Fallible<String> {
+        let (term, mut keywords) = (self.term(), Keywords::new("text", keywords, None)?);
+        let notation = lang.map(|object| Value { name: "lang", object }.choice::<Notation>()).transpose()?;
+        let (basis, max_size) =
+            (keywords.read("basis", Value::choice)?, keywords.read("max_size", Value::count)?);
+        let (rules, mut text) = (rules(keywords)?, String::new());
+        let notation =
+            notation.unwrap_or(if basis.is_some() { Notation::Cl } else { Self::usual_notation(term) });
+        if basis.is_some() && notation.language() != Language::Combinators {
+            return Err(Failure::option(
+                "`basis` gives combinators, so `lang` must be a notation for them, such as cl",
+            ));
+        }
+        let mut printer = Printer::new(&rules, max_size.map_or(LARGEST_WRITTEN, Size));
+        printer.basis = basis;
+        py.detach(|| printer.write(term, notation, &mut text))?;
+        Ok(text)
+    }
+
+    /// Its picture: a Tromp diagram of a lambda term, and a tree of any other. A huge term raises TermError.
+    fn svg(&self) -> Fallible<String> {
+        Ok(self.term().to_svg()?)
+    }
+
+    fn _repr_svg_(&self) -> Option<String> {
+        self.term().to_svg().ok()
+    }
+
+    fn __str__(&self, py: Python<'_>) -> Fallible<String> {
+        self.brief_text().map_or_else(|| py.detach(|| self.plain_text()), Ok)
+    }
+
+    fn __format__<'py>(&self, py: Python<'py>, spec: Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
+        if Notation::named(spec.to_str()?).is_some() {
+            return Ok(PyString::new(py, &self.text(py, Some(spec.into_any()), None)?).into_any());
+        }
+        PyString::new(py, &self.__str__(py)?).call_method1("__format__", (spec,))
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let Some(text) = self.brief_text() else {
+            return Ok(format!("<Term of size {}, {}>", self.size(), self.language()));
+        };
+        let is_raw = text.contains('\\') && !text.contains('"');
+        let quoted =
+            if is_raw { format!("r\"{text}\"") } else { PyString::new(py, &text).repr()?.to_string() };
+        // Where the text alone would be read as another term, a label says how it is meant.
+        let is_plain = self.term().language() != Language::Lambda || text.contains('\\');
+        Ok(format!("Term({quoted}{})", if is_plain { "" } else { ", lang='lambda'" }))
+    }
+
+    fn __int__(&self) -> Fallible<i64> {
+        let cause = r"this is neither an integer of Core nor a Church numeral of the form \f x. f (f x)";
+        self.integer().ok_or_else(|| Failure::term(cause))
+    }
+
+    fn __hash__(&self) -> u64 {
+        self.identity().hashed()
+    }
+
+    fn __richcmp__(&self, other: &Self, operation: CompareOp) -> Fallible<bool> {
+        Ok(match operation {
+            CompareOp::Eq => self.identity() == other.identity(),
+            CompareOp::Ne => self.identity() != other.identity(),
+            order => order.matches(self.identity().compare(&other.identity())?),
+        })
+    }
+}
