@@ -5,15 +5,21 @@
 
 mod side_by_side;
 
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use lambda_calculus::{DeBruijn, NOR};
+use rayon::prelude::*;
 use side_by_side::{Contender, Result, race};
 use warpler::internals::random_lambda_terms;
 use warpler::{Notation, Options, Runner, Status, Steps, Strategy, Term};
 
 /// This program is the `lambda_calculus` contender too, so that all are timed alike, as processes.
 const AS_CONTENDER: &str = "normalise-stdin";
+
+/// The same for `bindings/python/benches/speed.py`, with a file, a step limit and a count of threads.
+const AS_PAIRS_CONTENDER: &str = "normalise-pairs";
 
 /// `programs/nfib.core` as an interaction net.
 const NFIB_NET: &str = "
@@ -31,6 +37,10 @@ fn main() -> Result<()> {
     let args: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
     if args == [AS_CONTENDER] {
         return normalise_stdin();
+    } else if let [mode, file, fuel, threads] = &args[..]
+        && mode == AS_PAIRS_CONTENDER
+    {
+        return normalise_pairs(&std::fs::read_to_string(file)?, fuel.parse()?, threads.parse()?);
     }
     let files = Files(tempfile::tempdir()?);
     let peers: [(&str, Race); 5] =
@@ -125,6 +135,29 @@ fn normalise_stdin() -> Result<()> {
         println!("{:?}", lambda_calculus::beta(lambda_calculus::parse(&line?, DeBruijn)?, NOR, 0));
     }
     Ok(())
+}
+
+/// Applies each line to each. Prints the seconds that this takes, and then for each pair its steps and its normal form.
+fn normalise_pairs(lines: &str, fuel: usize, threads: usize) -> Result<()> {
+    let terms =
+        lines.lines().map(|line| Ok(lambda_calculus::parse(line, DeBruijn)?)).collect::<Result<Vec<_>>>()?;
+    // The crate recurses as deep as a term is.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(1 << 30).build()?;
+    let normalise = |nth: usize| {
+        let mut term =
+            lambda_calculus::app(terms[nth / terms.len()].clone(), terms[nth % terms.len()].clone());
+        let steps = term.reduce(NOR, fuel);
+        (steps < fuel).then_some((steps, term))
+    };
+    let started = Instant::now();
+    let results: Vec<_> =
+        pool.install(|| (0..terms.len().pow(2)).into_par_iter().with_max_len(64).map(normalise).collect());
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    writeln!(out, "{}", started.elapsed().as_secs_f64())?;
+    for result in results {
+        writeln!(out, "{}", result.map(|(steps, term)| format!("{steps} {term:?}")).unwrap_or_default())?;
+    }
+    Ok(out.flush()?)
 }
 
 fn library(program: &Path, files: &Files) -> Result<()> {

@@ -62,7 +62,7 @@ def test_equality_hash_and_order_agree():
     texts = ["x", "f x", "K", "S", "K x", r"\a. a", r"\a. x", r"\a. f x"]
     terms = list(map(Term, texts))
     assert len(set(terms)) == len(texts)
-    assert sorted(terms[::-1]) == terms
+    assert sorted(terms[1::2] + terms[::2]) == terms
     assert Term("K") != "K"
 
 
