@@ -1,5 +1,7 @@
 //! One position in a term: a leaf, or a reference to a pair.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::{Effect, Name, Port};
@@ -198,6 +200,19 @@ impl Node {
                 .or_else(|| Port::from_bits(payload).map(Shape::Port))
                 .unwrap_or(Shape::Unevaluated),
         }
+    }
+
+    /// The place of its pair, or for a leaf a number beyond any.
+    pub fn pair_or_beyond(self) -> usize {
+        self.0.wrapping_sub(APPLICATION << TAG_SHIFT) as usize
+    }
+
+    /// How many binders a leaf of a lambda term needs around it, and for any other node `other`. It does not branch.
+    #[inline]
+    pub fn reach_or(self, other: u32) -> u32 {
+        let index = self.0.wrapping_sub(INDEX << TAG_SHIFT);
+        let unless_index = select_unpredictable(self.0 >> TAG_SHIFT == VARIABLE, 0, other);
+        select_unpredictable((1..1 << TAG_SHIFT).contains(&index), index, unless_index)
     }
 
     /// The pair that this node refers to, unless it is a leaf.
