@@ -203,10 +203,14 @@ impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
         let mut compared = std::collections::HashSet::new();
         let mut pending = vec![(self.root, other.root)];
+        // Until so many have been compared, no pair need have come twice.
+        let mut unremembered = self.pairs.len();
         while let Some((left, right)) = pending.pop() {
             match (left.shape(), right.shape()) {
                 (Shape::Application(left), Shape::Application(right)) => {
-                    if self.shares && other.shares && !compared.insert((left, right)) {
+                    if unremembered > 0 {
+                        unremembered -= 1;
+                    } else if !compared.insert((left, right)) {
                         continue;
                     }
                     let (left, right) = (self.pair(left), other.pair(right));

@@ -22,6 +22,16 @@ fn rebuilt(form: Form<'_>, depth: u32) -> Term {
 }
 
 #[test]
+fn a_result_whose_parts_repeat_is_compared_a_part_at_a_time() {
+    let doubled = |leaf: &str| term(&format!("{}{leaf}{}", "W I (".repeat(28), ")".repeat(28)));
+    let outcomes =
+        runner(|options| options.max_size = Size(1 << 28)).run(&["x", "x", "y"].map(doubled)).outcomes;
+    let [first, same, other] = [0, 1, 2].map(|nth| outcomes[nth].result.as_ref().unwrap());
+    // Written out, these would take minutes.
+    assert!((0..100).all(|_| first == same && first != other));
+}
+
+#[test]
 fn a_term_is_rebuilt_from_its_forms() {
     for term in
         random_terms("BCKWSIxy", 1..=30, 1).take(500).chain(random_lambda_terms(20, "xy", 2).take(2000))
