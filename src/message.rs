@@ -106,6 +106,11 @@ impl Message {
         text + &self.text[copied..]
     }
 
+    /// Whether it speaks of `setting`.
+    pub fn mentions(&self, setting: Setting) -> bool {
+        self.settings.iter().any(|&(_, own)| own == setting)
+    }
+
     pub(crate) fn as_str(&self) -> &str {
         &self.text
     }

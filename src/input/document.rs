@@ -71,7 +71,7 @@ type Reopen = Option<Box<dyn Fn() -> io::Result<Reader>>>;
 impl Document {
     pub fn open(Source { name, content }: Source, options: &ReadOptions) -> Result<Self, Error> {
         if let Content::List(list) = content {
-            let notation = options.notation.or_else(|| list.notation(!options.rules.is_empty()));
+            let notation = options.notation;
             return Ok(Self {
                 name,
                 notation,

@@ -4,18 +4,15 @@ use std::io;
 use std::iter::Peekable;
 use std::sync::Arc;
 
+use super::Notation;
 use super::block::{Block, MAX_BLOCK_TERMS};
 use super::block_builder::{BlockBuilder, Preamble};
 use super::error::{Fault, LARGEST_TERM, LineNumber, SyntaxError};
 use super::reader::ReadsBlocks;
-use super::{Notation, detect};
 use crate::term::Term;
 
 /// As much as one read of a file gives.
 const RUN_BYTES: usize = 64 << 10;
-
-/// How much text is looked at to tell the notation.
-const START_BYTES: usize = 4 << 10;
 
 /// Texts and terms for [`Source::list`](crate::input::Source::list).
 #[derive(Clone, Debug, Default)]
@@ -75,16 +72,6 @@ impl List {
     /// Whether it has none.
     pub fn is_empty(&self) -> bool {
         self.len == 0
-    }
-
-    /// The notation of all its items, if the first show one.
-    pub(crate) fn notation(&self, has_rules: bool) -> Option<Notation> {
-        let notation = match self.others.first() {
-            Some((0, Item::Term(term))) => Some(Notation::plainest(term)),
-            Some((0, Item::Text(text))) => detect::of_input(&text[..text.len().min(START_BYTES)], has_rules),
-            _ => detect::of_input(&self.lines[..self.lines.len().min(START_BYTES)], has_rules),
-        };
-        notation.filter(|notation| notation.is_skq())
     }
 
     pub(crate) fn items(self) -> Items {

@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow::Continue;
 
+use rand::prelude::*;
+use rand_pcg::Pcg64;
 use warpler::input::{Arguments, Executable, Input, List, ReadOptions, Source};
 use warpler::internals::{random_lambda_terms, random_terms};
 use warpler::{Batch, CoreProgram, Outcome, Runner, Status, Steps, Term};
@@ -89,8 +91,28 @@ fn what_is_no_term_keeps_its_row() {
 }
 
 #[test]
+fn no_text_takes_the_row_of_another() {
+    let pieces: Vec<&str> =
+        "K,S K,x,(,),\\,.,\n,\r, ,;,=,let , in ,#,{-,-},(define ,`,0,1,|,[,],λ,term,\u{feff}"
+            .split(',')
+            .collect();
+    let mut random = Pcg64::seed_from_u64(1);
+    let mut junk =
+        || (0..random.random_range(0..7)).map(|_| *pieces.choose(&mut random).unwrap()).collect::<String>();
+    let (mut list, marks) = (List::default(), random_terms("BCW", 3..=9, 1).take(20_000).collect::<Vec<_>>());
+    for mark in &marks {
+        list.push_text(mark.to_string());
+        list.push_text(junk());
+    }
+    let read: Vec<_> = open(list).entries().map(|entry| entry.unwrap().term.ok()).collect();
+    assert_eq!(read.len(), 2 * marks.len());
+    assert!(read.into_iter().step_by(2).eq(marks.into_iter().map(Some)));
+}
+
+#[test]
 fn each_item_is_read_by_itself() {
     let items = [
+        "`Q0",
         "term",
         "b",
         r"\x. x",

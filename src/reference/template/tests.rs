@@ -4,7 +4,8 @@ use crate::outcome::{Cause, Outcome, Status};
 use crate::term::{CoreProgram, Size, Term, random_core_programs};
 
 fn run(term: &Term, program: &CoreProgram, options: &Options) -> Outcome {
-    crate::reference::to_the_end(TemplateMachine::new(term, program, options), TemplateMachine::step, |_| ())
+    let machine = TemplateMachine::new(term, program, options);
+    crate::reference::to_the_end(machine, TemplateMachine::step, |_| Ok::<_, ()>(())).unwrap()
 }
 
 fn outcome(text: &str, arguments: &[i64], options: &Options) -> Outcome {

@@ -10,6 +10,7 @@ use crate::syntax::comments::{BlockComments, without_comment};
 use crate::syntax::definition_forms::definition;
 use crate::syntax::error::{Fault, LARGEST_TERM, LineNumber, MAX_TERM_BYTES};
 use crate::syntax::printed::Printed;
+use crate::syntax::remark::Remark;
 use crate::syntax::statements::is_plain;
 use crate::term::Term;
 
@@ -60,6 +61,9 @@ impl BlockBuilder {
         let usual = if term.language().has_binders() { Notation::Lambda } else { Notation::plainest(&term) };
         let notation =
             options.notation.filter(|stated| stated.language() == term.language()).unwrap_or(usual);
+        if notation.is_skq() && options.notation.is_none() {
+            self.remarks.add(number, Remark::StraySkq);
+        }
         let is_echoed = options.echo && term.size() <= LARGEST_TERM;
         let echo = is_echoed.then(|| term.to_text(notation).unwrap_or_else(|| term.to_string()));
         self.block.is_plain = false;
