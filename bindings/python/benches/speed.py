@@ -113,7 +113,7 @@ def agrees_with_the_crate(batch: warpler.Batch, rows: list[str], fuel: int) -> b
         return False
     texts = (CRATE_INDEX.sub(lambda it: f" {int(it[0].strip('[]'), 16)} ", row.split()[1]) for row in rows if row)
     forms = warpler.run(texts, lang="debruijn", fuel=0, backend="cpu")
-    return forms.result == batch.result[halts]
+    return bool(forms.result == batch.result[halts])
 
 
 def against_the_crate(texts: list[str], file: Path, fuel: int) -> None:

@@ -7,13 +7,11 @@ use arrow_array::{
 };
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
-use warpler::{Choice, Notation, Size, Term};
 
-use crate::failure::{Failure, Fallible};
+use crate::failure::Fallible;
 use crate::job::Watch;
 use crate::term::PyTerm;
-use crate::term_column::{PART_ROWS, Spelling, TermColumn};
+use crate::term_column::{PART_ROWS, TermColumn};
 
 #[derive(Clone)]
 pub enum Column {
@@ -25,9 +23,6 @@ pub enum Column {
     Texts(LargeStringArray),
     Terms(TermColumn),
 }
-
-/// A pickled [`TermColumn`]: its terms, their notations, its rules and its size limit.
-type StoredTerms<'py> = (Vec<Option<Bound<'py, PyBytes>>>, Vec<String>, String, u64);
 
 /// A count, a size or a place. Each is far below 2^63, or has a limit that is.
 pub fn signed(number: u64) -> i64 {
@@ -120,55 +115,5 @@ impl Column {
             .step_by(PART_ROWS)
             .map(|first| whole.slice(first, PART_ROWS.min(rows - first)))
             .collect())
-    }
-
-    /// What a pickle holds beside its [kind](Self::kind). Every later release must read it.
-    pub fn store<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        match self {
-            Self::Integers(array) => array.iter().collect::<Vec<_>>().into_bound_py_any(py),
-            Self::Reals(array) => array.values().to_vec().into_bound_py_any(py),
-            Self::Labels(codes, labels) => {
-                (codes.values().to_vec(), labels.iter().flatten().collect::<Vec<_>>()).into_bound_py_any(py)
-            }
-            Self::Texts(array) => array.iter().collect::<Vec<_>>().into_bound_py_any(py),
-            Self::Terms(column) => {
-                let terms: Vec<_> =
-                    column.terms().map(|term| Some(PyBytes::new(py, &term?.to_bytes()))).collect();
-                let notations =
-                    column.notations().iter().map(|it| pyo3::types::PyString::intern(py, it.name()));
-                let Spelling { rules, max_size } = &column.spelling;
-                (terms, notations.collect::<Vec<_>>(), rules.to_string(), max_size.0).into_bound_py_any(py)
-            }
-        }
-    }
-
-    pub fn restore(kind: &str, stored: &Bound<'_, PyAny>) -> Fallible<Self> {
-        let damaged =
-            || Failure::input(format!("a stored column of {kind} is damaged, or needs a later warpler"));
-        Ok(match kind {
-            "integers" => Self::Integers(stored.extract::<Vec<Option<i64>>>()?.into()),
-            "reals" => Self::Reals(stored.extract::<Vec<f64>>()?.into()),
-            "texts" => Self::texts(stored.extract::<Vec<Option<String>>>()?),
-            "labels" => {
-                let (codes, labels): (Vec<i8>, Vec<String>) = stored.extract()?;
-                if !codes.iter().all(|&code| usize::try_from(code).is_ok_and(|code| code < labels.len())) {
-                    return Err(damaged());
-                }
-                Self::labels(codes, labels.iter().map(String::as_str))
-            }
-            "terms" => {
-                let (terms, notations, rules, max_size): StoredTerms<'_> = stored.extract()?;
-                let terms = terms
-                    .iter()
-                    .map(|bytes| bytes.as_ref().map(|it| Term::from_bytes(it.as_bytes())).transpose());
-                let terms: Vec<_> = terms.collect::<Result<_, _>>()?;
-                let notations: Option<Vec<_>> = notations.iter().map(|name| Notation::named(name)).collect();
-                let notations = notations.filter(|it| it.len() == terms.len()).ok_or_else(damaged)?;
-                let spelling =
-                    Spelling { rules: rules.parse().map_err(|_| damaged())?, max_size: Size(max_size) };
-                Self::Terms(TermColumn::new(terms, notations, spelling))
-            }
-            _ => return Err(damaged()),
-        })
     }
 }

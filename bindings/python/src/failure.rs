@@ -47,6 +47,11 @@ impl Failure {
         Self(ParseError::new_err((message, cause, source.to_owned(), line, placed.column, index)))
     }
 
+    /// Where an allocation would abort the process.
+    pub fn memory(wanted_for: impl std::fmt::Display) -> Self {
+        Self(PyMemoryError::new_err(format!("there is no memory for {wanted_for}; do it in parts")))
+    }
+
     pub fn file(action: &str, path: &std::path::Path, error: &io::Error) -> Self {
         Self(io::Error::new(error.kind(), format!("cannot {action} {}: {error}", path.display())).into())
     }

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use arrow_array::Int64Array;
 use arrow_buffer::NullBuffer;
-use pyo3::exceptions::PyMemoryError;
 use warpler::input::Arguments;
 use warpler::{Certificate, Chunk, Effects, Form, Notation, Row, Status, Term};
 
 use crate::column::{Column, signed};
-use crate::failure::Fallible;
+use crate::failure::{Failure, Fallible};
 use crate::place::placed;
 use crate::table::Table;
 use crate::term_column::{Spelling, TermColumn};
@@ -30,6 +29,8 @@ pub struct Layout {
     pub lines: bool,
     pub files: bool,
     pub pairs: bool,
+    /// Whether it runs a program on integers.
+    pub inputs: bool,
     /// Whether it runs Core, whose results are often integers.
     pub values: bool,
     pub exact_sizes: bool,
@@ -155,7 +156,7 @@ impl Rows {
         self.statuses.len()
     }
 
-    /// Makes room for so many more, or raises `MemoryError` where an allocation would abort the process.
+    /// Makes room for so many more.
     pub fn reserve(&mut self, more: u64, layout: Layout) -> Fallible<()> {
         let count = usize::try_from(more).unwrap_or(usize::MAX);
         let Self { statuses, steps, sizes, results, notations, lines, functions, arguments, .. } = self;
@@ -173,9 +174,7 @@ impl Rows {
                 integers.into_iter().filter(|it| it.1).try_for_each(|(column, _)| column.try_reserve(count))
             });
         let rows = more.saturating_add(self.len() as u64);
-        reserved.map_err(|_| {
-            PyMemoryError::new_err(format!("there is no memory for {rows} rows; run them in parts")).into()
-        })
+        reserved.map_err(|_| Failure::memory(format!("{rows} rows")))
     }
 
     fn echoed(&mut self, name: &Arc<str>) -> &mut Sparse {
@@ -229,7 +228,7 @@ impl Rows {
             ("index", Some(integers((0..rows as i64).collect()))),
             ("function", layout.pairs.then(|| integers(self.functions))),
             ("argument", layout.pairs.then(|| integers(self.arguments))),
-            ("input", (rows > 0 && self.inputs.len() == rows).then(|| integers(self.inputs))),
+            ("input", layout.inputs.then(|| integers(self.inputs))),
             ("term", layout.echoes.then(|| texts("term"))),
             ("status", Some(Column::labels(self.statuses, STATUSES.map(Status::as_str)))),
             ("steps", Some(integers(self.steps))),

@@ -121,6 +121,10 @@ impl Items {
         if let Content::Files(files) = &self.content { files } else { &[] }
     }
 
+    pub fn is_skq(&self) -> bool {
+        matches!(&self.content, Content::Column(column) if column.spelling.is_skq)
+    }
+
     /// How many there are, if each is one term.
     pub fn count(&self) -> Option<u64> {
         match &self.content {
@@ -184,7 +188,7 @@ impl Inputs {
         })?;
         let is_range = integers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
         Ok(match integers[..] {
-            [] => Self::List(list),
+            [] if !list.is_empty() => Self::List(list),
             [first, .., last] if is_range => Self::Range(first..=last),
             _ => Self::Integers(integers),
         })

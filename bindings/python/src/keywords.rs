@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyString};
+use pyo3::types::{PyBool, PyDict, PyMapping, PyString};
 use warpler::Choice;
 use warpler::input;
 
@@ -139,10 +139,19 @@ impl<'py> Value<'py> {
         self.quantity(input::bytes, "a number of bytes, such as 4096 or '256MiB'")
     }
 
+    /// Its keys and values, if it is a mapping.
+    pub fn entries(&self) -> PyResult<Vec<(Bound<'py, PyAny>, Self)>> {
+        let items = self.object.cast::<PyMapping>().map_err(|_| self.wrong_type("a dict"))?.items()?;
+        items
+            .iter()
+            .map(|item| item.extract().map(|(key, object)| (key, Self { name: self.name, object })))
+            .collect()
+    }
+
     /// Its items if it is a collection, or else itself.
     pub fn one_or_many(&self) -> PyResult<Vec<Self>> {
         let with = |object| Self { name: self.name, object };
-        let is_one = self.object.is_instance_of::<PyString>() || self.object.is_instance_of::<PyDict>();
+        let is_one = self.object.is_instance_of::<PyString>() || self.object.cast::<PyMapping>().is_ok();
         match self.object.try_iter() {
             Ok(items) if !is_one => items.map(|item| item.map(with)).collect(),
             _ => Ok(vec![with(self.object.clone())]),

@@ -20,6 +20,7 @@ mod search;
 mod search_tables;
 mod settings;
 mod stats;
+mod stored_column;
 mod table;
 mod term;
 mod term_column;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use warpler::input::{Arguments, Executable, Input, List, Section, Source};
-use warpler::{Batch, Error, Io, Options, Stats, Target};
+use warpler::{Batch, Error, Io, Notation, Options, Stats, Target};
 
 use crate::certificates::CertificateFile;
 use crate::engine::{Engine, Runners};
@@ -53,14 +53,13 @@ impl Call {
     fn new(terms: &Value<'_>, arguments: Option<&Value<'_>>, mut keywords: Keywords<'_>) -> PyResult<Self> {
         let mut settings = Settings::of_reduction(&mut keywords)?;
         settings.take_reading(&mut keywords)?;
+        settings.take_layout(&mut keywords)?;
         settings.take_effects(&mut keywords)?;
         let Settings { options, reading, .. } = &mut settings;
         settings::take_engine(&mut keywords, options)?;
         (options.prove, options.settle) = (keywords.flag("prove")?, keywords.flag("settle")?);
         options.keep_results = !keywords.flag("no_result")?;
-        (reading.whole, reading.echo) = (keywords.flag("whole")?, keywords.flag("echo")?);
-        reading.column =
-            keywords.read("column", |value| value.text().or_else(|_| Ok(value.count()?.to_string())))?;
+        reading.echo = keywords.flag("echo")?;
         let (mut inputs, mut via_loader) = (None, false);
         if arguments.is_none() {
             (inputs, via_loader) = (keywords.take(Inputs::NAME)?, keywords.flag("via_loader")?);
@@ -78,10 +77,14 @@ impl Call {
         // An iterator is spent only once the keywords are known to be right.
         let (terms, arguments) = (Items::of(terms)?, arguments.map(Items::of).transpose()?);
         let inputs = inputs.as_ref().map(Inputs::of).transpose()?;
+        if terms.is_skq() && arguments.is_none() {
+            reading.notation.get_or_insert(Notation::Skq);
+        }
         let layout = Layout {
             lines: inputs.as_ref().map_or(terms.count(), Inputs::count).is_none(),
             files: terms.files().len() > 1,
             pairs: arguments.is_some(),
+            inputs: matches!(inputs, Some(Inputs::Range(_) | Inputs::Integers(_))),
             values: false,
             exact_sizes: options.settle,
             echoes: reading.echo,
@@ -130,10 +133,12 @@ impl Call {
             certificates.map(|path| CertificateFile::create(&path, &options.rules)).transpose()?;
         let mut run =
             Run { runners, watch, arguments: arguments.as_ref(), layout, rows, certificates, stats: None };
+        let mut is_skq = false;
         while let Some(section) = input.next_section()? {
             given.refuse_unfit(section, &options)?;
             let head_only = via_loader || section == Section::Skq;
             options.target = target.unwrap_or(if head_only { Target::Head } else { Target::Normal });
+            is_skq |= section == Section::Skq;
             run.layout.values |= section == Section::Core;
             if matches!(section, Section::Terms | Section::Skq) && !given.inputs {
                 let batch = match &arguments {
@@ -143,20 +148,25 @@ impl Call {
                 };
                 run.stream(batch, section, &options)?;
             } else if items.is_some_and(|items| items != 1) || (given.inputs && inputs.is_none()) {
-                return Err(Failure::input(
-                    "`inputs`, `io`, Core and Lazy K take exactly one program".to_owned(),
-                ));
+                return Err(not_one_program());
             } else {
                 let program = input.executable(&options)?;
                 let program = if via_loader { program.via_loader(&options) } else { program };
                 run.program(&program, inputs.take(), section, &options)?;
             }
         }
+        if inputs.is_some() {
+            return Err(not_one_program());
+        }
         let Run { layout, rows, certificates, stats, .. } = run;
         certificates.map_or(Ok(()), CertificateFile::finish)?;
-        let spelling = Spelling { rules: options.rules, max_size: options.max_size };
+        let spelling = Spelling { rules: options.rules, max_size: options.max_size, is_skq };
         Ok((rows.into_table(layout, spelling), StatsFields::new(stats.unwrap_or_default(), watch)))
     }
+}
+
+fn not_one_program() -> Failure {
+    Failure::input("`inputs`, `io`, Core and Lazy K take exactly one program".to_owned())
 }
 
 /// Which keywords a call has, of those that its options do not show.

@@ -104,7 +104,10 @@ impl Call {
         settings::take_engine(&mut keywords, options)?;
         options.search_memory =
             keywords.read("search_memory", Value::bytes)?.map_or(options.search_memory, Bytes);
-        let (count, seed) = (keywords.read("sample", Value::count)?, keywords.read("seed", Value::count)?);
+        let (count, seed) = (
+            keywords.read("sample", Value::count)?,
+            keywords.read("seed", |value| value.object.extract().or_else(|_| value.count()))?,
+        );
         request.sample = count.map(|count| Sample::new(count, seed.unwrap_or(0)));
         request.shard = keywords.read("shard", shard)?.unwrap_or(Shard::WHOLE);
         (request.prove, request.settle) =

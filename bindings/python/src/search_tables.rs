@@ -79,8 +79,11 @@ impl Tables<'_> {
             notations.push(own.unwrap_or(Notation::Cl));
             terms.push(term);
         }
-        let spelling =
-            Spelling { rules: self.results.request().rules.clone(), max_size: Size(u32::MAX.into()) };
+        let spelling = Spelling {
+            rules: self.results.request().rules.clone(),
+            max_size: Size(u32::MAX.into()),
+            is_skq: self.results.notation().is_some_and(Notation::is_skq),
+        };
         Ok(Column::Terms(TermColumn::new(terms, notations, spelling)))
     }
 

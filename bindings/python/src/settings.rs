@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::PyString;
 use warpler::input::{self, ReadOptions, Source};
 use warpler::{Bytes, Cell, Gpus, Options, Size, Steps};
 
@@ -55,6 +55,14 @@ impl Settings {
         self.take_definitions(keywords)
     }
 
+    /// What says where the terms of a file are.
+    pub fn take_layout(&mut self, keywords: &mut Keywords<'_>) -> PyResult<()> {
+        self.reading.whole = keywords.flag("whole")?;
+        self.reading.column =
+            keywords.read("column", |value| value.text().or_else(|_| Ok(value.count()?.to_string())))?;
+        Ok(())
+    }
+
     pub fn take_effects(&mut self, keywords: &mut Keywords<'_>) -> PyResult<()> {
         let bits = |value: &Value<'_>| {
             input::bits(&value.text()?).map_err(|_| value.wrong_value("the digits 0 and 1"))
@@ -62,26 +70,28 @@ impl Settings {
         self.options.input_bits = keywords.read("input_bits", bits)?.unwrap_or_default();
         self.reading.header = keywords.flag("header")?;
         let Some(cells) = keywords.take("cells")? else { return Ok(()) };
-        for (number, term) in cells.object.cast::<PyDict>().map_err(|_| cells.wrong_type("a dict"))? {
+        for (number, term) in cells.entries()? {
             let cell = number.extract().ok().and_then(Cell::new);
             let cell = cell.ok_or_else(|| cells.wrong_value("keyed by whole numbers below 2**24"))?;
-            self.cells.push((cell, term_text(&Value { name: cells.name, object: term })?));
+            self.cells.push((cell, term_text(&term)?));
         }
         Ok(())
     }
 
-    /// Texts, files, or a dict from names to terms. A text has `=`, so any other `str` names a file.
+    /// Texts, files, or a dict from names to terms. A text has `=`, so a `str` without one may name a file.
     fn sources(&mut self, value: Option<Value<'_>>) -> PyResult<Vec<Source>> {
         let mut sources = Vec::new();
         for value in value.map(|value| value.one_or_many()).transpose()?.unwrap_or_default() {
-            let text = if let Ok(names) = value.object.cast::<PyDict>() {
-                let line = |(name, object)| {
-                    let term = term_text(&Value { name: value.name, object })?;
-                    Ok(format!("{name} = {}\n", term.replace('\n', "\n ")))
-                };
-                Some(names.iter().map(line).collect::<PyResult<String>>()?)
-            } else {
-                value.text().ok().filter(|text| text.contains(['=', '\n']) || text.is_empty())
+            let is_text = |text: &String| {
+                text.contains(['=', '\n'])
+                    || text.is_empty()
+                    || (text.contains(' ') && !Path::new(text).exists())
+            };
+            let text = match value.entries() {
+                Ok(names) => {
+                    Some(names.iter().map(|(name, term)| definition(name, term)).collect::<PyResult<_>>()?)
+                }
+                Err(_) => value.text().ok().filter(is_text),
             };
             sources.push(match text {
                 Some(text) => Source::text(value.name, text),
@@ -120,6 +130,18 @@ impl Settings {
         }
         Ok((options, reading))
     }
+}
+
+/// Its line in a text of definitions.
+fn definition(name: &Bound<'_, PyAny>, term: &Value<'_>) -> PyResult<String> {
+    let text = term_text(term)?;
+    // Other definitions could capture it, and lower-case letters could be taken for combinators.
+    if let Some(variable) = term.object.cast::<PyTerm>().ok().and_then(|term| term.get().free_variable()) {
+        let cause =
+            format!("the Term for `{name}` has the free variable `{variable}`; give a closed term, or a str");
+        return Err(Failure::option(cause).into());
+    }
+    Ok(format!("{name} = {}\n", text.replace('\n', "\n ")))
 }
 
 fn term_text(value: &Value<'_>) -> PyResult<String> {

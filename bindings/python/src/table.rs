@@ -4,7 +4,7 @@ use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{Array, RecordBatch, RecordBatchIterator};
 use pyo3::exceptions::{PyIndexError, PyKeyError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyCapsule, PyDict, PyList, PyTuple, PyType};
+use pyo3::types::{PyBytes, PyCapsule, PyDict, PyList, PyString, PyTuple, PyType};
 
 use crate::column::Column;
 use crate::failure::{Failure, Fallible};
@@ -13,7 +13,7 @@ use crate::keywords::Value;
 use crate::term_column::TermColumn;
 
 /// A pickled column: its name, its kind and its cells.
-type StoredColumn<'py> = (String, String, Bound<'py, PyAny>);
+type StoredColumn = (String, String, Vec<Vec<u8>>);
 
 /// Columns of one length, which never change.
 #[pyclass(frozen, module = "warpler._native")]
@@ -80,24 +80,29 @@ fn other_kind(name: &str, column: &Column) -> PyErr {
 #[pymethods]
 impl Table {
     #[new]
-    fn new(columns: Vec<StoredColumn<'_>>) -> PyResult<Self> {
-        let mut table = Self::default();
-        for (name, kind, cells) in columns {
-            let column = Column::restore(&kind, &cells)?;
-            if !table.0.is_empty() && column.len() != table.__len__() {
-                return Err(Failure::input(format!("the stored column `{name}` has another length")).into());
+    fn new(py: Python<'_>, columns: Vec<StoredColumn>) -> PyResult<Self> {
+        job::wait(py, None, move |watch| {
+            let mut table = Self::default();
+            for (name, kind, cells) in columns {
+                let column = Column::restore(&kind, &cells, watch)?;
+                if !table.0.is_empty() && column.len() != table.__len__() {
+                    return Err(Failure::input(format!("the pickled column `{name}` has another length")));
+                }
+                table.push(name, column);
             }
-            table.push(name, column);
-        }
-        Ok(table)
+            Ok(table)
+        })
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (Vec<StoredColumn<'py>>,))> {
-        let stored = self
-            .0
-            .iter()
-            .map(|(name, column)| Ok((name.clone(), column.kind().to_owned(), column.store(py)?)));
-        Ok((py.get_type::<Self>(), (stored.collect::<PyResult<_>>()?,)))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (Vec<StoredColumn>,))> {
+        let columns = self.0.clone();
+        let stored = job::wait(py, None, move |watch| {
+            columns
+                .into_iter()
+                .map(|(name, column)| Ok((name, column.kind().to_owned(), column.store(watch)?)))
+                .collect()
+        })?;
+        Ok((py.get_type::<Self>(), (stored,)))
     }
 
     fn __len__(&self) -> usize {
@@ -153,7 +158,8 @@ impl Table {
         };
         let texts = PyList::empty(py);
         for text in parts.iter().flatten() {
-            texts.append(text)?;
+            // This way of making a `str` raises MemoryError, where the usual one would panic.
+            texts.append(text.map(|text| PyString::from_bytes(py, text.as_bytes())).transpose()?)?;
             if texts.len() % (1 << 16) == 0 {
                 py.check_signals()?;
             }

@@ -104,6 +104,19 @@ impl PyTerm {
         (self.0.size() <= LARGEST_SHOWN).then(|| self.plain_text().ok()).flatten()
     }
 
+    /// The first, if it has any. That takes as long as writing it out.
+    pub fn free_variable(&self) -> Option<&str> {
+        let mut pending = vec![self.0.form()];
+        loop {
+            match pending.pop()? {
+                Form::Application(function, argument) => pending.extend([argument.form(), function.form()]),
+                Form::Abstraction(body) => pending.push(body.form()),
+                Form::Variable(name) => return Some(name),
+                _ => {}
+            }
+        }
+    }
+
     /// The integer of Core, or the number of a Church numeral that is a lambda term in normal form.
     pub fn integer(&self) -> Option<i64> {
         let (mut form, mut count) = (self.0.form(), 0);

@@ -5,10 +5,10 @@ use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
 
 use arrow_array::LargeStringArray;
-use arrow_array::builder::LargeStringBuilder;
+use arrow_buffer::OffsetBuffer;
 use warpler::{Notation, Printer, Rules, Size, Term};
 
-use crate::failure::Fallible;
+use crate::failure::{Failure, Fallible};
 use crate::job::{Watch, lock};
 use crate::place::worded;
 
@@ -24,6 +24,8 @@ pub struct Spelling {
     pub rules: Rules,
     /// The largest that a translation may be.
     pub max_size: Size,
+    /// Whether they are `skq` programs, which are reduced only at the head.
+    pub is_skq: bool,
 }
 
 #[derive(Clone)]
@@ -92,7 +94,7 @@ impl TermColumn {
         watch: &Watch,
     ) -> Fallible<(LargeStringArray, Option<String>)> {
         let printer = Printer::new(&self.spelling.rules, self.spelling.max_size);
-        let mut texts = LargeStringBuilder::with_capacity(terms.len(), 0);
+        let (mut bytes, mut ends) = (Vec::new(), vec![0]);
         let (mut text, mut remark, mut unseen) = (String::new(), None, BYTES_BETWEEN_LOOKS);
         for (term, &own) in terms.iter().zip(notations) {
             if unseen >= BYTES_BETWEEN_LOOKS {
@@ -104,9 +106,12 @@ impl TermColumn {
                 term.as_ref().and_then(|term| printer.write_result(term, wanted.unwrap_or(own), &mut text));
             remark =
                 remark.or_else(|| cause.map(|cause| format!("for one term or more, {}", worded(&cause))));
-            texts.append_option(term.as_ref().map(|_| &text));
+            bytes.try_reserve(text.len()).map_err(|_| Failure::memory("the texts of these terms"))?;
+            bytes.extend_from_slice(text.as_bytes());
+            ends.push(bytes.len() as i64);
             unseen += text.len();
         }
-        Ok((texts.finish(), remark))
+        let has_term = terms.iter().map(Option::is_some).collect();
+        Ok((LargeStringArray::new(OffsetBuffer::new(ends.into()), bytes.into(), Some(has_term)), remark))
     }
 }

@@ -4,7 +4,7 @@ use pyo3::basic::CompareOp;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString, PyTuple, PyType};
 use warpler::input::{Input, List, Source};
-use warpler::{Basis, Choice, Language, Notation, Printer, Rules, Size, Term};
+use warpler::{Basis, Choice, Language, Message, Notation, Printer, Rules, Setting, Size, Term};
 
 use crate::failure::{Failure, Fallible};
 use crate::job::Watch;
@@ -34,7 +34,14 @@ fn parse(py: Python<'_>, text: &str, settings: Settings) -> PyResult<Term> {
             return Err(Failure::option("Core is a whole program, not a term; give its text to run()"));
         }
         list.push_text(text);
-        let entry = Input::open([Source::list(SOURCE, list)], reading, watch.on_note())?.read()?.remove(0);
+        let mut tell = watch.on_note();
+        // A note on how far it is reduced waits until it is run.
+        let on_note = move |note: Message| {
+            if !note.mentions(Setting::Target) {
+                tell(note);
+            }
+        };
+        let entry = Input::open([Source::list(SOURCE, list)], reading, on_note)?.read()?.remove(0);
         if !entry.input.is_empty() {
             return Err(Failure::input(format!(
                 "{SOURCE}:1: {} bits of input follow the term",
@@ -55,6 +62,16 @@ fn parse(py: Python<'_>, text: &str, settings: Settings) -> PyResult<Term> {
     Ok(term?)
 }
 
+fn numeral(number: &Value<'_>, expected: &str, language: Language) -> Fallible<Term> {
+    match number.object.extract() {
+        Ok(number) => Ok(Term::numeral(number, language)?),
+        Err(_) if number.object.hasattr("__index__")? => {
+            Err(Failure::term("this number is too large for a numeral"))
+        }
+        Err(_) => Err(number.wrong_type(expected).into()),
+    }
+}
+
 fn rules(mut keywords: Keywords<'_>) -> Fallible<Rules> {
     let mut settings = Settings::default();
     settings.take_rules(&mut keywords)?;
@@ -67,24 +84,23 @@ impl PyTerm {
     #[new]
     #[pyo3(signature = (text, **keywords))]
     fn new(text: Bound<'_, PyAny>, keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        if let (Ok(term), None) = (text.cast::<Self>(), keywords.filter(|keywords| !keywords.is_empty())) {
+            return Ok(term.get().term().clone().into());
+        }
         let (mut keywords, mut settings) = (Keywords::new("Term", keywords, None)?, Settings::default());
         settings.take_rules(&mut keywords)?;
         settings.take_reading(&mut keywords)?;
         keywords.finish()?;
-        match text.cast::<Self>() {
-            Ok(term) => Ok(term.get().term().clone().into()),
-            Err(_) => parse(text.py(), &Value { name: "text", object: text.clone() }.text()?, settings)
-                .map(Self::from),
-        }
+        parse(text.py(), &Value { name: "text", object: text }.text()?, settings).map(Self::from)
     }
 
     /// The Church numeral of a number from 0 to 2**20, as a lambda term or in combinators.
     #[staticmethod]
     #[pyo3(signature = (number, language = "lambda"))]
-    fn numeral(py: Python<'_>, number: i64, language: &str) -> Fallible<Self> {
+    fn numeral(py: Python<'_>, number: Bound<'_, PyAny>, language: &str) -> Fallible<Self> {
         let language =
             self::language(&Value { name: "language", object: PyString::new(py, language).into_any() })?;
-        Ok(Term::numeral(number, language)?.into())
+        numeral(&Value { name: "number", object: number }, "an int", language).map(Self::from)
     }
 
     /// Reads what `to_bytes` has written, in this release or an earlier one.
@@ -129,11 +145,7 @@ impl PyTerm {
                         (function.language() == Language::Lambda).then_some(Notation::Lambda);
                     parse(arguments.py(), &text, settings)?
                 } else {
-                    let number = argument
-                        .object
-                        .extract()
-                        .map_err(|_| argument.wrong_type("a Term, a str or a small int"))?;
-                    Term::numeral(number, function.language())?
+                    numeral(&argument, "a Term, a str or an int", function.language())?
                 };
                 Ok(function.apply(&made)?)
             })
@@ -213,10 +225,13 @@ impl PyTerm {
         let Some(text) = self.brief_text() else {
             return Ok(format!("<Term of size {}, {}>", self.size(), self.language()));
         };
+        if self.term().language() == Language::Core {
+            return Ok(format!("<Term of Core: {text}>"));
+        }
         let is_raw = text.contains('\\') && !text.contains('"');
         let quoted =
             if is_raw { format!("r\"{text}\"") } else { PyString::new(py, &text).repr()?.to_string() };
-        // Where the text alone would be read as another term, a label says how it is meant.
+        // Without a lambda, the text would be read as combinators.
         let is_plain = self.term().language() != Language::Lambda || text.contains('\\');
         Ok(format!("Term({quoted}{})", if is_plain { "" } else { ", lang='lambda'" }))
     }

@@ -96,7 +96,7 @@ pub fn trace<'py>(
     let mut settings = Settings::of_reduction(&mut keywords)?;
     settings.take_reading(&mut keywords)?;
     settings.take_effects(&mut keywords)?;
-    settings.reading.whole = keywords.flag("whole")?;
+    settings.take_layout(&mut keywords)?;
     let (view, target) = (keywords.read("view", Value::choice)?, keywords.read("to", Value::choice)?);
     let integer = |value: &Value<'_>| {
         value.object.extract::<i64>().map_err(|_| value.wrong_value("integers of 64 bits"))

@@ -72,11 +72,24 @@ def test_rows_are_chosen_as_in_numpy(batch):
     for key in [4, -5, [4], [-5], [True], 2**70, np.array([2**64 - 1], np.uint64)]:
         with pytest.raises(IndexError):
             batch[key]
-    for key in [1.0, [0.5], None, [[0]]]:
+    for key in [1.0, [0.5], None, [[0]], True, np.True_]:
         with pytest.raises(TypeError):
             batch[key]
     with pytest.raises(AttributeError, match="no column 'function'"):
         _ = batch.function
+
+
+def test_a_comparison_selects_no_row_that_lacks_the_value():
+    batch = warpler.run("main a = 6 / a", inputs=[3, 0, 2, 0])
+    for mask in [batch.value < 3, batch.value != 3, batch.to_pandas()["value"] < 3, batch.to_polars()["value"] < 3]:
+        assert batch[mask].index.tolist() == [0]
+
+
+def test_terms_compare_row_by_row(batch):
+    assert batch[batch.result == Term(r"\y. y")].index.tolist() == [3]
+    assert batch[batch.result != Term("x")].index.tolist() == [1, 2, 3]
+    with pytest.raises(TypeError, match="Term"):
+        _ = batch.result == "x"
 
 
 def test_a_notation_that_cannot_write_a_result_loses_none():
@@ -103,6 +116,13 @@ def same_tables(first, second):
 def test_tables_pickle():
     same_tables(pickle.loads(pickle.dumps(made())), made())
     assert pickle.loads(pickle.dumps(made()[0].result))[0] == Term("T a", rules="T x f = f x")
+
+
+def test_a_long_cell_and_a_damaged_one():
+    batch = warpler.run([Term.numeral(count) for count in range(100, 140)], echo=True)
+    assert list(pickle.loads(pickle.dumps(batch))) == list(batch)
+    with pytest.raises(warpler.InputError, match="damaged"):
+        pickle.loads(pickle.dumps(batch).replace(b"\x07lambda", b"\x07lambdo"))
 
 
 def test_the_first_pickles_stay_readable():

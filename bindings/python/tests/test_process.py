@@ -1,6 +1,7 @@
 """Signals, threads, forks and exits. A fault here would be a hang or a crash, so most run in a process of their own."""
 
 import os
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -161,7 +162,22 @@ def test_the_interpreter_exits_while_a_daemon_thread_runs_a_job(backend):
     assert python(script) == "True"
 
 
-@pytest.mark.skipif(not os.path.exists("/proc/self/statm"), reason="it reads memory as Linux tells it")  # noqa: PTH110
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the address space")
+def test_texts_that_do_not_fit_raise_memory_error():
+    script = """
+        import resource
+        batch = warpler.run(["W I (" * 20 + "x" + ")" * 20] * 1000, backend="cpu")
+        pages = int(open("/proc/self/statm").read().split()[0])
+        resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + (200 << 20),) * 2)
+        try:
+            batch.result.texts()
+        except MemoryError:
+            print(len(batch[:1].result.texts()[0]) > 1 << 20)
+    """
+    assert python(script) == "True"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads memory as Linux tells it")
 def test_memory_and_threads_are_flat_over_a_thousand_calls():
     script = """
         import os

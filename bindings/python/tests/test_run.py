@@ -1,4 +1,5 @@
 import gzip
+from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -172,3 +173,42 @@ def test_devices_are_the_command_lines(command_line):
 def test_stats_have_the_command_lines_fields():
     stats = warpler.run(["S K K x"], backend="reference").stats
     assert (stats.backend, stats.instances, stats.steps, stats.adapter) == ("reference", 1, 2, None)
+
+
+def test_no_item_decides_how_another_is_reduced():
+    plain, reader = Term("S (K K K)"), Term("`Q0")
+    for items in [[reader, plain], ["`Q0", "S (K K K)"]]:
+        with pytest.warns(warpler.Note, match=r"terms\[0\].*`lang` skq"):
+            assert warpler.run([*items, r"\x. x"]).result.texts()[1:] == ["S K", r"\a. a"]
+
+
+def test_a_column_of_skq_programs_runs_as_its_search_did():
+    listed = warpler.census("SKQ", 5, list="halted").listed
+    batch = warpler.run(listed)
+    assert (batch.counts(), batch.steps.tolist()) == ({"halted": len(listed)}, listed.steps.tolist())
+    assert not warpler.run(batch).steps.any()
+
+
+@pytest.mark.parametrize("table", [dict, pd.DataFrame, pl.DataFrame, pa.table])
+def test_the_rows_of_a_table_are_inputs(table):
+    inputs = table({"a": [1, 2**62 + 1, 3], "b": [10, 0, 30]})
+    assert warpler.run("main a b = a + b", inputs=inputs).value.tolist() == [11, 2**62 + 1, 33]
+    assert warpler.run("main b = b", inputs=inputs, column="b").input.tolist() == [10, 0, 30]
+
+
+def test_a_gap_among_inputs_rounds_no_other():
+    numbers = [2**62 + 1, None]
+    for inputs in [pd.Series(numbers, dtype="Int64"), pl.Series(numbers), pl.DataFrame({"a": numbers, "b": [0, 0]})]:
+        program = "main a b = a" if hasattr(inputs, "columns") else "main a = a"
+        assert warpler.run(program, inputs=inputs).value.tolist() == numbers
+    assert warpler.run("main a = a", inputs=[]).input.tolist() == []
+
+
+def test_a_runner_reads_its_defaults_for_each_call():
+    runner = warpler.Runner(rules=iter(["T x f = f x"]), defs=MappingProxyType({"swap": "T"}))
+    assert [runner.run(["swap a b"])[0].result for _ in range(2)] == [Term("b a")] * 2
+
+
+def test_echo_tells_that_it_leaves_out_a_frames_columns():
+    with pytest.warns(warpler.Note, match="other columns"):
+        assert warpler.run({"term": ["K a b"], "label": [1]}, echo=True).term.tolist() == ["K a b"]

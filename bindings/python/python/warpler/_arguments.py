@@ -2,70 +2,104 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 import os
 import re
-from collections.abc import Iterable
-from typing import Any, SupportsIndex, TypeAlias
-
-import numpy as np
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol, SupportsIndex, TypeAlias
 
 from ._native import Term
+from ._notes import note
 from ._table import Table, Terms
 from .errors import InputError, OptionError
 
-TermsLike: TypeAlias = "str | Term | os.PathLike[str] | Table[Any] | Iterable[str | Term | os.PathLike[str] | None]"
-Sizes: TypeAlias = int | str | Iterable[int]
+
+class HasColumns(Protocol):
+    """A table of warpler's, or of pandas, Polars or Arrow."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+TermsLike: TypeAlias = "str | Term | os.PathLike[str] | HasColumns | Iterable[str | Term | os.PathLike[str] | None]"
+Sizes: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex]
 
 # Where terms are looked for if no column is named, as on the command line.
 USUAL_COLUMNS = ("term", "result")
 # A search has no more sizes, so a longer iterable need not be read.
 MOST_SIZES = 256
+# An array is turned into Python's objects a part at a time, which saves memory and lets Ctrl-C through.
+PART_ITEMS = 1 << 16
 
 
-def _column_of(frame: Any, column: object) -> Any:
-    names = list(getattr(frame, "column_names", None) or frame.columns)
+def _column_names(given: Any) -> list[Any] | None:
+    """None unless it is a table, or a dict of columns."""
+    if isinstance(given, Mapping):
+        is_table = given and all(isinstance(it, Iterable) and not isinstance(it, str) for it in given.values())
+        return list(given) if is_table else None
+    names = getattr(given, "column_names", getattr(given, "columns", None))
+    return None if names is None else list(names)
+
+
+def _column_of(table: Any, names: list[Any], column: object) -> Any:
     if column is None:
         usual = [name for name in USUAL_COLUMNS if name in names]
         # A batch that echoes has its inputs as `term`, but it is passed on for its results.
-        column = usual[-1 if isinstance(frame, Table) else 0] if usual else names[0] if len(names) == 1 else None
+        column = usual[-1 if isinstance(table, Table) else 0] if usual else names[0] if len(names) == 1 else None
     elif isinstance(column, int) and column not in names and 1 <= column <= len(names):
         column = names[column - 1]
     if column not in names:
-        raise InputError(f"`column` must name the column of terms, one of {', '.join(map(str, names))}")
-    return frame[column]
+        raise InputError(f"`column` must name the column to read, one of {', '.join(map(str, names))}")
+    return table[column]
 
 
-def _as_list(items: Any) -> Any:
+def _items(given: Any) -> Any:
     """An array's items as Python's own objects, with None for a missing one. Anything else stays as it is."""
-    if hasattr(items, "isna"):
-        return items.to_numpy(dtype=object, na_value=None).tolist()
-    for method in ("to_pylist", "to_list", "tolist"):
-        if hasattr(items, method):
-            return getattr(items, method)()
-    return items
+    method = next((name for name in ("to_pylist", "to_list", "tolist") if hasattr(given, name)), None)
+    if method is None or getattr(given, "ndim", 1) == 0:
+        return given
+
+    def part(first: int) -> Any:
+        if hasattr(given, "isna"):
+            items = getattr(given, "array", given)[first : first + PART_ITEMS]
+            pairs = zip(items.to_numpy(dtype=object), items.isna(), strict=True)
+            return [None if is_missing else item for item, is_missing in pairs]
+        return getattr(given[first : first + PART_ITEMS], method)()
+
+    return itertools.chain.from_iterable(map(part, range(0, len(given), PART_ITEMS)))
 
 
-def terms(given: Any, name: str, column: object = None) -> object:
+def terms(given: Any, name: str, keywords: Mapping[str, object]) -> object:
     if isinstance(given, str):
         if re.fullmatch(r".{0,1000}(\w\.\w+|/.+)", given) and os.path.isfile(given):  # noqa: PTH113
             raise InputError(f"`{name}` is a str, which is read as text; for the file, pass Path({given!r})")
         return given
-    if hasattr(given, "columns"):
-        given = _column_of(given, column)
-    return given._table if isinstance(given, Terms) else _as_list(given)
+    if (names := _column_names(given)) is not None:
+        if keywords.get("echo") and len(names) > 1:
+            note(f"`echo` leaves out the other columns of `{name}`; the rows are in its order, so they line up with it")
+        given = _column_of(given, names, keywords.get("column"))
+    elif isinstance(given, Mapping) and given:
+        raise TypeError(f"`{name}` is a dict; pass its keys() or its values()")
+    return given._table if isinstance(given, Terms) else _items(given)
 
 
-def inputs(given: Any) -> object:
-    return _as_list(given.to_numpy() if hasattr(given, "columns") and hasattr(given, "to_numpy") else given)
+def inputs(given: Any, column: object) -> object:
+    """Each row of a table is the arguments of one run, unless one column is named."""
+    names = _column_names(given)
+    if names is None:
+        return _items(given)
+    if column is not None or len(names) == 1:
+        return _items(_column_of(given, names, column))
+    return (None if None in row else row for row in zip(*(_items(given[name]) for name in names), strict=True))
 
 
 def sizes(given: Sizes) -> tuple[int, int]:
     """The first and the last."""
     if isinstance(given, str):
         ends = re.fullmatch(r"\s*(\d+)(?:\.\.=?(\d+))?\s*", given)
-        numbers: Iterable[int] = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
-    elif isinstance(given, SupportsIndex) and np.ndim(given) == 0:
+        numbers: Iterable[SupportsIndex] = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
+    elif isinstance(given, SupportsIndex) and getattr(given, "ndim", 0) == 0:
         numbers = [operator.index(given)]
     elif isinstance(given, Iterable):
         numbers = given

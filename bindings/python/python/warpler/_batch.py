@@ -62,7 +62,7 @@ class Batch(Table[Row]):
     steps = Column[Integers]()
     size = Column[Integers]()
     """That of the result, or 0 if there is none."""
-    result = Column[Terms]()
+    result = Column[Terms[Term | None]]()
     message = Column[Texts]()
     function = Column[Integers]()
     argument = Column[Integers]()

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, SupportsIndex, TypeAlias, TypedDict
 
 from ._native import Term
 from ._progress import Progress
 
 FilePath: TypeAlias = str | os.PathLike[str]
 # A number, or a text such as "10k" or "256MiB".
-Quantity: TypeAlias = int | float | str
+Quantity: TypeAlias = SupportsIndex | float | str
 Names: TypeAlias = FilePath | Mapping[str, str | Term]
 ProgressChoice: TypeAlias = bool | Callable[[Progress], object] | None
 Column: TypeAlias = Literal["halted", "diverges", "unknown", "all"]
@@ -36,7 +36,7 @@ class EngineOptions(ReductionOptions, total=False):
     adapter: str | None
     gpus: int | str | Iterable[int] | None
     gpu_memory: Quantity | None
-    threads: int | None
+    threads: SupportsIndex | None
     verify: bool | None
     progress: ProgressChoice
 
@@ -52,6 +52,7 @@ class ReadingOptions(DefinitionOptions, total=False):
 
 class InstanceOptions(ReadingOptions, total=False):
     whole: bool
+    column: str | int | None
     to: Literal["normal", "head"] | None
     cells: Mapping[int, str | Term] | None
     cell: Mapping[int, str | Term] | None
@@ -66,14 +67,13 @@ class ProofOptions(TypedDict, total=False):
 
 
 class ApplyOptions(EngineOptions, InstanceOptions, ProofOptions, total=False):
-    column: str | int | None
     echo: bool
     no_result: bool
     print: str | None
 
 
 class RunOptions(ApplyOptions, total=False):
-    inputs: Iterable[object] | os.PathLike[str] | None
+    inputs: object
     io: Literal["bits", "bytes", "lazyk"] | None
     via_loader: bool
 
@@ -81,8 +81,8 @@ class RunOptions(ApplyOptions, total=False):
 class SearchOptions(EngineOptions, ProofOptions, total=False):
     no_prove: bool
     list: Column | Iterable[Column] | None
-    top: int | None
-    seed: int | None
+    top: SupportsIndex | None
+    seed: SupportsIndex | None
     shard: tuple[int, int] | str | None
     state: FilePath | None
     search_memory: Quantity | None
@@ -109,7 +109,7 @@ class FindOptions(SearchOptions, GoalOptions, total=False):
 
 class TraceOptions(ReductionOptions, InstanceOptions, total=False):
     view: Literal["term", "tape", "groups", "template"] | None
-    inputs: int | Iterable[int] | None
+    inputs: SupportsIndex | Iterable[SupportsIndex] | None
 
 
 class ExplainOptions(RuleOptions, ReadingOptions, GoalOptions, total=False):

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
+import numpy as np
+
 if TYPE_CHECKING:
     from tqdm import tqdm
 
@@ -46,8 +48,15 @@ class Bar:
         if self._bar is None:
             from tqdm import tqdm
 
+            # Work arrives in lumps, so only the mean rate says anything.
             self._bar = tqdm(
-                total=progress.total, initial=progress.done, unit=self._unit, unit_scale=True, miniters=0, leave=False
+                total=progress.total,
+                initial=progress.done,
+                unit=self._unit,
+                unit_scale=True,
+                miniters=0,
+                smoothing=0,
+                leave=False,
             )
         details = []
         if progress.total is None and progress.share_read is not None:
@@ -73,7 +82,7 @@ def listening(choice: object, unit: str) -> Iterator[Listener | None]:
     """What a job is to tell its progress to, for this value of the keyword `progress`."""
     if callable(choice):
         yield lambda *fields: choice(Progress(*fields))
-    elif choice is not None and not isinstance(choice, bool):
+    elif choice is not None and not isinstance(choice, bool | np.bool_):
         raise TypeError(f"`progress` must be True, False or a function, not {type(choice).__name__}")
     elif is_watched() if choice is None else choice:
         bar = Bar(unit, delay=0 if choice else QUIET_SECONDS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import atexit
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -53,8 +53,9 @@ class Runner:
     """
 
     def __init__(self, **options: Unpack[RunnerOptions]) -> None:
-        self._options = dict(options)
-        self._engine = _native.Engine({name: value for name, value in options.items() if name != "progress"})
+        # Each call reads them again.
+        self._options = {name: list(it) if isinstance(it, Iterator) else it for name, it in options.items()}
+        self._engine = _native.Engine({name: value for name, value in self._options.items() if name != "progress"})
         _runners.add(self)
 
     def close(self) -> None:
@@ -98,8 +99,11 @@ class Runner:
         The keywords are the options of `warpler run`, such as fuel=1000, backend="gpu", prove=True or lang="blc".
         `inputs` is a range, an array with a row for each run, a list, or a Path.
         """
-        keywords: dict[str, Any] = {**options, "inputs": _arguments.inputs(options.get("inputs"))}
-        return self._reduce(_arguments.terms(terms, "terms", options.get("column")), None, keywords)
+        keywords: dict[str, Any] = {
+            **options,
+            "inputs": _arguments.inputs(options.get("inputs"), options.get("column")),
+        }
+        return self._reduce(_arguments.terms(terms, "terms", options), None, keywords)
 
     def apply(self, functions: TermsLike, arguments: TermsLike, **options: Unpack[ApplyOptions]) -> Batch:
         """Reduces each function applied to each argument, by function and then by argument.
@@ -108,11 +112,13 @@ class Runner:
         """
         if arguments is None:
             raise TypeError("`arguments` must be a str, a Term, an iterable of those, or a Path, not None")
-        column = options.get("column")
-        first = _arguments.terms(functions, "functions", column)
-        if arguments is functions and isinstance(first, Iterable) and iter(first) is first:
-            first = arguments = list(first)
-        return self._reduce(first, _arguments.terms(arguments, "arguments", column), dict(options))
+        if arguments is functions and isinstance(functions, Iterator):
+            functions = arguments = list(functions)
+        first, second = (
+            _arguments.terms(functions, "functions", options),
+            _arguments.terms(arguments, "arguments", options),
+        )
+        return self._reduce(first, second, dict(options))
 
     def census(self, basis: str | Iterable[str], sizes: Sizes, **options: Unpack[CensusOptions]) -> Census:
         """Counts the terms of each size that halt and that diverge, and finds the champions.
@@ -130,6 +136,8 @@ class Runner:
         The same `seed` gives the same terms on every backend. list="halted" keeps only those that halt.
         The other keywords are those of `census`.
         """
+        if "sample" in options:
+            raise TypeError("sample() takes `count` in place of the keyword `sample`")
         keywords = {**options, "sample": _required(count), "list": options.get("list") or "all"}
         return _verified(Listing(*self._search("sample", basis, _required(sizes), keywords)))
 
@@ -153,7 +161,7 @@ class Runner:
 
         The keywords are the options of `warpler trace`, such as view="tape".
         """
-        traced = _native.trace(self._engine, _arguments.terms(term, "term"), dict(options))
+        traced = _native.trace(self._engine, _arguments.terms(term, "term", options), dict(options))
         frames = tuple(
             Frame(step, action, dict(state) if isinstance(state, list) else state)
             for step, action, state in traced.pop("frames")
@@ -165,7 +173,10 @@ class Runner:
     ) -> list[Explanation]:
         """For each goal and example, the steps by which a term meets it. Several unknowns take a term each."""
         keywords = dict(options) if goals is None else {**options, "goals": goals}
-        return [Explanation(**it) for it in _native.explain(self._engine, _arguments.terms(terms, "terms"), keywords)]
+        return [
+            Explanation(**it)
+            for it in _native.explain(self._engine, _arguments.terms(terms, "terms", options), keywords)
+        ]
 
 
 Given = TypeVar("Given")

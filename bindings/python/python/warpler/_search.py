@@ -88,7 +88,7 @@ class Candidates(Table[Candidate]):
     """Terms of a search. Each unknown that has a name also has a column, such as "?a"."""
 
     size = Column[Integers]()
-    term = Column[Terms]()
+    term = Column[Terms[Term]]()
     steps = Column[Integers]()
 
     def _row(self, row: int) -> Candidate:
@@ -120,7 +120,7 @@ class Champions(Table[Champion]):
     size = Column[Integers]()
     by = Column[Texts]()
     place = Column[Integers]()
-    term = Column[Terms]()
+    term = Column[Terms[Term]]()
     steps = Column[Integers]()
     result_size = Column[Integers]()
     exact_size = Column[Texts]()
@@ -135,7 +135,7 @@ class Distribution(Table[Output]):
     probability = Column[NDArray[np.float64]]()
     programs = Column[Integers]()
     bits = Column[Integers]()
-    term = Column[Terms]()
+    term = Column[Terms[Term]]()
 
 
 class Census(Table[Tally]):
@@ -150,11 +150,11 @@ class Census(Table[Tally]):
     diverges = Column[Integers]()
     unknown = Column[Integers]()
     max_steps = Column[Integers]()
-    max_steps_term = Column[Terms]()
+    max_steps_term = Column[Terms[Term | None]]()
     max_size = Column[Integers]()
-    max_size_term = Column[Terms]()
+    max_size_term = Column[Terms[Term | None]]()
     max_exact_size = Column[Texts]()
-    max_exact_size_term = Column[Terms]()
+    max_exact_size_term = Column[Terms[Term | None]]()
 
     def __init__(self, found: Findings, stats: Stats | None) -> None:
         assert found["census"] is not None

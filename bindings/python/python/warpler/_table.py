@@ -7,7 +7,7 @@ import dataclasses
 import operator
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, SupportsIndex, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,13 +26,23 @@ Integers: TypeAlias = NDArray[np.int64]
 Texts: TypeAlias = NDArray[np.object_]
 Selection: TypeAlias = "slice | Sequence[int] | Sequence[bool] | NDArray[np.integer[Any]] | NDArray[np.bool_]"
 
+TermType = TypeVar("TermType", bound=Term | None, covariant=True)
 RowType = TypeVar("RowType")
 ColumnType = TypeVar("ColumnType")
 
 
+def _as_array(selection: Any) -> NDArray[Any]:
+    """A truth value that is masked, or is missing in pandas or Polars, counts as False."""
+    if str(getattr(selection, "dtype", "")).lower() in ("bool", "boolean"):
+        for fill in ("filled", "fillna", "fill_null"):
+            if hasattr(selection, fill):
+                return np.asarray(getattr(selection, fill)(False), dtype=bool)
+    return np.asarray(selection)
+
+
 def _take(table: _native.Table, selection: Selection) -> _native.Table:
     count = len(table)
-    rows = np.arange(*selection.indices(count)) if isinstance(selection, slice) else np.asarray(selection)
+    rows = np.arange(*selection.indices(count)) if isinstance(selection, slice) else _as_array(selection)
     if rows.ndim != 1 or (rows.size > 0 and rows.dtype.kind not in "biu"):
         raise TypeError("rows are chosen by an int, a slice, or an array of ints or of truth values")
     if rows.dtype.kind == "b":
@@ -45,9 +55,10 @@ def _take(table: _native.Table, selection: Selection) -> _native.Table:
 
 
 def _position(key: object) -> int | None:
-    """The row that `key` is, if it is one integer. NumPy's arrays have `__index__` too."""
-    is_integer = isinstance(key, SupportsIndex) and np.ndim(key) == 0  # type: ignore[arg-type]
-    return operator.index(key) if is_integer else None  # type: ignore[arg-type]
+    """The row that `key` is, if it is one integer. Arrays have `__index__` too, and so has a lone truth value."""
+    if type(key) is int:
+        return key
+    return int(key) if isinstance(key, int | np.integer) and not isinstance(key, bool) else None
 
 
 def _cells(table: _native.Table, name: str) -> list[str]:
@@ -61,8 +72,11 @@ def _cells(table: _native.Table, name: str) -> list[str]:
     ]
 
 
-class Terms(Sequence["Term | None"]):
-    """A column of terms, with None where a row has none. A call takes it as it is, with nothing printed or parsed."""
+class Terms(Sequence[TermType]):
+    """A column of terms, with None where a row has none. A call takes it as it is, with nothing printed or parsed.
+
+    Compared with one Term it gives a truth value for each row, and with a list one for the whole.
+    """
 
     def __init__(self, table: _native.Table) -> None:
         self._table = table
@@ -75,26 +89,31 @@ class Terms(Sequence["Term | None"]):
         return len(self._table)
 
     @overload
-    def __getitem__(self, key: int | np.integer[Any]) -> Term | None: ...
+    def __getitem__(self, key: int | np.integer[Any]) -> TermType: ...
     @overload
-    def __getitem__(self, key: Selection) -> Terms: ...
-    def __getitem__(self, key: Any) -> Term | Terms | None:
-        row = key if isinstance(key, int) else _position(key)
-        if row is None:
-            return Terms(_take(self._table, key))
-        term: Term | None = self._table.row(row, (self._name,))[0]
-        return term
+    def __getitem__(self, key: Selection) -> Terms[TermType]: ...
+    def __getitem__(self, key: Any) -> Any:
+        row = _position(key)
+        return Terms(_take(self._table, key)) if row is None else self._table.row(row, (self._name,))[0]
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Terms | list | tuple):
-            return NotImplemented
-        return len(self) == len(other) and all(map(operator.eq, self, other))
+    def __eq__(self, other: object) -> Any:
+        if isinstance(other, Term):
+            return np.fromiter((term == other for term in self), bool, len(self))
+        if isinstance(other, str):
+            raise TypeError(f"no term equals a str; compare with Term({other!r})")
+        if isinstance(other, Terms | list | tuple):
+            return len(self) == len(other) and all(map(operator.eq, self, other))
+        return NotImplemented
+
+    def __ne__(self, other: object) -> Any:
+        equal = self == other
+        return ~equal if isinstance(equal, np.ndarray) else not equal
 
     __hash__ = None  # type: ignore[assignment]
 
-    def drop_missing(self) -> Terms:
+    def drop_missing(self) -> Terms[Term]:
         """Those that are not None."""
-        return self[~np.asarray(self._table.missing(self._name))]
+        return Terms(_take(self._table, ~np.asarray(self._table.missing(self._name))))
 
     def texts(self, lang: str | None = None) -> list[str | None]:
         """Each as the command line prints it, or in the notation `lang`."""
@@ -151,7 +170,7 @@ class Table(Generic[RowType]):
             if key not in self._arrays:
                 self._arrays[key] = self._column(key)
             return self._arrays[key]
-        row = key if isinstance(key, int) else _position(key)
+        row = _position(key)
         if row is not None:
             return self._row(row)
         part = copy.copy(self)
@@ -216,8 +235,11 @@ class Table(Generic[RowType]):
 
     def _grid(self) -> Grid:
         shown = _take(self._table, shown_rows(len(self), self._most_shown))
-        columns = [(name, kind, _cells(shown, name)) for name, kind in shown.kinds()]
-        columns = [column for column in columns if any(column[2]) or len(self) == 0]
+
+        def has_cells(name: str) -> bool:
+            return len(self) == 0 or any(shown.row(row, (name,))[0] is not None for row in range(len(shown)))
+
+        columns = [(name, kind, _cells(shown, name)) for name, kind in shown.kinds() if has_cells(name)]
         return Grid(
             names=[name for name, _, _ in columns],
             columns=[with_gap(cells, len(self)) for _, _, cells in columns],
