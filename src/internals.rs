@@ -2,13 +2,13 @@
 
 pub use crate::gpu::{Pacing, Sabotage, Traffic, Words};
 pub use crate::reference::by_substitution;
+pub use crate::runtime::tuning::Tuning;
 pub use crate::term::{random_core_programs, random_lambda_terms, random_terms, skewed_terms};
-pub use crate::tuning::Tuning;
 
-use crate::batch::{Runner, Stats};
 use crate::compile::{stream_options, stream_program};
-use crate::error::Error;
-use crate::options::{Bytes, Options};
+use crate::model::error::Error;
+use crate::model::options::{Bytes, Options};
+use crate::runtime::{Runner, Stats};
 use crate::search::{Domain, Request, Search, Tally};
 use crate::term::{Io, Term};
 

@@ -18,57 +18,39 @@
 //!
 //! `docs/library.md` is the guide.
 
-mod atomic_file;
-mod batch;
-mod certificate;
-mod certificate_writer;
 pub mod check;
-mod choice;
-mod clock;
 mod compile;
-mod construct;
-pub mod device;
-mod error;
-mod exact_size;
-mod fleet;
 mod gpu;
-mod headroom;
 pub mod input;
-mod lock;
 mod machine;
-mod message;
-mod monitor;
-mod options;
-mod outcome;
+mod model;
 mod picture;
-mod printer;
 mod prove;
 mod reference;
+mod runtime;
 pub mod search;
-mod stack;
-mod stored_term;
 mod syntax;
+mod system;
 mod term;
 pub mod trace;
-mod tuning;
 
-pub use atomic_file::AtomicFile;
-pub use batch::{Report, Runner, Stats};
-pub use certificate::Certificate;
-pub use certificate_writer::CertificateWriter;
-pub use choice::Choice;
-pub use compile::Basis;
-pub use error::Error;
-pub use exact_size::ExactSize;
-pub use gpu::DeviceError;
+pub use check::certificate::writer::CertificateWriter;
 pub use input::batch::Batch;
 pub use input::row::{Chunk, Pair, Row};
-pub use message::{Message, Setting};
-pub use monitor::{Monitor, Progress};
-pub use options::{Backend, Bytes, Gpus, Options, Steps, Strategy, Target};
-pub use outcome::{Effects, Outcome, Status};
-pub use printer::Printer;
+pub use model::certificate::Certificate;
+pub use model::error::{DeviceError, Error};
+pub use model::exact_size::ExactSize;
+pub use model::message::{Message, Setting};
+pub use model::monitor::{Monitor, Progress};
+pub use model::options::{Backend, Bytes, Gpus, Options, Steps, Strategy, Target};
+pub use model::outcome::{Effects, Outcome, Status};
+pub use runtime::batch::Report;
+pub use runtime::{Runner, Stats, device};
+pub use syntax::printer::Printer;
+pub use syntax::translation::Basis;
 pub use syntax::{Notation, SyntaxError};
+pub use system::atomic_file::AtomicFile;
+pub use system::choice::Choice;
 pub use term::{Cell, CoreProgram, Effect, Form, Io, Language, Rules, Size, Subterm, Term};
 
 #[cfg(doctest)]

@@ -2,7 +2,7 @@
 //! What `shaders/README.md` and the headers say of the shaders is true.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -103,11 +103,13 @@ impl Shader {
 }
 
 fn shaders() -> BTreeMap<String, Shader> {
-    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap();
-    let shader = |file: &str| {
-        Some((file.strip_suffix(".wgsl")?.to_owned(), Shader::new(read(&format!("shaders/{file}")))))
+    let entries = |folder: &Path| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let folders =
+        entries(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")).filter(|path| path.is_dir());
+    let shader = |file: PathBuf| {
+        (file.file_stem().unwrap().to_str().unwrap().to_owned(), Shader::new(read(file.to_str().unwrap())))
     };
-    files.filter_map(|file| shader(file.unwrap().file_name().to_str()?)).collect()
+    folders.flat_map(|folder| entries(&folder)).map(shader).collect()
 }
 
 #[test]
@@ -156,7 +158,10 @@ fn twins_have_the_listed_functions_in_the_same_order() {
             continue;
         }
         let path = row[2].trim_matches('`');
-        assert!(path.ends_with(&format!("/{file}.rs")), "{path} is not named after {file}");
+        assert!(
+            path.replace("/mod.rs", ".rs").ends_with(&format!("/{file}.rs")),
+            "{path} is not named after {file}"
+        );
         let (twin, listed) = (functions(&read(path)), names(&row[3]).collect::<Vec<_>>());
         for (one, other) in [(&shader.functions, &twin), (&twin, &shader.functions)] {
             let on_both_sides: Vec<_> = one.iter().filter(|&name| other.contains(name)).cloned().collect();

@@ -6,8 +6,8 @@ use super::prefix::{self, Symbol};
 use super::rulebook::{Rulebook, is_variable};
 use super::sets::Sets;
 use super::work::{Cause, Work, require};
-use crate::certificate::{Application, CombinatorTable, FormId, Leaf, Partial, Path, SetId};
-use crate::options::Target;
+use crate::model::certificate::{Application, CombinatorTable, FormId, Leaf, Partial, Path, SetId};
+use crate::model::options::Target;
 use crate::term::{Node, Term};
 
 /// A table that has been found valid.

@@ -10,8 +10,8 @@ use super::prefix;
 use super::refusal::Refusal;
 use super::rulebook::Rulebook;
 use super::work::{Cause, Work, require};
-use crate::certificate::{Certificate, End, Proof, Table};
-use crate::options::Target;
+use crate::model::certificate::{Certificate, End, Proof, Table};
+use crate::model::options::Target;
 use crate::term::{Rules, Term};
 
 /// How many tables a checker remembers before it looks for those that nobody else holds.

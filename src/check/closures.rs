@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::prefix::Symbol;
 use super::sets::Sets;
 use super::work::{Cause, Work, require};
-use crate::certificate::{Closure, Code, CodeId, FormId, LambdaTable, SetId};
-use crate::options::Target;
+use crate::model::certificate::{Closure, Code, CodeId, FormId, LambdaTable, SetId};
+use crate::model::options::Target;
 
 /// The most indices that may be free in the nodes of a table's code, all told.
 const MAX_FREE_INDICES: usize = 1 << 24;

@@ -3,13 +3,13 @@
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::certificate::{Line, MAX_LINE_BYTES, Unreadable};
 use super::coq::Development;
 use super::refusal::Refusal;
 use super::scope::Scope;
 use super::work::Cause;
-use crate::certificate::{Line, MAX_LINE_BYTES, Unreadable};
-use crate::error::Error;
-use crate::options::Target;
+use crate::model::error::Error;
+use crate::model::options::Target;
 use crate::syntax::{Lines, decoded};
 use crate::term::Rules;
 

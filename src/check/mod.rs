@@ -4,6 +4,7 @@
 //! [`file()`] checks what a [`CertificateWriter`](crate::CertificateWriter) has written.
 
 mod automaton;
+pub(crate) mod certificate;
 mod checker;
 mod closures;
 mod coq;

@@ -5,8 +5,8 @@
 use super::prefix::{self, Symbol};
 use super::rulebook::Rulebook;
 use super::work::{Cause, Work, require};
-use crate::certificate::{Move, Turn};
-use crate::options::Target;
+use crate::model::certificate::{Move, Turn};
+use crate::model::options::Target;
 
 /// A term, and the target that it must not reach.
 #[derive(Clone, PartialEq, Eq)]

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::certificate::MAX_NODES;
 use super::work::{Cause, require};
-use crate::certificate::{MAX_NODES, Turn};
+use crate::model::certificate::Turn;
 use crate::term::{Language, Node, Shape, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

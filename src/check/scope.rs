@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::certificate::{ClaimLine, MAX_TABLE_BYTES, TableNumber};
 use super::checker::Checker;
 use super::coq::Origin;
 use super::work::{Cause, require};
-use crate::certificate::{Certificate, ClaimLine, MAX_TABLE_BYTES, Table, TableNumber};
+use crate::model::certificate::{Certificate, Table};
 use crate::term::Rules;
 
 struct Slot {

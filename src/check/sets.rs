@@ -1,8 +1,8 @@
 //! The sets of a table, and the conditions on them that are the same in both languages.
 
 use super::work::{Cause, Work, require};
-use crate::certificate::{FormId, Members, SetId};
-use crate::options::Target;
+use crate::model::certificate::{FormId, Members, SetId};
+use crate::model::options::Target;
 
 struct Set {
     /// In order. `None` is any.

@@ -3,13 +3,14 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
+use super::certificate::TableNumber;
+use super::certificate::writer::CertificateWriter;
 use super::{Checker, Summary, file};
-use crate::certificate::{
+use crate::model::certificate::{
     Application, Certificate, CombinatorTable, End, FormId, Leaf, Members, Move, Partial, Path, Proof, SetId,
-    Table, TableNumber, Turn,
+    Table, Turn,
 };
-use crate::certificate_writer::CertificateWriter;
-use crate::options::Target;
+use crate::model::options::Target;
 use crate::syntax::Notation;
 use crate::term::{Builder, Name, Node, Rules, Term};
 

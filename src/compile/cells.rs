@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::word::{Address, Group, Tag, Word};
-use crate::options::Options;
+use crate::model::options::Options;
 use crate::term::{Cell, Effect, Term};
 
 #[derive(Debug, Default)]
@@ -18,7 +18,7 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn new(options: &Options, mut compile: impl FnMut(&Term) -> Word) -> Self {
+    pub(crate) fn new(options: &Options, mut compile: impl FnMut(&Term) -> Word) -> Self {
         let terms: Vec<_> = options.cells.values().map(|term| (compile(term), term.clone())).collect();
         let bodies = options.rules.0.iter().map(|rule| &rule.body).chain(options.cells.values());
         let named =

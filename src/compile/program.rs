@@ -12,8 +12,8 @@ use super::word::{
     Address, CODE_SHIFT, Code, Group, RULE_ADDRESS_MASK, RULE_ARITY_MASK, TAG_SHIFT, Tag, Token, VALUE_BIT,
     Word,
 };
-use crate::options::{Limits, Options, Steps, Strategy, Target};
-use crate::outcome::{Effects, Outcome, Status};
+use crate::model::options::{Limits, Options, Steps, Strategy, Target};
+use crate::model::outcome::{Effects, Outcome, Status};
 use crate::term::built_in::I;
 use crate::term::{
     Builtin, DeBruijn, Effect, Io, Language, Name, Node, PairId, PrefixBuilder, Rules, Shape, Term,

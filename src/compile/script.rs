@@ -1,7 +1,7 @@
 //! What a walk asks of each candidate, when it has goals.
 
 use super::word::{Token, Word};
-use crate::options::Steps;
+use crate::model::options::Steps;
 
 /// One line of a script. The walk reads terms back a token at a time, and each token takes a cue.
 ///

@@ -2,13 +2,13 @@
 //!
 //! A lambda term is translated, since a closure would keep all the input that it can see alive.
 
-use super::Basis;
-use super::abstraction::abstracted;
 use super::fuse::fused;
 use super::inline::inlined;
-use super::translate::translate;
-use super::untranslatable::Untranslatable;
-use crate::options::{Options, Strategy, Target};
+use crate::model::options::{Options, Strategy, Target};
+use crate::syntax::translation::Basis;
+use crate::syntax::translation::abstraction::abstracted;
+use crate::syntax::translation::translate::translate;
+use crate::syntax::translation::untranslatable::Untranslatable;
 use crate::term::{Builder, Builtin, Fused, Io, Language, Name, Node, Port, Term};
 
 /// Walks the list that it is applied to. Each loop is a function `g` of itself, run as `g g`.

@@ -16,7 +16,7 @@ pub(crate) struct Unwound {
 
 impl Unwound {
     /// From a template's root and its groups. `None` if they are many, or are no tree.
-    pub(super) fn new(root: Word, groups: &[Group]) -> Option<Self> {
+    pub(crate) fn new(root: Word, groups: &[Group]) -> Option<Self> {
         let nests =
             groups.iter().flat_map(|group| [group.function, group.argument]).filter(|it| it.is_nest());
         let nests: Vec<Word> = nests.take(2 * MOST_GROUPS).collect();

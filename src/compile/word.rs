@@ -1,4 +1,4 @@
-//! The 32-bit words of the tape. Twin of `shaders/word.wgsl`, which gets its constants from here.
+//! The 32-bit words of the tape. Twin of `shaders/common/word.wgsl`, which gets its constants from here.
 //!
 //! ```text
 //! 31..29  28     27..0
@@ -230,9 +230,6 @@ pub(crate) struct Token {
 }
 
 impl Token {
-    /// The largest result that tokens can describe.
-    pub const MAX_RESULT: Size = Size(1 << 28);
-
     /// Stands for `length` leaves of the result again, from leaf `start` on.
     pub fn repeat(start: Size, length: Size) -> Self {
         Self { head: Word::new(Tag::Slot, start.0 as u32), arguments: length.0 as u32 }

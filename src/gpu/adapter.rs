@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::DeviceError;
 use super::grant::{Card, Grant};
-use crate::options::{Bytes, Gpus};
+use crate::model::error::DeviceError;
+use crate::model::options::{Bytes, Gpus};
 
 /// The share of a card that may be full before an allocation counts as refused.
 const MOST_MEMORY_PERCENT: u8 = 90;

@@ -8,10 +8,11 @@ use std::ops::Range;
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
+use super::Device;
 use super::device::Allocation;
 use super::layout::{Binding, Counters, Settings};
-use super::{Device, DeviceError};
-use crate::options::Bytes;
+use crate::model::error::DeviceError;
+use crate::model::options::Bytes;
 
 /// A place in a ring that is written for ever. It wraps, so only differences have meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

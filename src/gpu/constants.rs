@@ -2,11 +2,10 @@
 
 use super::layout::{self, Binding, Form, Meter, Mode, StopCode, Tally, Telling, Topic, constant_name};
 use crate::compile::core::instruction::{self, ARITHMETIC, Link, Opcode, Place};
-use crate::compile::grammar;
 use crate::compile::sieve::{self, Likeness};
-use crate::compile::space;
 use crate::compile::word::{self, Code, Tag, Word};
-use crate::outcome::Cause;
+use crate::compile::{grammar, space};
+use crate::model::outcome::Cause;
 use crate::prove::{self, SClass, Symbol};
 use crate::term::{Builtin, Cell, Constructor, Effect, Fused, Io, LIMB_BITS, Name, Node, Port};
 

@@ -9,9 +9,10 @@ use std::time::Duration;
 
 use super::layout::Binding;
 use super::shader::{Kernel, Probe};
-use super::{Activity, Adapter, DeviceError, Sabotage};
-use crate::lock::lock;
-use crate::options::Bytes;
+use super::{Activity, Adapter, Sabotage};
+use crate::model::error::DeviceError;
+use crate::model::options::Bytes;
+use crate::system::lock::lock;
 
 /// A dispatch takes milliseconds, and a first one may compile for seconds. This long means a hang.
 const PATIENCE: Duration = Duration::from_secs(120);

@@ -14,7 +14,8 @@ use wgpu::BufferUsages as Usage;
 use super::layout::{Binding, Progress, Settings, TIERS, WORKGROUP_LANES, from_wide};
 use super::pace::{Pace, Pacing, Slice};
 use super::sabotage::Cut;
-use super::{Activity, Bank, Device, DeviceError, Kernel, Position, Sabotage};
+use super::{Activity, Bank, Device, Kernel, Position, Sabotage};
+use crate::model::error::DeviceError;
 
 /// While the host reads one submission's results, the device runs the next.
 const IN_FLIGHT: usize = 2;

@@ -22,15 +22,3 @@ pub(crate) use grant::Grant;
 pub use pace::Pacing;
 pub use sabotage::Sabotage;
 pub(crate) use shader::{Arguments, Kernel};
-
-/// A GPU that is missing, or that has failed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct DeviceError(String);
-
-impl DeviceError {
-    pub(crate) fn new(cause: impl ToString) -> Self {
-        // wgpu's messages run over several lines.
-        Self(cause.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
-    }
-}

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::machine::mix_bits;
-use crate::options::Bytes;
+use crate::model::options::Bytes;
 
 /// A fault of the best adapter in use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

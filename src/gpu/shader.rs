@@ -4,7 +4,7 @@ use super::constants::constants;
 use super::layout::{BatchLane, ProvingLane, STRUCTS, WalkingLane};
 use crate::compile::space::Space;
 use crate::compile::{Dialect, Program, image_is_on_tape};
-use crate::options::{Strategy, Target};
+use crate::model::options::{Strategy, Target};
 
 macro_rules! shaders {
     ($($file:literal),*) => {
@@ -80,23 +80,38 @@ impl Features {
         let none = Self::default();
         match dialect {
             Dialect::Combinators => Self {
-                shaders: shaders!("combinator", "pure", "repeats", "no_integers"),
+                shaders: shaders!(
+                    "dialects/combinator",
+                    "dialects/pure",
+                    "dialects/repeats",
+                    "dialects/no_integers"
+                ),
                 is_pure: true,
                 ..none
             },
             Dialect::Effects => Self {
-                shaders: shaders!("combinator", "effects", "no_repeats", "no_integers"),
+                shaders: shaders!(
+                    "dialects/combinator",
+                    "dialects/effects",
+                    "dialects/no_repeats",
+                    "dialects/no_integers"
+                ),
                 has_cells: true,
                 ..none
             },
             Dialect::Stream => Self {
-                shaders: shaders!("combinator", "ports", "no_repeats", "no_integers"),
+                shaders: shaders!(
+                    "dialects/combinator",
+                    "dialects/ports",
+                    "dialects/no_repeats",
+                    "dialects/no_integers"
+                ),
                 has_ports: true,
                 ..none
             },
-            Dialect::Lambda => Self { shaders: shaders!("lambda", "no_integers"), ..none },
+            Dialect::Lambda => Self { shaders: shaders!("dialects/lambda", "dialects/no_integers"), ..none },
             Dialect::Core => Self {
-                shaders: shaders!("wide", "integer", "core", "instruction"),
+                shaders: shaders!("common/wide", "dialects/integer", "dialects/core", "dialects/instruction"),
                 has_integers: true,
                 ..none
             },
@@ -247,7 +262,16 @@ impl Kernel {
                     ("REPEATS", self.lazy && dialect.is_pure),
                     ("CELLS", dialect.has_cells),
                 ]);
-                shaders!("collector", "read_back", "lane", "batch", "intake", "lines", "numerals", "output")
+                shaders!(
+                    "batch/collector",
+                    "batch/read_back",
+                    "batch/lane",
+                    "batch/batch",
+                    "batch/intake",
+                    "batch/lines",
+                    "batch/numerals",
+                    "batch/output"
+                )
             }
             Driver::Search { aim, sampled } => {
                 switches.extend([
@@ -260,11 +284,19 @@ impl Kernel {
                     ("RECOGNISES", dialect.is_pure && aim == Aim::Census),
                     ("FILLED_FIRST", sampled || dialect.has_cells),
                 ]);
-                shaders!("wide", "unrank", "sift", "walk", "s_terms", "records", "search")
+                shaders!(
+                    "common/wide",
+                    "search/unrank",
+                    "search/sift",
+                    "search/walk",
+                    "search/s_terms",
+                    "common/records",
+                    "search/search"
+                )
             }
             Driver::Proofs => {
                 switches.extend([("HEAD_ONLY", false), ("REPEATS", false), ("CELLS", false)]);
-                shaders!("index", "outline", "flow", "records", "proofs")
+                shaders!("proofs/index", "proofs/outline", "proofs/flow", "common/records", "proofs/proofs")
             }
         };
         let switches = switches.into_iter().map(|(name, on)| format!("const {name} = {on};\n"));
@@ -274,7 +306,13 @@ impl Kernel {
             .map(|(name, value)| format!("const {name} = {value}u;\n"))
             .chain(switches)
             .collect();
-        [STRUCTS, &constants, shaders!("word", "meter", "tape", "marks", "lanes"), dialect.shaders, driver]
-            .concat()
+        [
+            STRUCTS,
+            &constants,
+            shaders!("common/word", "common/meter", "common/tape", "common/marks", "common/lanes"),
+            dialect.shaders,
+            driver,
+        ]
+        .concat()
     }
 }

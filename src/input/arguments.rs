@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::read::{Block, Echo, Parsed};
 use super::sections::{Input, NamedBlock, Section};
-use crate::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
-use crate::error::Error;
-use crate::message::{Message, message};
-use crate::syntax::{Block, Echo, PAIRS_A_BYTE, Parsed};
+use crate::model::error::Error;
+use crate::model::message::{Message, message};
+use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
+use crate::syntax::definitions::PAIRS_A_BYTE;
 use crate::term::{Language, Term};
 
 /// A pair costs about as much as a line of this length, besides its terms.

@@ -9,17 +9,19 @@ use super::arguments::Arguments;
 use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
 use super::executable::{Body, Executable};
 use super::feed::{BatchFeed, NewChunk, OpenChunk, Results};
+use super::read::ReadAhead;
 use super::recipe::Recipe;
 use super::row::{Chunk, HeldRows, Row};
 use super::sections::{Input, NamedBlock};
 use super::series::{self, LineBlocks};
 use super::source::Source;
 use super::symbols::Symbols;
-use crate::batch::{BLOCK_BYTES, Engines, Runner, Stats, text_bytes};
-use crate::error::Error;
-use crate::lock::lock;
-use crate::monitor::Progress;
-use crate::syntax::{LineNumber, Notation, ReadAhead};
+use crate::model::error::Error;
+use crate::model::monitor::Progress;
+use crate::runtime::batch::{BLOCK_BYTES, Engines, text_bytes};
+use crate::runtime::{Runner, Stats};
+use crate::syntax::{LineNumber, Notation};
+use crate::system::lock::lock;
 use crate::term::{Node, Term};
 
 /// A block of a slow iterator's terms goes off after so long.

@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::arguments::Pairs;
-use crate::batch::text_bytes;
-use crate::syntax::{Block, Echo, LineNumber, SyntaxError};
+use super::read::{Block, Echo};
+use crate::runtime::batch::text_bytes;
+use crate::syntax::{LineNumber, SyntaxError};
 use crate::term::Term;
 
 /// An integer costs about as much as a line of this length.
@@ -56,7 +57,7 @@ impl BatchBlock {
         }
     }
 
-    /// See [`Feed::weight`](crate::batch::Feed::weight).
+    /// See [`Feed::weight`](crate::runtime::batch::Feed::weight).
     pub fn weight(&self) -> usize {
         match self {
             Self::Text(_, block) => self.instances() + block.weight(),

@@ -4,10 +4,13 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
+use super::read;
+use super::read::List;
 use super::source::{Content, Reader, Source, extension, is_packed, lines_of, open_text, read_limited};
-use crate::error::Error;
-use crate::message::message;
-use crate::syntax::{self, Definitions, Layout, List, Notation, Table, TableKind};
+use super::{Layout, Table, TableKind};
+use crate::model::error::Error;
+use crate::model::message::message;
+use crate::syntax::{self, Definitions, Notation};
 use crate::term::{Io, Rules};
 
 /// How much of an input is looked at to tell its notation.
@@ -106,7 +109,7 @@ impl Document {
         };
         let upper_case = match &table {
             _ if !matches!(notation, None | Some(Notation::Cl | Notation::Tape)) => Ok(false),
-            None => again().and_then(syntax::find_upper_case),
+            None => again().and_then(read::find_upper_case),
             Some(layout) => again().and_then(|text| Table::new(text, layout, false).has_upper_case()),
         };
         // A fault further on is told when the rows before it have been given.

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::read::{self, Echo, LOADER, Parsed};
 use super::source::as_bits;
-use crate::compile::Basis;
-use crate::error::Error;
-use crate::message::{Message, message};
-use crate::printer::Printer;
-use crate::syntax::{self, Echo, LOADER, LOADER_BITS, LineNumber, Notation, Parsed, SyntaxError};
+use crate::model::error::Error;
+use crate::model::message::{Message, message};
+use crate::syntax::printer::Printer;
+use crate::syntax::translation::Basis;
+use crate::syntax::{LOADER_BITS, LineNumber, Notation, SyntaxError};
 use crate::term::{CoreProgram, Effect, Language, Term};
 
 /// One term of an [`Input`](super::Input), or one Core program.
@@ -54,7 +55,7 @@ pub struct Converted {
 }
 
 impl Entry {
-    pub(super) fn new(source: &Arc<str>, Parsed { line, notation, term, input }: Parsed) -> Self {
+    pub(crate) fn new(source: &Arc<str>, Parsed { line, notation, term, input }: Parsed) -> Self {
         let (source, term) = (Arc::clone(source), term.map_err(|error| *error));
         Self { source, line: line.0, notation, term, input: as_bits(&input), core: None, echo: None }
     }
@@ -75,7 +76,7 @@ impl Entry {
         let digits: Vec<u8> = self.input.iter().map(|&bit| Effect::digit(bit)).collect();
         // A header's loader only says how the program after it is written.
         if !digits.is_empty() && self.term.as_ref().is_ok_and(|term| *term == *LOADER) {
-            let loaded = Self::new(&self.source, syntax::parse_loaded(&digits, LineNumber(self.line)));
+            let loaded = Self::new(&self.source, read::parse_loaded(&digits, LineNumber(self.line)));
             return loaded.write(printer, into, framing);
         }
         self.write(printer, into, framing)

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use super::read::{LOADER, Names, Parsed};
 use super::sections::{Input, Section};
-use crate::compile::{Basis, stream_options, stream_program, translate};
-use crate::error::Error;
-use crate::message::{Message, Setting, message};
-use crate::options::Options;
-use crate::syntax::{self, LOADER, LineNumber, Names, Notation, Parsed};
+use crate::compile::{stream_options, stream_program};
+use crate::model::error::Error;
+use crate::model::message::{Message, Setting, message};
+use crate::model::options::Options;
+use crate::syntax::translation::{Basis, translate};
+use crate::syntax::{self, LineNumber, Notation};
 use crate::term::{CoreProgram, Io, Language, Term, serial};
 
 /// One program, to run once or on many inputs. [`Input::executable`] reads one.
@@ -22,7 +24,7 @@ use crate::term::{CoreProgram, Io, Language, Term, serial};
 /// One that cannot be read or translated still runs: it gives one [`Invalid`](crate::Status::Invalid) row.
 #[derive(Clone)]
 pub struct Executable {
-    pub(super) source: Arc<str>,
+    pub(crate) source: Arc<str>,
     pub(super) line: LineNumber,
     pub(super) notation: Notation,
     pub(super) body: Body,

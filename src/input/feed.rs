@@ -3,13 +3,13 @@
 use super::block::BatchBlock;
 use super::recipe::{Item, Recipe};
 use super::row::{Chunk, Pair, Row};
-use crate::batch::{Feed, Outline, Place};
 use crate::compile::Program;
-use crate::fleet::{Finished, Shared};
-use crate::message::Message;
-use crate::options::{Instance, Options};
-use crate::outcome::Outcome;
-use crate::printer::Printer;
+use crate::model::message::Message;
+use crate::model::options::{Instance, Options};
+use crate::model::outcome::Outcome;
+use crate::runtime::batch::{Feed, Outline, Place};
+use crate::runtime::devices::{Finished, Shared};
+use crate::syntax::printer::Printer;
 use crate::syntax::{LineNumber, Notation};
 
 /// What becomes of results.

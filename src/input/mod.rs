@@ -20,6 +20,7 @@ mod document;
 mod entry;
 mod executable;
 mod feed;
+pub(crate) mod read;
 mod recipe;
 pub(crate) mod row;
 mod sections;
@@ -27,13 +28,17 @@ mod series;
 mod shared;
 mod source;
 mod symbols;
+mod table;
 
+pub(crate) use table::{Layout, Table, TableKind, TableReader};
+
+pub use crate::syntax::Definitions;
 pub use crate::syntax::count::{bytes, count, scaled};
-pub use crate::syntax::{Definitions, Echo, Field, List};
 pub use arguments::Arguments;
 pub use document::ReadOptions;
 pub use entry::{Converted, Entry, Framing};
 pub use executable::Executable;
+pub use read::{Echo, Field, List};
 pub use sections::{Input, Section};
 pub use shared::definitions;
 pub use source::{Source, bits, extension, is_packed, is_zipped, pack, rules};

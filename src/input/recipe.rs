@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::arguments::{Arguments, Pairs};
 use super::block::{BatchBlock, InputLine};
 use super::executable::{Body, Executable, closed_bits, located};
+use super::read::{LOADER, Parsed};
 use super::series::integer_of;
-use crate::batch::Outline;
-use crate::fleet::Shared;
-use crate::message::{Message, message};
-use crate::options::Options;
-use crate::syntax::{self, LOADER, LineNumber, Notation, Parsed, SyntaxError};
+use crate::model::message::{Message, message};
+use crate::model::options::Options;
+use crate::runtime::batch::Outline;
+use crate::runtime::devices::Shared;
+use crate::syntax::{self, LineNumber, Notation, SyntaxError};
 use crate::term::{Io, Node, Term};
 
 pub(super) enum Recipe<'a> {
@@ -91,7 +92,9 @@ impl Recipe<'_> {
     /// The block as a device can make it, if it can.
     pub fn outline<'a>(&'a self, block: &'a BatchBlock) -> Option<Outline<'a>> {
         match (block, self) {
-            (BatchBlock::Text(_, block), Self::Terms(_)) => Some(Outline::Text(block)),
+            (BatchBlock::Text(_, block), Self::Terms(_)) => {
+                block.plain_lines().map(|(text, lines)| Outline::Lines(text, lines.collect()))
+            }
             (BatchBlock::Integers(range, _), Self::Program(program)) => match &program.body {
                 Body::Core(_) => Some(Outline::Integers(*range.start())),
                 Body::Function(function, _) => {

@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use crate::message::Message;
-use crate::outcome::Outcome;
-use crate::syntax::{Echo, Notation};
+use super::read::Echo;
+use crate::model::message::Message;
+use crate::model::outcome::Outcome;
+use crate::syntax::Notation;
 
 /// One instance of a [`Batch`](crate::Batch): where it is from, and what became of it.
 #[derive(Debug)]

@@ -3,15 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::TableReader;
 use super::document::{Document, Material, ReadOptions};
 use super::entry::Entry;
+use super::read::{Block, ListReader, Preamble, ReadAhead, ReadMode, ReadsBlocks, TextReader};
 use super::source::{Source, read_limited};
-use crate::error::Error;
-use crate::message::{Message, message};
-use crate::syntax::{
-    self, Block, EarlierNames, ListReader, Notation, Preamble, ReadAhead, ReadMode, ReadsBlocks, SyntaxError,
-    TableReader, TextReader,
-};
+use crate::model::error::Error;
+use crate::model::message::{Message, message};
+use crate::syntax::{self, EarlierNames, Notation, SyntaxError};
 use crate::term::{CoreProgram, Io};
 
 /// What some consecutive sources hold.
@@ -50,7 +49,7 @@ pub struct Input {
     /// Whether terms have been read that nobody got.
     pub(super) has_gap: Arc<AtomicBool>,
     /// The length of all sources together, if that is known.
-    pub(super) bytes: Option<u64>,
+    pub(crate) bytes: Option<u64>,
     pub(super) read_ahead: Arc<ReadAhead>,
 }
 

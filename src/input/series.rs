@@ -8,11 +8,14 @@ use std::sync::Arc;
 use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
 use super::document::read_start;
 use super::executable::{Body, Executable};
+use super::read::{self, Echo, Items};
 use super::source::{Content, Source, extension, is_zipped};
-use crate::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
-use crate::error::Error;
-use crate::message::message;
-use crate::syntax::{self, Echo, Items, Layout, Lines, Notation, SyntaxError, Table, TableKind};
+use super::{Layout, Table, TableKind};
+use crate::model::error::Error;
+use crate::model::message::message;
+use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
+use crate::syntax::definitions::PAIRS_A_BYTE;
+use crate::syntax::{self, Lines, Notation, SyntaxError};
 use crate::term::{Io, Term};
 
 /// What one program's instances weigh besides their input.
@@ -28,7 +31,7 @@ impl Weights {
     fn new(program: &Body) -> Self {
         match program {
             Body::Function(function, names) => Self {
-                copied: (function.pairs().len() + names.defined_pairs()) / syntax::PAIRS_A_BYTE,
+                copied: (function.pairs().len() + names.defined_pairs()) / PAIRS_A_BYTE,
                 numerals: true,
             },
             Body::Reader { first, .. } => Self { copied: first.len(), numerals: false },
@@ -39,7 +42,7 @@ impl Weights {
     fn of(self, integer: Option<i64>) -> usize {
         let numeral =
             integer.filter(|integer| self.numerals && (0..=Term::LARGEST_NUMERAL).contains(integer));
-        self.copied + numeral.unwrap_or(0) as usize / syntax::PAIRS_A_BYTE
+        self.copied + numeral.unwrap_or(0) as usize / PAIRS_A_BYTE
     }
 }
 
@@ -141,7 +144,7 @@ impl LineBlocks {
                 let too_long =
                     || io::Error::other(format!("line {} is longer than {most} MiB", line.number.0));
                 let text = line.text.ok_or_else(too_long)?;
-                if self.takes_every_line || !syntax::is_blank(text) {
+                if self.takes_every_line || !read::is_blank(text) {
                     break (line.number, Ok(text.to_vec()), Vec::new());
                 }
             },

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::document::{Document, ReadOptions};
+use super::read::{Preamble, ReadMode, ReadsBlocks, TextReader};
 use super::source::Source;
-use crate::error::Error;
-use crate::message::{Message, Setting, message};
-use crate::syntax::{Definitions, Notation, Preamble, ReadMode, ReadsBlocks, TextReader};
+use crate::model::error::Error;
+use crate::model::message::{Message, Setting, message};
+use crate::syntax::{Definitions, Notation};
 
 /// The definitions of all these sources, after those that `options` has. Each may use the ones before it.
 ///

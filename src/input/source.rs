@@ -5,8 +5,9 @@ use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::error::Error;
-use crate::syntax::{self, LineNumber, List, SyntaxError};
+use super::read::List;
+use crate::model::error::Error;
+use crate::syntax::{self, LineNumber, SyntaxError};
 use crate::term::Rules;
 
 pub(super) type Reader = Box<dyn Read + Send>;
@@ -97,7 +98,7 @@ impl Source {
     }
 
     /// Its length, if that is known without reading it.
-    pub(super) fn bytes(&self) -> Option<u64> {
+    pub(crate) fn bytes(&self) -> Option<u64> {
         match &self.content {
             Content::File(path) if is_zipped(path) => None,
             Content::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),

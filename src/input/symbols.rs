@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::executable::{Body, Executable};
 use super::source::{Reader, Source};
-use crate::batch::{Report, Runner, Terminal};
-use crate::error::Error;
-use crate::message::{Setting, message};
+use crate::model::error::Error;
+use crate::model::message::{Setting, message};
+use crate::runtime::Runner;
+use crate::runtime::batch::{Report, Terminal};
 use crate::term::Io;
 
 /// A device starts again whenever it needs more input, so each read takes all that there is, up to this.

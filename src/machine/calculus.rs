@@ -1,8 +1,8 @@
 //! What differs between the languages that the machine runs.
 
-use super::Trap;
 use super::observer::Observer;
 use super::tape::Tape;
+use super::trap::Trap;
 use super::world::World;
 use crate::compile::Program;
 use crate::compile::blocks::Block;

@@ -1,4 +1,4 @@
-//! Cheney's copying collector. Twin of `shaders/collector.wgsl`.
+//! Cheney's copying collector. Twin of `shaders/batch/collector.wgsl`.
 
 use super::tape::{Registers, Tape};
 use crate::compile::word::{Address, Word};

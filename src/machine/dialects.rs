@@ -4,9 +4,9 @@
 macro_rules! with_calculus {
     ($dialect:expr, $strategy:expr, $calculus:ident => $body:expr) => {{
         use $crate::compile::Dialect;
-        use $crate::options::Strategy::{Lazy, Normal};
-        use $crate::machine::{combinator::Combinators, pure::Pure};
-        use $crate::machine::{core::Core, effects::Effects, fused::Streams, lambda::Lambdas};
+        use $crate::model::options::Strategy::{Lazy, Normal};
+        use $crate::machine::combinator::{Combinators, effects::Effects, fused::Streams, pure::Pure};
+        use $crate::machine::{core::Core, lambda::Lambdas};
         with_calculus!(($dialect, $strategy), $calculus => $body;
             (Dialect::Combinators, Lazy) => Combinators<true, Pure>,
             (Dialect::Combinators, Normal) => Combinators<false, Pure>,

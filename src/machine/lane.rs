@@ -1,20 +1,25 @@
-//! Runs one instance after another within the user's limits. Twin of `shaders/lane.wgsl`.
+//! Runs one instance after another within the user's limits. Twin of `shaders/batch/lane.wgsl`.
 
-use super::blocks::Blocks;
 use super::calculus::Context;
+use super::collector;
+use super::combinator::effects;
 use super::dialects::with_calculus;
+use super::lambda::blocks::Blocks;
 use super::observer::{Observer, Snapshot};
 use super::read_back::ReadBack;
 use super::tape::{Registers, Tape};
+use super::trap::{Budget, Trap};
 use super::world::World;
-use super::{Budget, Trap, collector, effects};
 use crate::compile::blocks::{Block, blocks};
 use crate::compile::word::{Group, Word};
 use crate::compile::{Dialect, Program, Start, image_is_on_tape};
-use crate::headroom::{self, Refused, Reservation};
-use crate::options::{Instance, Steps, Strategy};
-use crate::outcome::{Outcome, Status, Stop};
+use crate::model::options::{Instance, Steps, Strategy};
+use crate::model::outcome::{Outcome, Status, Stop};
+use crate::system::headroom::{self, Refused, Reservation};
 use crate::term::{Language, Term};
+
+/// A good length for the tape on which an instance starts.
+pub(crate) const FIRST_TAPE_WORDS: usize = 1 << 14;
 
 /// A Nest has 28 bits of address, and a group is two words.
 const MAX_TAPE_WORDS: usize = 1 << 29;

@@ -1,4 +1,4 @@
-//! Return marks: how the copies of a Nest share its value. Twin of `shaders/marks.wgsl`.
+//! Return marks: how the copies of a Nest share its value. Twin of `shaders/common/marks.wgsl`.
 //!
 //! A shared group's words move to the spine when it is entered, so the group itself holds the
 //! mark: the previous base, and the previous mark. Where an effect may drop the mark, the group must

@@ -24,61 +24,25 @@
 //!
 //! No tape goes out. An [`Observer`] gets a [`Snapshot`], which only reads, and checks its bounds.
 
-mod blocks;
-#[cfg(test)]
-mod boundary_tests;
 mod calculus;
 mod collector;
 mod combinator;
 mod core;
 mod dialects;
-mod effects;
-mod fused;
-mod instruction;
-mod integer;
 mod lambda;
 mod lane;
 mod marks;
 mod observer;
-mod ports;
-mod pure;
 mod read_back;
 mod repeats;
-mod shortcuts;
-mod sift;
 mod tape;
 #[cfg(test)]
 mod tests;
-mod unrank;
+mod trap;
 mod walk;
 mod world;
 
-pub(crate) use lane::{Allowance, Lane};
+pub(crate) use lane::{Allowance, FIRST_TAPE_WORDS, Lane};
 pub(crate) use observer::{Event, Observer, Snapshot};
-pub(crate) use unrank::{Sketch, Unranker, mix_bits};
+pub(crate) use walk::unrank::{Sketch, Unranker, mix_bits};
 pub(crate) use walk::{Class, Triage, Walker};
-
-use crate::outcome::Cause;
-
-/// What a step loop may spend before it must return to its lane.
-#[derive(Clone, Copy, Debug)]
-struct Budget {
-    steps: u64,
-    heads: u64,
-}
-
-/// Why a step loop has returned to its lane.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Trap {
-    Halted,
-    /// The next action is a step.
-    StepsSpent,
-    /// The next action adds to the result.
-    HeadsSpent,
-    TooLarge,
-    TapeFull,
-    /// The next action reads past the input.
-    NeedsInput,
-    /// With the tag or the cell that the cause names.
-    Failed(Cause, u32),
-}

@@ -1,14 +1,14 @@
-//! Streams a normal form out, a head at a time. Twin of `shaders/read_back.wgsl`.
+//! Streams a normal form out, a head at a time. Twin of `shaders/batch/read_back.wgsl`.
 
 use super::calculus::{Calculus, Context};
 use super::observer::{Event, Observer};
 use super::repeats::Repeats;
 use super::tape::Tape;
+use super::trap::{Budget, Trap};
 use super::world::World;
-use super::{Budget, Trap};
 use crate::compile::word::Token;
-use crate::options::Target;
-use crate::outcome::Cause;
+use crate::model::options::Target;
+use crate::model::outcome::Cause;
 use crate::term::Size;
 
 /// Smaller results are quicker to read again than to look up.

@@ -1,4 +1,4 @@
-//! Passes over shared groups that have been read back already. Twin of `shaders/repeats.wgsl`.
+//! Passes over shared groups that have been read back already. Twin of `shaders/dialects/repeats.wgsl`.
 //!
 //! With sharing, a few steps can make a normal form exponentially large. So a shared group that has
 //! been read back whole is marked as measured, and from then on is passed over at once. This is

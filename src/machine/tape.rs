@@ -1,4 +1,4 @@
-//! One instance's memory. Twin of `shaders/tape.wgsl`.
+//! One instance's memory. Twin of `shaders/common/tape.wgsl`.
 //!
 //! Nothing here checks bounds, so nothing here may be seen outside [the machine](super#safety).
 

@@ -11,7 +11,7 @@ use diagram::Diagram;
 use drawing::Drawing;
 use tree::Branching;
 
-use crate::error::Error;
+use crate::model::error::Error;
 use crate::syntax::Notation;
 use crate::term::{Language, Shape, Size, Term};
 

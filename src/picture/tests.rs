@@ -1,6 +1,6 @@
 use super::draw;
 use super::drawing::{Drawing, Ink, Label, Line, Point};
-use crate::error::Error;
+use crate::model::error::Error;
 use crate::term::{Builder, Language, Name, Node, Term, random_lambda_terms, random_terms};
 use crate::{Backend, Notation, Options, Runner};
 

@@ -11,10 +11,10 @@ pub(crate) use combinator::{
     Symbol,
 };
 
-use crate::certificate::Proof;
-use crate::exact_size::ExactSize;
-use crate::monitor::Monitor;
-use crate::options::Options;
+use crate::model::certificate::Proof;
+use crate::model::exact_size::ExactSize;
+use crate::model::monitor::Monitor;
+use crate::model::options::Options;
 use crate::term::{Language, Term};
 
 /// Goes up with each release that proves other terms than the last. State files record it.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Branch, Tree};
-use crate::outcome::Status;
+use crate::model::outcome::Status;
 use crate::term::{DeBruijn, Node};
 
 /// The reduct of `(\ body) value`, unless it takes the live branches past `most_branches`.

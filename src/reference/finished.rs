@@ -1,9 +1,9 @@
 //! The part of a result that no later step can change.
 
 use super::tree::leaf_bits;
-use crate::headroom::Reservation;
-use crate::options::{Options, Steps, Target};
-use crate::outcome::{Outcome, Status, Stop};
+use crate::model::options::{Options, Steps, Target};
+use crate::model::outcome::{Outcome, Status, Stop};
+use crate::system::headroom::Reservation;
 use crate::term::{Language, Node, PrefixBuilder, Shape, Size};
 
 /// What a head takes here, and then in the term.

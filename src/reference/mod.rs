@@ -16,8 +16,8 @@ use std::convert::Infallible;
 pub(crate) use groups::{GroupPrinter, GroupRewriter};
 pub(crate) use rewriter::Rewriter;
 
-use crate::options::{Instance, Options, Steps};
-use crate::outcome::Outcome;
+use crate::model::options::{Instance, Options, Steps};
+use crate::model::outcome::Outcome;
 use crate::term::{Language, Term};
 use template::TemplateMachine;
 

@@ -8,9 +8,9 @@ use super::finished::Finished;
 use super::tree::Tree;
 use super::world::World;
 use super::{beta, combinator};
-use crate::headroom::Reservation;
-use crate::options::{Instance, Options, Steps};
-use crate::outcome::{Cause, Outcome, Status, Stop};
+use crate::model::options::{Instance, Options, Steps};
+use crate::model::outcome::{Cause, Outcome, Status, Stop};
+use crate::system::headroom::Reservation;
 use crate::term::{Effect, Language, Name, Node, Port, Shape, Size, Term};
 
 /// What a step rewrites.

@@ -6,7 +6,7 @@ use crate::{Backend, Bytes, Options, Outcome, Runner, Size, Status, Steps, Strat
 
 const OMEGA: &str = r"(\x. x x) (\x. x x)";
 const EVALUATORS: [fn(&Term, &Options) -> Outcome; 2] =
-    [|term, options| run(crate::options::Instance { term, input: &[] }, options), by_substitution];
+    [|term, options| run(crate::model::options::Instance { term, input: &[] }, options), by_substitution];
 
 fn term(text: &str) -> Term {
     text.parse().unwrap()
@@ -130,7 +130,7 @@ fn both_evaluators_agree_with_the_machine() {
             if machine.status == Status::OutOfFuel {
                 continue;
             }
-            let groups = run(crate::options::Instance { term, input: &[] }, &roomy);
+            let groups = run(crate::model::options::Instance { term, input: &[] }, &roomy);
             if target == Target::Normal {
                 assert_eq!(answer(&groups), answer(machine), "{term}");
             } else if let Some(head_form) = &groups.result {

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::tree::Tree;
-use crate::options::{Options, Steps};
-use crate::outcome::{Cause, Effects, Outcome, Status};
+use crate::model::options::{Options, Steps};
+use crate::model::outcome::{Cause, Effects, Outcome, Status};
 use crate::term::{Builtin, Cell, Effect, Fused, Io, Node, Port, Term};
 
 pub(crate) struct World<'a> {

@@ -2,8 +2,8 @@
 
 use super::goal;
 use super::request::Request;
-use crate::error::Error;
-use crate::options::{Options, Target};
+use crate::model::error::Error;
+use crate::model::options::{Options, Target};
 use crate::prove::Prover;
 use crate::prove::conversion::{Conversion, Converter, Store};
 use crate::term::Term;

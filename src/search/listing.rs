@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::results::Results;
 use super::tally::Entry;
-use crate::error::Error;
+use crate::model::error::Error;
 use crate::term::Size;
 
 type Item = Result<(Size, Entry), Error>;

@@ -11,43 +11,18 @@
 //! # Ok::<(), warpler::Error>(())
 //! ```
 
-mod certificate_file;
-mod certificates;
-mod checkpoint;
-mod chunk;
-mod device;
-mod device_proofs;
 mod distribution;
 mod driver;
-mod effort;
-mod entry_record;
 mod explanation;
-mod findings;
 mod goal;
-mod job_record;
-mod list_draft;
 mod listing;
-mod lookout;
-mod margin;
-mod members;
-mod memory;
-mod merge;
 mod outlook;
-mod patience;
 mod plan;
-mod proofs;
-mod pruning;
-mod questions;
-mod recognition;
 mod request;
 mod results;
-mod schedule;
+mod run;
 mod shard;
-mod state_file;
-mod state_record;
-mod stored_list;
-mod stride;
-mod survivors;
+mod state;
 mod tally;
 mod update;
 

@@ -4,10 +4,10 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::shard::Shard;
-use crate::choice::{Choice, choices};
-use crate::message::{Message, Setting, message};
-use crate::options::{Bytes, Options, Steps, Strategy};
+use crate::model::message::{Message, Setting, message};
+use crate::model::options::{Bytes, Options, Steps, Strategy};
 use crate::syntax::{self, Definitions};
+use crate::system::choice::{Choice, choices};
 use crate::term::{Language, Rules, Size};
 
 /// The terms that a search goes through.

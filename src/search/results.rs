@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::distribution::{Distribution, Output};
-use super::effort::{Phase, Standing, Sweep};
 use super::plan::Plan;
+use super::plan::effort::{Phase, Standing, Sweep};
 use super::request::Request;
 use super::shard::Shard;
-use super::stored_list::StoredList;
+use super::state::stored_list::StoredList;
 use super::tally::Tally;
-use crate::error::Error;
-use crate::monitor::Progress;
-use crate::options::Options;
+use crate::model::error::Error;
+use crate::model::monitor::Progress;
+use crate::model::options::Options;
 use crate::syntax::Notation;
 use crate::term::{Size, Term};
 

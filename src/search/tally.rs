@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use super::distribution::Distribution;
 use super::request::Listed;
 use crate::compile::space::{Rank, Ranks};
-use crate::exact_size::ExactSize;
-use crate::options::Steps;
+use crate::model::exact_size::ExactSize;
+use crate::model::options::Steps;
 use crate::term::Size;
 
 /// What a search decides of a term.

@@ -2,10 +2,10 @@
 
 use std::ops::Deref;
 
-use super::certificates::ProvedTerms;
 use super::results::Results;
+use super::run::certificates::ProvedTerms;
 use super::tally::Entry;
-use crate::certificate::Certificate;
+use crate::model::certificate::Certificate;
 use crate::term::Size;
 
 /// The [`Results`] of a search that is running.

@@ -38,7 +38,7 @@ fn is_lisp_comment(code: &[u8], at: usize) -> bool {
 }
 
 /// `text` without the comments that end with their lines. They need not be valid UTF-8.
-pub(super) fn strip_comments(text: &[u8]) -> Cow<'_, [u8]> {
+pub(crate) fn strip_comments(text: &[u8]) -> Cow<'_, [u8]> {
     if !text.contains(&b'\n') {
         return without_comment(text).into();
     }
@@ -47,7 +47,7 @@ pub(super) fn strip_comments(text: &[u8]) -> Cow<'_, [u8]> {
 
 /// Blanks out `{- .. -}`, `/* .. */` and `(* .. *)`, a line at a time.
 #[derive(Default)]
-pub(super) struct BlockComments {
+pub(crate) struct BlockComments {
     /// The closer that is awaited, and since which line.
     open: Option<(&'static [u8; 2], LineNumber)>,
 }

@@ -9,7 +9,7 @@ use crate::term::{Builder, Language, Node};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     /// A node of [`Dictionary::store`].
     Term(Node, Language),
     /// The definition on this line could not be read.
@@ -18,10 +18,10 @@ pub(super) enum Meaning {
 
 /// How many definitions come before some text. Terms are parsed out of order on many threads, so each look-up says.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Defined(u32);
+pub(crate) struct Defined(u32);
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Dictionary {
+pub(crate) struct Dictionary {
     /// Every definition, sharing the ones before it.
     pub store: Builder,
     meanings: HashMap<String, Vec<(Defined, Meaning)>>,
@@ -63,7 +63,7 @@ impl Dictionary {
 
 /// What the statements of an input so far suggest about those to come.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Habits {
+pub(crate) struct Habits {
     pub upper_case: bool,
     pub lambda: bool,
     pub lisp: bool,
@@ -75,8 +75,8 @@ pub(super) struct Habits {
 /// Two are equal if both are empty, or one is a clone of the other.
 #[derive(Clone, Default)]
 pub struct Definitions {
-    pub(super) dictionary: Arc<Dictionary>,
-    pub(super) habits: Habits,
+    pub(crate) dictionary: Arc<Dictionary>,
+    pub(crate) habits: Habits,
 }
 
 impl Definitions {
@@ -99,3 +99,6 @@ impl std::fmt::Debug for Definitions {
         f.debug_set().entries(self.dictionary.names().collect::<std::collections::BTreeSet<_>>()).finish()
     }
 }
+
+/// A name or a number can stand for a large term. So many of its pairs weigh as much as a byte of text.
+pub(crate) const PAIRS_A_BYTE: usize = 8;

@@ -7,7 +7,7 @@ use super::lexer::{Lexer, Token};
 use super::scope::Scope;
 
 /// Whether `text`, the start of an input, opens with `let`.
-pub(super) fn opens_with_let(text: &[u8]) -> bool {
+pub(crate) fn opens_with_let(text: &[u8]) -> bool {
     Lexer::new(&String::from_utf8_lossy(text)).peek() == Some(Token::Word("let"))
 }
 
@@ -81,7 +81,7 @@ fn binds_its_numerals(lexer: Lexer<'_>) -> bool {
 
 /// The notation of the rest of `lexer`. `stated` stands, but that lambda input may have indices.
 /// `after_lambda` says that an earlier term of the input was a lambda term.
-pub(super) fn notation(
+pub(crate) fn notation(
     lexer: Lexer<'_>,
     stated: Option<Notation>,
     scope: &Scope<'_>,

@@ -7,7 +7,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 /// What one read asks for, and so about the size of a block of work.
-pub(super) const READ_BYTES: usize = 64 << 10;
+pub(crate) const READ_BYTES: usize = 64 << 10;
 
 /// How files start that hold text only after another program has opened them.
 const CONTAINERS: [(&[u8], &str); 6] = [

@@ -1,13 +1,14 @@
 //! Why text could not be read, and where.
 
-use crate::message::{Message, message};
+use crate::model::error::Error;
+use crate::model::message::{Message, message};
 use crate::term::Size;
 
 /// The most text that one term may have.
 pub(crate) const MAX_TERM_BYTES: usize = 64 << 20;
 
 /// About the largest term whose text fits that. Sharing can make a term far larger.
-pub(super) const LARGEST_TERM: Size = Size(MAX_TERM_BYTES as u64 / 4);
+pub(crate) const LARGEST_TERM: Size = Size(MAX_TERM_BYTES as u64 / 4);
 
 /// A line of an input, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,7 +16,7 @@ pub(crate) struct LineNumber(pub u64);
 
 /// Where a text starts in its input.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub line: LineNumber,
     /// The characters before it on that line.
     pub column: usize,
@@ -114,16 +115,22 @@ impl Fault {
         self.locate_from(text, first.into())
     }
 
-    pub(super) fn locate_from(self, text: &[u8], origin: Origin) -> SyntaxError {
+    pub(crate) fn locate_from(self, text: &[u8], origin: Origin) -> SyntaxError {
         let Origin { line, column } = origin.after(&String::from_utf8_lossy(&text[..self.offset]));
         SyntaxError { line: line.0, column: 1 + column as u64, cause: self.cause }
     }
 }
 
 /// `text` in quotes for a message, shortened if it is long.
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(32) {
         Some((cut, _)) => format!("`{}…`", &text[..cut]),
         None => format!("`{text}`"),
+    }
+}
+
+impl From<SyntaxError> for Error {
+    fn from(error: SyntaxError) -> Self {
+        Self::Input(error.message())
     }
 }

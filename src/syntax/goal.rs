@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use super::definitions::Definitions;
 use super::error::{Fault, LineNumber, SyntaxError};
-use super::lambda::Grouping;
 use super::lexer::{Lexer, Token};
+use super::notations::lambda::Grouping;
+use super::notations::{cl, debruijn, lambda};
 use super::scope::{Draft, Scope, intern, letters};
 use super::spelling::Spelling;
-use super::{Notation, cl, debruijn, detect, lambda};
+use super::{Notation, detect};
 use crate::term::{Language, Name, Node, Rules, Term};
 
 fn with_scope<T>(

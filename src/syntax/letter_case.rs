@@ -7,7 +7,7 @@ const LETTERS: &[u8; 6] = b"skibcw";
 
 /// The lower-case letters that stand for combinators: a bit for each of [`LETTERS`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct LowerCase(u8);
+pub(crate) struct LowerCase(u8);
 
 /// A set of letters: a bit for each, from `a`.
 fn bits(letters: &[u8]) -> u32 {
@@ -74,6 +74,6 @@ fn code(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// A cell counts too: what it holds is given elsewhere.
-pub(super) fn has_upper_case(text: &[u8]) -> bool {
+pub(crate) fn has_upper_case(text: &[u8]) -> bool {
     code(text).any(|line| String::from_utf8_lossy(line).contains(|c: char| c.is_uppercase() || c == '@'))
 }

@@ -4,7 +4,7 @@ use super::comments::starts_comment;
 use super::error::{Fault, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Token<'a> {
+pub(crate) enum Token<'a> {
     /// A letter, then letters and suffix characters. It may hold several names.
     Word(&'a str),
     Number(&'a str),
@@ -28,7 +28,7 @@ impl Token<'_> {
     }
 }
 
-pub(super) fn is_letter(c: char) -> bool {
+pub(crate) fn is_letter(c: char) -> bool {
     c.is_alphabetic() && !is_lambda(c)
 }
 
@@ -55,7 +55,7 @@ fn cell_length(text: &str) -> Option<usize> {
 
 /// Yields each token with its byte offset.
 #[derive(Clone)]
-pub(super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     text: &'a str,
     offset: usize,
     /// Whether a word may also start with a digit or `_`, as names in lambda terms do.
@@ -168,7 +168,7 @@ impl<'a> Iterator for Lexer<'a> {
 }
 
 /// Whether `name` has several letters, so that it could be mistaken for several names.
-pub(super) fn is_long(name: &str) -> bool {
+pub(crate) fn is_long(name: &str) -> bool {
     name.chars().filter(|&c| is_letter(c)).nth(1).is_some()
 }
 

@@ -1,9 +1,7 @@
 //! Bytes to lines: line ends and the size limit.
 
 use std::io::{self, Read};
-use std::sync::Arc;
 
-use super::cutters::{Cut, Cutters, ReadAhead};
 use super::encoding::{READ_BYTES, read_some};
 use super::error::{LineNumber, MAX_TERM_BYTES};
 
@@ -16,8 +14,6 @@ pub(crate) struct Line<'a> {
 /// Lines end at LF, CRLF or CR.
 pub(crate) struct Lines {
     source: Box<dyn Read + Send>,
-    /// They have the source, once they are started.
-    cutters: Option<Cutters>,
     buffer: Vec<u8>,
     /// The unread text is `buffer[start..]`, and has no line end before `searched`.
     start: usize,
@@ -33,7 +29,6 @@ impl Lines {
     pub fn new(source: Box<dyn Read + Send>) -> Self {
         Self {
             source,
-            cutters: None,
             buffer: Vec::new(),
             start: 0,
             searched: 0,
@@ -86,50 +81,60 @@ impl Lines {
         }
     }
 
-    /// Leaves all further reading to threads that look for plain lines. No whole line may be buffered.
-    pub fn start_cutters(&mut self, shared: &Arc<ReadAhead>) -> io::Result<()> {
-        if self.cutters.is_none() && !self.ended {
-            let source = std::mem::replace(&mut self.source, Box::new(io::empty()));
-            self.cutters = Some(Cutters::start(source, self.buffer.split_off(self.start), shared)?);
-            self.searched = self.start;
+    /// Gives up the source and the unread text, unless it has ended. No whole line may be buffered.
+    pub fn hand_over(&mut self) -> Option<(Box<dyn Read + Send>, Vec<u8>)> {
+        if self.ended {
+            return None;
         }
-        Ok(())
+        self.searched = self.start;
+        Some((std::mem::replace(&mut self.source, Box::new(io::empty())), self.buffer.split_off(self.start)))
     }
 
     /// Reads more, which may wait. Returns `false` once there has been no more.
     pub fn fill(&mut self) -> io::Result<bool> {
-        self.fill_or_offer(|cut, _| Err(cut))
+        if self.ended {
+            return Ok(false);
+        }
+        let kept = self.drop_read_text();
+        self.buffer.resize(kept + READ_BYTES, 0);
+        let read = read_some(&mut self.source, &mut self.buffer[kept..]);
+        self.buffer.truncate(kept + *read.as_ref().unwrap_or(&0));
+        self.ended = read? == 0;
+        Ok(true)
     }
 
-    /// The same, but a cut that starts a line is first shown to `take`, with that line's number. It
-    /// returns how many lines it has taken, or else the cut.
-    pub(super) fn fill_or_offer(
+    /// As [`Self::fill`], after [`Self::hand_over`]. If the next text starts a line, `supply` gets its number.
+    pub fn fill_from(
         &mut self,
-        take: impl FnOnce(Cut, LineNumber) -> Result<u64, Cut>,
+        supply: impl FnOnce(Option<LineNumber>) -> io::Result<Supply>,
     ) -> io::Result<bool> {
         if self.ended {
             return Ok(false);
         }
-        self.buffer.drain(..self.start);
-        self.searched -= self.start;
-        self.start = 0;
-        let kept = self.buffer.len();
-        let Some(cutters) = &self.cutters else {
-            self.buffer.resize(kept + READ_BYTES, 0);
-            let read = read_some(&mut self.source, &mut self.buffer[kept..]);
-            self.buffer.truncate(kept + *read.as_ref().unwrap_or(&0));
-            self.ended = read? == 0;
-            return Ok(true);
-        };
-        let starts_line = kept == 0 && !self.skipping && !self.after_carriage_return;
-        match cutters
-            .next()?
-            .map(|cut| if starts_line { take(cut, LineNumber(self.number.0 + 1)) } else { Err(cut) })
-        {
-            Some(Ok(lines)) => self.number.0 += lines,
-            Some(Err(cut)) => self.buffer.extend_from_slice(&cut.text),
-            None => self.ended = true,
+        let starts_line = self.drop_read_text() == 0 && !self.skipping && !self.after_carriage_return;
+        match supply(starts_line.then_some(LineNumber(self.number.0 + 1)))? {
+            Supply::Taken { lines } => self.number.0 += lines,
+            Supply::Text(text) => self.buffer.extend_from_slice(&text),
+            Supply::End => self.ended = true,
         }
         Ok(true)
     }
+
+    /// Returns how many bytes are left.
+    fn drop_read_text(&mut self) -> usize {
+        self.buffer.drain(..self.start);
+        self.searched -= self.start;
+        self.start = 0;
+        self.buffer.len()
+    }
+}
+
+/// What comes next from whoever has been handed the source.
+pub(crate) enum Supply {
+    /// Whole lines that it has dealt with itself.
+    Taken {
+        lines: u64,
+    },
+    Text(Vec<u8>),
+    End,
 }

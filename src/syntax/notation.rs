@@ -1,12 +1,13 @@
 //! The notations: which there are, and where each is read and printed.
 
+use super::core;
 use super::error::Fault;
-use super::lambda::Grouping;
 use super::letter_case::LowerCase;
 use super::lexer::Lexer;
+use super::notations::lambda::Grouping;
+use super::notations::{bcl, blc, cl, debruijn, groups, krivine, lambda, lazyk, render, skq, tape};
 use super::scope::{Draft, Scope};
-use super::{bcl, blc, cl, core, debruijn, groups, krivine, lambda, lazyk, render, skq, tape};
-use crate::choice::choices;
+use crate::system::choice::choices;
 use crate::term::{Builtin, Language, Name, Node, Shape, Term, serial};
 
 choices! {
@@ -96,7 +97,7 @@ impl Notation {
         matches!(self, Self::Skq | Self::SkqBits)
     }
 
-    pub(super) fn parse<'a>(
+    pub(crate) fn parse<'a>(
         self,
         lexer: Lexer<'a>,
         scope: &Scope<'a>,

@@ -10,14 +10,14 @@ use super::detect;
 use super::letter_case::LowerCase;
 use super::lexer::{Lexer, is_long};
 use super::scope::Scope;
-use crate::choice::Choice;
+use crate::system::choice::Choice;
 use crate::term::{Name, Size};
 
 const LABEL: &str = "notation: ";
 
 /// What is known of a text that warpler has printed.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Printed {
+pub(crate) enum Printed {
     Labelled(Notation),
     /// The result of a run, with its size if that is at hand.
     Result(Option<Size>),

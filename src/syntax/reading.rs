@@ -9,18 +9,18 @@ use super::lexer::Lexer;
 use super::printed::Printed;
 use super::scope::{Draft, Scope};
 use super::spelling::Spelling;
-use crate::message::{Setting, message};
+use crate::model::message::{Setting, message};
 use crate::term::{Name, Term};
 
 /// All that its content, and its place in the input, say about a text.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reading {
+pub(crate) struct Reading {
     pub notation: Notation,
     pub spelling: Spelling,
     pub lower_case: LowerCase,
 }
 
-pub(super) fn as_text(bytes: &[u8]) -> Result<&str, Fault> {
+pub(crate) fn as_text(bytes: &[u8]) -> Result<&str, Fault> {
     str::from_utf8(bytes).map_err(|error| {
         let offset = error.valid_up_to();
         Fault::new(offset, format!("byte 0x{:02X} is not UTF-8; save the file as UTF-8", bytes[offset]))
@@ -67,7 +67,7 @@ impl Reading {
 }
 
 /// The spelling of a text in the `stated` notation.
-pub(super) fn spelling(text: &str, stated: Option<Notation>, after_lisp: bool) -> Spelling {
+pub(crate) fn spelling(text: &str, stated: Option<Notation>, after_lisp: bool) -> Spelling {
     match stated {
         Some(Notation::Lazyk | Notation::Core) => Spelling::Plain,
         _ => Spelling::of(text, after_lisp),
@@ -75,7 +75,7 @@ pub(super) fn spelling(text: &str, stated: Option<Notation>, after_lisp: bool) -
 }
 
 /// Reads a text that is one term, with no lines around it to go by. `choose` may overrule the notation that it seems to have.
-pub(super) fn parse_alone(
+pub(crate) fn parse_alone(
     text: &[u8],
     stated: Option<Notation>,
     scope: &Scope<'_>,
@@ -92,7 +92,7 @@ pub(super) fn parse_alone(
 }
 
 /// Has `parse` read `text` without its comments, and places its fault.
-pub(super) fn parse_commented(
+pub(crate) fn parse_commented(
     text: &[u8],
     line: LineNumber,
     parse: impl FnOnce(&[u8]) -> Result<Term, Fault>,

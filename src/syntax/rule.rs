@@ -1,9 +1,9 @@
 //! User rules, one a line: `A x y z = x z (y z)`, `Mx = xx`, or Wolfram's `D[x_] :> x[x]`.
 
-use super::cl;
 use super::comments::without_comment;
 use super::error::{Fault, LineNumber, SyntaxError, quoted};
 use super::lexer::{Lexer, Token};
+use super::notations::cl;
 use super::scope::{Draft, Scope, intern, letters};
 use super::spelling::{Respelt, with_plain_characters};
 use crate::term::{Name, Rule, Rules};

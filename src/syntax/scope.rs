@@ -4,20 +4,20 @@ use super::definitions::{Defined, Dictionary, Meaning};
 use super::error::{Fault, quoted};
 use super::letter_case::LowerCase;
 use super::lexer::{Token, is_letter, is_long};
-use crate::message::{Setting, message};
+use crate::model::message::{Setting, message};
 use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node};
 
 /// The most letters of a defined name that is found among single letters.
 const LONGEST_JOINED: usize = 64;
 
 /// Splits `word` before each letter, and gives each part's offset in it.
-pub(super) fn letters(word: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+pub(crate) fn letters(word: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     split_before(word, |(_, c)| is_letter(c))
 }
 
 /// The names in a word of a lambda term. With `single_letter` each letter is one, and each digit
 /// too unless it can be a suffix.
-pub(super) fn parts(
+pub(crate) fn parts(
     word: &str,
     single_letter: bool,
     digits_apart: bool,
@@ -60,7 +60,7 @@ pub(super) fn cell_effect(text: &str, offset: usize) -> Result<Node, Fault> {
 
 /// The names that one term can use.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Scope<'a> {
+pub(crate) struct Scope<'a> {
     /// The user rules.
     pub combinators: &'a [Name],
     /// In a rule's body, the only variables allowed.
@@ -83,7 +83,7 @@ pub(super) struct Scope<'a> {
 }
 
 /// A term under construction.
-pub(super) struct Draft {
+pub(crate) struct Draft {
     pub builder: Builder,
     /// `None` if `builder` is the store of definitions itself, which needs no copies.
     pub imported: Option<Imported>,

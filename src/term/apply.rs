@@ -10,7 +10,7 @@ impl Term {
     /// A Church numeral is as large as its number.
     pub(crate) const LARGEST_NUMERAL: i64 = 1 << 20;
 
-    /// Twin of `shaders/numerals.wgsl`.
+    /// Twin of `shaders/batch/numerals.wgsl`.
     pub(crate) fn of_integer(integer: i64, language: Language) -> Option<Self> {
         let times = (0..=Self::LARGEST_NUMERAL).contains(&integer).then_some(0..integer);
         let mut builder = Builder::default();

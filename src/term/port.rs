@@ -1,7 +1,7 @@
 //! The combinators that join a stream program to its input and output. No notation has them.
 
 use super::Effect;
-use crate::choice::choices;
+use crate::system::choice::choices;
 
 choices! {
     /// How a stream program's input and output are lists.

@@ -1,6 +1,6 @@
 //! What a trace shows.
 
-use crate::choice::choices;
+use crate::system::choice::choices;
 use crate::term::{Language, Size, Term};
 
 /// A larger term is not worth showing, and may be far too large to write out.

@@ -1,8 +1,8 @@
 //! A term's size over its reduction.
 
 use super::frame::View;
-use crate::options::{Bytes, Options, Steps};
-use crate::outcome::{Outcome, Status};
+use crate::model::options::{Bytes, Options, Steps};
+use crate::model::outcome::{Outcome, Status};
 use crate::reference::Rewriter;
 use crate::term::{Size, Term};
 

@@ -5,14 +5,13 @@ use std::ops::ControlFlow;
 use super::frame::{Frame, LARGEST_SHOWN, State, View};
 use super::tape::TapeView;
 use crate::compile::Program;
-use crate::error::Error;
-use crate::machine::{Allowance, Lane};
-use crate::options::{Instance, Options};
-use crate::outcome::Outcome;
+use crate::machine::{Allowance, FIRST_TAPE_WORDS, Lane};
+use crate::model::error::Error;
+use crate::model::options::{Instance, Options};
+use crate::model::outcome::Outcome;
 use crate::reference::template::TemplateMachine;
 use crate::reference::{GroupPrinter, GroupRewriter, Rewriter};
 use crate::term::Term;
-use crate::tuning::Tuning;
 
 /// The most heap nodes, or entries of one list, that a state of the template machine shows.
 const MOST_SHOWN: usize = 100;
@@ -84,7 +83,7 @@ fn instantiate_templates(term: &Term, options: &Options, show: Show<'_>) -> Trac
 
 fn run_tape(term: &Term, options: &Options, show: Show<'_>) -> Traced {
     let program = Program::new(options);
-    let mut lane = Lane::new(&program, Tuning::default().cpu_tape_words);
+    let mut lane = Lane::new(&program, FIRST_TAPE_WORDS);
     lane.start(Instance { term, input: &options.input_digits() })?;
     let mut view = TapeView::new(&program, lane.snapshot(), options.gives_effects(term));
     loop {

@@ -2,26 +2,15 @@
 
 mod certify;
 mod check;
-mod cluster;
 mod convert;
 mod coq;
-mod goals;
-mod lists;
+mod input;
 #[cfg(target_os = "linux")]
 mod memory;
-mod notes;
 mod output;
-mod pairs;
 mod pictures;
-mod programs;
-mod read_back;
-mod report;
 mod run;
-mod search;
-mod settle;
-mod spellings;
-mod stored;
-mod tables;
+mod searches;
 mod trace;
 mod width;
 

@@ -23,6 +23,8 @@ mod support;
 #[allow(dead_code, unused_imports, reason = "its `main` and its unit tests are the binary's")]
 #[path = "../../src/bin/warpler/main.rs"]
 mod command_line;
+// The binary's modules name each other from the root of their crate.
+use command_line::{args, engine, exit, failure, output, wording};
 
 use libtest_mimic::{Arguments, Trial};
 use warpler::Backend;

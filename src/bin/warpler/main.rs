@@ -2,49 +2,20 @@
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod arenas;
-mod args;
-mod bench;
-mod census;
-mod census_columns;
-mod census_summary;
-mod certificates;
-mod check;
-mod completions;
-mod console;
-mod convert;
-mod converted;
-mod devices;
-mod echo;
-mod encoder;
-mod engine;
-mod exit;
-mod failure;
-mod format;
-mod goals;
-mod input;
-mod merge;
-mod output;
-mod picture;
-mod quantity;
-mod record;
-mod rendering;
-mod report;
-mod rows;
-mod run;
-mod run_output;
-mod run_progress;
-mod search;
-mod summary;
-mod table;
-mod text_row;
-mod trace;
-mod trace_goals;
-mod wording;
+pub(crate) mod args;
+pub(crate) mod commands;
+pub(crate) mod engine;
+pub(crate) mod exit;
+pub(crate) mod failure;
+pub(crate) mod output;
+pub(crate) mod wording;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use warpler::{Error, Options, Runner, device};
+
+use self::commands::{bench, check, completions, convert, devices, merge, run, search, trace};
 
 #[derive(Parser, Debug)]
 #[command(

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::numerals;
 use super::statement::{self, Calculus};
-use crate::certificate::{Certificate, End, TableNumber};
-use crate::error::Error;
-use crate::options::Target;
+use crate::check::certificate::TableNumber;
+use crate::model::certificate::{Certificate, End};
+use crate::model::error::Error;
+use crate::model::options::Target;
 use crate::term::Rules;
 
 macro_rules! sources {

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use super::statement;
-use crate::certificate::{
+use crate::check::closures::free_indices;
+use crate::model::certificate::{
     Code, CombinatorTable, End, FormId, LambdaTable, Members, Move, Path, Proof, SetId, Table, Turn,
 };
-use crate::check::closures::free_indices;
-use crate::options::Target;
+use crate::model::options::Target;
 use crate::term::{Node, Term};
 
 /// Coq recurses on the digits of a numeral.

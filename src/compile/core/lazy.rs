@@ -6,7 +6,7 @@
 use super::compiler::{Compiler, Depth, FunctionId};
 use super::instruction::{Instruction, Link, Opcode, orders};
 use crate::compile::word::Word;
-use crate::stack::with_room;
+use crate::system::stack::with_room;
 use crate::term::LIMB_BITS;
 use crate::term::module::{Expression, ExpressionId, Local};
 

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::program::malformed;
 use super::word::{Address, Group, Tag, Word};
-use crate::outcome::Outcome;
+use crate::model::outcome::Outcome;
 use crate::term::{CoreProgram, Name, Node, Shape, Term};
 use compiler::Compiler;
 use instruction::Instruction;

@@ -1,6 +1,6 @@
 //! Checks a module's variables. Each becomes a slot of the spine, which the CPU reads without a bounds check.
 
-use crate::stack::with_room;
+use crate::system::stack::with_room;
 use crate::term::module::{Expression, ExpressionId, Local, Module};
 
 /// Whether each local is bound once and used only in its scope, and each pattern fits a constructor.

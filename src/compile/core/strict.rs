@@ -3,7 +3,7 @@
 use super::compiler::{Compiler, Depth, FunctionId};
 use super::instruction::{FRAME_WORDS, Instruction, Opcode, orders};
 use crate::compile::word::Word;
-use crate::stack::with_room;
+use crate::system::stack::with_room;
 use crate::term::Constructor;
 use crate::term::module::{Alternative, Expression, ExpressionId, Primitive};
 

@@ -1,7 +1,7 @@
 //! The flow analyses that are tried, in order. Each proves some terms that the others cannot.
 
 use super::flow::Budget;
-use crate::monitor::Monitor;
+use crate::model::monitor::Monitor;
 
 /// How much of a term decides its family.
 #[derive(Clone, Copy, Debug)]

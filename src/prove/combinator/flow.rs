@@ -11,7 +11,7 @@
 //! rules, and by induction on it each of its results is found. So a term for which none is found
 //! diverges. How a [`Sorter`] makes the families affects what can be proved, but never soundness.
 //!
-//! Twin of `shaders/flow.wgsl`.
+//! Twin of `shaders/proofs/flow.wgsl`.
 
 use std::collections::hash_map::Entry;
 
@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lists::{List, Lists};
 use super::rulebook::{Body, Build, Rulebook, Symbol};
-use crate::options::Target;
+use crate::model::options::Target;
 
 /// How many tasks an analysis may have.
 #[derive(Clone, Copy, Debug)]

@@ -14,9 +14,9 @@ use super::store::{Head, TermId};
 use super::strict::Strict;
 use super::values::Values;
 use super::{size, table};
-use crate::certificate::{End, Move, Path, Proof, Table, Turn};
-use crate::monitor::Monitor;
-use crate::options::Target;
+use crate::model::certificate::{End, Move, Path, Proof, Table, Turn};
+use crate::model::monitor::Monitor;
+use crate::model::options::Target;
 use crate::prove::Settlement;
 use crate::term::{Builtin, Name, Node, Rules, Size, Term};
 

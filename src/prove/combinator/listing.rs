@@ -1,4 +1,4 @@
-//! Rules and terms as the words that `shaders/proofs.wgsl` reads.
+//! Rules and terms as the words that `shaders/proofs/proofs.wgsl` reads.
 //!
 //! A body is one word with its length and its root, and then one for each *part*: a symbol, or the
 //! application of one earlier part to another. A rule's arguments are its first parts.

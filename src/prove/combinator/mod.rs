@@ -28,9 +28,9 @@ pub(crate) use rulebook::Symbol;
 pub(crate) use s_terms::{CLASSES, Class};
 
 use super::Settlement;
-use crate::certificate::Proof;
-use crate::monitor::Monitor;
-use crate::options::Target;
+use crate::model::certificate::Proof;
+use crate::model::monitor::Monitor;
+use crate::model::options::Target;
 use crate::term::{Rules, Term};
 
 #[derive(Default)]

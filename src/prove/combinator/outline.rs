@@ -1,4 +1,4 @@
-//! Sorts terms into families by how they are written. Twin of `shaders/outline.wgsl`.
+//! Sorts terms into families by how they are written. Twin of `shaders/proofs/outline.wgsl`.
 
 use rustc_hash::FxHashMap;
 

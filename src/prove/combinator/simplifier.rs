@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::rulebook::{Body, Build, Operand, Rulebook, Symbol};
 use super::s_terms::Class;
 use super::store::{Head, Store, TermId};
-use crate::certificate::{Move, Path, Turn};
+use crate::model::certificate::{Move, Path, Turn};
 use crate::term::Builtin;
 
 /// The steps, and the applications that they build, which one simplification may take.

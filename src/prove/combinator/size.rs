@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::rulebook::{Body, Build, Rulebook, Symbol};
 use super::simplifier::{Simplifier, Simplifying};
 use super::store::{Head, TermId};
-use crate::exact_size::ExactSize;
-use crate::monitor::Monitor;
+use crate::model::exact_size::ExactSize;
+use crate::model::monitor::Monitor;
 
 /// How many distinct terms an evaluation may meet.
 const MOST_TERMS: usize = 1 << 21;
@@ -48,7 +48,7 @@ impl Evaluation<'_> {
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         self.depth += 1;
         let has_room = self.depth < DEEPEST;
-        let result = has_room.then(|| crate::stack::with_room(|| work(self)))?;
+        let result = has_room.then(|| crate::system::stack::with_room(|| work(self)))?;
         self.depth -= 1;
         result
     }

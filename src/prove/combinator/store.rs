@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::rulebook::{Body, Build, Operand, Rulebook, Symbol};
 use super::s_terms::Class;
-use crate::certificate::{Path, Turn};
+use crate::model::certificate::{Path, Turn};
 use crate::term::Builtin;
 
 /// The leaves come first, each with the number of its [`Symbol`].

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::flow::{Family, Flow, Form, Stage};
 use super::rulebook::{Rulebook, Symbol};
-use crate::certificate::{Application, CombinatorTable, FormId, Leaf, Members, Partial, SetId};
-use crate::options::Target;
+use crate::model::certificate::{Application, CombinatorTable, FormId, Leaf, Members, Partial, SetId};
+use crate::model::options::Target;
 use crate::term::Node;
 
 /// `root` is the family that diverges, and `variables` are the free variables that the table is for.

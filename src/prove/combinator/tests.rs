@@ -1,7 +1,7 @@
 use super::attempts::{Attempt, Precision, Sorting};
 use super::flow::Budget;
 use super::knowledge::Knowledge;
-use crate::certificate::Proof;
+use crate::model::certificate::Proof;
 use crate::prove::{Prover, Settlement};
 use crate::term::{Builder, Name, Node, Term, random_terms};
 use crate::{Backend, Certificate, Monitor, Options, Outcome, Runner, Size, Status, Steps, Target};

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::store::{Exhausted, Head, Store};
-use crate::options::Steps;
+use crate::model::options::Steps;
 use crate::term::Node;
 
 #[derive(Debug)]
@@ -35,7 +35,8 @@ impl Meeting {
         let (head, mut parts) = (store.outline(last).0, store.parts(last));
         for (nth, meeting) in self.parts.iter().enumerate() {
             store.spend()?;
-            for &reduct in &crate::stack::with_room(|| meeting.replay(store, parts[nth], side))?[1..] {
+            for &reduct in &crate::system::stack::with_room(|| meeting.replay(store, parts[nth], side))?[1..]
+            {
                 parts[nth] = reduct;
                 nodes.push(store.assemble(head, &parts)?);
             }

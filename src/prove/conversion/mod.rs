@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use meeting::Meeting;
 pub(crate) use store::{Exhausted, Head, Store};
 
-use crate::options::Steps;
+use crate::model::options::Steps;
 use crate::term::{Language, Node, Term};
 
 /// The head steps of the first round, and the reducts that any round pairs up.
@@ -148,7 +148,7 @@ impl<'a> Converter<'a> {
         } else if let Some(known) = self.attempts.get(&(sides, scope)) {
             return Ok(known.clone());
         }
-        let found = crate::stack::with_room(|| self.attempt(sides, scope))?;
+        let found = crate::system::stack::with_room(|| self.attempt(sides, scope))?;
         self.attempts.insert((sides, scope), found.clone());
         Ok(found)
     }

@@ -198,7 +198,7 @@ impl Store {
         match (node.pair(), self.facts(node).reach) {
             (_, reach) if reach <= binders => Ok(node),
             (None, index) => loose(self, index, binders),
-            (Some(id), _) => crate::stack::with_room(|| {
+            (Some(id), _) => crate::system::stack::with_room(|| {
                 let Pair { function, argument } = self.pairs[id.index()];
                 let argument =
                     self.map_loose(argument, binders + u32::from(function == Node::LAMBDA), loose)?;

@@ -2,7 +2,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::*;
-use crate::options::{Instance, Options, Target};
+use crate::model::options::{Instance, Options, Target};
 use crate::prove::Prover;
 use crate::reference;
 use crate::term::{Rules, Size, random_lambda_terms, random_terms};

@@ -17,7 +17,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::closures::{Closure, Closures, Family, Precision};
-use crate::options::Target;
+use crate::model::options::Target;
 use crate::term::{Term, View};
 
 /// Larger terms are not even read.

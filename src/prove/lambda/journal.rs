@@ -3,7 +3,7 @@
 //! A subterm that was entered and never left is a focus. One that was left is part of the paths of its redexes.
 
 use super::work::{Bounded, Spent};
-use crate::certificate::{Move, Path, Turn};
+use crate::model::certificate::{Move, Path, Turn};
 
 const MOST_REDUCTIONS: usize = 4000;
 

@@ -31,9 +31,9 @@ use flow::{Budget, Flow};
 use settle::Question;
 
 use super::Settlement;
-use crate::certificate::Proof;
-use crate::monitor::Monitor;
-use crate::options::Target;
+use crate::model::certificate::Proof;
+use crate::model::monitor::Monitor;
+use crate::model::options::Target;
 use crate::term::{Name, Term};
 
 const LEVELS: [usize; 5] = [0, 1, 2, 4, Precision::MOST_LEVELS];

@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::journal::{Journal, Moment};
 use super::store::{Code, Id, Store};
 use super::work::{Bounded, Meter, Metered, Spent, Work};
-use crate::certificate::{End, Proof, Turn};
-use crate::options::Target;
+use crate::model::certificate::{End, Proof, Turn};
+use crate::model::options::Target;
 
 /// The checker writes terms out as trees.
 const MOST_NODES: u32 = 20_000;

@@ -8,10 +8,10 @@ use super::recurrence::{self, Ending, Goal, Tidying};
 use super::store::{Id, Store};
 use super::work::{Meter, Metered, Work};
 use super::{measure, table, typing};
-use crate::certificate::Proof;
-use crate::exact_size::ExactSize;
-use crate::monitor::Monitor;
-use crate::options::Target;
+use crate::model::certificate::Proof;
+use crate::model::exact_size::ExactSize;
+use crate::model::monitor::Monitor;
+use crate::model::options::Target;
 use crate::prove::Settlement;
 use crate::term::Term;
 

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::work::{Bounded, Meter, Metered, Spent, Work};
-use crate::exact_size::ExactSize;
+use crate::model::exact_size::ExactSize;
 use crate::term::{Builder, DeBruijn, Language, Name, Node, Term, View};
 
 /// A term's parts have lower ids than it has.

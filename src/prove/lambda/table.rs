@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closures::{Closure, Family};
 use super::flow::{CellId, Flow, Value};
-use crate::certificate::{self, Code, CodeId, End, FormId, LambdaTable, Members, SetId, Table};
-use crate::options::Target;
+use crate::model::certificate::{self, Code, CodeId, End, FormId, LambdaTable, Members, SetId, Table};
+use crate::model::options::Target;
 use crate::term::{Node, Term, View};
 
 /// `flow` must have just proved that `term` never reaches `target`.

@@ -1,6 +1,6 @@
 //! The bound on a slow prover's time and stack.
 
-use crate::monitor::Monitor;
+use crate::model::monitor::Monitor;
 
 /// The work has run out, or the job has been cancelled.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +51,7 @@ pub(super) trait Metered<'a>: Sized {
             return Err(Spent.into());
         }
         self.meter().depth += 1;
-        let result = crate::stack::with_room(|| call(self));
+        let result = crate::system::stack::with_room(|| call(self));
         self.meter().depth -= 1;
         result
     }

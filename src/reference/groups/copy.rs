@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::store::{GroupId, Mention, Store, Symbol};
-use crate::outcome::{Status, Stop};
+use crate::model::outcome::{Status, Stop};
 use crate::term::DeBruijn;
 
 /// The symbols that `source` stands for.

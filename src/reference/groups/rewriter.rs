@@ -3,8 +3,8 @@
 use super::flatten::flatten;
 use super::rules::{Copying, Rule};
 use super::store::{Expression, GroupId, Mention, Serial, Store, Symbol};
-use crate::options::{Options, Steps};
-use crate::outcome::{Outcome, Status, Stop};
+use crate::model::options::{Options, Steps};
+use crate::model::outcome::{Outcome, Status, Stop};
 use crate::reference::finished::Finished;
 use crate::term::{DeBruijn, Language, Node, Term};
 

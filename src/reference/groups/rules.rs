@@ -2,7 +2,7 @@
 
 use super::copy::{body_with, contents};
 use super::store::{Expression, Mention, Store, Symbol};
-use crate::outcome::Stop;
+use crate::model::outcome::Stop;
 use crate::term::DeBruijn;
 
 const IDENTITY: [Symbol; 2] = [Symbol::Lambda, Symbol::Index(DeBruijn(1))];

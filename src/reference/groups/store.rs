@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Index;
 
-use crate::headroom::{Refused, Reservation};
-use crate::options::Bytes;
-use crate::outcome::{Status, Stop};
+use crate::model::options::Bytes;
+use crate::model::outcome::{Status, Stop};
+use crate::system::headroom::{Refused, Reservation};
 use crate::term::{DeBruijn, Name};
 
 // About what they really take.

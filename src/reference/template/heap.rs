@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::options::Bytes;
+use crate::model::options::Bytes;
 use crate::term::Constructor;
 use crate::term::module::{ExpressionId, GlobalId, Primitive};
 

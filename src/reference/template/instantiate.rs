@@ -2,7 +2,7 @@
 
 use super::heap::{Address, Code, Heap, HeapNode, Prim};
 use super::lift::FreeVariables;
-use crate::outcome::Outcome;
+use crate::model::outcome::Outcome;
 use crate::term::module::{Alternative, Expression, ExpressionId, GlobalId, Local, Module};
 use crate::term::{Node, PairId, Shape, Term};
 

@@ -5,9 +5,9 @@ use super::instantiate::Templates;
 use super::lift::FreeVariables;
 use super::result::PartialResult;
 use super::rule::Rule;
-use crate::headroom::Reservation;
-use crate::options::{Bytes, Limits, Options, Steps};
-use crate::outcome::{Cause, Outcome, Status};
+use crate::model::options::{Bytes, Limits, Options, Steps};
+use crate::model::outcome::{Cause, Outcome, Status};
+use crate::system::headroom::Reservation;
 use crate::term::{CoreProgram, Term};
 
 /// Collecting a smaller heap is not worth the time.

@@ -3,7 +3,7 @@
 use super::heap::{Address, HeapNode, Prim};
 use super::machine::{TemplateMachine, argument_of, arguments_on};
 use super::rule::Rule;
-use crate::outcome::{Cause, Outcome};
+use crate::model::outcome::{Cause, Outcome};
 use crate::term::Constructor;
 use crate::term::module::{ExpressionId, Operation, Primitive};
 

@@ -1,8 +1,8 @@
 //! The result so far, which is read depth first and left to right.
 
 use super::heap::{Address, Heap, HeapNode};
-use crate::options::{Options, Steps, Target};
-use crate::outcome::{Outcome, Status};
+use crate::model::options::{Options, Steps, Target};
+use crate::model::outcome::{Outcome, Status};
 use crate::term::{Builder, Constructor, Language, Node, Size, Term};
 
 pub(super) struct PartialResult {

@@ -1,6 +1,6 @@
 use super::TemplateMachine;
-use crate::options::{Bytes, Options, Steps, Target};
-use crate::outcome::{Cause, Outcome, Status};
+use crate::model::options::{Bytes, Options, Steps, Target};
+use crate::model::outcome::{Cause, Outcome, Status};
 use crate::term::{CoreProgram, Size, Term, random_core_programs};
 
 fn run(term: &Term, program: &CoreProgram, options: &Options) -> Outcome {

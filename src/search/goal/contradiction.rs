@@ -2,7 +2,7 @@
 
 use super::equation::Goal;
 use super::unknowns::{number, replaced};
-use crate::message::{Message, Setting, message};
+use crate::model::message::{Message, Setting, message};
 use crate::prove::conversion::{Conversion, Converter, Store};
 use crate::term::{Name, Node, Rule, Rules, Shape, Term};
 

@@ -1,8 +1,8 @@
 //! One goal: two sides that a match makes convertible.
 
 use super::unknowns::{self, Unknowns};
-use crate::message::Message;
-use crate::options::{Instance, Options};
+use crate::model::message::Message;
+use crate::model::options::{Instance, Options};
 use crate::reference;
 use crate::syntax::WrittenGoal;
 use crate::term::{Node, Rules, Shape, Size, Term};

@@ -1,7 +1,7 @@
 //! Examples on Church numerals, such as `2 3 = 5`, as goals.
 
-use crate::message::{Message, Setting, message};
-use crate::options::{Instance, Options};
+use crate::model::message::{Message, Setting, message};
+use crate::model::options::{Instance, Options};
 use crate::reference;
 use crate::term::{Language, Rules};
 

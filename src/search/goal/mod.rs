@@ -9,7 +9,7 @@ mod unknowns;
 use rustc_hash::FxHashSet;
 
 use super::request::Request;
-use crate::message::{Message, Setting, message};
+use crate::model::message::{Message, Setting, message};
 use crate::syntax::{self, Definitions};
 use crate::term::{Node, Rules, Shape, Term};
 pub(super) use contradiction::find_contradiction;

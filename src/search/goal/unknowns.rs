@@ -2,7 +2,7 @@
 //!
 //! With several, a candidate is the list `a (b c)`. In a goal, each is an opaque variable.
 
-use crate::message::{Message, Setting, message};
+use crate::model::message::{Message, Setting, message};
 use crate::term::{Builder, Imported, Name, Node, Shape, Term};
 
 const MOST_UNKNOWNS: usize = 8;

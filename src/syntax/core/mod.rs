@@ -26,7 +26,7 @@ use crate::term::CoreProgram;
 /// See [`doubts`]. They are not errors, but have a place and a cause like one.
 pub(crate) type Doubts = Vec<SyntaxError>;
 
-pub(super) fn parse(text: &str) -> Result<(CoreProgram, Doubts), SyntaxError> {
+pub(crate) fn parse(text: &str) -> Result<(CoreProgram, Doubts), SyntaxError> {
     // An editor does not count a byte-order mark as a column.
     let text = text.trim_start_matches('\u{feff}');
     let locate = |fault: Fault| fault.locate(text.as_bytes(), LineNumber(1));

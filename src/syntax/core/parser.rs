@@ -122,7 +122,7 @@ impl<'a> Parser<'a> {
 
     /// Reads an expression with no operator looser than `loosest`.
     fn expression(&mut self, loosest: Level) -> Result<ExpressionId, Fault> {
-        crate::stack::with_room(|| {
+        crate::system::stack::with_room(|| {
             let mut left = self.operand()?;
             while let Some((level, primitive)) = infix(self.tokens.current).filter(|found| found.0 >= loosest)
             {

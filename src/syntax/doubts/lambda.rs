@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::near::NearNames;
+use super::remark::Remark;
 use super::words::is_several_names;
 use crate::syntax::Notation;
 use crate::syntax::lexer::{Lexer, Token, is_long};
 use crate::syntax::reading::Reading;
-use crate::syntax::remark::Remark;
 use crate::syntax::scope::Scope;
 use crate::term::Term;
 

@@ -5,6 +5,7 @@
 
 mod lambda;
 mod near;
+pub(crate) mod remark;
 mod words;
 
 use std::sync::Arc;
@@ -12,16 +13,16 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Notation;
-use super::block::PAIRS_A_BYTE;
+use super::definitions::PAIRS_A_BYTE;
 use super::error::LineNumber;
 use super::letter_case::LowerCase;
 use super::lexer::{Lexer, Token, is_long};
 use super::reading::Reading;
-use super::remark::{Remark, Remarks, Use};
 use super::scope::{Scope, letters};
 use lambda::{Survey, may_be_doubtful};
 use near::NearNames;
-pub(super) use words::{has_lower_case_pair, is_word};
+use remark::{Remark, Remarks, Use};
+pub(crate) use words::{has_lower_case_pair, is_word};
 
 /// So much of an input is looked at whatever it holds, in case a later line defines its names.
 const START_BYTES: usize = 16 << 10;
@@ -32,7 +33,7 @@ const MOST_BYTES: usize = 256 << 10;
 pub(crate) struct EarlierNames(Arc<FxHashMap<String, Arc<str>>>);
 
 #[derive(Default)]
-pub(super) struct Examiner {
+pub(crate) struct Examiner {
     spent: usize,
     has_begun: bool,
     /// The first use of each undefined name.

@@ -3,7 +3,7 @@
 use crate::syntax::letter_case::LowerCase;
 
 /// Whether two lower-case letters stand side by side. It has no branch, so that a batch passes quickly.
-pub(in crate::syntax) fn has_lower_case_pair(text: &[u8]) -> bool {
+pub(crate) fn has_lower_case_pair(text: &[u8]) -> bool {
     let pairs = text.iter().zip(text.get(1..).unwrap_or_default());
     pairs.fold(false, |found, (first, second)| {
         found | (first.is_ascii_lowercase() & second.is_ascii_lowercase())
@@ -11,7 +11,7 @@ pub(in crate::syntax) fn has_lower_case_pair(text: &[u8]) -> bool {
 }
 
 /// As `one` and `Some` are, and `Sxyz`, `Sabc` and `ski` are not.
-pub(in crate::syntax) fn is_word(name: &str) -> bool {
+pub(crate) fn is_word(name: &str) -> bool {
     let letters = name.strip_prefix(char::is_uppercase).unwrap_or(name).as_bytes();
     let letters = &letters[..letters.iter().take_while(|byte| byte.is_ascii_lowercase()).count()];
     let runs_through_alphabet = letters.windows(2).all(|pair| pair[0] + 1 == pair[1]);

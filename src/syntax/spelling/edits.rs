@@ -20,7 +20,7 @@ struct Change {
     new: Range<usize>,
 }
 
-pub(in crate::syntax) struct Respelt<'a> {
+pub(crate) struct Respelt<'a> {
     pub text: Cow<'a, str>,
     /// Those of each pass.
     changes: Vec<Vec<Change>>,

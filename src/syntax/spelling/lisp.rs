@@ -134,7 +134,7 @@ pub(super) fn edits(text: &str) -> Vec<Edit> {
 }
 
 /// Where the definition that `text` starts with ends, if it starts with one.
-pub(in crate::syntax) fn first_definition_end(text: &str) -> Option<usize> {
+pub(crate) fn first_definition_end(text: &str) -> Option<usize> {
     let (mut pieces, mut depth) = (code(text), 1);
     pieces
         .next()

@@ -5,14 +5,14 @@ mod latex;
 mod lisp;
 mod signs;
 
-pub(super) use edits::Respelt;
-pub(super) use lisp::first_definition_end;
+pub(crate) use edits::Respelt;
+pub(crate) use lisp::first_definition_end;
 
 use super::error::Fault;
 
 /// Which rewritings a text may need.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Spelling {
+pub(crate) enum Spelling {
     #[default]
     Plain,
     /// Other signs and keywords for a lambda, its dot or a definition: `fun x -> x`, `id := ^x.x`.

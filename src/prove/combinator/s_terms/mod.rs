@@ -9,8 +9,8 @@ mod tests;
 
 use std::sync::{Arc, LazyLock};
 
-use crate::certificate::{Application, CombinatorTable, FormId, Leaf, Members, Partial, SetId, Table};
-use crate::options::Target;
+use crate::model::certificate::{Application, CombinatorTable, FormId, Leaf, Members, Partial, SetId, Table};
+use crate::model::options::Target;
 use crate::term::built_in::S;
 
 /// A state of the automaton. After the endless one, they are in the order of their least terms.

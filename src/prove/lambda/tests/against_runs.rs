@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::assert_accepted;
-use crate::certificate::{End, Proof};
+use crate::model::certificate::{End, Proof};
 use crate::prove::lambda::closures::Precision;
 use crate::prove::lambda::compact::{Eagerness, Normaliser};
 use crate::prove::lambda::flow::{Budget, Flow};

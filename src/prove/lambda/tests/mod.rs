@@ -2,8 +2,8 @@ mod against_runs;
 mod quick;
 mod slow;
 
-use crate::certificate::Proof;
 use crate::check::Checker;
+use crate::model::certificate::Proof;
 use crate::term::{Builder, DeBruijn, Language, Node, Term};
 use crate::{Rules, Target};
 

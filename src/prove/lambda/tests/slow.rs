@@ -1,7 +1,7 @@
 //! What `settle` says of particular terms.
 
 use super::{around_loop, assert_accepted, index};
-use crate::certificate::End;
+use crate::model::certificate::End;
 use crate::prove::{Prover, Settlement};
 use crate::term::{Name, Node, Term};
 use crate::{Monitor, Options, Target};

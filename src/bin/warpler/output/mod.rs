@@ -1,0 +1,21 @@
+//! Writes what a job gives: rows, tables, progress, summaries and reports.
+
+pub(super) mod census;
+pub(super) mod certificates;
+pub(super) mod console;
+pub(super) mod converted;
+pub(super) mod destination;
+mod echo;
+mod encoder;
+pub(super) mod format;
+pub(super) mod picture;
+pub(super) mod record;
+pub(super) mod rendering;
+pub(super) mod report;
+pub(super) mod rows;
+pub(super) mod run_output;
+mod run_progress;
+pub(super) mod summary;
+mod table;
+pub(super) mod text_row;
+pub(super) mod trace_goals;

@@ -1,0 +1,12 @@
+//! Certificates as plain data, and as lines of a file: all that provers and the checker have in common.
+//!
+//! `docs/certificates.md` has the format, and says what makes one valid.
+
+mod format;
+mod table_line;
+pub(crate) mod writer;
+
+pub(crate) use format::{
+    ClaimLine, HeaderLine, Line, MAX_LINE_BYTES, MAX_NODES, MAX_TABLE_BYTES, TableNumber, Unreadable,
+};
+pub(crate) use table_line::TableLine;

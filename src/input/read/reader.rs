@@ -1,0 +1,281 @@
+//! Cuts a text into statements, and gives them out in blocks.
+
+use std::io::{self, Cursor, Read};
+use std::sync::Arc;
+
+use super::block::Block;
+use super::block_builder::{BlockBuilder, Preamble};
+use super::cutters::{Cutters, ReadAhead};
+use super::definition_forms::{is_list_of_lets, starts_definition};
+use super::statements::{Extent, Lookahead, MAX_TERM_LINES, Measure, is_plain, line_after_a_whole_term};
+use crate::model::message::{Setting, message};
+use crate::runtime::batch::BLOCK_INSTANCES;
+use crate::syntax::comments::{BlockComments, strip_comments};
+use crate::syntax::doubts::remark::Remark;
+use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES};
+use crate::syntax::letter_case::has_upper_case;
+use crate::syntax::lines::{Lines, Supply};
+use crate::syntax::{Notation, detect};
+
+/// After so many plain blocks, an input is worth threads of its own.
+const BLOCKS_BEFORE_CUTTERS: u64 = 4;
+
+/// How many lines may be joined in vain. Without a limit, nested slips would take quadratic time.
+const MOST_LINES_IN_VAIN: usize = 10 * MAX_TERM_LINES;
+
+/// A text or a table.
+pub(crate) trait ReadsBlocks: Send {
+    /// The terms that can be had without waiting, or else waits for one. `None` at the end.
+    fn next_block(&mut self) -> io::Result<Option<Block>>;
+
+    fn builder(&mut self) -> &mut BlockBuilder;
+}
+
+pub(crate) struct TextReader {
+    lines: Lines,
+    /// The threads that read ahead. Once started, they have the source.
+    cutters: Option<Cutters>,
+    /// `None` for Lazy K, in which `(*` starts a term.
+    comments: Option<BlockComments>,
+    lookahead: Lookahead,
+    ended: bool,
+    /// Whether only comments have come so far.
+    at_start: bool,
+    builder: BlockBuilder,
+    plain_blocks: u64,
+    lines_in_vain: usize,
+    read_ahead: Arc<ReadAhead>,
+}
+
+impl ReadsBlocks for TextReader {
+    fn next_block(&mut self) -> io::Result<Option<Block>> {
+        let options = self.builder.block.context.options;
+        if (options.whole || options.notation == Some(Notation::Lazyk)) && !self.ended {
+            self.read_whole(LineNumber(1), Vec::new())?;
+        }
+        loop {
+            self.take_buffered()?;
+            if self.builder.block.terms() > 0 {
+                self.plain_blocks += u64::from(self.builder.block.is_plain);
+                return Ok(Some(self.builder.take_block()));
+            }
+            if self.ended {
+                if let Some(line) = self.comments.take().and_then(|comments| comments.open_since()) {
+                    self.builder.add_invalid(
+                        line.into(),
+                        b"",
+                        Fault::new(0, "a comment on this line is never closed"),
+                    );
+                    continue;
+                }
+                self.builder.end();
+                return Ok(None);
+            }
+            let takes_cuts = self.takes_plain_lines();
+            if takes_cuts && self.plain_blocks >= BLOCKS_BEFORE_CUTTERS && self.read_ahead.is_wanted() {
+                self.start_cutters()?;
+            }
+            self.ended = !self.fill(takes_cuts)?;
+        }
+    }
+
+    fn builder(&mut self) -> &mut BlockBuilder {
+        &mut self.builder
+    }
+}
+
+impl TextReader {
+    pub fn new(source: Box<dyn Read + Send>, preamble: Preamble, read_ahead: Arc<ReadAhead>) -> Self {
+        Self {
+            lines: Lines::new(source),
+            cutters: None,
+            comments: (preamble.mode.notation != Some(Notation::Lazyk)).then(BlockComments::default),
+            lookahead: Lookahead::default(),
+            ended: false,
+            at_start: !preamble.mode.several_texts,
+            builder: BlockBuilder::new(preamble),
+            plain_blocks: 0,
+            lines_in_vain: 0,
+            read_ahead,
+        }
+    }
+
+    fn takes_plain_lines(&self) -> bool {
+        let is_in_comment = self.comments.as_ref().is_some_and(|comments| comments.open_since().is_some());
+        self.lookahead.is_empty() && !self.at_start && !is_in_comment && self.builder.takes_plain_lines()
+    }
+
+    fn take_buffered(&mut self) -> io::Result<()> {
+        while !self.builder.block.is_full() {
+            if self.takes_plain_lines() {
+                // One place is left for the line that ends the run.
+                let most = BLOCK_INSTANCES - 1 - self.builder.block.terms();
+                self.lines.offer_buffered(|text, first| self.builder.add_plain_lines(text, first, most));
+            }
+            if let Some(extent) = self.lookahead.first_statement(self.ended) {
+                self.take_held(extent);
+                continue;
+            }
+            let Some(line) = self.lines.next_buffered() else { break };
+            let number = line.number;
+            let text = line.text.map(|text| BlockComments::blank_if(&mut self.comments, text, number));
+            if let Some(text) = text.as_deref().filter(|_| self.at_start) {
+                self.at_start = Measure::of(text).blank;
+                let is_program = self.builder.block.context.options.one_program && !self.at_start;
+                if detect::opens_with_let(text) || (is_program && !starts_definition(text)) {
+                    let text = [text, b"\n"].concat();
+                    self.read_whole(number, text)?;
+                    continue;
+                }
+            }
+            match text.as_deref() {
+                Some(text) if self.lookahead.is_empty() && is_plain(text) => {
+                    self.builder.add_plain(number, text)
+                }
+                text => self.lookahead.push(number, text),
+            }
+        }
+        Ok(())
+    }
+
+    fn take_held(&mut self, extent: Extent) {
+        let first = self.lookahead.first();
+        match (&first.text, extent) {
+            (None, _) => self.builder.add_invalid(first.number.into(), b"", Fault::too_long()),
+            (Some(_), _) if first.measure.blank => {}
+            (Some(text), Extent::OutOfReach) => {
+                self.builder.add_invalid(
+                    first.number.into(),
+                    text,
+                    too_many_lines("this line is unfinished, and no end is in reach"),
+                );
+            }
+            (Some(_), Extent::Lines(count @ 2..)) => {
+                let taken = self.take_joined(count);
+                return self.lookahead.release(taken);
+            }
+            (Some(text), Extent::Lines(_)) => self.builder.add(first.number, text),
+        }
+        self.lookahead.release(1);
+    }
+
+    /// Returns how many of the lines it has taken: all, or the first alone.
+    fn take_joined(&mut self, count: usize) -> usize {
+        let (first, texts) =
+            (self.lookahead.first(), || self.lookahead.lines(count).filter_map(|line| line.text.as_deref()));
+        let continues = |text: &[u8]| {
+            matches!(
+                text,
+                [] | [b' ' | b'\t' | b')' | b']' | b'#' | b'-' | b'/' | b';', ..]
+                    | b"in"
+                    | [b'i', b'n', b' ', ..]
+            )
+        };
+        let is_laid_out = self.lines_in_vain < MOST_LINES_IN_VAIN && texts().skip(1).all(continues);
+        let joined = (self.lines_in_vain < MOST_LINES_IN_VAIN || count < 100)
+            .then(|| texts().collect::<Vec<_>>().join(&b'\n'));
+        let Some(joined) = joined.filter(|joined| is_laid_out || self.builder.parses(joined)) else {
+            self.lines_in_vain += count;
+            self.builder.add(first.number, texts().next().unwrap_or_default());
+            return 1;
+        };
+        let last = LineNumber(first.number.0 + count as u64 - 1);
+        if count > MAX_TERM_LINES {
+            let fault = too_many_lines(&format!("this term goes on to line {}", last.0));
+            self.builder.add_invalid(first.number.into(), b"", fault);
+            return count;
+        }
+        if !is_laid_out {
+            // It may as well be two slips on unrelated lines, so it is not joined silently.
+            self.builder.remarks.add(first.number, Remark::Continued { last });
+        }
+        self.builder.add(first.number, &joined);
+        count
+    }
+
+    fn read_from(&mut self, source: impl Read + Send + 'static) {
+        self.lines = Lines::new(Box::new(source));
+        self.cutters = None;
+    }
+
+    fn start_cutters(&mut self) -> io::Result<()> {
+        if self.cutters.is_none()
+            && let Some((source, unread)) = self.lines.hand_over()
+        {
+            self.cutters = Some(Cutters::start(source, unread, &self.read_ahead)?);
+        }
+        Ok(())
+    }
+
+    /// Reads more. With `takes_cuts`, plain lines that were read ahead go straight into the block.
+    fn fill(&mut self, takes_cuts: bool) -> io::Result<bool> {
+        let Some(cutters) = &self.cutters else { return self.lines.fill() };
+        self.lines.fill_from(|first| {
+            let Some(cut) = cutters.next()? else { return Ok(Supply::End) };
+            let taken = match first.filter(|_| takes_cuts) {
+                Some(first) => self.builder.add_cut(cut, first),
+                None => Err(cut),
+            };
+            Ok(taken.map_or_else(|cut| Supply::Text(cut.text), |lines| Supply::Taken { lines }))
+        })
+    }
+
+    /// Takes the rest of the input as one term, which has begun with `whole` on line `first`.
+    fn read_whole(&mut self, first: LineNumber, mut whole: Vec<u8>) -> io::Result<()> {
+        self.ended = true;
+        loop {
+            while let Some(line) = self.lines.next_buffered() {
+                let Some(text) = line.text.filter(|text| whole.len() + text.len() <= MAX_TERM_BYTES) else {
+                    self.builder.add_invalid(first.into(), b"", Fault::too_long());
+                    self.read_from(io::empty());
+                    self.comments = None;
+                    return Ok(());
+                };
+                whole.extend_from_slice(&BlockComments::blank_if(&mut self.comments, text, line.number));
+                whole.push(b'\n');
+            }
+            if !self.fill(false)? {
+                self.add_whole(first, &whole);
+                return Ok(());
+            }
+        }
+    }
+
+    fn add_whole(&mut self, first: LineNumber, whole: &[u8]) {
+        let (options, code) = (self.builder.block.context.options, strip_comments(whole));
+        if !options.whole && is_list_of_lets(&code, options.only_definitions) {
+            let above = io::repeat(b'\n').take(first.0 - 1);
+            self.read_from(above.chain(Cursor::new(code.into_owned())));
+            self.ended = false;
+            return;
+        }
+        if !options.whole
+            && matches!(options.notation, None | Some(Notation::Lambda | Notation::Cl))
+            && let Some(nth) = line_after_a_whole_term(whole)
+        {
+            self.builder.remarks.add(LineNumber(first.0 + nth as u64), Remark::Joined);
+        }
+        self.builder.add_whole(first, code.trim_ascii_end().strip_suffix(b";").unwrap_or(&code));
+    }
+}
+
+fn too_many_lines(fact: &str) -> Fault {
+    let limit = format!(
+        "{fact}; the limit for a term is {MAX_TERM_LINES} lines and {} MiB, and ",
+        MAX_TERM_BYTES >> 20
+    );
+    Fault::new(0, message!(limit, Setting::Whole, " reads a file of any number of lines as one term"))
+}
+
+/// Reads a decoded input as far as its first upper-case letter, and says whether it has one.
+pub(crate) fn find_upper_case(source: Box<dyn Read + Send>) -> io::Result<bool> {
+    let (mut lines, mut comments) = (Lines::new(source), BlockComments::default());
+    while lines.fill()? {
+        while let Some(line) = lines.next_buffered() {
+            if line.text.is_none_or(|text| has_upper_case(&comments.blank(text, line.number))) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}

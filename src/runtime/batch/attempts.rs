@@ -1,0 +1,60 @@
+//! What the devices have been asked about one block, and what they have answered.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::compile::Program;
+use crate::model::options::Limits;
+use crate::runtime::devices::{Finished, Readout, Scratch};
+use crate::runtime::proving::Divergence;
+
+/// What the last parcel was.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Sent {
+    #[default]
+    Nothing,
+    Outline,
+    Images,
+    /// Images with all their fuel, after their proofs have failed.
+    Unproved,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Attempts {
+    pub sent: Sent,
+    /// One for each parcel. The last may not be whole.
+    pub readouts: Vec<Arc<Readout>>,
+    /// The instances whose images are still to be sent, for the first time and with all their fuel.
+    pub unsent: Vec<usize>,
+    pub unproved: Vec<usize>,
+    /// The instances whose proofs have been tried.
+    pub proofs: BTreeMap<usize, Option<Divergence>>,
+}
+
+impl Attempts {
+    pub fn add(&mut self, readout: Readout) {
+        self.readouts.pop_if(|last| !last.is_whole);
+        self.readouts.push(Arc::new(readout));
+    }
+
+    pub fn is_settled(&self, nth: usize, limits: &Limits) -> bool {
+        self.readouts.iter().any(|readout| readout.status(nth, limits).is_some()) || self.proof(nth).is_some()
+    }
+
+    #[inline(always)]
+    pub fn finished<'a>(
+        &'a self,
+        nth: usize,
+        program: &Program,
+        scratch: &'a mut Scratch,
+    ) -> Option<Finished<'a>> {
+        let (last, earlier) = self.readouts.split_last()?;
+        let readout = earlier.iter().find(|readout| readout.status(nth, &program.limits).is_some());
+        readout.unwrap_or(last).finished(nth, program, scratch)
+    }
+
+    #[inline]
+    pub fn proof(&self, nth: usize) -> Option<&Divergence> {
+        self.proofs.get(&nth)?.as_ref()
+    }
+}

@@ -1,0 +1,18 @@
+//! Runs batches: chooses the engines, keeps rows in order, and verifies them.
+
+mod attempts;
+mod conversation;
+mod dealer;
+mod execute;
+mod feed;
+mod packing;
+mod pipeline;
+mod run;
+mod slice;
+mod task;
+
+pub(crate) use conversation::Terminal;
+pub(crate) use feed::{BLOCK_BYTES, BLOCK_INSTANCES, Feed, Outline, Place};
+pub(crate) use run::Engines;
+pub use slice::Report;
+pub(crate) use slice::text_bytes;

@@ -1,0 +1,135 @@
+//! Packs what is left to ask about a block into the next parcel.
+//!
+//! One parcel usually settles a block. It takes more if the block mixes dialects, if a device
+//! declines a form, or if long runs stop for a proof that then fails.
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::attempts::{Attempts, Sent};
+use super::feed::{Feed, Outline};
+use super::run::{Engines, Run};
+use crate::compile::Dialect;
+use crate::gpu::Arguments;
+use crate::gpu::layout::StopCode;
+use crate::model::options::{Backend, Steps};
+use crate::runtime::devices::{Fleet, Parcel, Policy, Setup, Shared};
+use crate::runtime::runner::Runner;
+use crate::system::lock::lock;
+
+/// How often the stop codes of a slow parcel are fetched, where the CPU or a reader may be waiting, and elsewhere.
+const OFTEN: Duration = Duration::from_millis(50);
+const NOW_AND_THEN: Duration = Duration::from_secs(1);
+
+impl Runner {
+    pub(super) fn policy(&self, engines: Engines) -> Policy {
+        let (auto, threads) = (self.options.backend == Backend::Auto, self.threads());
+        Policy {
+            is_beside_walk: engines == Engines::BesideWalk,
+            // A lane is far slower than a core.
+            least_lanes: if auto { (self.tuning.auto_lanes * threads) as u32 } else { 0 },
+            // The CPU takes over the oldest, and should not repeat what is done.
+            watched: if auto { 4 * threads } else { 1 },
+            watch_period: if auto || self.options.io.is_some() { OFTEN } else { NOW_AND_THEN },
+        }
+    }
+}
+
+impl<F: Feed> Run<'_, F> {
+    fn setup(&self, fleet: &Fleet, dialect: Dialect) -> Arc<Setup> {
+        let new = || {
+            let policy = self.runner.policy(self.engines);
+            Setup::new(
+                &self.runner.program,
+                dialect,
+                self.feed.shared(),
+                policy,
+                fleet.room(policy).bank_groups,
+            )
+            .into()
+        };
+        Arc::clone(lock(&self.setups).entry(dialect).or_insert_with(new))
+    }
+
+    /// A parcel from which the device makes every instance of `block`.
+    fn outlined(&self, fleet: &Fleet, block: &F::Block) -> Option<Parcel> {
+        let program = &self.runner.program;
+        match self.feed.outline(block)? {
+            Outline::Lines(text, lines) => match program.least_dialect() {
+                Dialect::Combinators => {
+                    Parcel::of_lines(self.setup(fleet, Dialect::Combinators), text, lines.into_iter())
+                }
+                Dialect::Effects | Dialect::Stream | Dialect::Lambda | Dialect::Core => None,
+            },
+            Outline::Integers(first) => program
+                .main
+                .map(|_| Parcel::of_integers(self.setup(fleet, Dialect::Core), first, F::instances(block))),
+            Outline::Pairs(functions, arguments) => {
+                let setup = self.setup(fleet, functions.iter().find_map(|&term| program.dialect_of(term?))?);
+                (setup.arguments != Arguments::None)
+                    .then(|| Parcel::of_pairs(setup, program, &functions, arguments))
+            }
+        }
+    }
+
+    /// How far an instance runs before a proof is tried.
+    fn first_fuel(&self, dialect: Dialect) -> Steps {
+        let Runner { options, program, tuning, .. } = self.runner;
+        match dialect {
+            Dialect::Combinators | Dialect::Lambda if options.proves_early() => {
+                program.limits.fuel.min(tuning.proof_cost)
+            }
+            Dialect::Combinators | Dialect::Lambda | Dialect::Effects | Dialect::Stream | Dialect::Core => {
+                program.limits.fuel
+            }
+        }
+    }
+}
+
+impl Attempts {
+    /// The parcel to send now that the last has come back whole, if any is worth sending.
+    pub fn next_parcel<F: Feed>(
+        &mut self,
+        run: &Run<'_, F>,
+        fleet: &Fleet,
+        block: &F::Block,
+    ) -> Option<Parcel> {
+        let (feed, program, count) = (run.feed, &run.runner.program, F::instances(block));
+        let items = LazyCell::new(|| feed.open(block));
+        let instance = |nth: usize| feed.instance(block, &items, nth).ok();
+        let with_first_fuel = |parcel: Parcel| {
+            let fuel = run.first_fuel(parcel.dialect());
+            parcel.with_fuel(fuel)
+        };
+        if self.sent == Sent::Nothing {
+            if let Some(parcel) = run.outlined(fleet, block) {
+                self.sent = Sent::Outline;
+                return Some(with_first_fuel(parcel));
+            }
+            self.unsent.extend(0..count);
+        } else if let Some(last) = self.readouts.last().filter(|_| self.sent != Sent::Unproved) {
+            let mut prover = run.runner.provers.lend();
+            for nth in (0..count).filter(|&nth| last.status(nth, &program.limits).is_none()) {
+                if last.stop_code(nth) == StopCode::Declined && self.sent == Sent::Outline {
+                    self.unsent.push(nth);
+                } else if last.stop_code(nth) == StopCode::OutOfFuel
+                    && run.first_fuel(last.dialect) < program.limits.fuel
+                {
+                    let proof = instance(nth).and_then(|it| run.runner.quick_proof(prover.get(), it.term));
+                    self.unproved.extend(proof.is_none().then_some(nth));
+                    self.proofs.insert(nth, proof);
+                }
+            }
+        }
+        let shared = if let Shared::Term(term) = feed.shared() { Some(term) } else { None };
+        let pack = |wanted: &mut Vec<usize>| {
+            Parcel::of_images(program, count, wanted, instance, shared, |dialect| run.setup(fleet, dialect))
+        };
+        self.sent = Sent::Images;
+        pack(&mut self.unsent).map(with_first_fuel).or_else(|| {
+            self.sent = Sent::Unproved;
+            Some(pack(&mut self.unproved)?.with_fuel(program.limits.fuel))
+        })
+    }
+}

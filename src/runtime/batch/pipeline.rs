@@ -1,0 +1,132 @@
+//! Streams blocks of input through the engines, and their rows back in input order.
+//!
+//! ```text
+//! reader ─┬──────────────────> tasks: parse, reduce, write rows ─┬─> caller
+//!         └─> dealer ─> tasks: pack ─> devices ─> tasks: write rows ─┘
+//! ```
+//!
+//! The reader may be only so far ahead of the caller, which bounds memory.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering;
+
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use rayon::ScopeFifo;
+
+use super::dealer;
+use super::feed::{Feed, Index};
+use super::run::{Engines, Run};
+use super::task::{Delivery, Task};
+use crate::runtime::runner::Runner;
+use crate::runtime::stats::Stats;
+
+/// The caller tells of so many blocks at a time, so that the reader is woken less often.
+const BLOCKS_AT_ONCE: u64 = 8;
+
+/// How many blocks the reader cuts while the dealer is busy.
+const READ_AHEAD: usize = 8;
+
+impl Runner {
+    /// Reduces every block, and gives `sink` the rows in order until it breaks.
+    pub(crate) fn pipeline<F: Feed>(
+        &self,
+        feed: &F,
+        engines: Engines,
+        blocks: impl Iterator<Item = F::Block> + Send,
+        sink: impl FnMut(F::Rows) -> ControlFlow<()>,
+    ) -> Stats {
+        let stopwatch = self.stopwatch();
+        let run = &Run::new(self, feed, engines, stopwatch.started);
+        let cancelled = self.pool.in_place_scope_fifo(|tasks| {
+            std::thread::scope(|threads| {
+                let (ordered, in_order) = unbounded();
+                threads.spawn(move || read(run, tasks, blocks, ordered));
+                let _abandons = Abandons(run);
+                deliver(run, tasks, &in_order, sink);
+                run.is_abandoned()
+            })
+        });
+        stopwatch.stop(Stats { cancelled, ..run.counts().clone() })
+    }
+}
+
+/// However the caller stops taking rows, no other thread goes on waiting for it.
+struct Abandons<'a, 'b, F: Feed>(&'b Run<'a, F>);
+
+impl<F: Feed> Drop for Abandons<'_, '_, F> {
+    fn drop(&mut self) {
+        self.0.abandon();
+    }
+}
+
+/// Gives each block to the CPU until there are devices, and from then on to their dealer.
+fn read<'a, F: Feed>(
+    run: &'a Run<'a, F>,
+    tasks: &ScopeFifo<'a>,
+    blocks: impl Iterator<Item = F::Block>,
+    ordered: Sender<Receiver<Delivery<F::Rows>>>,
+) {
+    let _shift = run.runner.clock.shift();
+    let mut first = Index(0);
+    let mut blocks = (0..).zip(blocks).map(|(number, block)| {
+        let (out, rows) = bounded(1);
+        ordered.send(rows).ok();
+        let task = Task::new(block, first, out);
+        first = first.plus(task.len());
+        (number, task)
+    });
+    while let Some((number, task)) = blocks.next() {
+        let fleet = loop {
+            let fleet = run.fleet_for(&task);
+            // Tasks are not queued far ahead while a device might still take their blocks.
+            let has_room = number < run.horizon() && (!run.may_share() || run.has_fewer_tasks(2));
+            if run.is_abandoned() {
+                return;
+            } else if fleet.is_some() || has_room {
+                break fleet;
+            }
+            run.rung.recv().ok();
+        };
+        let Some(fleet) = fleet else {
+            run.start(task, tasks);
+            continue;
+        };
+        return std::thread::scope(|threads| {
+            let (to_dealer, dealt) = bounded(READ_AHEAD);
+            threads.spawn(move || dealer::deal(run, tasks, fleet, dealt, number));
+            [task]
+                .into_iter()
+                .chain(blocks.map(|(_, task)| task))
+                .try_for_each(|task| to_dealer.send(task))
+                .ok();
+        });
+    }
+}
+
+fn deliver<'a, F: Feed>(
+    run: &'a Run<'a, F>,
+    tasks: &ScopeFifo<'a>,
+    in_order: &Receiver<Receiver<Delivery<F::Rows>>>,
+    mut sink: impl FnMut(F::Rows) -> ControlFlow<()>,
+) {
+    for (delivered, block) in (1..).zip(in_order) {
+        let mut pending = vec![block];
+        while let Some(next) = pending.pop() {
+            if next.is_empty() {
+                run.set_caller_busy(false, tasks);
+            }
+            // A delivery goes missing only when the run is cancelled, or its task has panicked, which the scope reports.
+            let Ok(delivery) = next.recv() else { return };
+            run.set_caller_busy(true, tasks);
+            pending.extend(delivery.then.into_iter().rev());
+            if run.is_abandoned() || delivery.rows.is_some_and(|rows| sink(rows).is_break()) {
+                return;
+            }
+        }
+        run.set_caller_busy(false, tasks);
+        run.delivered_blocks.store(delivered, Ordering::Relaxed);
+        if delivered % BLOCKS_AT_ONCE == 0 {
+            run.ring();
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Some instances as a device takes them. `shaders/batch/intake.wgsl` reads each form.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Setup;
+use crate::compile::word::{Address, Code, Group, Word};
+use crate::compile::{Dialect, Program};
+use crate::gpu::layout::{Form, Job, RESIDENT_BIT, saturated, wide};
+use crate::model::options::{Instance, Steps};
+use crate::term::{Port, Term};
+
+const JOB_GROUPS: usize = size_of::<Job>() / size_of::<Group>();
+
+const NO_GROUP: Group = Group { function: Word::NONE, argument: Word::NONE };
+const NO_JOB: Job =
+    Job { first_group: 0, groups: 0, root: Word::NONE.0, cells: 0, input: 0, input_length: 0 };
+
+pub(crate) struct Parcel {
+    pub(super) setup: Arc<Setup>,
+    pub(super) form: Form,
+    /// See [`Page::start`](crate::gpu::layout::Page::start).
+    pub(super) start: [u32; 2],
+    pub(super) instances: u32,
+    pub(super) fuel: u32,
+    pub(super) groups: Vec<Group>,
+}
+
+impl Parcel {
+    fn new(setup: Arc<Setup>, form: Form, instances: usize, groups: Vec<Group>) -> Self {
+        Self { setup, form, start: [0; 2], instances: instances as u32, fuel: 0, groups }
+    }
+
+    pub fn with_fuel(self, fuel: Steps) -> Self {
+        Self { fuel: saturated(fuel.0), ..self }
+    }
+
+    /// Its stream programs may get more input, and need it to go on.
+    pub fn with_open_input(self) -> Self {
+        Self { form: Form::OpenImages, ..self }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.setup.dialect
+    }
+
+    pub fn instances(&self) -> usize {
+        self.instances as usize
+    }
+
+    pub fn groups(&self) -> usize {
+        self.groups.len()
+    }
+
+    /// Plain lines of combinators, as they are. `None` if they do not fit.
+    pub fn of_lines(
+        setup: Arc<Setup>,
+        text: &[u8],
+        lines: impl ExactSizeIterator<Item = Range<usize>>,
+    ) -> Option<Self> {
+        let count = lines.len();
+        let length =
+            Some(count + text.len().div_ceil(size_of::<Group>())).filter(|&it| it <= setup.parcel_groups)?;
+        let byte = |offset: usize| Word((count * size_of::<Group>() + offset) as u32);
+        let mut groups = Vec::with_capacity(length);
+        groups.extend(lines.map(|line| Group { function: byte(line.start), argument: byte(line.end) }));
+        groups.resize(length, bytemuck::Zeroable::zeroed());
+        bytemuck::cast_slice_mut(&mut groups[count..])[..text.len()].copy_from_slice(text);
+        Some(Self::new(setup, Form::Lines, count, groups))
+    }
+
+    /// A Core program's `main`, applied to each integer from `first` on.
+    pub fn of_integers(setup: Arc<Setup>, first: i64, count: usize) -> Self {
+        Self { start: wide(first.cast_unsigned()), ..Self::new(setup, Form::Integers, count, Vec::new()) }
+    }
+
+    /// Each function applied to each of those arguments of `setup`. A function that does not fit is declined.
+    pub fn of_pairs(
+        setup: Arc<Setup>,
+        program: &Program,
+        functions: &[Option<&Term>],
+        arguments: Range<u32>,
+    ) -> Self {
+        let mut images = Images::with_jobs(program, functions.len(), setup.parcel_groups);
+        for (nth, function) in functions.iter().enumerate() {
+            let added = function.and_then(|term| images.add_term(term, setup.dialect).ok());
+            images.set_job(0, nth, added.unwrap_or(NO_JOB));
+        }
+        let (start, count) = ([arguments.start, arguments.len() as u32], functions.len() * arguments.len());
+        Self { start, ..Self::new(setup, Form::Pairs, count, images.groups) }
+    }
+
+    /// The images of as many `wanted` instances as fit and have the dialect of the first. Those that
+    /// another parcel could take stay in `wanted`. `shared` is the term that setups have resident.
+    pub fn of_images<'a>(
+        program: &Program,
+        count: usize,
+        wanted: &mut Vec<usize>,
+        instance: impl Fn(usize) -> Option<Instance<'a>>,
+        shared: Option<&Term>,
+        setup_for: impl FnOnce(Dialect) -> Arc<Setup>,
+    ) -> Option<Self> {
+        let dialect = wanted.iter().find_map(|&nth| program.dialect_of(instance(nth)?.term));
+        let Some(setup) = dialect.map(setup_for) else {
+            wanted.clear();
+            return None;
+        };
+        let mut images = Images::with_jobs(program, count, setup.parcel_groups);
+        let empty = images.groups.len();
+        // Instances in a row often have the same input.
+        let mut last_input: (&[u8], u32) = (&[], 0);
+        wanted.retain(|&nth| {
+            let Some(Instance { term, input }) = instance(nth) else { return false };
+            let before = images.groups.len();
+            let mut add = || {
+                let job = match setup.shared_job.filter(|_| shared.is_some_and(|it| std::ptr::eq(it, term))) {
+                    Some(job) => job,
+                    None => images.add_term(term, setup.dialect)?,
+                };
+                if setup.dialect.has_effects() && !std::ptr::eq(input, last_input.0) {
+                    last_input = (input, images.add_input(input)?);
+                }
+                Ok(Job { input: last_input.1, input_length: input.len() as u32, ..job })
+            };
+            let added = add();
+            match added {
+                Ok(job) => images.set_job(0, nth, job),
+                Err(_) => images.groups.truncate(before),
+            }
+            added == Err(Misfit::Dialect) || (added == Err(Misfit::Room) && before > empty)
+        });
+        Some(Self::new(setup, Form::Images, count, images.groups))
+    }
+}
+
+/// Why an instance is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Misfit {
+    Room,
+    Dialect,
+    /// No lane could run it.
+    Unfit,
+}
+
+/// Tape images and input, end to end.
+pub(super) struct Images<'a> {
+    program: &'a Program,
+    pub groups: Vec<Group>,
+    most_groups: usize,
+}
+
+impl<'a> Images<'a> {
+    pub fn new(program: &'a Program, groups: Vec<Group>, most_groups: usize) -> Self {
+        Self { program, groups, most_groups }
+    }
+
+    fn with_jobs(program: &'a Program, jobs: usize, most_groups: usize) -> Self {
+        Self::new(program, bytemuck::cast_slice(&[NO_JOB]).repeat(jobs), most_groups)
+    }
+
+    fn set_job(&mut self, table: usize, nth: usize, job: Job) {
+        self.groups[table + nth * JOB_GROUPS..][..JOB_GROUPS].copy_from_slice(bytemuck::cast_slice(&[job]));
+    }
+
+    fn grow(&mut self, groups: usize) -> Result<&mut [Group], Misfit> {
+        let (start, end) = (self.groups.len(), self.groups.len() + groups);
+        if end > self.most_groups {
+            return Err(Misfit::Room);
+        }
+        self.groups.resize(end, NO_GROUP);
+        Ok(&mut self.groups[start..])
+    }
+
+    pub fn add_term(&mut self, term: &Term, dialect: Dialect) -> Result<Job, Misfit> {
+        let (program, first) = (self.program, self.groups.len());
+        let start = program.load(term, self.grow(term.pairs().len())?).map_err(|_| Misfit::Unfit)?;
+        let mut cells = Word::NONE;
+        let has_cells = match start.dialect {
+            Dialect::Effects => true,
+            Dialect::Combinators | Dialect::Stream | Dialect::Lambda | Dialect::Core => false,
+        };
+        if has_cells {
+            let (groups, list) = program.cells().list(term, Address(term.pairs().len() as u32));
+            self.grow(groups.len())?.copy_from_slice(&groups);
+            cells = list;
+        }
+        let groups = (self.groups.len() - first) as u32;
+        let job = Job { first_group: first as u32, groups, root: start.root.0, cells: cells.0, ..NO_JOB };
+        if start.dialect == dialect { Ok(job) } else { Err(Misfit::Dialect) }
+    }
+
+    fn add_input(&mut self, input: &[u8]) -> Result<u32, Misfit> {
+        if input.len() >= Port::POSITIONS as usize - 1 {
+            return Err(Misfit::Unfit);
+        }
+        let first = self.groups.len() as u32;
+        let groups = self.grow(input.len().div_ceil(size_of::<Group>()))?;
+        bytemuck::cast_slice_mut(groups)[..input.len()].copy_from_slice(input);
+        Ok(first)
+    }
+}
+
+/// Adds a job for each of `terms`, and then their images. `None` if they do not all fit.
+pub(super) fn add_arguments(images: &mut Images<'_>, terms: &[Option<Term>], dialect: Dialect) -> Option<()> {
+    let table = images.groups.len();
+    images.grow(terms.len() * JOB_GROUPS).ok()?;
+    for (nth, term) in terms.iter().enumerate() {
+        let term = term.as_ref().and_then(|term| term.in_language(dialect.language()));
+        let mut job = match term.map(|term| images.add_term(&term, dialect)) {
+            Some(Ok(job)) => job,
+            Some(Err(Misfit::Room)) => return None,
+            _ => NO_JOB,
+        };
+        // A lane reads a function's code and its argument's at once, so the latter says where it is.
+        let place = |word: &mut Word| {
+            if word.is_code(Code::Application) || word.is_abstraction() {
+                word.0 += job.first_group | RESIDENT_BIT;
+            }
+        };
+        let image = &mut images.groups[job.first_group as usize..][..job.groups as usize];
+        let mut root = Word(job.root);
+        bytemuck::cast_slice_mut(image).iter_mut().chain([&mut root]).for_each(place);
+        job.root = root.0;
+        images.set_job(table, nth, job);
+    }
+    Some(())
+}

@@ -1,0 +1,70 @@
+//! How a walk divides a device's memory, and its ranks.
+
+use super::Member;
+use super::shape::{Card, GROUP_BYTES, power_of_two_within, whole_workgroups};
+use super::walk::{Walk, WalkSetup};
+use crate::compile::space::{Ranks, pieces};
+use crate::gpu::BankSize;
+use crate::gpu::layout::{Plot, RankJob};
+use crate::model::options::Bytes;
+
+/// How many jobs each lane gets, so that all finish at about the same time.
+const JOBS_A_LANE: u64 = 128;
+
+/// A job this short would spend most of its time finding its first term.
+const LEAST_JOB: u64 = 64;
+
+/// A job's length fits a word.
+const LONGEST_JOB: u64 = 1 << 31;
+
+/// The most jobs that a walk is cut into by choice.
+const MOST_JOBS: u64 = 1 << 21;
+
+/// Where memory is short, tapes shrink to this part of their length before lanes are given up.
+const LEAST_TAPE_SHARE: u32 = 4;
+
+/// The banks of a walk, which are all alike.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Layout {
+    pub banks: usize,
+    pub plot: Plot,
+    most_jobs: u64,
+    pub size: BankSize,
+}
+
+impl Layout {
+    /// Of sixteen parts of the memory, tapes get fourteen, and output and jobs up to half of one each.
+    pub fn new(card: Card, setup: &WalkSetup, member: &Member) -> Self {
+        let tape_bytes = |capacity: u32| u64::from(capacity + setup.settings.idle_groups) * GROUP_BYTES;
+        let wanted = u64::from(card.lanes) * tape_bytes(setup.capacity);
+        let (banks, tapes) = card.banks(wanted.min(card.memory.0 / 16 * 14));
+        let lanes = u64::from(card.lanes.div_ceil(banks));
+        let least = setup.least_capacity.max(setup.capacity / LEAST_TAPE_SHARE);
+        let capacity = ((tapes / lanes).saturating_sub(tape_bytes(0)) / GROUP_BYTES) as u32;
+        let capacity = capacity.clamp(least, setup.capacity);
+        let lanes = whole_workgroups((tapes / tape_bytes(capacity)).clamp(1, lanes) as u32);
+        let small_part = card.part(1, banks) / 2;
+        let most_jobs = (JOBS_A_LANE * u64::from(lanes))
+            .min(MOST_JOBS / u64::from(banks))
+            .min(small_part / size_of::<RankJob>() as u64);
+        // Each lane's rest can add a job, and so can each range of a shard and each of the longest.
+        let jobs = most_jobs + u64::from(lanes) + 512 + Walk::MOST_RANKS / LONGEST_JOB;
+        let output_words = power_of_two_within((small_part / 4).min(u64::from(lanes) << 12));
+        let size = BankSize {
+            templates: Bytes(size_of_val(&setup.templates[..]) as u64),
+            images: Bytes(size_of_val(&setup.tables[..]) as u64),
+            jobs: Bytes(jobs * size_of::<RankJob>() as u64),
+            tapes: Bytes(u64::from(lanes) * tape_bytes(capacity)),
+            lanes: Bytes(u64::from(lanes) * setup.kernel.lane_bytes() as u64),
+            slots: Bytes(0),
+            output: Bytes(4 * u64::from(output_words.min(member.tuning.output_words))),
+        };
+        Self { banks: banks as usize, plot: Plot { tier: 0, capacity, lanes, is_open: 1 }, most_jobs, size }
+    }
+
+    pub fn jobs(&self, ranks: &[Ranks]) -> Vec<Ranks> {
+        let (total, banks) = (Ranks::total(ranks), self.banks as u64);
+        let useful = (total / LEAST_JOB).max(2 * banks * u64::from(self.plot.lanes));
+        pieces(ranks, useful.min(banks * self.most_jobs), LONGEST_JOB)
+    }
+}

@@ -1,0 +1,48 @@
+//! Asks the provers about an instance, and has their proofs checked.
+
+use super::runner::Runner;
+use crate::check::Checker;
+use crate::model::certificate::{Certificate, Proof};
+use crate::model::options::Steps;
+use crate::model::outcome::{Outcome, Proved, Status};
+use crate::prove::Prover;
+use crate::term::Term;
+
+/// That an instance diverges, with the certificate if one is to be kept or checked.
+#[derive(Clone)]
+pub(super) struct Divergence(pub Option<Box<Certificate>>);
+
+impl Divergence {
+    /// The outcome of an instance that has not run to a limit.
+    pub fn outcome(self) -> Outcome {
+        let proved = self.0.map(|certificate| Proved::Diverges(*certificate).into());
+        Outcome { proved, ..Outcome::stopped(Status::Diverges, Steps(0)) }
+    }
+
+    /// A proof gives 0 steps whether it was tried before the run or after. With effects it is always after.
+    pub fn replace(self, ran: &mut Outcome) {
+        let steps = if ran.effects.is_some() { ran.steps } else { Steps(0) };
+        *ran = Outcome { steps, message: ran.message.take(), effects: ran.effects.take(), ..self.outcome() };
+    }
+}
+
+impl Runner {
+    pub(super) fn quick_proof(&self, prover: &mut Prover, term: &Term) -> Option<Divergence> {
+        if self.options.certify || self.options.verify {
+            prover.proof(term, &self.options).map(|proof| self.divergence(term, proof))
+        } else {
+            prover.diverges(term, &self.options).then_some(Divergence(None))
+        }
+    }
+
+    pub(super) fn divergence(&self, term: &Term, proof: Proof) -> Divergence {
+        Divergence(Some(Certificate::new(term.clone(), self.options.target, proof).into()))
+    }
+
+    /// Why the checker does not accept that `term` diverges, if it does not.
+    pub(crate) fn refusal(&self, term: &Term, proof: &Proof) -> Option<String> {
+        let mut loan = self.checkers.lend();
+        let checker = loan.get_or(|| Checker::new(&self.options.rules));
+        checker.check_proof(term, self.options.target, proof).err().map(|refusal| refusal.to_string())
+    }
+}

@@ -1,0 +1,258 @@
+//! One thread's engines: it reduces an instance, verifies the outcome, and looks for a proof.
+
+use super::floor::Seat;
+use super::proving::Divergence;
+use super::runner::Runner;
+use super::stats::Stats;
+use super::toolbox::Loan;
+use super::verify::{REFERENCE_COST, Unfinished, verify};
+use crate::check::Checker;
+use crate::machine::{Allowance, Lane};
+use crate::model::monitor::{LongRun, Monitor};
+use crate::model::options::{Backend, Instance, Steps};
+use crate::model::outcome::{Outcome, Proved, Status};
+use crate::prove::{Prover, Settlement};
+use crate::reference;
+use crate::term::{Size, Term};
+
+/// About how many steps it costs to read and start an instance.
+const START_COST: u64 = 32;
+
+pub(super) struct Worker<'a> {
+    runner: &'a Runner,
+    /// Whether its job has been given up. That is for good.
+    is_abandoned: &'a dyn Fn() -> bool,
+    lane: Lane<'a>,
+    prover: Loan<'a, Prover>,
+    /// For the current instance.
+    has_tried_proof: bool,
+    is_unverified: bool,
+    /// What it may do before its task should share the rest.
+    allowance: Allowance,
+    pub counts: Stats,
+    /// The instances that it has reduced itself, in steps.
+    pub own_work: u64,
+    /// It is last, so that it is given up after the memory.
+    seat: Seat<'a>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(runner: &'a Runner, is_abandoned: &'a dyn Fn() -> bool) -> Self {
+        Self {
+            seat: runner.floor.seat(),
+            runner,
+            is_abandoned,
+            lane: Lane::new(&runner.program, runner.tuning.cpu_tape_words),
+            prover: runner.provers.lend(),
+            has_tried_proof: false,
+            is_unverified: false,
+            allowance: Allowance(runner.tuning.cpu_slice),
+            counts: Stats::default(),
+            own_work: 0,
+        }
+    }
+
+    pub fn may_diverge(status: Status) -> bool {
+        matches!(status, Status::OutOfFuel | Status::OutOfMemory | Status::TooLarge)
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.allowance.0 == 0
+    }
+
+    /// Frees its memory, and waits until no other task holds any. Returns false if that was so already.
+    #[cold]
+    pub fn go_alone(&mut self) -> bool {
+        let had_company = !self.seat.is_alone();
+        if had_company {
+            self.lane.release();
+            self.seat.take_floor();
+        }
+        had_company
+    }
+
+    /// Lets other tasks run again, if it has been alone.
+    #[inline]
+    pub fn rejoin(&mut self) {
+        if self.seat.is_alone() {
+            self.lane.release();
+            self.seat.share_floor();
+        }
+    }
+
+    fn long_run(&self) -> LongRun<'a> {
+        self.runner.monitor.long_run(self.runner.program.limits.fuel)
+    }
+
+    fn spend(&mut self, steps: u64) {
+        self.allowance.0 = self.allowance.0.saturating_sub(steps);
+    }
+
+    /// Counts an instance whose row is written.
+    #[inline]
+    pub fn count(&mut self, status: Status, steps: Steps, size: Option<Size>) {
+        self.counts.count(status, steps);
+        // Sharing lets a few steps make a large result, which must not wait in memory either.
+        self.spend(size.filter(|_| self.runner.options.keep_results).map_or(0, |size| size.0));
+    }
+
+    /// The outcome of `instance`, unless the allowance ends first or the job is abandoned.
+    #[inline]
+    pub fn begin(
+        &mut self,
+        instance: Instance<'_>,
+        on_device: Option<Outcome>,
+        has_tried_proof: bool,
+    ) -> Option<Outcome> {
+        let runner = self.runner;
+        self.has_tried_proof = has_tried_proof;
+        if let Some(outcome) = on_device {
+            self.counts.finished_on_gpu += 1;
+            return self.verified(instance, outcome, Backend::Gpu);
+        }
+        if runner.options.backend == Backend::Reference {
+            let mut long_run = self.long_run();
+            let outcome = reference::run_watched(instance, &runner.options, |steps| {
+                long_run.show(steps);
+                if (self.is_abandoned)() { Err(Unfinished::Abandoned) } else { Ok(()) }
+            });
+            let outcome = self.charge(outcome.ok()?, REFERENCE_COST);
+            return self.verified(instance, outcome, Backend::Reference);
+        }
+        if let Err(outcome) = self.lane.start(instance) {
+            return Some(outcome);
+        }
+        self.own_work += START_COST;
+        if runner.options.proves_early() && !self.lane.dialect().has_effects() && !has_tried_proof {
+            let outcome = self.lane.resume(&mut Allowance(runner.tuning.proof_cost.0), &mut ());
+            if let Some(outcome) = outcome {
+                self.own_work += outcome.steps.0;
+                return Some(self.charge(outcome, 1));
+            } else if let Some(divergence) = self.quick_proof(instance.term) {
+                return Some(divergence.outcome());
+            }
+        }
+        self.go_on(instance)
+    }
+
+    /// Goes on with one allowance after another, until the instance ends or is abandoned.
+    pub fn finish(&mut self, instance: Instance<'_>) -> Option<Outcome> {
+        let (mut outcome, mut long_run) = (None, self.long_run());
+        while outcome.is_none() && !(self.is_abandoned)() {
+            long_run.show(self.lane.steps());
+            self.allowance = Allowance(self.runner.tuning.cpu_slice);
+            outcome = self.go_on(instance);
+        }
+        outcome
+    }
+
+    #[inline]
+    fn go_on(&mut self, instance: Instance<'_>) -> Option<Outcome> {
+        let outcome = self.lane.resume(&mut self.allowance, &mut ())?;
+        self.own_work += outcome.steps.0;
+        self.verified(instance, outcome, Backend::Cpu)
+    }
+
+    /// Looks for a quick proof, if the instance has met a limit without one.
+    #[inline]
+    pub fn try_proof(&mut self, instance: Instance<'_>, outcome: &mut Outcome) {
+        let wants_proof =
+            Self::may_diverge(outcome.status) && self.runner.options.proves() && !self.has_tried_proof;
+        if wants_proof && let Some(divergence) = self.quick_proof(instance.term) {
+            self.accept(divergence, outcome);
+        }
+    }
+
+    /// Asks the slow provers about an instance that has met a limit.
+    #[cold]
+    pub fn settle(&mut self, instance: Instance<'_>, outcome: &mut Outcome, monitor: &Monitor) {
+        let options = &self.runner.options;
+        match self.prover.get().settle(instance.term, options, monitor) {
+            Some(Settlement::Diverges(proof)) => {
+                self.accept(self.runner.divergence(instance.term, proof), outcome)
+            }
+            // What it would write, and leave in its cells, is not known.
+            Some(Settlement::Halts(size)) if !options.gives_effects(instance.term) => {
+                (outcome.status, outcome.steps) = (Status::Halted, Steps(0));
+                outcome.proved = Some(Proved::Halts(size).into());
+                self.counts.unverified += u64::from(options.verify && !self.is_unverified);
+            }
+            Some(Settlement::Halts(_)) | None => {}
+        }
+    }
+
+    /// Puts a proof in place of the limit that a run has met.
+    fn accept(&mut self, Divergence(certificate): Divergence, outcome: &mut Outcome) {
+        let options = &self.runner.options;
+        let checked = certificate.as_ref().filter(|_| options.verify);
+        let refusal = checked.and_then(|it| Some((it.term(), self.runner.refusal(it.term(), it.proof())?)));
+        if refusal.as_ref().is_some_and(|(term, _)| !Checker::has_room_for(term)) {
+            self.counts.unverified += u64::from(!self.is_unverified);
+        } else if let Some((_, refusal)) = refusal {
+            // The engines may have disagreed on it already.
+            self.counts.mismatches += u64::from(outcome.message.is_none());
+            outcome.message = Some(format!("verification failed: the checker refuses the proof: {refusal}"));
+        }
+        Divergence(certificate.filter(|_| options.certify)).replace(outcome);
+    }
+
+    fn quick_proof(&mut self, term: &Term) -> Option<Divergence> {
+        self.has_tried_proof = true;
+        self.spend(self.runner.tuning.proof_cost.0);
+        self.runner.quick_proof(self.prover.get(), term)
+    }
+
+    fn charge(&mut self, outcome: Outcome, step_cost: u64) -> Outcome {
+        self.spend(outcome.steps.0.saturating_mul(step_cost));
+        outcome
+    }
+
+    /// `None` if the job is abandoned meanwhile.
+    #[inline]
+    fn verified(&mut self, instance: Instance<'_>, mut outcome: Outcome, engine: Backend) -> Option<Outcome> {
+        let options = &self.runner.options;
+        if options.verify {
+            let unverified = self.counts.unverified;
+            let cost = loop {
+                match verify(
+                    instance,
+                    &mut outcome,
+                    engine,
+                    (&mut self.lane, options),
+                    &mut self.counts,
+                    self.is_abandoned,
+                ) {
+                    Ok(cost) => break cost,
+                    Err(Unfinished::Abandoned) => return None,
+                    Err(Unfinished::Refused) if self.go_alone() => {}
+                    Err(Unfinished::Refused) => {
+                        self.counts.count_refused_checks(1);
+                        break 0;
+                    }
+                }
+            };
+            self.is_unverified = self.counts.unverified > unverified;
+            self.spend(cost);
+        }
+        Some(outcome)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::certificate::{End, Proof};
+    use crate::model::options::Options;
+
+    #[test]
+    fn a_proof_that_the_checker_refuses_is_a_mismatch() {
+        let runner = Runner::new(Options { verify: true, prove: true, ..Options::default() }).unwrap();
+        let forged =
+            runner.divergence(&"I K".parse().unwrap(), Proof { moves: Vec::new(), end: End::Repeat });
+        let (mut worker, mut outcome) =
+            (Worker::new(&runner, &|| false), Outcome::stopped(Status::OutOfFuel, Steps(0)));
+        worker.accept(forged, &mut outcome);
+        assert_eq!(worker.counts.mismatches, 1);
+        assert!(outcome.message.unwrap().contains("the checker refuses"));
+    }
+}

@@ -1,0 +1,53 @@
+//! How long a first glance follows a candidate that has yet to give its first right token.
+//!
+//! Most of a walk's steps go to candidates that never give one. How soon the others do depends on the
+//! basis, so a large size measures that on a few classes from all over it.
+
+use std::ops::ControlFlow;
+
+use rayon::prelude::*;
+
+use super::Plan;
+use crate::compile::space::{Rank, Ranks, Space, WALK_STEPS};
+use crate::machine::{Triage, Walker};
+use crate::model::options::Steps;
+use crate::runtime::Runner;
+use crate::term::Size;
+
+const LEAST: Steps = Steps(WALK_STEPS / 8);
+const MOST: Steps = Steps(WALK_STEPS / 2);
+
+/// A smaller size would not repay the measuring.
+const MEASURED_TERMS: u64 = 1 << 27;
+
+/// It walks so many classes from each of so many ranks.
+const CLASSES: usize = 256;
+const PLACES: u64 = 256;
+
+/// With fewer tokens it has learnt too little.
+const LEAST_TOKENS: usize = 100;
+
+/// Twice the steps within which 19 of 20 first tokens come. It is the same for every shard and engine.
+pub(crate) fn measure(plan: &Plan, size: Size, runner: &Runner) -> Steps {
+    let total = plan.total(size);
+    let Some(space) = plan.space(size).filter(|_| total >= MEASURED_TERMS) else { return MOST };
+    let space = Space { script: space.script.opening(), ..space };
+    let walk = |walker: &mut Walker<'_>, place: u64| {
+        let (_shift, first, mut classes, mut found) =
+            (runner.clock.shift(), total / PLACES * place, 0, Vec::new());
+        walker.walk_until(Ranks { first: Rank(first), count: total - first }, |class, _, _| {
+            found.extend((class.triage == Triage::Halted).then_some(class.steps));
+            classes += 1;
+            if classes < CLASSES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        found
+    };
+    let places = (0..PLACES).into_par_iter().map_init(|| Walker::new(&plan.program, &space), walk);
+    let mut steps: Vec<Steps> = runner.pool.install(|| places.flatten_iter().collect());
+    steps.sort_unstable();
+    if steps.len() < LEAST_TOKENS {
+        MOST
+    } else {
+        Steps(2 * steps[steps.len() * 19 / 20].0).clamp(LEAST, MOST)
+    }
+}

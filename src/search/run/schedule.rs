@@ -1,0 +1,318 @@
+//! Deals the chunks of one size to the CPU and the devices, and gives their results back in order.
+//!
+//! Each engine takes its next chunk as soon as it is free, and a device walks while its earlier chunks
+//! are settled. Under `auto` a CPU with nothing else to do races the device for its oldest chunk.
+
+use std::collections::BTreeMap;
+use std::task::Poll;
+use std::thread::Scope;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender, unbounded};
+
+use super::chunk::{Checked, Chunk, Effort, Examiner};
+use super::stride::Stride;
+use crate::model::monitor::CANCEL_POLL;
+use crate::model::options::Backend;
+use crate::runtime::batch::Engines;
+use crate::runtime::devices::{Fleet, Walked, Withdrawal};
+use crate::runtime::{Balance, Runner, Turn};
+use crate::search::plan::Plan;
+use crate::search::shard::Shard;
+
+/// How many chunks that are not yet counted each engine may have.
+const CHUNKS_A_DEVICE: usize = 4;
+const CHUNKS_OF_CPU: usize = 8;
+
+/// While a chunk waits for its longest run, the next keeps the other threads busy.
+const CPU_CHUNKS_AT_ONCE: usize = 2;
+
+/// In a race the CPU takes this part of its usual chunk at a time, so that it soon sees that it has lost.
+const RACE_PARTS: u64 = 8;
+
+/// Chunks are numbered over the whole search, since a stalled device may answer many sizes later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct ChunkId(u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Engine {
+    Cpu,
+    Device(usize),
+}
+
+enum Event {
+    Walked(usize, ChunkId, Option<Walked>),
+    /// `None` if its thread has panicked.
+    Examined(Engine, ChunkId, Option<Box<(Checked, Effort)>>),
+}
+
+struct DeviceState {
+    stride: Stride,
+    balance: Balance,
+    is_walking: bool,
+}
+
+/// What is known of the engines, from one size to the next.
+pub(crate) struct Crew {
+    cpu: Stride,
+    cpu_walk: Turn,
+    devices: Vec<DeviceState>,
+    next_id: ChunkId,
+    started: Instant,
+    tell: Sender<Event>,
+    events: Receiver<Event>,
+}
+
+impl Crew {
+    pub fn new(plan: &Plan, runner: &Runner) -> Self {
+        let ((tell, events), cpu) = (unbounded(), Stride::of_cpu(plan, runner));
+        Self {
+            cpu,
+            cpu_walk: Turn::default(),
+            devices: Vec::new(),
+            next_id: ChunkId(0),
+            started: Instant::now(),
+            tell,
+            events,
+        }
+    }
+}
+
+enum Stage {
+    /// The CPU has done so many of its ranks. Without an order, the device has given it up.
+    Walking {
+        order: Option<(Withdrawal, Instant)>,
+        raced: u64,
+        part: Checked,
+    },
+    Examining,
+    Done(Checked),
+}
+
+struct Dealt {
+    engine: Engine,
+    /// How many of the shard's ranks come before it.
+    first: u64,
+    chunk: Chunk,
+    stage: Stage,
+}
+
+pub(crate) struct Schedule<'scope, 'env> {
+    threads: &'scope Scope<'scope, 'env>,
+    examiner: &'env Examiner<'env>,
+    crew: &'env mut Crew,
+    shard: Shard,
+    /// The ranks of the size, and how many of the shard's have been dealt.
+    total: u64,
+    next: u64,
+    dealt: BTreeMap<ChunkId, Dealt>,
+    /// How many chunks, or parts of chunks, the CPU is examining.
+    on_cpu: usize,
+}
+
+impl<'scope, 'env> Schedule<'scope, 'env> {
+    pub fn new(
+        threads: &'scope Scope<'scope, 'env>,
+        examiner: &'env Examiner<'env>,
+        crew: &'env mut Crew,
+        (shard, total, counted): (Shard, u64, u64),
+    ) -> Self {
+        Self { threads, examiner, crew, shard, total, next: counted, dealt: BTreeMap::new(), on_cpu: 0 }
+    }
+
+    /// The count and the result of the next chunk in order, or `None` at the end of the size or on cancellation.
+    /// It is pending if that takes longer than `patience`.
+    pub fn next(&mut self, bars: [u64; 2], patience: Duration) -> Option<Poll<(u64, Checked)>> {
+        let started = Instant::now();
+        loop {
+            // A chunk that has ended since the cancellation may have been cut short.
+            if self.examiner.runner.monitor.is_cancelled() {
+                return None;
+            }
+            if let Some(first) =
+                self.dealt.first_entry().filter(|it| matches!(it.get().stage, Stage::Done(_)))
+                && let Dealt { chunk, stage: Stage::Done(checked), .. } = first.remove()
+            {
+                return Some(Poll::Ready((chunk.count(), checked)));
+            }
+            let has_devices = self.deal_to_devices(bars);
+            for _ in 0..CPU_CHUNKS_AT_ONCE {
+                self.deal_to_cpu(bars, has_devices);
+            }
+            // A CPU that has lost a race must be heard from too, or its answer would reach the next size.
+            if self.dealt.is_empty() && self.on_cpu == 0 {
+                assert_eq!(self.left(), 0, "an idle engine takes what is left");
+                return None;
+            }
+            match self.crew.events.recv_timeout(CANCEL_POLL) {
+                Ok(Event::Walked(device, id, walked)) => self.walked(device, id, walked),
+                // The scope reports the panic.
+                Ok(Event::Examined(engine, id, result)) => self.examined(engine, id, *result?),
+                Err(_) if started.elapsed() >= patience => return Some(Poll::Pending),
+                Err(_) => {}
+            }
+        }
+    }
+
+    fn left(&self) -> u64 {
+        self.shard.share(self.total) - self.next
+    }
+
+    fn held_by(&self, engine: Engine) -> usize {
+        self.dealt.values().filter(|dealt| dealt.engine == engine).count()
+    }
+
+    fn cut(&mut self, count: u64, bars: [u64; 2]) -> (ChunkId, u64, Chunk) {
+        let (id, first) = (self.crew.next_id, self.next);
+        let chunk = Chunk { ranks: self.shard.ranks(self.total, first, count), bars };
+        (self.crew.next_id.0, self.next) = (id.0 + 1, first + chunk.count());
+        (id, first, chunk)
+    }
+
+    fn fleet(&mut self) -> Option<&'env Fleet> {
+        let Runner { options, devices, tuning, .. } = self.examiner.runner;
+        if options.backend == Backend::Auto && self.crew.started.elapsed() >= tuning.auto_delay {
+            devices.begin_opening();
+        }
+        let fleet = devices.fleet()?;
+        for device in self.crew.devices.len()..fleet.devices().len() {
+            let stride = self.crew.cpu.of_device(fleet.lanes_of(device));
+            self.crew.devices.push(DeviceState { stride, balance: Balance::default(), is_walking: false });
+        }
+        Some(fleet)
+    }
+
+    /// Returns whether any device is in use.
+    fn deal_to_devices(&mut self, bars: [u64; 2]) -> bool {
+        let Some(fleet) = self.fleet() else { return false };
+        let in_use = fleet.devices().zip(&self.crew.devices).enumerate();
+        let in_use: Vec<_> = in_use
+            .filter(|(_, (device, state))| device.check().is_ok() && state.balance.keeps_device())
+            .collect();
+        let is_free = |&(nth, (_, state)): &(usize, (_, &DeviceState))| {
+            (!state.is_walking && self.held_by(Engine::Device(nth)) < CHUNKS_A_DEVICE).then_some(nth)
+        };
+        let (has_devices, free): (_, Vec<usize>) =
+            (!in_use.is_empty(), in_use.iter().filter_map(is_free).collect());
+        for (served, &device) in free.iter().enumerate() {
+            let count = self.crew.devices[device]
+                .stride
+                .ranks
+                .min(self.left().div_ceil((free.len() - served) as u64));
+            if count > 0 {
+                let ((id, first, chunk), tell) = (self.cut(count, bars), self.crew.tell.clone());
+                let reply = move |walked| drop(tell.send(Event::Walked(device, id, walked)));
+                let order = Some((self.examiner.order_walk(fleet, device, &chunk, reply), Instant::now()));
+                let stage = Stage::Walking { order, raced: 0, part: Checked::default() };
+                self.crew.devices[device].is_walking = true;
+                self.dealt.insert(id, Dealt { engine: Engine::Device(device), first, chunk, stage });
+            }
+        }
+        has_devices
+    }
+
+    fn deal_to_cpu(&mut self, bars: [u64; 2], has_devices: bool) {
+        let volunteers = self.examiner.runner.options.backend != Backend::Gpu || !has_devices;
+        let is_alone = !has_devices && self.dealt.values().all(|dealt| dealt.engine == Engine::Cpu);
+        let most = if is_alone { CPU_CHUNKS_AT_ONCE.min(self.examiner.runner.threads()) } else { 1 };
+        if self.on_cpu >= most {
+            return;
+        }
+        let is_stuck = self.left() == 0 || self.held_by(Engine::Cpu) >= CHUNKS_OF_CPU;
+        let taken_over = self.dealt.iter().find_map(|(&id, dealt)| match &dealt.stage {
+            Stage::Walking { order, raced, .. } if order.is_none() || (volunteers && is_stuck) => {
+                let most = self.crew.cpu.ranks.div_ceil(if order.is_some() { RACE_PARTS } else { 1 });
+                let ranks =
+                    self.shard.ranks(self.total, dealt.first + raced, most.min(dealt.chunk.count() - raced));
+                Some((id, Chunk { ranks, bars: dealt.chunk.bars }))
+            }
+            _ => None,
+        });
+        if let Some((id, part)) = taken_over {
+            self.examine(Engine::Cpu, id, part, None);
+        } else if volunteers && !is_stuck {
+            let (id, first, chunk) = self.cut(self.crew.cpu.ranks, bars);
+            self.examine(Engine::Cpu, id, chunk.clone(), None);
+            self.dealt.insert(id, Dealt { engine: Engine::Cpu, first, chunk, stage: Stage::Examining });
+        }
+    }
+
+    fn examine(&mut self, engine: Engine, id: ChunkId, chunk: Chunk, walked: Option<Walked>) {
+        self.on_cpu += usize::from(engine == Engine::Cpu);
+        let all_rest =
+            !self.crew.devices.is_empty() && self.crew.devices.iter().all(|it| !it.balance.keeps_device());
+        let (examiner, engines) = (self.examiner, if all_rest { Engines::Cpu } else { Engines::BesideWalk });
+        let mut answer = Answer { tell: self.crew.tell.clone(), engine, id, result: None };
+        self.threads.spawn(move || {
+            answer.result = Some(examiner.examine(&chunk, walked, engines).into());
+            drop(answer);
+        });
+    }
+
+    fn walked(&mut self, device: usize, id: ChunkId, walked: Option<Walked>) {
+        let state = &mut self.crew.devices[device];
+        state.is_walking = false;
+        let Some(Dealt { chunk, stage: stage @ Stage::Walking { .. }, .. }) = self.dealt.get_mut(&id) else {
+            return;
+        };
+        match (walked, &mut *stage) {
+            (Some(walked), _) => {
+                if self.examiner.runner.options.backend == Backend::Auto {
+                    state.balance.record(Turn { work: chunk.count(), time: walked.time }, self.crew.cpu_walk);
+                }
+                *stage = Stage::Examining;
+                let chunk = chunk.clone();
+                self.examine(Engine::Device(device), id, chunk, Some(walked));
+            }
+            (None, Stage::Walking { order, .. }) => {
+                *order = None;
+                state.stride.shrink();
+            }
+            (None, _) => {}
+        }
+    }
+
+    fn examined(&mut self, engine: Engine, id: ChunkId, (checked, effort): (Checked, Effort)) {
+        match engine {
+            Engine::Cpu => {
+                self.on_cpu -= 1;
+                self.crew.cpu.follow(effort, effort.walk + effort.settling);
+                self.crew.cpu_walk = Turn { work: effort.count, time: effort.walk };
+            }
+            // Its next turn decides whether it rests, and should be no longer than the last.
+            Engine::Device(device) if self.crew.devices[device].balance.doubts_device() => {}
+            Engine::Device(device) => {
+                self.crew.devices[device].stride.follow(effort, effort.walk.max(effort.settling))
+            }
+        }
+        let Some(dealt) = self.dealt.get_mut(&id) else { return };
+        match (&mut dealt.stage, dealt.engine) {
+            (Stage::Examining, owner) if owner == engine => dealt.stage = Stage::Done(checked),
+            (Stage::Walking { order, raced, part }, Engine::Device(device)) => {
+                *raced += effort.count;
+                *part = std::mem::take(part).with(checked, self.examiner.plan.request.champions());
+                if *raced == dealt.chunk.count() {
+                    let time = order.as_ref().map_or(Duration::ZERO, |(_, since)| since.elapsed());
+                    self.crew.devices[device].balance.record(Turn { work: 0, time }, self.crew.cpu_walk);
+                    dealt.stage = Stage::Done(std::mem::take(part));
+                }
+            }
+            // The device has won the race.
+            _ => {}
+        }
+    }
+}
+
+/// Tells the schedule even if the thread panics, so that it does not wait for ever.
+struct Answer {
+    tell: Sender<Event>,
+    engine: Engine,
+    id: ChunkId,
+    result: Option<Box<(Checked, Effort)>>,
+}
+
+impl Drop for Answer {
+    fn drop(&mut self) {
+        self.tell.send(Event::Examined(self.engine, self.id, self.result.take())).ok();
+    }
+}

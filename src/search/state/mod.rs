@@ -1,0 +1,11 @@
+//! What a search keeps on disk, so that it can resume and its shards can merge.
+
+mod certificate_file;
+pub(super) mod checkpoint;
+mod entry_record;
+mod file;
+mod job_record;
+mod list_draft;
+mod merge;
+mod record;
+pub(super) mod stored_list;

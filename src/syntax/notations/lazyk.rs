@@ -1,0 +1,89 @@
+//! The `lazyk` notation: combinators, backticks, Iota and Jot, mixed at will.
+
+use crate::syntax::error::Fault;
+use crate::syntax::lexer::{Lexer, Token};
+use crate::term::built_in::{I, K, S};
+use crate::term::{Builder, Node};
+
+/// A parenthesis, a backtick or a star, with what it holds so far.
+struct Open {
+    opener: char,
+    offset: usize,
+    so_far: Option<Node>,
+}
+
+/// Blanks mean nothing, even inside a run of Jot's bits.
+fn symbols(lexer: Lexer<'_>) -> impl Iterator<Item = (usize, char)> {
+    lexer.flat_map(|(offset, token)| {
+        let (text, symbol) = match token {
+            Token::Word(text) | Token::Number(text) | Token::Cell(text) => (text, None),
+            Token::Symbol(symbol) => ("", Some((0, symbol))),
+        };
+        text.char_indices().chain(symbol).map(move |(at, symbol)| (offset + at, symbol))
+    })
+}
+
+pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fault> {
+    let (mut open, mut root): (Vec<Open>, _) = (Vec::new(), None);
+    let mut symbols = symbols(lexer).peekable();
+    while let Some((offset, symbol)) = symbols.next() {
+        let mut node = match symbol {
+            '(' | '`' | '*' => {
+                open.push(Open { opener: symbol, offset, so_far: None });
+                continue;
+            }
+            ')' => match open.pop() {
+                Some(Open { opener: '(', so_far, .. }) => so_far.unwrap_or(I),
+                Some(other) => return Err(unfinished(&other)),
+                None => return Err(Fault::unopened(offset, '(', ')')),
+            },
+            'S' | 's' => S,
+            'K' | 'k' => K,
+            // iota x = x S K
+            'i' if open.last().is_some_and(|open| open.opener == '*') => {
+                builder.spelt("``S``SI`KS`KK", |leaf| {
+                    if leaf == b'S' {
+                        S
+                    } else if leaf == b'K' {
+                        K
+                    } else {
+                        I
+                    }
+                })
+            }
+            'I' | 'i' => I,
+            '0' | '1' => {
+                let rest = std::iter::from_fn(|| {
+                    symbols.next_if(|(_, bit)| matches!(bit, '0' | '1')).map(|(_, bit)| bit)
+                });
+                [symbol].into_iter().chain(rest).fold(I, |before, bit| jot(before, bit, builder))
+            }
+            _ => return Err(Token::Symbol(symbol).unexpected(offset)),
+        };
+        while let Some(Open { so_far: Some(function), .. }) =
+            open.pop_if(|open| open.opener != '(' && open.so_far.is_some())
+        {
+            node = builder.apply(function, node);
+        }
+        let so_far = open.last_mut().map_or(&mut root, |open| &mut open.so_far);
+        *so_far = Some(builder.extend(*so_far, node));
+    }
+    open.last().map_or(Ok(root.unwrap_or(I)), |open| Err(unfinished(open)))
+}
+
+/// `w0` is `w S K`, and `w1` is `S (K w)`.
+fn jot(before: Node, bit: char, builder: &mut Builder) -> Node {
+    if bit == '0' {
+        return builder.group(&[before, S, K]);
+    }
+    let constant = builder.apply(K, before);
+    builder.apply(S, constant)
+}
+
+fn unfinished(open: &Open) -> Fault {
+    match open.opener {
+        '(' => Fault::unclosed(open.offset, '('),
+        '`' => Fault::new(open.offset, "this backtick needs two terms after it"),
+        _ => Fault::new(open.offset, "this `*` needs two terms after it"),
+    }
+}

@@ -1,0 +1,56 @@
+//! Builds terms from other terms.
+
+use crate::model::error::Error;
+use crate::term::{Language, Name, Term};
+
+/// A node has 29 bits for the place of its pair, and a tape has fewer.
+const MOST_PAIRS: usize = 1 << 28;
+
+fn refusal(cause: impl Into<String>) -> Error {
+    Error::Term(cause.into().into())
+}
+
+impl Term {
+    /// This term applied to `argument`. Both must be of one language, but a term that has only
+    /// lower-case letters for its leaves, such as `f x`, fits combinators and lambda terms.
+    ///
+    /// ```
+    /// use warpler::Term;
+    ///
+    /// let (constant, x): (Term, Term) = (r"\a b. a".parse()?, "x".parse()?);
+    /// assert_eq!(constant.apply(&x)?, r"(\a b. a) x".parse()?);
+    /// assert!(constant.apply(&"K".parse()?).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn apply(&self, argument: &Self) -> Result<Self, Error> {
+        if self.pairs().len() + argument.pairs().len() >= MOST_PAIRS {
+            return Err(refusal(format!("a term holds at most {MOST_PAIRS} applications")));
+        }
+        let applied = match argument.in_language(self.language()) {
+            Some(argument) => Some(self.applied_to(&argument)),
+            None => self.in_language(argument.language()).map(|function| function.applied_to(argument)),
+        };
+        applied.ok_or_else(|| refusal(Language::mismatch(self.language(), argument.language())))
+    }
+
+    /// The lambda term `\variable. self`.
+    ///
+    /// ```
+    /// let body: warpler::Term = "f x x".parse()?;
+    /// assert_eq!(body.bind("x")?.bind("f")?, r"\f x. f x x".parse()?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bind(&self, variable: &str) -> Result<Self, Error> {
+        let body = self.in_language(Language::Lambda).ok_or_else(|| {
+            refusal(format!("only a lambda term can bind a variable, and this is {}", self.language().noun()))
+        })?;
+        let bound = body.binding(Name::find(variable), MOST_PAIRS);
+        bound.ok_or_else(|| refusal("the term is too large, or too deep, to bind a variable in"))
+    }
+
+    /// The Church numeral of a number from 0 to 2^20; in Core, any integer.
+    pub fn numeral(number: i64, language: Language) -> Result<Self, Error> {
+        Self::of_integer(number, language)
+            .ok_or_else(|| refusal(format!("a Church numeral must be from 0 to {}", Self::LARGEST_NUMERAL)))
+    }
+}
