@@ -5,13 +5,16 @@ mod certificates;
 mod examples;
 mod forgeries;
 mod items;
+mod limits;
 mod lists;
+mod locks;
 mod progress;
 mod proofs;
 mod searches;
 mod stored_terms;
 mod terms;
 mod traces;
+mod values;
 
 use std::time::Duration;
 

@@ -1,5 +1,6 @@
 //! How the command reads what it is given.
 
+mod extremes;
 mod lists;
 mod notes;
 mod pairs;

@@ -3,6 +3,7 @@
 mod census;
 mod cluster;
 mod goals;
+mod owned_files;
 mod report;
 mod settle;
 mod stored;

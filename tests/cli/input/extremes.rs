@@ -1,0 +1,1 @@
+//! Names, rules and texts that once gave a wrong answer or an abort.

@@ -1,0 +1,1 @@
+//! The files that a search owns: locks, drafts and shards.

@@ -1,0 +1,1 @@
+//! Huge input gives a result or a quick refusal.

@@ -1,0 +1,1 @@
+//! A job owns its files.

@@ -1,0 +1,1 @@
+//! Terms and integers that are given as values keep their meaning.
