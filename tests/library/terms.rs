@@ -124,3 +124,23 @@ fn what_cannot_be_built_is_an_error() {
         Printer::new(&none, Size(2)).write(&term("K K K"), Notation::Cl, &mut String::new()).unwrap_err();
     assert_eq!(error.to_string(), "written out, this term is larger than `max_size` 2");
 }
+
+#[test]
+fn a_cell_holds_the_term_that_it_is_given_or_refuses_it() {
+    let rules: Rules = "T x = x".parse().unwrap();
+    let named = |text| Term::from_text(text, Notation::Lambda).unwrap();
+    assert_eq!(rules.cell_value(&named("s k")).unwrap(), rules.cell_term("s k").unwrap());
+    let shared = rules.cell_value(&rules.term("1 1 | T x").unwrap()).unwrap();
+    assert_eq!(shared.to_text(Notation::Tape).unwrap(), "T x 1 | T x");
+    let refused = [
+        (named("foo"), "this is a lambda term"),
+        (named("K"), "this is a lambda term"),
+        (Term::numeral(1, Language::Core).unwrap(), "this is Core"),
+        ("U x = x".parse::<Rules>().unwrap().term("U").unwrap(), "`U` has no rule"),
+        (term(&"K".repeat(4097)), "at most 4096 leaves"),
+    ];
+    for (term, cause) in refused {
+        let message = rules.cell_value(&term).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}

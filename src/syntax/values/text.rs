@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::model::error::Error;
 use crate::syntax::core;
 use crate::syntax::error::{Fault, LineNumber, SyntaxError};
 use crate::syntax::letter_case::LowerCase;
@@ -13,7 +14,8 @@ use crate::syntax::printed::Printed;
 use crate::syntax::reading::{Reading, as_text, parse_alone, parse_commented};
 use crate::syntax::rule::parse_rules;
 use crate::syntax::scope::Scope;
-use crate::term::{CoreProgram, Effect, Rules, Term};
+use crate::syntax::translation::untranslatable::Untranslatable;
+use crate::term::{CoreProgram, Effect, Language, PrefixBuilder, Rule, Rules, Size, Term};
 
 /// The digits of a text of bits and blanks.
 pub(crate) fn input_digits(text: &[u8], line: LineNumber) -> Result<Vec<u8>, SyntaxError> {
@@ -50,6 +52,26 @@ impl Rules {
     /// Reads what a cell is to hold. As [`Self::term`], but lower-case letters are always variables.
     pub fn cell_term(&self, text: &str) -> Result<Term, SyntaxError> {
         self.term_in(text, None)
+    }
+
+    /// What a cell holds when it is given `term`: the same combinators and variables, written out in full.
+    ///
+    /// A lambda term is refused, unless it has only variables that combinators have too, as `f x` does.
+    pub fn cell_value(&self, term: &Term) -> Result<Term, Error> {
+        let refusal = |cause: String| Error::Term(cause.into());
+        let Some(term) = term.in_language(Language::Combinators) else {
+            return Err(refusal(format!("a cell holds combinators, and this is {}", term.language().noun())));
+        };
+        if let Some(name) = self.undefined_in(&term) {
+            return Err(Error::Term(Untranslatable::Undefined(name).into()));
+        }
+        let (size, most) = (term.size(), Size(Rule::MAX_BODY_LEAVES as u64));
+        if size > most {
+            return Err(refusal(format!("a cell holds at most {most} leaves, and this term has {size}")));
+        }
+        let mut tree = PrefixBuilder::default();
+        term.heads().for_each(|(head, arguments)| tree.push(head, arguments));
+        Ok(tree.finish(Language::Combinators).expect("the heads are those of a whole term"))
     }
 
     pub(crate) fn term_in(&self, text: &str, stated: Option<Notation>) -> Result<Term, SyntaxError> {
