@@ -9,12 +9,12 @@ use super::arguments::Arguments;
 use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
 use super::executable::{Body, Executable};
 use super::feed::{BatchFeed, NewChunk, OpenChunk, Results};
-use super::read::ReadAhead;
+use super::read::{Item, ReadAhead};
 use super::recipe::Recipe;
 use super::row::{Chunk, HeldRows, Row};
 use super::sections::{Input, NamedBlock};
 use super::series::{self, LineBlocks};
-use super::source::Source;
+use super::source::{Content, Source};
 use super::symbols::Symbols;
 use crate::model::error::Error;
 use crate::model::monitor::Progress;
@@ -148,6 +148,9 @@ impl<'a> Batch<'a> {
 
     /// A program on one input, all of which is read now. If that is empty, the program gets no argument.
     pub fn once(program: &'a Executable, input: Source) -> Result<Self, Error> {
+        if matches!(&input.content, Content::List(list) if list.is_one_value()) {
+            return Self::lines(program, input);
+        }
         let (name, text) = match program.body {
             Body::Reader { io, .. } => return Ok(Self::alone(program, Symbols::new(input, io)?.all()?)),
             Body::Invalid(_) => return Ok(Self::alone(program, Vec::new())),
@@ -156,8 +159,10 @@ impl<'a> Batch<'a> {
         if text.trim().is_empty() {
             return Ok(Self::alone(program, Vec::new()));
         }
-        let (weight, line) =
-            (text.len(), InputLine { number: LineNumber(1), text: Ok(text.into_bytes()), echo: None });
+        let (weight, line) = (
+            text.len(),
+            InputLine { number: LineNumber(1), item: Item::Text(text.into_bytes()), echo: None },
+        );
         let blocks = [Ok(BatchBlock::Lines(name, vec![line], weight))].into_iter();
         Ok(Self { total: Some(1), ..Self::new(Recipe::Program(program), blocks) })
     }

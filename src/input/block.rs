@@ -4,19 +4,35 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::arguments::Pairs;
-use super::read::{Block, Echo};
+use super::read::{Block, Echo, Item};
 use crate::runtime::batch::text_bytes;
-use crate::syntax::{LineNumber, SyntaxError};
+use crate::syntax::LineNumber;
 use crate::term::Term;
 
 /// An integer costs about as much as a line of this length.
 pub(super) const INTEGER_BYTES: usize = 16;
 
-/// One input of a program: a line, or a cell of a table.
+/// One input of a program: a line, a cell of a table, or an item of a list.
 pub(super) struct InputLine {
     pub number: LineNumber,
-    pub text: Result<Vec<u8>, Box<SyntaxError>>,
+    pub item: Item,
     pub echo: Option<Box<Echo>>,
+}
+
+impl InputLine {
+    /// Its length in a file, or what it is worth there.
+    pub fn bytes(&self) -> usize {
+        match &self.item {
+            Item::Text(text) => 1 + text.len(),
+            Item::Term(term) | Item::NamedTerm(_, term) => text_bytes(term),
+            Item::Integers(integers) => INTEGER_BYTES * (1 + integers.len()),
+            Item::Integer(_) | Item::Invalid(_) => INTEGER_BYTES,
+        }
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        if let Item::Integer(integer) = self.item { Some(integer) } else { None }
+    }
 }
 
 pub(super) enum BatchBlock {
@@ -48,9 +64,7 @@ impl BatchBlock {
         match self {
             Self::Terms(terms) => terms.iter().map(text_bytes).sum(),
             Self::Text(_, block) => block.terms() + block.bytes(),
-            Self::Lines(_, lines, _) => {
-                lines.iter().map(|line| 1 + line.text.as_ref().map_or(0, Vec::len)).sum()
-            }
+            Self::Lines(_, lines, _) => lines.iter().map(InputLine::bytes).sum(),
             Self::Integers(..) => INTEGER_BYTES * self.instances(),
             Self::Pairs(pairs) => pairs.bytes(),
             Self::Alone(input) => 1 + input.len(),

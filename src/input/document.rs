@@ -73,7 +73,7 @@ type Reopen = Option<Box<dyn Fn() -> io::Result<Reader>>>;
 
 impl Document {
     pub fn open(Source { name, content }: Source, options: &ReadOptions) -> Result<Self, Error> {
-        if let Content::List(list) = content {
+        if let Content::List(list) | Content::Definitions(list) = content {
             let notation = options.notation;
             return Ok(Self {
                 name,
@@ -131,7 +131,7 @@ fn open(content: Content, notation: &mut Option<Notation>, io: Option<Io>) -> io
             let reader = move || Ok(Box::new(Cursor::new(Arc::clone(&text))) as Reader);
             return Ok((reader()?, Some(Box::new(reader))));
         }
-        Content::List(list) => (lines_of(list)?, false, None),
+        Content::List(list) | Content::Definitions(list) => (lines_of(list)?, false, None),
         Content::Stream(stream) => (stream, false, None),
         Content::File(path) => {
             let (file, is_named_packed) = (Box::new(File::open(&path)?), is_packed(&path));

@@ -1,5 +1,6 @@
 //! One term of an input, and its conversion to another notation.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::read::{self, Echo, LOADER, Parsed};
@@ -73,13 +74,18 @@ impl Entry {
         into: Option<Notation>,
         framing: Framing,
     ) -> Result<Converted, Error> {
-        let digits: Vec<u8> = self.input.iter().map(|&bit| Effect::digit(bit)).collect();
-        // A header's loader only says how the program after it is written.
-        if !digits.is_empty() && self.term.as_ref().is_ok_and(|term| *term == *LOADER) {
-            let loaded = Self::new(&self.source, read::parse_loaded(&digits, LineNumber(self.line)));
-            return loaded.write(printer, into, framing);
+        self.without_header().write(printer, into, framing)
+    }
+
+    /// The program after its header, with that program's own input. An entry with no header is itself.
+    /// A header is the loader, and only says how the program after it is written.
+    pub fn without_header(&self) -> Cow<'_, Self> {
+        if self.input.is_empty() || !self.term.as_ref().is_ok_and(|term| *term == *LOADER) {
+            return Cow::Borrowed(self);
         }
-        self.write(printer, into, framing)
+        let digits: Vec<u8> = self.input.iter().map(|&bit| Effect::digit(bit)).collect();
+        let program = Self::new(&self.source, read::parse_loaded(&digits, LineNumber(self.line)));
+        Cow::Owned(Self { echo: self.echo.clone(), ..program })
     }
 
     fn write(

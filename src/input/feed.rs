@@ -61,6 +61,7 @@ impl BatchFeed<'_> {
             }
             BatchBlock::Lines(name, lines, _) => {
                 echo = lines[nth].echo.as_deref();
+                integer = lines[nth].integer();
                 (&**name, lines[nth].number, of_program().2)
             }
             BatchBlock::Integers(range, _) => {

@@ -1,18 +1,19 @@
 //! How a batch makes an instance of each term or input.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::arguments::{Arguments, Pairs};
 use super::block::{BatchBlock, InputLine};
 use super::executable::{Body, Executable, closed_bits, located};
-use super::read::{LOADER, Parsed};
+use super::read::{self, LOADER, Parsed};
 use super::series::integer_of;
 use crate::model::message::{Message, message};
 use crate::model::options::Options;
 use crate::runtime::batch::Outline;
 use crate::runtime::devices::Shared;
+use crate::syntax::error::{Fault, LARGEST_TERM};
 use crate::syntax::{self, LineNumber, Notation, SyntaxError};
-use crate::term::{Io, Node, Term};
+use crate::term::{Builder, Effect, Io, Language, Node, Term};
 
 pub(super) enum Recipe<'a> {
     /// Each term is an instance. A device reads plain lines by these letters.
@@ -80,10 +81,7 @@ impl Recipe<'_> {
             }
             (BatchBlock::Lines(name, lines, _), Self::Program(program)) => {
                 let refused = |error: SyntaxError| Item::refused(error.in_source(name));
-                let read = |line: &InputLine| {
-                    program.on_line(line.text.as_ref().map_err(|error| (**error).clone())?, line.number)
-                };
-                lines.iter().map(|line| read(line).unwrap_or_else(refused)).collect()
+                lines.iter().map(|line| program.on_item(line).unwrap_or_else(refused)).collect()
             }
             _ => unreachable!("a batch pairs its blocks with their recipe"),
         }
@@ -95,15 +93,15 @@ impl Recipe<'_> {
             (BatchBlock::Text(_, block), Self::Terms(_)) => {
                 block.plain_lines().map(|(text, lines)| Outline::Lines(text, lines.collect()))
             }
-            (BatchBlock::Integers(range, _), Self::Program(program)) => match &program.body {
-                Body::Core(_) => Some(Outline::Integers(*range.start())),
-                Body::Function(function, _) => {
-                    let end = Some(*range.end()).filter(|&end| end <= Term::LARGEST_NUMERAL)?;
-                    let numerals = (*range.start()).try_into().ok()?..end as u32 + 1;
-                    Some(Outline::Pairs(vec![Some(function)], numerals))
-                }
-                Body::Reader { .. } | Body::Invalid(_) => None,
-            },
+            (BatchBlock::Integers(range, _), Self::Program(program)) => program.outline(range),
+            (BatchBlock::Lines(_, lines, _), Self::Program(program)) => {
+                let range = lines.first()?.integer()?..=lines.last()?.integer()?;
+                lines
+                    .iter()
+                    .map(InputLine::integer)
+                    .eq(range.clone().map(Some))
+                    .then(|| program.outline(&range))?
+            }
             (BatchBlock::Pairs(pairs), _) => {
                 let functions = pairs.functions().iter().map(|parsed| parsed.term.as_ref().ok()).collect();
                 let Range { start, end } = pairs.arguments;
@@ -140,6 +138,78 @@ fn of_pairs(pairs: &Pairs, arguments: &Arguments) -> Vec<Item> {
 }
 
 impl Executable {
+    /// Its instances on these integers as a device can make them, if it can.
+    fn outline(&self, integers: &RangeInclusive<i64>) -> Option<Outline<'_>> {
+        match &self.body {
+            Body::Core(_) => Some(Outline::Integers(*integers.start())),
+            Body::Function(function, _) => {
+                let end = Some(*integers.end()).filter(|&end| end <= Term::LARGEST_NUMERAL)?;
+                let numerals = (*integers.start()).try_into().ok()?..end as u32 + 1;
+                Some(Outline::Pairs(vec![Some(function)], numerals))
+            }
+            Body::Reader { .. } | Body::Invalid(_) => None,
+        }
+    }
+
+    fn on_item(&self, InputLine { number, item, .. }: &InputLine) -> Result<Item, SyntaxError> {
+        let instance = match (item, &self.body) {
+            (read::Item::Text(text), _) => return self.on_line(text, *number),
+            (&read::Item::Integer(integer), _) => Ok(self.on_integer(integer)),
+            (read::Item::Invalid(cause), _) => Err(Message::clone(cause)),
+            (read::Item::NamedTerm(..), _) => Err("this is a definition, not an input".into()),
+            (_, Body::Reader { io: Some(Io::Bytes | Io::Lazyk), first, .. }) => {
+                item.to_text().map(|text| Item::reading(&[first, &text]))
+            }
+            (read::Item::Integers(integers), _) => self.on_integers(integers),
+            (read::Item::Term(term), _) => self.on_term(term),
+        };
+        instance.map_err(|cause| SyntaxError::of_line(*number, cause))
+    }
+
+    fn on_term(&self, argument: &Term) -> Result<Item, Message> {
+        let applied = |function: &Term| {
+            let mismatch = || Language::mismatch(function.language(), argument.language());
+            Ok(Item::of(
+                function.applied_to(&*argument.in_language(function.language()).ok_or_else(mismatch)?),
+            ))
+        };
+        match &self.body {
+            Body::Core(program) => applied(&program.main(&[])),
+            Body::Function(function, _) => applied(function),
+            Body::Reader { .. } => Err("a program that reads bits takes no term".into()),
+            Body::Invalid(_) => Ok(self.alone(&[])),
+        }
+    }
+
+    fn on_integers(&self, integers: &[i64]) -> Result<Item, Message> {
+        match &self.body {
+            Body::Core(program) => Ok(Item::of(program.main(integers))),
+            Body::Function(function, _) => {
+                let mut builder = Builder::default();
+                let mut root = builder.graft(function, |_, leaf| leaf);
+                for &integer in integers {
+                    let numeral =
+                        Term::numeral(integer, function.language()).map_err(|error| error.message())?;
+                    if builder.pairs().len() as u64 > LARGEST_TERM.0 {
+                        return Err(Fault::too_long().cause);
+                    }
+                    let argument = builder.graft(&numeral, |_, leaf| leaf);
+                    root = builder.apply(root, argument);
+                }
+                Ok(Item::of(builder.finish_as(function.language(), root)))
+            }
+            // Joined in binary, 2 and 1 would be the same input as 5.
+            Body::Reader { .. } if integers.iter().any(|integer| !matches!(integer, 0 | 1)) => {
+                Err("a program that reads bits takes one integer, or several that are each 0 or 1".into())
+            }
+            Body::Reader { first, .. } => {
+                let digits: Vec<u8> = integers.iter().map(|&bit| Effect::digit(bit == 1)).collect();
+                Ok(Item::reading(&[first, &digits]))
+            }
+            Body::Invalid(_) => Ok(self.alone(&[])),
+        }
+    }
+
     fn alone(&self, input: &[u8]) -> Item {
         match &self.body {
             Body::Core(program) => Item::of(program.main(&[])),

@@ -19,7 +19,8 @@ pub struct Row<'a> {
     pub line: u64,
     /// How it was written, if it was read.
     pub notation: Option<Notation>,
-    /// Its input, in a batch of [`integers`](crate::Batch::integers).
+    /// Its input, in a batch of [`integers`](crate::Batch::integers) or if it is
+    /// [an integer of a list](crate::input::List::push_integer).
     pub integer: Option<i64>,
     /// Its two terms, in a batch of [`pairs`](crate::Batch::pairs).
     pub pair: Option<Pair>,

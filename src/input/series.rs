@@ -8,14 +8,14 @@ use std::sync::Arc;
 use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
 use super::document::read_start;
 use super::executable::{Body, Executable};
-use super::read::{self, Echo, Items};
+use super::read::{self, Echo, Item, Items};
 use super::source::{Content, Source, extension, is_zipped};
 use super::{Layout, Table, TableKind};
 use crate::model::error::Error;
 use crate::model::message::message;
 use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
 use crate::syntax::definitions::PAIRS_A_BYTE;
-use crate::syntax::{self, Lines, Notation, SyntaxError};
+use crate::syntax::{self, Lines, Notation};
 use crate::term::{Io, Term};
 
 /// What one program's instances weigh besides their input.
@@ -39,10 +39,19 @@ impl Weights {
         }
     }
 
-    fn of(self, integer: Option<i64>) -> usize {
-        let numeral =
-            integer.filter(|integer| self.numerals && (0..=Term::LARGEST_NUMERAL).contains(integer));
-        self.copied + numeral.unwrap_or(0) as usize / PAIRS_A_BYTE
+    fn of_numeral(self, integer: i64) -> usize {
+        let is_numeral = self.numerals && (0..=Term::LARGEST_NUMERAL).contains(&integer);
+        if is_numeral { integer as usize / PAIRS_A_BYTE } else { 0 }
+    }
+
+    fn of_line(self, line: &InputLine) -> usize {
+        let numerals = match &line.item {
+            Item::Text(text) if self.numerals => integer_of(text).map_or(0, |it| self.of_numeral(it)),
+            Item::Integer(integer) => self.of_numeral(*integer),
+            Item::Integers(integers) => integers.iter().map(|&it| self.of_numeral(it)).sum(),
+            Item::Text(_) | Item::Term(_) | Item::NamedTerm(..) | Item::Invalid(_) => 0,
+        };
+        line.bytes() + self.copied + numerals
     }
 }
 
@@ -56,7 +65,8 @@ pub(super) fn integers(
         while weight < BLOCK_BYTES
             && let Some(integer) = rest.next()
         {
-            (last, weight) = (Some(integer), weight + INTEGER_BYTES + weights.of(Some(integer)));
+            last = Some(integer);
+            weight += INTEGER_BYTES + weights.copied + weights.of_numeral(integer);
         }
         Some(BatchBlock::Integers(first..=last?, weight))
     })
@@ -83,7 +93,7 @@ impl LineBlocks {
     pub fn new(program: &Executable, source: Source) -> Result<Self, Error> {
         let name = Arc::clone(&source.name);
         let (inputs, columns) = match source.content {
-            Content::List(list) => (Inputs::List(list.items()), Vec::new()),
+            Content::List(list) | Content::Definitions(list) => (Inputs::List(list.items()), Vec::new()),
             _ => Self::open(program, source)?,
         };
         let takes_every_line = matches!(program.body, Body::Reader { .. });
@@ -127,16 +137,18 @@ impl LineBlocks {
 
     /// The next input, if that needs no reading.
     fn next_buffered(&mut self) -> io::Result<Option<InputLine>> {
-        let (number, text, others) = match &mut self.inputs {
+        let (number, item, others) = match &mut self.inputs {
             Inputs::Table(table) => {
                 let Some(record) = table.next_buffered() else { return Ok(None) };
-                let number = record.line;
-                let text = record.term.map_err(|fault| Box::new(SyntaxError::of_line(number, fault.cause)));
-                (number, text, record.others)
+                (
+                    record.line,
+                    record.term.map_or_else(|fault| Item::invalid(fault.cause), Item::Text),
+                    record.others,
+                )
             }
             Inputs::List(items) => {
                 let Some((number, item)) = items.next() else { return Ok(None) };
-                (number, item.into_text(number).map_err(Box::new), Vec::new())
+                (number, item, Vec::new())
             }
             Inputs::Lines(lines) => loop {
                 let Some(line) = lines.next_buffered() else { return Ok(None) };
@@ -145,14 +157,18 @@ impl LineBlocks {
                     || io::Error::other(format!("line {} is longer than {most} MiB", line.number.0));
                 let text = line.text.ok_or_else(too_long)?;
                 if self.takes_every_line || !read::is_blank(text) {
-                    break (line.number, Ok(text.to_vec()), Vec::new());
+                    break (line.number, Item::Text(text.to_vec()), Vec::new());
                 }
             },
         };
-        let shown = text.as_deref().unwrap_or_default();
-        let shown = || if self.takes_every_line { shown } else { syntax::without_comment(shown) };
-        let echo = self.echo.then(|| Box::new(Echo::new(shown(), others)));
-        Ok(Some(InputLine { number, text, echo }))
+        let echo = self.echo.then(|| {
+            let text = item.to_text().unwrap_or_default();
+            Box::new(Echo::new(
+                if self.takes_every_line { &text } else { syntax::without_comment(&text) },
+                others,
+            ))
+        });
+        Ok(Some(InputLine { number, item, echo }))
     }
 
     /// The lines that can be had without waiting, or else waits for one.
@@ -163,10 +179,7 @@ impl LineBlocks {
                 && lines.len() < BLOCK_INSTANCES
                 && let Some(line) = self.next_buffered()?
             {
-                let text = line.text.as_deref().unwrap_or_default();
-                weight += 1
-                    + text.len()
-                    + self.weights.of(self.weights.numerals.then(|| integer_of(text)).flatten());
+                weight += self.weights.of_line(&line);
                 lines.push(line);
             }
             if !lines.is_empty() {

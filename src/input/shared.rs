@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::document::{Document, ReadOptions};
-use super::read::{Preamble, ReadMode, ReadsBlocks, TextReader};
-use super::source::Source;
+use super::read::{ListReader, Preamble, ReadMode, ReadsBlocks, TextReader};
+use super::source::{Content, Source};
 use crate::model::error::Error;
 use crate::model::message::{Message, Setting, message};
+use crate::syntax::translation::translate;
 use crate::syntax::{Definitions, Notation};
+use crate::term::{Language, Rules, Term};
 
 /// The definitions of all these sources, after those that `options` has. Each may use the ones before it.
 ///
@@ -27,27 +29,11 @@ pub fn definitions(
     options: &ReadOptions,
     mut on_note: impl FnMut(Message),
 ) -> Result<Definitions, Error> {
-    // Every other notation shows in the text, or has no names.
-    let notation = options.notation.filter(|&notation| matches!(notation, Notation::Krivine | Notation::Skq));
-    let ReadOptions { rules, single_letter, mut definitions, .. } = options.clone();
+    let mut definitions = options.definitions.clone();
     for source in sources {
-        let own = ReadOptions { notation, rules: rules.clone(), ..ReadOptions::default() };
-        let Document { name, notation, material, upper_case, .. } = Document::open(source, &own)?;
-        if name.ends_with(".core") || name.ends_with(".ifl") {
-            let fault = format!("{name} is Core, whose programs have their own definitions; ");
-            return Err(Error::Input(message!(
-                fault,
-                Setting::Definitions,
-                " is for combinators and lambda terms"
-            )));
-        }
-        // Definitions alone, with `main` among them, look like Core.
-        let notation = notation.filter(|&notation| notation != Notation::Core);
-        let mode = ReadMode { notation, single_letter, only_definitions: true, ..ReadMode::default() };
-        let preamble =
-            Preamble { mode, rules: rules.clone(), definitions, upper_case, ..Preamble::default() };
-        let text = material.into_text().map_err(|error| Error::unreadable(&name, &error))?;
-        let (mut reader, mut first_term) = (TextReader::new(text, preamble, Arc::default()), None);
+        let name = Arc::clone(&source.name);
+        let mut reader = reader(source, options, definitions)?;
+        let mut first_term = None;
         while let Some(block) = reader.next_block().map_err(|error| Error::unreadable(&name, &error))? {
             for parsed in block.parse() {
                 first_term.get_or_insert(parsed.line);
@@ -56,15 +42,57 @@ pub fn definitions(
         }
         reader.builder().take_remarks().into_iter().for_each(|remark| on_note(message!(&*name, ":", remark)));
         if let Some(line) = first_term {
-            on_note(
-                format!(
-                    "{name}:{}: this file is read for its definitions, so its terms are passed over",
-                    line.0
-                )
-                .into(),
-            );
+            let note = "this file is read for its definitions, so its terms are passed over";
+            on_note(format!("{name}:{}: {note}", line.0).into());
         }
         definitions = reader.builder().definitions();
     }
     Ok(definitions)
+}
+
+/// Opens `source` to read the definitions that follow `definitions`.
+fn reader(
+    source: Source,
+    options: &ReadOptions,
+    definitions: Definitions,
+) -> Result<Box<dyn ReadsBlocks>, Error> {
+    // Every other notation shows in the text, or has no names.
+    let notation = options.notation.filter(|&notation| matches!(notation, Notation::Krivine | Notation::Skq));
+    let preamble = |notation, upper_case| Preamble {
+        mode: ReadMode {
+            notation,
+            single_letter: options.single_letter,
+            only_definitions: true,
+            ..ReadMode::default()
+        },
+        rules: options.rules.clone(),
+        definitions,
+        upper_case,
+        ..Preamble::default()
+    };
+    if let Content::Definitions(mut list) = source.content {
+        let preamble = preamble(notation, list.has_upper_case());
+        list.change_named_terms(|term| translated(term, options.notation?.language(), &options.rules));
+        return Ok(Box::new(ListReader::new(list, preamble)));
+    }
+    let own = ReadOptions { notation, rules: options.rules.clone(), ..ReadOptions::default() };
+    let Document { name, notation, material, upper_case, .. } = Document::open(source, &own)?;
+    if name.ends_with(".core") || name.ends_with(".ifl") {
+        let fault = format!("{name} is Core, whose programs have their own definitions; ");
+        return Err(Error::Input(message!(
+            fault,
+            Setting::Definitions,
+            " is for combinators and lambda terms"
+        )));
+    }
+    // Definitions alone, with `main` among them, look like Core.
+    let notation = notation.filter(|&notation| notation != Notation::Core);
+    let text = material.into_text().map_err(|error| Error::unreadable(&name, &error))?;
+    Ok(Box::new(TextReader::new(text, preamble(notation, upper_case), Arc::default())))
+}
+
+/// `term` in `language`, if that is not its own and has a term of the same meaning.
+fn translated(term: &Term, language: Language, rules: &Rules) -> Option<Term> {
+    let is_possible = term.language() != language && term.misfit_variable(language).is_none();
+    is_possible.then(|| translate(term, rules, language, None).ok())?
 }

@@ -27,6 +27,7 @@ pub(super) enum Content {
         is_several: bool,
     },
     List(List),
+    Definitions(List),
     Stream(Reader),
 }
 
@@ -75,6 +76,28 @@ impl Source {
         Self { name: name.into(), content: Content::List(list) }
     }
 
+    /// Named texts and terms for [`definitions`](super::definitions). Each text may use the names before it.
+    /// The line of the nth is n, from 1.
+    ///
+    /// A term is a value, so no other definition changes it. If the options state a notation of another
+    /// language, the term is translated to that language. If it cannot be, a use of its name is an error.
+    ///
+    /// ```
+    /// use warpler::input::{self, Input, List, ReadOptions, Source};
+    ///
+    /// let mut list = List::default();
+    /// list.push_named_text("K", "C K");
+    /// list.push_named_term("t", "K".parse::<warpler::Term>()?);
+    /// let mut options = ReadOptions::default();
+    /// options.definitions = input::definitions([Source::definitions("names", list)], &options, drop)?;
+    /// let mut input = Input::open([Source::text("terms", "K t")], options, drop)?;
+    /// assert_eq!(input.read()?[0].term, "C K K".parse());
+    /// # Ok::<(), warpler::Error>(())
+    /// ```
+    pub fn definitions(name: &str, list: List) -> Self {
+        Self { name: name.into(), content: Content::Definitions(list) }
+    }
+
     /// A pipe, stdin or the like. It is read as far as is needed, so rows can come before it ends.
     pub fn stream(name: &str, stream: impl Read + Send + 'static) -> Self {
         Self { name: name.into(), content: Content::Stream(Box::new(stream)) }
@@ -91,7 +114,9 @@ impl Source {
                 Box::new(File::open(path).map_err(|error| Error::unreadable(&self.name, &error))?)
             }
             Content::Text { text, .. } => Box::new(Cursor::new(text)),
-            Content::List(list) => lines_of(list).map_err(|error| Error::unreadable(&self.name, &error))?,
+            Content::List(list) | Content::Definitions(list) => {
+                lines_of(list).map_err(|error| Error::unreadable(&self.name, &error))?
+            }
             Content::Stream(stream) => stream,
         };
         Ok((self.name, reader))
@@ -103,7 +128,7 @@ impl Source {
             Content::File(path) if is_zipped(path) => None,
             Content::File(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
             Content::Text { text, .. } => Some(text.len() as u64),
-            Content::List(_) | Content::Stream(_) => None,
+            Content::List(_) | Content::Definitions(_) | Content::Stream(_) => None,
         }
     }
 
@@ -131,7 +156,10 @@ impl Source {
 
 /// A list as a text with an item on each line, for what is read whole.
 pub(super) fn lines_of(list: List) -> io::Result<Reader> {
-    let lines: Result<Vec<_>, _> = list.items().map(|(number, item)| item.into_text(number)).collect();
+    let lines: Result<Vec<_>, _> = list
+        .items()
+        .map(|(number, item)| item.to_text().map_err(|cause| SyntaxError::of_line(number, cause)))
+        .collect();
     Ok(Box::new(Cursor::new(lines.map_err(io::Error::other)?.join(&b'\n'))))
 }
 

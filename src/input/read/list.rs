@@ -1,49 +1,35 @@
-//! Items that a program holds in memory, each of which is exactly one term or one input.
+//! Items that a program holds in memory, each of which is exactly one term, input or definition.
 
+use std::collections::VecDeque;
 use std::io;
-use std::iter::Peekable;
 use std::sync::Arc;
 
 use super::block::Block;
 use super::block_builder::{BlockBuilder, Preamble};
+use super::item::Item;
 use super::reader::ReadsBlocks;
 use crate::runtime::batch::BLOCK_INSTANCES;
-use crate::syntax::Notation;
-use crate::syntax::error::{Fault, LARGEST_TERM, LineNumber, SyntaxError};
+use crate::syntax::error::LineNumber;
 use crate::term::Term;
 
 /// As much as one read of a file gives.
 const RUN_BYTES: usize = 64 << 10;
 
-/// Texts and terms for [`Source::list`](crate::input::Source::list).
+/// Texts, terms and integers for [`Source::list`](crate::input::Source::list), or named texts and terms
+/// for [`Source::definitions`](crate::input::Source::definitions).
 #[derive(Clone, Debug, Default)]
 pub struct List {
-    /// The texts that have one line, as a file would hold them. So a device can read them.
-    lines: Vec<u8>,
-    /// The other items, each with the length that `lines` had when it came.
-    others: Vec<(usize, Item)>,
+    runs: VecDeque<Run>,
     len: usize,
 }
 
+/// Consecutive items that are stored in one way. No run is empty.
 #[derive(Clone, Debug)]
-pub(crate) enum Item {
-    Text(Vec<u8>),
-    Term(Arc<Term>),
-}
-
-impl Item {
-    /// A term is written so that it reads back.
-    pub fn into_text(self, number: LineNumber) -> Result<Vec<u8>, SyntaxError> {
-        match self {
-            Self::Text(text) => Ok(text),
-            Self::Term(term) if term.size() > LARGEST_TERM => Err(Fault::too_long().locate(b"", number)),
-            Self::Term(term) => {
-                let text = term.to_string();
-                let label = Notation::plainest(&term).label(&text, None).map(|label| format!("  # {label}"));
-                Ok((text + &label.unwrap_or_default()).into_bytes())
-            }
-        }
-    }
+enum Run {
+    /// Texts of one line each, as a file would hold them, so that a device can read them.
+    Lines(Vec<u8>),
+    Integers(Vec<i64>),
+    Other(Item),
 }
 
 impl List {
@@ -51,17 +37,60 @@ impl List {
     pub fn push_text(&mut self, text: impl AsRef<[u8]>) {
         let text = text.as_ref();
         if memchr::memchr(b'\n', text).is_some() {
-            self.others.push((self.lines.len(), Item::Text(text.to_vec())));
-        } else {
-            self.lines.extend_from_slice(text);
-            self.lines.push(b'\n');
+            return self.push(Item::Text(text.to_vec()));
+        }
+        match self.runs.back_mut() {
+            Some(Run::Lines(lines)) => {
+                lines.extend_from_slice(text);
+                lines.push(b'\n');
+            }
+            _ => self.runs.push_back(Run::Lines([text, b"\n"].concat())),
         }
         self.len += 1;
     }
 
-    /// Adds a term. It is printed only if it is to be the input of a program.
+    /// Adds a term, which no definition or notation changes. As an input, it is the argument of a function
+    /// or of Core's `main`. A program that reads bytes gets its text.
     pub fn push_term(&mut self, term: impl Into<Arc<Term>>) {
-        self.others.push((self.lines.len(), Item::Term(term.into())));
+        self.push(Item::Term(term.into()));
+    }
+
+    /// Adds an input that means what the same integer does in [`Batch::integers`](crate::Batch::integers).
+    pub fn push_integer(&mut self, integer: i64) {
+        match self.runs.back_mut() {
+            Some(Run::Integers(integers)) => integers.push(integer),
+            _ => self.runs.push_back(Run::Integers(vec![integer])),
+        }
+        self.len += 1;
+    }
+
+    /// Adds one input of several integers: the arguments of Core's `main`, or the Church numerals that
+    /// a function is applied to. A program that reads bytes gets them in decimal with spaces between. For one
+    /// that reads bits, each must be 0 or 1. A single integer is the same as [`Self::push_integer`].
+    pub fn push_integers(&mut self, integers: &[i64]) {
+        match *integers {
+            [integer] => self.push_integer(integer),
+            _ => self.push(Item::Integers(integers.into())),
+        }
+    }
+
+    /// Adds an item whose row is [`Invalid`](crate::Status::Invalid), with its place and this cause.
+    pub fn push_invalid(&mut self, cause: &str) {
+        self.push(Item::invalid(cause));
+    }
+
+    /// Adds the definition `name = text`.
+    pub fn push_named_text(&mut self, name: &str, text: &str) {
+        self.push_text(format!("{name} = {text}"));
+    }
+
+    /// Adds a definition of `name` as this term, which no other definition changes.
+    pub fn push_named_term(&mut self, name: &str, term: impl Into<Arc<Term>>) {
+        self.push(Item::NamedTerm(name.into(), term.into()));
+    }
+
+    fn push(&mut self, item: Item) {
+        self.runs.push_back(Run::Other(item));
         self.len += 1;
     }
 
@@ -75,18 +104,38 @@ impl List {
         self.len == 0
     }
 
+    /// Whether it is one item, and that is not a text.
+    pub(crate) fn is_one_value(&self) -> bool {
+        self.len == 1 && !matches!(self.runs[0], Run::Lines(_) | Run::Other(Item::Text(_)))
+    }
+
+    /// Whether a file that held it would have an upper-case letter.
+    pub(crate) fn has_upper_case(&self) -> bool {
+        self.clone().items().any(|(_, item)| item.has_upper_case())
+    }
+
+    /// Replaces each named term for which `change` gives another.
+    pub(crate) fn change_named_terms(&mut self, change: impl Fn(&Term) -> Option<Term>) {
+        for run in &mut self.runs {
+            if let Run::Other(Item::NamedTerm(_, term)) = run
+                && let Some(changed) = change(term)
+            {
+                *term = Arc::new(changed);
+            }
+        }
+    }
+
     pub(crate) fn items(self) -> Items {
-        let others = self.others.into_iter().peekable();
-        Items { lines: self.lines, taken: 0, others, number: LineNumber(1) }
+        Items { runs: self.runs, taken: 0, number: LineNumber(1) }
     }
 }
 
 /// What is left of a list.
 pub(crate) struct Items {
-    lines: Vec<u8>,
+    runs: VecDeque<Run>,
+    /// The bytes or the integers of the first run that have been given out.
     taken: usize,
-    others: Peekable<std::vec::IntoIter<(usize, Item)>>,
-    /// That of the next.
+    /// The number of the next item.
     number: LineNumber,
 }
 
@@ -99,23 +148,40 @@ enum Lent<'a> {
 impl Items {
     /// Shows `take` the lines that come next, up to about `most` bytes. It returns the bytes and the lines that it took.
     fn offer_lines(&mut self, most: usize, take: impl FnOnce(&[u8], LineNumber) -> (usize, u64)) {
-        let end = self.others.peek().map_or(self.lines.len(), |&(at, _)| at).min(self.taken + most);
-        let (bytes, lines) = take(&self.lines[self.taken..end], self.number);
-        (self.taken, self.number) = (self.taken + bytes, LineNumber(self.number.0 + lines));
+        if let Some(Run::Lines(lines)) = self.runs.front() {
+            let (bytes, count) = take(&lines[self.taken..lines.len().min(self.taken + most)], self.number);
+            self.taken += bytes;
+            self.number.0 += count;
+        }
     }
 
     fn lend(&mut self) -> Option<(LineNumber, Lent<'_>)> {
-        let (number, rest) = (self.number, &self.lines[self.taken..]);
-        let item = match self.others.next_if(|&(at, _)| at == self.taken) {
-            Some((_, item)) => Lent::Other(item),
-            None => {
-                let length = memchr::memchr(b'\n', rest)?;
-                self.taken += length + 1;
-                Lent::Line(&rest[..length])
-            }
+        let is_used_up = |run: &mut Run| match run {
+            Run::Lines(lines) => self.taken == lines.len(),
+            Run::Integers(integers) => self.taken == integers.len(),
+            Run::Other(_) => false,
         };
+        if self.runs.pop_front_if(is_used_up).is_some() {
+            self.taken = 0;
+        }
+        let number = self.number;
         self.number.0 += 1;
-        Some((number, item))
+        if let Some(Run::Other(item)) = self.runs.pop_front_if(|run| matches!(run, Run::Other(_))) {
+            return Some((number, Lent::Other(item)));
+        }
+        let start = self.taken;
+        match self.runs.front() {
+            Some(Run::Lines(lines)) => {
+                let length = memchr::memchr(b'\n', &lines[start..])?;
+                self.taken += length + 1;
+                Some((number, Lent::Line(&lines[start..start + length])))
+            }
+            Some(Run::Integers(integers)) => {
+                self.taken += 1;
+                Some((number, Lent::Other(Item::Integer(integers[start]))))
+            }
+            Some(Run::Other(_)) | None => None,
+        }
     }
 }
 
@@ -152,9 +218,8 @@ impl ReadsBlocks for ListReader {
                 items.offer_lines(room, |text, first| builder.add_plain_lines(text, first, most));
             }
             match items.lend() {
-                Some((number, Lent::Line(text))) => builder.add_item(number, text),
-                Some((number, Lent::Other(Item::Text(text)))) => builder.add_item(number, &text),
-                Some((number, Lent::Other(Item::Term(term)))) => builder.add_term(number, term),
+                Some((number, Lent::Line(text))) => builder.add_text_item(number, text),
+                Some((number, Lent::Other(item))) => builder.add_item(number, item),
                 None => break,
             }
         }

@@ -1,21 +1,38 @@
-//! The items of a list. Each makes exactly one statement, so that its row has its index.
+//! The items of a list. Each makes exactly one statement, so that its row has its index, or else one definition.
 
 use std::sync::Arc;
 
 use super::BlockBuilder;
 use crate::input::read::block::Statement;
 use crate::input::read::definition_forms::definition;
+use crate::input::read::item::Item;
 use crate::input::read::statements::is_plain;
-use crate::model::message::{Setting, message};
+use crate::model::message::{Message, Setting, message};
 use crate::syntax::Notation;
 use crate::syntax::comments::{BlockComments, without_comment};
+use crate::syntax::definitions::Meaning;
 use crate::syntax::doubts::remark::Remark;
-use crate::syntax::error::{Fault, LARGEST_TERM, LineNumber, MAX_TERM_BYTES};
+use crate::syntax::error::{Fault, LARGEST_TERM, LineNumber, MAX_TERM_BYTES, quoted};
 use crate::syntax::printed::Printed;
 use crate::term::Term;
 
 impl BlockBuilder {
-    pub(crate) fn add_item(&mut self, number: LineNumber, text: &[u8]) {
+    pub(crate) fn add_item(&mut self, number: LineNumber, item: Item) {
+        let takes_definitions = self.block.context.options.only_definitions;
+        let cause = match item {
+            Item::Text(text) => return self.add_text_item(number, &text),
+            Item::Term(term) => return self.add_term(number, term),
+            Item::NamedTerm(name, term) if takes_definitions => {
+                return self.define_term(number, &name, &term);
+            }
+            Item::NamedTerm(..) => misplaced_definition(),
+            Item::Integer(_) | Item::Integers(_) => "an integer is an input of a program, not a term".into(),
+            Item::Invalid(cause) => Arc::unwrap_or_clone(cause),
+        };
+        self.add_invalid(number.into(), b"", Fault::new(0, cause));
+    }
+
+    pub(crate) fn add_text_item(&mut self, number: LineNumber, text: &[u8]) {
         if text.len() > MAX_TERM_BYTES {
             return self.add_invalid(number.into(), b"", Fault::too_long());
         } else if is_plain(text) && self.add_if_cl(number, text) {
@@ -24,14 +41,12 @@ impl BlockBuilder {
         let Some(code) = self.code_of(number, text) else {
             return self.add_invalid(number.into(), b"", Fault::new(0, "a comment is never closed"));
         };
+        if self.block.context.options.only_definitions {
+            return self.add_code(number, &code, None);
+        }
         let printed = Printed::of_line(text).filter(|_| !text.contains(&b'\n'));
         if code.contains(&b'=') && definition(&String::from_utf8_lossy(&code)).is_some() {
-            let cause = message!(
-                "this is a definition, and each item must be a term; ",
-                Setting::Definitions,
-                " takes definitions"
-            );
-            self.add_invalid(number.into(), &code, Fault::new(0, cause));
+            self.add_invalid(number.into(), &code, Fault::new(0, misplaced_definition()));
         } else if !self.add_if_printed(number, &code, printed) {
             // No item changes how the next is read.
             let habits = self.habits;
@@ -56,11 +71,30 @@ impl BlockBuilder {
         comments.is_none_or(|comments| comments.open_since().is_none()).then_some(code)
     }
 
-    pub(crate) fn add_term(&mut self, number: LineNumber, term: Arc<Term>) {
+    /// Defines `name` as `term` itself, in which no name is looked up.
+    fn define_term(&mut self, number: LineNumber, name: &str, term: &Term) {
+        // The name may have any spelling that it could have in a text.
+        let line = format!("{name} = _");
+        let respelt =
+            self.respell(line.as_bytes(), &line).map(|(_, respelt)| respelt.text).unwrap_or_default();
+        let Some((name, _)) = definition(&respelt).filter(|&(_, body)| respelt[body..].trim() == "_") else {
+            let cause = format!("{} is not a name that can be defined", quoted(name));
+            return self.add_invalid(number.into(), b"", Fault::new(0, cause));
+        };
+        let mut dictionary = self.block.context.dictionary_mut();
+        let node = dictionary.store.graft(term, |_, leaf| leaf);
+        dictionary.define(name, Meaning::Term(node, term.language()));
+        self.habits.lambda |= term.language().has_binders();
+        self.examiner.define(number, name, &mut self.remarks);
+    }
+
+    fn add_term(&mut self, number: LineNumber, term: Arc<Term>) {
         let options = self.block.context.options;
         let usual = if term.language().has_binders() { Notation::Lambda } else { Notation::plainest(&term) };
-        let notation =
-            options.notation.filter(|stated| stated.language() == term.language()).unwrap_or(usual);
+        // A term that reads or writes bits is an skq program, whatever notation is stated for the texts.
+        let fits =
+            |stated: &Notation| stated.language() == term.language() && (stated.is_skq() || !usual.is_skq());
+        let notation = options.notation.filter(fits).unwrap_or(usual);
         if notation.is_skq() && options.notation.is_none() {
             self.remarks.add(number, Remark::StraySkq);
         }
@@ -70,4 +104,12 @@ impl BlockBuilder {
         self.block.held_pairs += term.pairs().len();
         self.push_statement(number, echo.unwrap_or_default().as_bytes(), Statement::Term(term, notation));
     }
+}
+
+fn misplaced_definition() -> Message {
+    message!(
+        "this is a definition, and each item must be a term; ",
+        Setting::Definitions,
+        " takes definitions"
+    )
 }
