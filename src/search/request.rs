@@ -192,6 +192,13 @@ impl Request {
         self.list == Some(status) || self.also_list.contains(&status)
     }
 
+    /// Whether each term gets the whole limits in its turn: in a census, with `thorough`, or with a list.
+    pub fn is_thorough(&self) -> bool {
+        // A list is given out as it grows, so no later sweep could revise it.
+        let has_list = self.list.is_some() || !self.also_list.is_empty();
+        self.thorough || has_list || (self.goals.is_empty() && self.examples.is_empty())
+    }
+
     /// Puts the listed columns in their one spelling: each once, in the census's order, the first in `list`.
     pub(super) fn order_lists(&mut self) {
         let mut listed = Listed::ALL.iter().copied().filter(|&status| self.lists(status));

@@ -145,16 +145,6 @@ impl Results {
         }
     }
 
-    /// How many candidates that are shorter than the matches met a limit. It is 0 while there is no match.
-    ///
-    /// Of a whole search, 0 means that no shorter term of its sizes meets the goals. Of a shard or a
-    /// sample, it says nothing of the terms that were left out.
-    pub fn undecided_shorter(&self) -> u64 {
-        let has_match = self.finished().any(|(_, tally)| !tally.matches.is_empty());
-        let shorter = self.finished().filter(|(_, tally)| has_match && tally.matches.is_empty());
-        shorter.map(|(_, tally)| tally.unknown).fold(0, u64::saturating_add)
-    }
-
     /// The versions of the provers that have counted its terms, oldest first. There are several if
     /// releases with different provers have shared the work. A fresh search may then leave other terms unknown.
     pub fn prover_versions(&self) -> impl ExactSizeIterator<Item = u32> {
@@ -172,7 +162,7 @@ impl Results {
 
     /// Makes a goal search that has not begun give each candidate the whole limits.
     pub(super) fn make_thorough(&mut self) -> Result<(), Error> {
-        if !self.plan.is_thorough() {
+        if !self.plan.request.is_thorough() {
             if !self.tallies.is_empty() {
                 let fault = "a search that has let candidates wait has not kept their certificates";
                 return Err(Error::Request(fault.into()));
@@ -202,7 +192,7 @@ impl Results {
         let (champions, most_matches) = (self.request().champions(), self.request().most_matches());
         let (settles, index) = (self.request().settle, self.index(sweep));
         self.tally(sweep);
-        if sweep.is_first && !self.plan.is_thorough() {
+        if sweep.is_first && !self.plan.request.is_thorough() {
             let standing = &mut self.standings[index];
             standing.work = standing.work.saturating_add(work);
             standing.waiting = standing.waiting.saturating_add(more.unknown);

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use warpler::search::{Domain, Listed, Request, Results, Search, Shard, Tally};
+use warpler::search::{Domain, Listed, Request, Results, Sample, Search, Shard, Tally};
 use warpler::{Backend, Error, Size, Status, Steps, Strategy};
 
 use crate::{cancelled, runner};
@@ -171,4 +171,39 @@ fn a_goal_search_resumes_in_any_pass() {
     let resumed = Search::resume(request.clone(), &file).unwrap();
     assert!(revisits > 2 && resumed.results().outlook().shortest.unwrap().0 == Size(8));
     assert_eq!(tallies(resumed.results()), whole(request));
+}
+
+/// The identity has 4 bits, and the next match has 10.
+#[test]
+fn only_a_search_of_every_term_rules_sizes_out() {
+    let (folder, runner) = (tempfile::tempdir().unwrap(), runner(|_| ()));
+    let claims = |results: &Results| {
+        let outlook = results.outlook();
+        let failed = outlook.failed_sizes.map(|(first, last)| first.0..=last.0);
+        (outlook.ruled_out.map(|size| size.0), failed, outlook.is_proved_shortest)
+    };
+    let search = |name: &str, change: &dyn Fn(&mut Request)| {
+        let (mut request, file) = (Request::shortest(Domain::Lambda, ["x = x"]), folder.path().join(name));
+        request.sizes = Some(Size(1)..=Size(16));
+        change(&mut request);
+        let mut search = Search::resume(request.clone(), &file).unwrap();
+        search.run(&runner).unwrap();
+        assert_eq!(claims(Search::resume(request, &file).unwrap().results()), claims(search.results()));
+        claims(search.results())
+    };
+    let merged = |names: &[&str]| {
+        claims(&Results::merge(&Vec::from_iter(names.iter().map(|it| folder.path().join(it)))).unwrap())
+    };
+    assert_eq!(search("whole", &|_| ()), (Some(3), Some(1..=3), true));
+    assert_eq!(search("from 3", &|it| it.sizes = Some(Size(3)..=Size(16))), (Some(3), Some(3..=3), true));
+    assert_eq!(search("from 5", &|it| it.sizes = Some(Size(5)..=Size(16))), (None, Some(5..=9), false));
+    assert_eq!(merged(&["from 5"]), (None, Some(5..=9), false));
+    assert_eq!(search("sample", &|it| it.sample = Some(Sample::new(1, 0))), (None, Some(1..=3), false));
+    assert_eq!(search("census", &|it| it.goals.clear()), (None, None, false));
+    for index in 0..2 {
+        let (ruled_out, _, is_proved) =
+            search(&index.to_string(), &|it| it.shard = Shard::new(index, 2).unwrap());
+        assert_eq!((ruled_out, is_proved), (None, false));
+    }
+    assert_eq!(merged(&["0", "1"]), (Some(3), Some(1..=3), true));
 }

@@ -131,7 +131,7 @@ impl Standing {
 impl Plan {
     pub fn first_depth(&self) -> Depth {
         match self.request.fuel.0 {
-            _ if self.is_thorough() => Depth::FULL,
+            _ if self.request.is_thorough() => Depth::FULL,
             // The request has already said how long a candidate is worth following.
             ..=WALK_STEPS => Depth::WALK,
             _ => Depth::GLANCE,

@@ -142,11 +142,6 @@ impl Plan {
         fault.map_or(Ok(()), |fault| Err(Error::Request(fault)))
     }
 
-    /// Whether no candidate waits. A list is given out as it grows, so nothing in it can be revised.
-    pub fn is_thorough(&self) -> bool {
-        self.goals.is_empty() || self.request.thorough || self.request.list.is_some()
-    }
-
     /// Whether it tries every term that is shorter than its matches.
     pub fn starts_at_the_shortest(&self) -> bool {
         let is_empty = |size| self.grammar.kind_of_size(Size(size)).is_none();

@@ -171,7 +171,7 @@ impl<'a> StateFile<'a> {
     pub fn check_job(&self, plan: &Plan) -> Result<(), String> {
         // Settling only adds sweeps to a search whose candidates wait, so it may be asked for later.
         let mut job = self.job.clone();
-        job.settle |= plan.request.settle && !self.thorough && !plan.is_thorough();
+        job.settle |= plan.request.settle && !self.thorough && !plan.request.is_thorough();
         let (mut differences, shard) = (JobRecord::of(plan).differences(&job), plan.request.shard);
         differences.extend((self.shard != shard).then(|| format!("shard {}, not {shard}", self.shard)));
         let has_goals = !plan.goals.is_empty();
