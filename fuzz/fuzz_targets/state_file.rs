@@ -16,7 +16,8 @@ const LIMITS: [(&str, u64); 3] = [("fuel", 1000), ("memory", 1 << 20), ("max_siz
 
 static RUNNER: LazyLock<Runner> = LazyLock::new(|| {
     let mut options = Options::default();
-    (options.backend, options.threads) = (Backend::Cpu, 1.try_into().ok());
+    options.backend = Backend::Cpu;
+    options.threads = 1.try_into().ok();
     Runner::new(options).unwrap()
 });
 
@@ -30,7 +31,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("state");
-    fs::write(&path, [format!("{header}\n").as_bytes(), &body, list].concat()).unwrap();
+    let inside = if state.as_ref().is_some_and(|state| state["list"]["inside"] == true) { list } else { &[] };
+    fs::write(&path, [format!("{header}\n").as_bytes(), &body, inside].concat()).unwrap();
     fs::write(path.with_added_extension("list.part"), list).unwrap();
     if let Ok(results) = Results::merge(&[&path]) {
         look_at(&results);
@@ -90,10 +92,12 @@ fn request(state: &Value) -> Option<Request> {
     request.sample = sample.map(|(count, seed)| Sample::new(count, seed));
     request.shard = Shard::new(shard["index"].as_u64()? as u32, shard["count"].as_u64()? as u32)?;
     request.strategy = if job["lazy"] == true { Strategy::Lazy } else { Strategy::Normal };
-    (request.fuel, request.memory) = (Steps(job["fuel"].as_u64()?), Bytes(job["memory"].as_u64()?));
+    request.fuel = Steps(job["fuel"].as_u64()?);
+    request.memory = Bytes(job["memory"].as_u64()?);
     request.max_size = Size(job["max_size"].as_u64()?);
-    [request.prove, request.settle, request.distribution] =
-        ["prove", "settle", "distribution"].map(|name| job[name] == true);
+    request.prove = job["prove"] == true;
+    request.settle = job["settle"] == true;
+    request.distribution = job["distribution"] == true;
     let lists = job["also_list"].as_array().into_iter().flatten().chain([&job["list"]]);
     request.also_list = lists.filter_map(|name| Listed::named(name.as_str()?)).collect();
     request.top = job["top"].as_u64().map(|top| top as usize);

@@ -15,7 +15,7 @@ use super::run::certificates::ProvedTerms;
 use super::run::chunk::Examiner;
 use super::run::lookout;
 use super::run::schedule::{Crew, Schedule};
-use super::state::checkpoint::{Checkpoint, ListKeeping};
+use super::state::checkpoint::Checkpoint;
 use super::tally::Tally;
 use super::update::Update;
 use crate::compile::space::{Ranks, Space};
@@ -61,50 +61,46 @@ impl Search {
         plan.check_consistency().map(|()| Self { results: Results::new(plan), checkpoint: None })
     }
 
-    /// A search that keeps its progress in a file, and goes on from it if it exists. A file that is
+    /// A search that keeps its progress in `state_file`, and goes on from it if it exists. A file that is
     /// damaged, or is another request's, is refused and left as it is.
-    pub fn resume(request: Request, state_file: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::open(request, state_file.as_ref(), None, ListKeeping::Held)
+    ///
+    /// Listed terms grow in a file whose name is the state file's with `.list.part` added, and move into the
+    /// state file when the search is complete. [`Results::listed`] reads them from disk.
+    ///
+    /// With a `certificate_file`, it writes a certificate for each term that diverges, each once however often it
+    /// is stopped. They grow in a file whose name has `.part` added, which takes the name itself when the search
+    /// is complete. It refuses to run if the state file counts terms whose certificates are not there.
+    pub fn resume_streaming(
+        mut request: Request,
+        state_file: impl AsRef<Path>,
+        certificate_file: Option<&Path>,
+    ) -> Result<Self, Error> {
+        request.thorough |= certificate_file.is_some();
+        let mut results = Results::new(Plan::new(request)?);
+        let mut checkpoint = Checkpoint::load(state_file.as_ref(), &mut results)?;
+        if results.tallies.is_empty() {
+            results.plan.check_consistency()?;
+        }
+        certificate_file.map_or(Ok(()), |path| checkpoint.keep_certificates(path))?;
+        Ok(Self { results, checkpoint: Some(checkpoint) })
     }
 
-    /// As [`Self::resume`], and it writes a certificate for each term that diverges, each once however
-    /// often it is stopped. They grow in a draft, whose name has `.part` added, and which replaces
-    /// `certificate_file` when the search is complete.
-    ///
-    /// It refuses to run if the state file counts terms whose certificates are not there.
+    /// As [`Self::resume_streaming`] without certificates, and the tallies also hold the listed terms.
+    pub fn resume(request: Request, state_file: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::resume_streaming(request, state_file, None)?.holding_list()
+    }
+
+    /// As [`Self::resume_streaming`] with certificates, and the tallies also hold the listed terms.
     pub fn resume_with_certificates(
         request: Request,
         state_file: impl AsRef<Path>,
         certificate_file: impl AsRef<Path>,
     ) -> Result<Self, Error> {
-        Self::open(request, state_file.as_ref(), Some(certificate_file.as_ref()), ListKeeping::Held)
+        Self::resume_streaming(request, state_file, Some(certificate_file.as_ref()))?.holding_list()
     }
 
-    /// As [`Self::resume`] or [`Self::resume_with_certificates`], but it holds no listed terms: [`Results::listed`]
-    /// reads them from disk. They grow in a draft, whose name is the state file's with `.list.part` added, and
-    /// move into the state file when the search is complete.
-    pub fn resume_streaming(
-        request: Request,
-        state_file: impl AsRef<Path>,
-        certificate_file: Option<&Path>,
-    ) -> Result<Self, Error> {
-        Self::open(request, state_file.as_ref(), certificate_file, ListKeeping::Streamed)
-    }
-
-    fn open(
-        mut request: Request,
-        state: &Path,
-        certificates: Option<&Path>,
-        keeping: ListKeeping,
-    ) -> Result<Self, Error> {
-        request.thorough |= certificates.is_some();
-        let mut results = Results::new(Plan::new(request)?);
-        let mut checkpoint = Checkpoint::load(state, &mut results, keeping)?;
-        if results.tallies.is_empty() {
-            results.plan.check_consistency()?;
-        }
-        certificates.map_or(Ok(()), |path| checkpoint.keep_certificates(path))?;
-        Ok(Self { results, checkpoint: Some(checkpoint) })
+    fn holding_list(mut self) -> Result<Self, Error> {
+        self.results.hold_list().map(|()| self)
     }
 
     /// What it has found so far.
@@ -213,7 +209,7 @@ impl Search {
         Engines { runner, second, certifies, memory, crew, counts }: &mut Engines<'_>,
         watch: Watcher<'_>,
     ) -> Flow {
-        let has_file = self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.certificates.is_some());
+        let has_file = self.checkpoint.as_ref().is_some_and(Checkpoint::keeps_certificates);
         let keeps_proofs = *certifies || has_file || second.is_some();
         let (size, Sweep { depth, is_first, .. }, memory) = (Size(sweep.size), sweep, *memory);
         let examiner = Examiner {
@@ -236,7 +232,7 @@ impl Search {
                 error
             };
             while let Some(next) = schedule.next(self.results.tally(sweep).bars(champions), WATCH_PERIOD) {
-                let Poll::Ready((ranks, checked)) = next else {
+                let Poll::Ready((ranks, mut checked)) = next else {
                     self.show_unchanged(None, watch).map_break(stop)?;
                     continue;
                 };
@@ -254,8 +250,11 @@ impl Search {
                     return ControlFlow::Break(stop(Some(error)));
                 }
                 let proved = ProvedTerms { space, proved: &checked.found.proved };
-                let file = self.checkpoint.as_mut().and_then(|checkpoint| checkpoint.certificates.as_mut());
-                if let Some(Err(error)) = file.map(|file| file.append(proved.certificates(plan))) {
+                if let Some(checkpoint) = &mut self.checkpoint
+                    && let (certificates, listed) =
+                        (proved.certificates(plan), &mut checked.found.tally.listed)
+                    && let Err(error) = checkpoint.append(&mut self.results, certificates, size, listed)
+                {
                     return ControlFlow::Break(stop(Some(error)));
                 }
                 if is_first {

@@ -18,7 +18,7 @@ impl Results {
         let held = (self.plan.sizes().zip(&self.tallies))
             .flat_map(|(size, tally)| tally.listed.iter().map(move |entry| Ok((size, entry.clone()))));
         let mut lists: Vec<Box<dyn Iterator<Item = Item>>> = vec![Box::new(held)];
-        for list in &self.stored_lists {
+        for list in self.stored_lists.iter().filter(|_| !self.holds_list) {
             lists
                 .push(Box::new(list.entries().map(|it| it.map_err(|error| Error::State(error.to_string())))));
         }
@@ -27,7 +27,7 @@ impl Results {
         in_order(lists).filter(move |item| !item.as_ref().is_ok_and(|(size, _)| size.0 >= end))
     }
 
-    /// Reads the stored terms into the tallies.
+    /// Copies the stored terms into the tallies, which from now on also keep those that are added.
     pub(super) fn hold_list(&mut self) -> Result<(), Error> {
         if !self.stored_lists.is_empty() {
             let mut lists = vec![Vec::new(); self.tallies.len()];
@@ -37,8 +37,8 @@ impl Results {
                 lists[index as usize].push(entry);
             }
             self.tallies.iter_mut().zip(lists).for_each(|(tally, list)| tally.listed = list);
-            self.stored_lists.clear();
         }
+        self.holds_list = true;
         Ok(())
     }
 }

@@ -31,8 +31,10 @@ pub struct Results {
     pub(super) provers: BTreeSet<u32>,
     /// Whether it adds up shards, which have made their own sweeps.
     pub(super) is_merged: bool,
-    /// The listed terms that are not in the tallies: at most one list for each shard.
+    /// The listed terms that are on disk: at most one list for each shard.
     pub(super) stored_lists: Vec<StoredList>,
+    /// Whether the tallies have a copy of those.
+    pub(super) holds_list: bool,
 }
 
 impl std::fmt::Debug for Results {
@@ -52,6 +54,7 @@ impl Results {
             provers: BTreeSet::new(),
             is_merged: false,
             stored_lists: Vec::new(),
+            holds_list: false,
         }
     }
 

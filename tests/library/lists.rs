@@ -34,7 +34,7 @@ fn a_search_may_hold_and_stream_its_list_by_turns() {
             .unwrap();
         let (results, done) = (search.results(), search.results().progress().done as usize);
         assert!(listed(results) == expected[..done] && held(results) == if streams { 0 } else { done });
-        assert_eq!(state.with_added_extension("list.part").exists(), streams && !results.is_complete());
+        assert_eq!(state.with_added_extension("list.part").exists(), !results.is_complete());
     }
     let [merged, streamed] =
         [Results::merge(&[&state]).unwrap(), Results::merge_streaming(&[&state]).unwrap()];

@@ -1,97 +1,42 @@
-//! The certificates of a search that keeps its state: a draft that grows from run to run, and takes
+//! The certificates of a search that keeps its state: a journal that grows from run to run, and takes
 //! the file's name when the search is complete.
-//!
-//! The state file records how much of the draft it has counted. What a crash left after that is cut off.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
+use super::journal::{Extent, Journal};
 use crate::check::certificate::writer::CertificateWriter;
 use crate::model::certificate::Certificate;
 use crate::model::error::Error;
 use crate::system::atomic_file::replaced_by;
 use crate::term::Rules;
 
-/// The start of a file of certificates. It is part of the format of state files.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(in crate::search) struct Extent {
-    pub claims: u64,
-    bytes: u64,
-    crc32: u32,
-}
-
-/// Measures what passes through it.
 #[derive(Debug)]
-struct Measured<W> {
-    out: W,
-    extent: Extent,
-}
-
-impl<W: Write> Write for Measured<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.out.write(bytes)?;
-        let mut hasher = crc32fast::Hasher::new_with_initial(self.extent.crc32);
-        hasher.update(&bytes[..written]);
-        (self.extent.bytes, self.extent.crc32) = (self.extent.bytes + written as u64, hasher.finalize());
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
-}
-
-impl Extent {
-    fn is_start_of(self, path: &Path) -> bool {
-        let mut found = Measured { out: io::sink(), extent: Self { claims: self.claims, ..Self::default() } };
-        path.is_file()
-            && File::open(path).and_then(|file| io::copy(&mut file.take(self.bytes), &mut found)).is_ok()
-            && found.extent == self
-    }
-}
-
-#[derive(Debug)]
-pub(in crate::search) struct CertificateFile {
-    target: PathBuf,
-    draft: PathBuf,
+pub(super) struct CertificateFile {
+    pub target: PathBuf,
+    pub draft: PathBuf,
     /// The certificates of the terms that have been counted.
-    extent: Extent,
-    /// While the search runs.
-    writer: Option<CertificateWriter<BufWriter<Measured<File>>>>,
+    pub extent: Extent,
+    /// The journal, and what encodes its records, while the search runs.
+    open: Option<(Journal, CertificateWriter<Vec<u8>>)>,
 }
 
 impl CertificateFile {
-    /// It changes no file yet.
+    /// Changes no file yet.
     pub fn new(path: &Path, extent: Extent) -> Result<Self, Error> {
         let resolve =
             |path: &Path| replaced_by(path).map_err(|error| Error::unwritable(path.display(), &error));
         let target = resolve(path)?;
-        Ok(Self { draft: resolve(&target.with_added_extension("part"))?, target, extent, writer: None })
-    }
-
-    pub fn paths(&self) -> [&Path; 2] {
-        [&self.target, &self.draft]
-    }
-
-    pub fn extent(&self) -> Extent {
-        self.extent
-    }
-
-    fn unwritable(&self, error: &io::Error) -> Error {
-        Error::unwritable(self.draft.display(), error)
+        Ok(Self { draft: resolve(&target.with_added_extension("part"))?, target, extent, open: None })
     }
 
     /// Gets ready to go on after the certificates of `claims` terms, or refuses if those are not at hand.
     pub fn open(&mut self, claims: u128, is_complete: bool, rules: &Rules) -> Result<(), Error> {
-        let (target, held) = (self.target.display(), self.extent.claims);
+        let (target, held) = (self.target.display(), self.extent.records);
         let refusal = |cause| {
             Error::State(format!("{target} would be incomplete: {cause}; begin again with a new state file"))
         };
-        self.writer = None;
+        self.open = None;
         if claims != held.into() {
             return Err(refusal(format!(
                 "the state file counts {claims} terms that diverge, and certificates were kept for {held}"
@@ -106,12 +51,16 @@ impl CertificateFile {
                 "neither it nor {draft} has the {held} certificates of the earlier runs"
             )));
         }
-        let file = File::options().create(true).append(true).open(&self.draft);
-        let file = file.and_then(|file| file.set_len(self.extent.bytes).map(|()| file));
-        let out = Measured { out: file.map_err(|error| self.unwritable(&error))?, extent: self.extent };
-        // Its header makes a reader forget the tables of the earlier runs.
-        self.writer = Some(CertificateWriter::new(BufWriter::with_capacity(1 << 16, out), rules)?);
-        self.append(std::iter::empty())
+        let journal = Journal::open(&self.draft, self.extent)?;
+        // A header makes a reader forget the tables of the earlier runs. It is no claim.
+        let mut writer = CertificateWriter::new(Vec::new(), rules)?;
+        let with_header = journal.append(self.extent, [()], |(), out| {
+            out.append(writer.get_mut());
+            Ok(())
+        })?;
+        self.extent = Extent { records: held, ..with_header };
+        self.open = Some((journal, writer));
+        Ok(())
     }
 
     fn is_finished(&self) -> bool {
@@ -120,22 +69,21 @@ impl CertificateFile {
     }
 
     /// After an error, the extent has none of them.
-    pub fn append(&mut self, mut certificates: impl Iterator<Item = Certificate>) -> Result<(), Error> {
-        let (Some(writer), mut claims) = (&mut self.writer, self.extent.claims) else { return Ok(()) };
-        certificates.try_for_each(|certificate| writer.write(&certificate).map(|()| claims += 1))?;
-        let written = writer.get_mut().flush().map(|()| writer.get_mut().get_ref().extent);
-        self.extent = Extent { claims, ..written.map_err(|error| self.unwritable(&error))? };
+    pub fn append(&mut self, certificates: impl Iterator<Item = Certificate>) -> Result<(), Error> {
+        if let Some((journal, writer)) = &mut self.open {
+            self.extent = journal.append(self.extent, certificates, |certificate, out| {
+                writer.write(&certificate).map(|()| out.append(writer.get_mut()))
+            })?;
+        }
         Ok(())
     }
 
-    /// Waits for the disk, so that no state file counts certificates that a crash could lose.
-    pub fn sync(&mut self) -> Result<(), Error> {
-        let synced = self.writer.as_mut().map_or(Ok(()), |writer| writer.get_mut().get_ref().out.sync_data());
-        synced.map_err(|error| self.unwritable(&error))
+    pub fn sync(&self) -> Result<(), Error> {
+        self.open.iter().try_for_each(|(journal, _)| journal.sync())
     }
 
     pub fn close(&mut self, is_complete: bool) -> Result<(), Error> {
-        if self.writer.take().is_none() || !is_complete {
+        if self.open.take().is_none() || !is_complete {
             return Ok(());
         }
         let permissions = self.target.metadata().map(|old| old.permissions());

@@ -1,18 +1,23 @@
-//! Keeps a search's state file up to date, and its certificates and its list in step with that.
+//! Keeps a search's state file up to date, and the journals of its certificates and its list in step with that.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-use std::{fs, io};
 
-use super::certificate_file::{CertificateFile, Extent};
+use super::certificate_file::CertificateFile;
 use super::file::{self as state_file, StateFile};
-use super::list_draft::ListDraft;
+use super::job_record::JobRecord;
+use super::journal::{Extent, Journal};
+use super::list_journal::ListJournal;
 use super::stored_list::draft_of;
+use crate::model::certificate::Certificate;
 use crate::model::error::Error;
 use crate::search::plan::Plan;
 use crate::search::request::Request;
 use crate::search::results::Results;
+use crate::search::tally::Entry;
 use crate::system::atomic_file::replaced_by;
+use crate::term::Size;
 
 /// The most work that a crash loses, besides the chunks under way.
 const INTERVAL: Duration = Duration::from_millis(250);
@@ -20,29 +25,18 @@ const INTERVAL: Duration = Duration::from_millis(250);
 /// Saving takes at most about one part in this many of the time.
 const WORK_FOR_EACH_SAVE: u32 = 20;
 
-/// Where the listed terms are while a search runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ListKeeping {
-    /// In the tallies, which each save writes whole.
-    Held,
-    /// On disk alone.
-    Streamed,
-}
-
 #[derive(Debug)]
 pub(crate) struct Checkpoint {
     path: PathBuf,
     due: Instant,
     /// The certificates that the file counts. A run that keeps none leaves this as it is.
-    stored: Extent,
-    pub certificates: Option<CertificateFile>,
-    keeping: ListKeeping,
-    /// Whether a draft of the list is on disk, and that draft if this search adds to it.
-    has_draft: bool,
-    draft: Option<ListDraft>,
+    saved_certificates: Extent,
+    certificates: Option<CertificateFile>,
+    /// The journal of the list, while a search that lists terms runs.
+    list: Option<ListJournal>,
 }
 
-/// The same for all names of a file, even before it exists.
+/// A path that is the same for all names of a file, even before it exists.
 fn identity(path: &Path) -> Option<PathBuf> {
     let path = replaced_by(path).ok()?;
     Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
@@ -50,36 +44,42 @@ fn identity(path: &Path) -> Option<PathBuf> {
 
 impl Checkpoint {
     /// Gives `results` what the file holds, if it exists.
-    pub fn load(path: &Path, results: &mut Results, keeping: ListKeeping) -> Result<Self, Error> {
-        let mut stored = Extent::default();
-        if path.exists() {
-            let file = StateFile::load(path).map_err(Error::State)?;
-            file.check_job(&results.plan).map_err(Error::State)?;
-            // A goal search goes on as it began, so that its counts are those of one run.
-            if !results.plan.goals.is_empty() {
-                let request =
-                    Request { prune: file.prune, thorough: file.thorough, ..results.request().clone() };
-                results.plan = Plan::new(request)?.into();
-            }
-            (results.tallies, results.standings, results.revisit) =
-                (file.tallies, file.standings, file.revisit);
-            (results.match_elsewhere, results.provers, stored) =
-                (file.match_elsewhere, file.provers, file.certificates);
-            results.stored_lists.extend(file.list);
+    pub fn load(path: &Path, results: &mut Results) -> Result<Self, Error> {
+        let mut checkpoint = Self {
+            path: path.to_owned(),
+            due: Instant::now(),
+            saved_certificates: Extent::default(),
+            certificates: None,
+            list: None,
+        };
+        if !path.exists() {
+            log::info!("{} does not exist yet, so the search begins", path.display());
+            return Ok(checkpoint);
         }
-        let has_draft = results.stored_lists.iter().any(|list| !list.record.inside);
-        if keeping == ListKeeping::Held {
-            results.hold_list()?;
+        let file = StateFile::load(path).map_err(Error::State)?;
+        file.check_job(&results.plan).map_err(Error::State)?;
+        // A goal search goes on as it began, so that its counts are those of one run.
+        if !results.plan.goals.is_empty() {
+            let request = Request { prune: file.prune, thorough: file.thorough, ..results.request().clone() };
+            results.plan = Plan::new(request)?.into();
         }
-        let (path, due) = (path.to_owned(), Instant::now());
-        Ok(Self { path, due, stored, certificates: None, keeping, has_draft, draft: None })
+        results.tallies = file.tallies;
+        results.standings = file.standings;
+        results.revisit = file.revisit;
+        results.match_elsewhere = file.match_elsewhere;
+        results.provers = file.provers;
+        results.stored_lists.extend(file.list);
+        checkpoint.saved_certificates = file.certificates;
+        let (size, counted) = results.frontier();
+        log::info!("resuming from {}, after {counted} terms of size {size}", path.display());
+        Ok(checkpoint)
     }
 
     pub fn keep_certificates(&mut self, path: &Path) -> Result<(), Error> {
-        let file = CertificateFile::new(path, self.stored)?;
+        let file = CertificateFile::new(path, self.saved_certificates)?;
         for (path, role) in [(&self.path, "the state file"), (&draft_of(&self.path), "the draft of a list")] {
             let own = identity(path);
-            if own.is_some() && file.paths().map(identity).contains(&own) {
+            if own.is_some() && [identity(&file.target), identity(&file.draft)].contains(&own) {
                 let path = path.display();
                 return Err(Error::State(format!("{path} is {role}, and cannot hold the certificates too")));
             }
@@ -88,58 +88,90 @@ impl Checkpoint {
         Ok(())
     }
 
-    /// Finds a file that cannot be written before any work is done.
+    pub fn keeps_certificates(&self) -> bool {
+        self.certificates.is_some()
+    }
+
+    /// Opens the journals and saves, so that a file that cannot be written is found before any work is done.
     pub fn begin(&mut self, results: &mut Results) -> Result<(), Error> {
         if let Some(file) = &mut self.certificates {
             let claims = results.tallies.iter().map(|tally| u128::from(tally.diverges)).sum();
             file.open(claims, results.is_complete(), &results.request().rules)?;
         }
-        if self.keeping == ListKeeping::Streamed && results.request().list.is_some() && !is_sealed(results) {
-            let path = draft_of(&self.path);
-            let draft = ListDraft::open(&path, results).map_err(|error| self.unwritable_draft(&error))?;
-            (self.draft, self.has_draft) = (Some(draft), true);
+        if results.request().list.is_some() && !is_sealed(results) {
+            self.open_list(results)?;
         }
         self.save(results)
     }
 
-    pub fn end(&mut self, results: &mut Results) -> Result<(), Error> {
-        self.save(results)?;
-        self.certificates.as_mut().map_or(Ok(()), |file| file.close(results.is_complete()))
-    }
-
-    fn unwritable_draft(&self, error: &io::Error) -> Error {
-        Error::unwritable(draft_of(&self.path).display(), error)
-    }
-
-    fn store_listed(&mut self, results: &mut Results) -> Result<(), Error> {
-        let stored = self.draft.as_mut().map_or(Ok(()), |draft| draft.take_listed(results));
-        stored.map_err(|error| self.unwritable_draft(&error))
-    }
-
-    fn save(&mut self, results: &mut Results) -> Result<(), Error> {
-        let started = Instant::now();
-        self.certificates.iter_mut().try_for_each(CertificateFile::sync)?;
-        let certificates = self.certificates.as_ref().map_or(self.stored, CertificateFile::extent);
-        // To write the same again would copy the whole list.
-        if is_sealed(results) && certificates == self.stored {
-            return Ok(());
+    fn open_list(&mut self, results: &mut Results) -> Result<(), Error> {
+        let (stored, usual) = (results.stored_lists.first(), JobRecord::of(&results.plan).usual_status());
+        let mut list = ListJournal::open(&draft_of(&self.path), stored, usual)?;
+        // An older state file has its list in its tallies.
+        for (size, tally) in results.plan.sizes().zip(&results.tallies).filter(|_| stored.is_none()) {
+            list.extent = list.append(size, &tally.listed)?;
         }
-        self.store_listed(results)?;
-        self.draft.iter().try_for_each(ListDraft::sync).map_err(|error| self.unwritable_draft(&error))?;
-        let saved = state_file::write(&self.path, results, certificates);
-        self.due = Instant::now() + INTERVAL.max(WORK_FOR_EACH_SAVE * started.elapsed());
-        saved.map_err(|error| Error::unwritable(self.path.display(), &error))?;
-        self.stored = certificates;
-        if self.has_draft && results.stored_lists.iter().all(|list| list.record.inside) {
-            (self.draft, self.has_draft) = (None, false);
-            // Nothing refers to it now, so one that stays does no harm.
-            fs::remove_file(draft_of(&self.path)).ok();
+        if !results.holds_list {
+            results.tallies.iter_mut().for_each(|tally| tally.listed = Vec::new());
+        }
+        results.stored_lists = vec![list.stored()];
+        self.list = Some(list);
+        Ok(())
+    }
+
+    /// Adds the certificates and the listed terms of a chunk to the journals. After an error, it has added neither.
+    /// It takes the terms, unless `results` holds its list.
+    pub fn append(
+        &mut self,
+        results: &mut Results,
+        certificates: impl Iterator<Item = Certificate>,
+        size: Size,
+        listed: &mut Vec<Entry>,
+    ) -> Result<(), Error> {
+        let longer = self.list.as_ref().map(|list| list.append(size, listed)).transpose()?;
+        if let Some(file) = &mut self.certificates {
+            file.append(certificates)?;
+        }
+        if let Some((list, extent)) = self.list.as_mut().zip(longer) {
+            list.extent = extent;
+            results.stored_lists = vec![list.stored()];
+        }
+        if !results.holds_list {
+            *listed = Vec::new();
         }
         Ok(())
     }
 
     pub fn save_if_due(&mut self, results: &mut Results) -> Result<(), Error> {
-        if Instant::now() >= self.due { self.save(results) } else { self.store_listed(results) }
+        if Instant::now() >= self.due { self.save(results) } else { Ok(()) }
+    }
+
+    pub fn end(&mut self, results: &mut Results) -> Result<(), Error> {
+        self.save(results)?;
+        let (size, counted) = results.frontier();
+        log::debug!("saved {}, after {counted} terms of size {size}", self.path.display());
+        self.list = None;
+        if is_sealed(results) {
+            // Nothing refers to the journal now, so one that stays does no harm.
+            fs::remove_file(draft_of(&self.path)).ok();
+        }
+        self.certificates.as_mut().map_or(Ok(()), |file| file.close(results.is_complete()))
+    }
+
+    fn save(&mut self, results: &mut Results) -> Result<(), Error> {
+        let started = Instant::now();
+        let certificates = self.certificates.as_ref().map_or(self.saved_certificates, |file| file.extent);
+        // To write the same again would copy the whole list.
+        if is_sealed(results) && certificates == self.saved_certificates {
+            return Ok(());
+        }
+        self.certificates.iter().try_for_each(CertificateFile::sync)?;
+        self.list.iter().map(|list| &list.journal).try_for_each(Journal::sync)?;
+        let saved = state_file::write(&self.path, results, certificates);
+        self.due = Instant::now() + INTERVAL.max(WORK_FOR_EACH_SAVE * started.elapsed());
+        saved.map_err(|error| Error::unwritable(self.path.display(), &error))?;
+        self.saved_certificates = certificates;
+        Ok(())
     }
 }
 

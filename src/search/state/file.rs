@@ -10,8 +10,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::certificate_file::Extent;
 use super::job_record::JobRecord;
+use super::journal::Extent;
 use super::record::{EffortRecord, StateRecord, TallyRecord};
 use super::stored_list::{StoredList, draft_of};
 use crate::compile::space::Rank;
@@ -26,10 +26,9 @@ use crate::system::choice::Choice;
 use crate::term::Size;
 
 const FORMAT: &str = "warpler search state";
-const VERSION: u32 = 4;
 
-/// A file that needs nothing of a later version is written as this one, which more releases read.
-const PLAIN_VERSION: u32 = 3;
+/// The version that is written. Each earlier one only lacks fields, so one reader serves them all.
+const VERSION: u32 = 4;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -39,13 +38,13 @@ struct Header {
 }
 
 /// A complete search takes in its stored list, so that one file has all of its result.
-pub(crate) fn write(path: &Path, results: &mut Results, certificates: Extent) -> io::Result<()> {
+pub(super) fn write(path: &Path, results: &mut Results, certificates: Extent) -> io::Result<()> {
     let (is_complete, stored) = (results.is_complete(), results.stored_lists.first());
     let list = stored.map(|list| if is_complete { list.record.moved_inside() } else { list.record });
     let record = StateRecord::of(results, certificates, list);
-    let version = if list.is_some() || !record.job.also_list.is_empty() { VERSION } else { PLAIN_VERSION };
     let (body, usual) = (serde_json::to_string(&record)? + "\n", record.job.usual_status());
-    let header = Header { format: FORMAT.to_owned(), version, crc32: crc32fast::hash(body.as_bytes()) };
+    let header =
+        Header { format: FORMAT.to_owned(), version: VERSION, crc32: crc32fast::hash(body.as_bytes()) };
     let header = serde_json::to_string(&header)? + "\n";
     let mut file = BufWriter::with_capacity(1 << 16, AtomicFile::create(path)?);
     file.write_all(header.as_bytes())?;
@@ -76,16 +75,19 @@ fn read_state(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
             header.version
         )));
     }
-    match header.version {
-        ..=PLAIN_VERSION => file.read_to_end(&mut body)?,
-        _ => file.read_until(b'\n', &mut body)?,
-    };
+    file.read_until(b'\n', &mut body)?;
     // A copy through Windows may have changed the line ends, which changes no meaning.
     let body = [body.trim_ascii(), b"\n"].concat();
     if crc32fast::hash(&body) != header.crc32 {
         return Err(refusal("it is damaged: its checksum does not match".to_owned()));
     }
-    serde_json::from_slice(&body).map_err(|error| refusal(format!("it is damaged: {error}")))
+    let state: StateRecord<'_> =
+        serde_json::from_slice(&body).map_err(|error| refusal(format!("it is damaged: {error}")))?;
+    let has_list = state.list.is_some_and(|list| list.inside);
+    if !has_list && file.bytes().any(|byte| !byte.is_ok_and(|byte| byte.is_ascii_whitespace())) {
+        return Err(refusal("it is damaged: there is text after its second line".to_owned()));
+    }
+    Ok(state)
 }
 
 fn read(path: &Path) -> io::Result<(StateRecord<'static>, Option<StoredList>)> {

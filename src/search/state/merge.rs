@@ -17,15 +17,16 @@ const MOST_NAMED: usize = 20;
 const MOST_VOTES: usize = 64;
 
 impl Results {
-    /// The result of a whole search, from the state files of all its shards in any order. An error
-    /// has a line for each shard that is missing, repeated, unfinished, damaged or another search's.
+    /// As [`Self::merge_streaming`], and the tallies hold the listed terms.
     pub fn merge(state_files: &[impl AsRef<Path>]) -> Result<Self, Error> {
         let mut whole = Self::merge_streaming(state_files)?;
         whole.hold_list().map(|()| whole)
     }
 
-    /// As [`Self::merge`], but the lists that [`Search::resume_streaming`](crate::search::Search::resume_streaming)
-    /// has written stay in their files, from which [`Self::listed`] reads them.
+    /// The result of a whole search, from the state files of all its shards in any order. An error
+    /// has a line for each shard that is missing, repeated, unfinished, damaged or another search's.
+    ///
+    /// The listed terms stay in the files, from which [`Self::listed`] reads them.
     pub fn merge_streaming(state_files: &[impl AsRef<Path>]) -> Result<Self, Error> {
         merge(&state_files.iter().map(AsRef::as_ref).collect::<Vec<_>>())
             .map_err(|faults| Error::State(faults.join("\n")))

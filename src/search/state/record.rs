@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::certificate_file::Extent;
 use super::entry_record::EntryRecord;
 use super::job_record::JobRecord;
+use super::journal::Extent;
 use super::stored_list::ListRecord;
 use crate::compile::space::Rank;
 use crate::search::distribution::{Distribution, Programs};
@@ -32,7 +32,7 @@ pub(super) struct StateRecord<'a> {
     /// Since version 3, and only with goals.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub effort: Option<EffortRecord<'a>>,
-    /// Since version 4, if the listed terms are not in the tallies.
+    /// Since version 4, and only if terms are listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub list: Option<ListRecord>,
 }
@@ -64,6 +64,7 @@ pub(super) struct TallyRecord<'a> {
     busiest: Vec<EntryRecord<'a>>,
     largest: Vec<EntryRecord<'a>>,
     matches: Vec<EntryRecord<'a>>,
+    /// Empty, unless the file is an older one without `list`.
     listed: Vec<EntryRecord<'a>>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     outputs: BTreeMap<String, ProgramsRecord>,
@@ -99,14 +100,13 @@ impl<'a> StateRecord<'a> {
             provers,
             is_merged: _,
             stored_lists: _,
+            holds_list: _,
         } = results;
-        let job = JobRecord::of(plan);
-        let usual = job.usual_status();
         Self {
-            job,
+            job: JobRecord::of(plan),
             list,
             shard: ShardRecord { index: plan.request.shard.index(), count: plan.request.shard.count() },
-            tallies: tallies.iter().map(|tally| TallyRecord::of(tally, usual)).collect(),
+            tallies: tallies.iter().map(TallyRecord::of).collect(),
             provers: Some(provers.clone()),
             certificates,
             effort: (!plan.goals.is_empty()).then(|| EffortRecord {
@@ -114,7 +114,7 @@ impl<'a> StateRecord<'a> {
                 thorough: plan.request.thorough,
                 standings: standings.clone(),
                 match_elsewhere: match_elsewhere.map(|size| size.0),
-                revisit: revisit.as_ref().map(|(sweep, tally)| (*sweep, TallyRecord::of(tally, usual))),
+                revisit: revisit.as_ref().map(|(sweep, tally)| (*sweep, TallyRecord::of(tally))),
             }),
         }
     }
@@ -127,10 +127,9 @@ impl<'a> StateRecord<'a> {
 }
 
 impl<'a> TallyRecord<'a> {
-    fn of(tally: &'a Tally, usual: Listed) -> Self {
-        let records =
-            |entries: &'a [Entry], usual| entries.iter().map(|it| EntryRecord::of(it, usual)).collect();
-        let entries = |entries| records(entries, Listed::Halted);
+    fn of(tally: &'a Tally) -> Self {
+        let entries =
+            |entries: &'a [Entry]| entries.iter().map(|it| EntryRecord::of(it, Listed::Halted)).collect();
         let outputs =
             tally.outputs.0.clone().into_iter().map(|(output, Programs { by_bits, rank, term })| {
                 (output, ProgramsRecord { by_bits, rank: rank.0, term })
@@ -144,7 +143,7 @@ impl<'a> TallyRecord<'a> {
             busiest: entries(&tally.busiest),
             largest: entries(&tally.largest),
             matches: entries(&tally.matches),
-            listed: records(&tally.listed, usual),
+            listed: Vec::new(),
             outputs: outputs.collect(),
             settled: tally.settled,
             unmeasured: tally.unmeasured,

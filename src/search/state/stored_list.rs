@@ -17,13 +17,13 @@ use crate::term::Size;
 /// A merge holds so much of each shard's list.
 const BUFFER_BYTES: usize = 1 << 14;
 
-/// What a state file says of its list. It is part of the format.
+/// What a state file says of its list; part of the format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(in crate::search) struct ListRecord {
     pub terms: u64,
-    crc32: u32,
-    /// Whether the lines follow the state in its own file. Otherwise they are in the draft.
+    pub crc32: u32,
+    /// Whether the lines follow the state in its own file. Otherwise they are in its journal.
     pub inside: bool,
 }
 
@@ -33,7 +33,8 @@ impl ListRecord {
         let mut hasher = crc32fast::Hasher::new_with_initial(self.crc32);
         hasher.update(line.trim_ascii_end());
         hasher.update(b"\n");
-        (self.terms, self.crc32) = (self.terms + 1, hasher.finalize());
+        self.crc32 = hasher.finalize();
+        self.terms += 1;
     }
 
     /// The same lines, in the state file.
@@ -73,14 +74,6 @@ impl StoredList {
         let mut copy = NamedTempFile::new()?;
         io::copy(&mut pipe, &mut copy)?;
         Ok(Self { place: Place::Copy(copy.into_temp_path().into()), record, usual })
-    }
-
-    /// Adds a term to `out`, which must be at the list's end.
-    pub fn push(&mut self, size: Size, entry: &Entry, out: &mut impl Write) -> io::Result<()> {
-        let mut line = serde_json::to_vec(&(size.0, EntryRecord::of(entry, self.usual)))?;
-        line.push(b'\n');
-        self.record.count(&line);
-        out.write_all(&line)
     }
 
     /// Gives `out` its lines as they are, and returns their length.
