@@ -70,6 +70,9 @@ impl Search {
     /// With a `certificate_file`, it writes a certificate for each term that diverges, each once however often it
     /// is stopped. They grow in a file whose name has `.part` added, which takes the name itself when the search
     /// is complete. It refuses to run if the state file counts terms whose certificates are not there.
+    ///
+    /// The files are locked while the search runs. A run is refused at once, with [`Error::State`], if another
+    /// job has one of them, or has changed the state file since this search read it.
     pub fn resume_streaming(
         mut request: Request,
         state_file: impl AsRef<Path>,
@@ -136,7 +139,7 @@ impl Search {
         runner.monitor = given.monitor.latched();
         let runner = &runner;
         let second = given.options.verify.then(|| second_runner(&plan, runner)).transpose()?;
-        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.begin(&mut self.results))?;
+        let _locks = self.checkpoint.as_mut().map(|it| it.begin(&mut self.results)).transpose()?;
         let stopwatch = runner.stopwatch();
         let (second, crew) = (second.as_ref(), Crew::new(&plan, runner));
         let mut engines = Engines {

@@ -4,13 +4,16 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use super::lock_file::{LockFile, Role};
 
 /// Writes a draft beside a file, and then puts it in that file's place. Until [`Self::commit`] the
 /// file stays as it was, and dropping this removes the draft.
+///
+/// The draft is locked, so that a file has one writer at a time. The next writer removes the draft of a
+/// process that was killed. On a file system without locks, each writer has a draft and the last one wins.
 #[derive(Debug)]
 pub struct AtomicFile {
-    draft: NamedTempFile,
+    draft: LockFile,
     target: PathBuf,
 }
 
@@ -32,16 +35,17 @@ pub(crate) fn replaced_by(path: &Path) -> io::Result<PathBuf> {
 
 impl AtomicFile {
     /// A link is followed, and a file that exists keeps its permissions. What is not a regular
-    /// file, or may not be written, is refused.
+    /// file, or may not be written, is refused. So is a file that another job is writing, with
+    /// [`io::ErrorKind::ResourceBusy`].
     pub fn create(path: &Path) -> io::Result<Self> {
+        Self::create_as(path, Role::Owner)
+    }
+
+    pub(crate) fn create_as(path: &Path, role: Role) -> io::Result<Self> {
         let target = replaced_by(path)?;
-        let folder = target.parent().unwrap_or(&target);
-        fs::metadata(folder)?;
-        // Unlike a private temporary file, this one gets the permissions of any new file.
-        let draft =
-            tempfile::Builder::new().prefix(".warpler-").make_in(folder, |path| File::create_new(path))?;
+        let draft = LockFile::acquire(&target, role)?;
         if let Ok(existing) = target.metadata() {
-            draft.as_file().set_permissions(existing.permissions())?;
+            draft.file.set_permissions(existing.permissions())?;
         }
         Ok(Self { draft, target })
     }
@@ -53,18 +57,17 @@ impl AtomicFile {
 
     /// Waits for the disk, and replaces the file.
     pub fn commit(self) -> io::Result<()> {
-        self.draft.as_file().sync_all()?;
-        self.draft.persist(self.target)?;
-        Ok(())
+        self.draft.file.sync_all()?;
+        self.draft.rename(&self.target)
     }
 }
 
 impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.draft.as_file_mut().write(bytes)
+        self.draft.file.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.draft.as_file_mut().flush()
+        self.draft.file.flush()
     }
 }

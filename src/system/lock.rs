@@ -1,4 +1,4 @@
-//! Locking that outlives a panic, so that the panic itself is what gets reported.
+//! Locking of a mutex that outlives a panic, so that the panic itself is what gets reported.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

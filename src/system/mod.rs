@@ -5,4 +5,5 @@ pub(crate) mod choice;
 pub(crate) mod clock;
 pub(crate) mod headroom;
 pub(crate) mod lock;
+pub(crate) mod lock_file;
 pub(crate) mod stack;

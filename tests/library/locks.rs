@@ -1,1 +1,91 @@
 //! A job owns its files.
+
+use std::fs;
+use std::io::{ErrorKind, Write};
+use std::ops::ControlFlow::{Break, Continue};
+use std::path::Path;
+
+use warpler::search::{Domain, Listed, Request, Results, Search, Update};
+use warpler::{AtomicFile, Error};
+
+use crate::runner;
+
+fn census() -> Request {
+    let mut request = Request::census(Domain::combinators("BCKW"), 1..=4);
+    request.list = Some(Listed::Diverges);
+    request
+}
+
+fn names(folder: &Path) -> Vec<String> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
+    let mut names: Vec<_> = entries.map(|name| name.into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+fn refusal<T: std::fmt::Debug>(result: Result<T, Error>) -> String {
+    let Err(Error::State(cause)) = result else { panic!("{result:?}") };
+    cause
+}
+
+#[test]
+fn a_running_search_has_its_files_to_itself() {
+    let folder = tempfile::tempdir().unwrap();
+    let [state, proofs, other] = ["state", "proofs", "other"].map(|name| folder.path().join(name));
+    let resume = |state: &Path| Search::resume_streaming(census(), state, Some(&proofs)).unwrap();
+    let (mut search, mut tries) = (resume(&state), 0);
+    let intrude = |update: Update<'_>| {
+        for (state, taken) in [(&state, "state"), (&other, "proofs")] {
+            let cause = refusal(resume(state).run(&runner(|_| ())));
+            assert!(cause.contains(&format!("{taken}: another job is writing it")), "{cause}");
+        }
+        assert_eq!(AtomicFile::create(&proofs).unwrap_err().kind(), ErrorKind::ResourceBusy);
+        // A reader needs no lock, and sees the last save.
+        assert!(update.is_complete() || refusal(Results::merge(&[&state])).contains("is unfinished"));
+        tries += 1;
+        Continue(())
+    };
+    search.run_with(&runner(|_| ()), intrude).unwrap();
+    assert!(tries > 4);
+    assert_eq!(names(folder.path()), ["proofs", "state"]);
+    assert_eq!(fs::read_to_string(&proofs).unwrap().matches("\"term\"").count(), 17);
+    // The first search still exists, but has ended its run.
+    resume(&state).run(&runner(|_| ())).unwrap();
+    assert_eq!(search.results().listed().count(), 17);
+}
+
+#[test]
+fn a_search_does_not_go_on_from_a_state_that_another_has_passed() {
+    let folder = tempfile::tempdir().unwrap();
+    let state = folder.path().join("state");
+    let [mut first, mut second] = [(); 2].map(|()| Search::resume(census(), &state).unwrap());
+    let until_size_3 = |now: Update<'_>| if now.tallies().count() < 3 { Continue(()) } else { Break(()) };
+    first.run_with(&runner(|_| ()), until_size_3).unwrap();
+    assert!(refusal(second.run(&runner(|_| ()))).contains("another job has changed it"));
+    first.run(&runner(|_| ())).unwrap();
+    assert_eq!(Results::merge(&[&state]).unwrap().listed().count(), 17);
+}
+
+#[test]
+fn a_file_has_one_writer_at_a_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let [path, neighbour] = ["a", "b"].map(|last| folder.path().join("long".repeat(60) + last));
+    let mut first = AtomicFile::create(&path).unwrap();
+    first.write_all(b"first").unwrap();
+    assert_eq!(AtomicFile::create(&path).unwrap_err().kind(), ErrorKind::ResourceBusy);
+    drop(AtomicFile::create(&neighbour).unwrap());
+    first.commit().unwrap();
+    drop(AtomicFile::create(&path).unwrap());
+    assert_eq!((fs::read_to_string(&path).unwrap().as_str(), names(folder.path()).len()), ("first", 1));
+}
+
+#[test]
+fn a_writer_removes_the_dead_draft_of_its_file_and_no_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let [own, other] = ["own", "other"].map(|name| folder.path().join(name));
+    // What a killed process leaves is a draft with no lock.
+    let drafts = [&own, &other].map(|path| AtomicFile::create(path).unwrap().draft().to_owned());
+    drafts.iter().for_each(|draft| fs::write(draft, "half").unwrap());
+    AtomicFile::create(&own).unwrap().commit().unwrap();
+    assert_eq!((drafts.map(|draft| draft.exists()), fs::read(own).unwrap().len()), ([false, true], 0));
+}

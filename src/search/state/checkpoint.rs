@@ -1,6 +1,7 @@
 //! Keeps a search's state file up to date, and the journals of its certificates and its list in step with that.
 
 use std::fs;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -17,6 +18,7 @@ use crate::search::request::Request;
 use crate::search::results::Results;
 use crate::search::tally::Entry;
 use crate::system::atomic_file::replaced_by;
+use crate::system::lock_file::{LockFile, Role};
 use crate::term::Size;
 
 /// The most work that a crash loses, besides the chunks under way.
@@ -29,6 +31,8 @@ const WORK_FOR_EACH_SAVE: u32 = 20;
 pub(crate) struct Checkpoint {
     path: PathBuf,
     due: Instant,
+    /// The checksum of the file when this search last read or wrote it.
+    checksum: Option<u32>,
     /// The certificates that the file counts. A run that keeps none leaves this as it is.
     saved_certificates: Extent,
     certificates: Option<CertificateFile>,
@@ -42,12 +46,28 @@ fn identity(path: &Path) -> Option<PathBuf> {
     Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
 }
 
+/// `None` where no lock file can be made, as in a folder that is only read. Any write then gives the error.
+fn lock(path: &Path) -> Result<Option<LockFile>, Error> {
+    match replaced_by(path).and_then(|target| LockFile::acquire(&target, Role::Owner)) {
+        Ok(lock) => Ok(Some(lock)),
+        Err(error) if error.kind() == ErrorKind::ResourceBusy => Err(Error::State(format!(
+            "cannot use {}: {error}; wait for that job to end, or name another file",
+            path.display()
+        ))),
+        Err(error) => {
+            log::debug!("cannot make a lock file for {}: {error}", path.display());
+            Ok(None)
+        }
+    }
+}
+
 impl Checkpoint {
     /// Gives `results` what the file holds, if it exists.
     pub fn load(path: &Path, results: &mut Results) -> Result<Self, Error> {
         let mut checkpoint = Self {
             path: path.to_owned(),
             due: Instant::now(),
+            checksum: None,
             saved_certificates: Extent::default(),
             certificates: None,
             list: None,
@@ -69,6 +89,7 @@ impl Checkpoint {
         results.match_elsewhere = file.match_elsewhere;
         results.provers = file.provers;
         results.stored_lists.extend(file.list);
+        checkpoint.checksum = Some(file.checksum);
         checkpoint.saved_certificates = file.certificates;
         let (size, counted) = results.frontier();
         log::info!("resuming from {}, after {counted} terms of size {size}", path.display());
@@ -92,16 +113,29 @@ impl Checkpoint {
         self.certificates.is_some()
     }
 
-    /// Opens the journals and saves, so that a file that cannot be written is found before any work is done.
-    pub fn begin(&mut self, results: &mut Results) -> Result<(), Error> {
+    /// Locks the files, opens their journals and saves, so that any refusal comes before any work.
+    /// The caller keeps the locks until after [`Self::end`]. The lock of a file also stands for its journal.
+    pub fn begin(&mut self, results: &mut Results) -> Result<Vec<LockFile>, Error> {
+        let mut locks = Vec::from_iter(lock(&self.path)?);
+        self.refuse_if_changed()?;
         if let Some(file) = &mut self.certificates {
+            locks.extend(lock(&file.target)?);
             let claims = results.tallies.iter().map(|tally| u128::from(tally.diverges)).sum();
             file.open(claims, results.is_complete(), &results.request().rules)?;
         }
         if results.request().list.is_some() && !is_sealed(results) {
             self.open_list(results)?;
         }
-        self.save(results)
+        self.save(results).map(|()| locks)
+    }
+
+    /// Another job may have saved between two runs of this one, or at any time on a file system without locks.
+    fn refuse_if_changed(&self) -> Result<(), Error> {
+        if state_file::checksum(&self.path).is_some_and(|now| Some(now) != self.checksum) {
+            let cause = "another job has changed it since this one read it; resume from it again";
+            return Err(Error::State(state_file::unusable(&self.path, cause)));
+        }
+        Ok(())
     }
 
     fn open_list(&mut self, results: &mut Results) -> Result<(), Error> {
@@ -165,11 +199,12 @@ impl Checkpoint {
         if is_sealed(results) && certificates == self.saved_certificates {
             return Ok(());
         }
+        self.refuse_if_changed()?;
         self.certificates.iter().try_for_each(CertificateFile::sync)?;
         self.list.iter().map(|list| &list.journal).try_for_each(Journal::sync)?;
         let saved = state_file::write(&self.path, results, certificates);
         self.due = Instant::now() + INTERVAL.max(WORK_FOR_EACH_SAVE * started.elapsed());
-        saved.map_err(|error| Error::unwritable(self.path.display(), &error))?;
+        self.checksum = Some(saved.map_err(|error| Error::unwritable(self.path.display(), &error))?);
         self.saved_certificates = certificates;
         Ok(())
     }

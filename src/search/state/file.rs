@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -23,6 +23,7 @@ use crate::search::shard::Shard;
 use crate::search::tally::{Entry, Tally};
 use crate::system::atomic_file::AtomicFile;
 use crate::system::choice::Choice;
+use crate::system::lock_file::Role;
 use crate::term::Size;
 
 const FORMAT: &str = "warpler search state";
@@ -37,16 +38,16 @@ struct Header {
     crc32: u32,
 }
 
-/// A complete search takes in its stored list, so that one file has all of its result.
-pub(super) fn write(path: &Path, results: &mut Results, certificates: Extent) -> io::Result<()> {
+/// Returns the checksum. A complete search takes in its stored list, so that one file has all of its result.
+pub(super) fn write(path: &Path, results: &mut Results, certificates: Extent) -> io::Result<u32> {
     let (is_complete, stored) = (results.is_complete(), results.stored_lists.first());
     let list = stored.map(|list| if is_complete { list.record.moved_inside() } else { list.record });
     let record = StateRecord::of(results, certificates, list);
     let (body, usual) = (serde_json::to_string(&record)? + "\n", record.job.usual_status());
+    let crc32 = crc32fast::hash(body.as_bytes());
     let header =
-        Header { format: FORMAT.to_owned(), version: VERSION, crc32: crc32fast::hash(body.as_bytes()) };
-    let header = serde_json::to_string(&header)? + "\n";
-    let mut file = BufWriter::with_capacity(1 << 16, AtomicFile::create(path)?);
+        serde_json::to_string(&Header { format: FORMAT.to_owned(), version: VERSION, crc32 })? + "\n";
+    let mut file = BufWriter::with_capacity(1 << 16, AtomicFile::create_as(path, Role::NextVersion)?);
     file.write_all(header.as_bytes())?;
     file.write_all(body.as_bytes())?;
     let inside = list.filter(|list| list.inside);
@@ -56,13 +57,22 @@ pub(super) fn write(path: &Path, results: &mut Results, certificates: Extent) ->
         let start = (header.len() + body.len()) as u64;
         results.stored_lists = vec![StoredList::new(std::path::absolute(path)?, start, record, usual)];
     }
-    Ok(())
+    Ok(crc32)
 }
 
-fn read_state(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
-    let refusal = |cause: String| io::Error::new(io::ErrorKind::InvalidData, cause);
-    let (mut first, mut body) = (Vec::new(), Vec::new());
-    file.by_ref().take(1024).read_until(b'\n', &mut first)?;
+fn refusal(cause: String) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause)
+}
+
+/// The checksum that the file at `path` has now, if that is a state file.
+pub(super) fn checksum(path: &Path) -> Option<u32> {
+    let file = path.is_file().then(|| File::open(path))?.ok()?;
+    read_header(BufReader::new(file)).ok().map(|header| header.crc32)
+}
+
+fn read_header(file: impl BufRead) -> io::Result<Header> {
+    let mut first = Vec::new();
+    file.take(1024).read_until(b'\n', &mut first)?;
     if first.is_empty() {
         return Err(refusal("it is empty; a new search needs a file that does not exist yet".to_owned()));
     }
@@ -75,6 +85,11 @@ fn read_state(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
             header.version
         )));
     }
+    Ok(header)
+}
+
+fn read_state(mut file: impl BufRead, header: &Header) -> io::Result<StateRecord<'static>> {
+    let mut body = Vec::new();
     file.read_until(b'\n', &mut body)?;
     // A copy through Windows may have changed the line ends, which changes no meaning.
     let body = [body.trim_ascii(), b"\n"].concat();
@@ -90,9 +105,11 @@ fn read_state(mut file: impl BufRead) -> io::Result<StateRecord<'static>> {
     Ok(state)
 }
 
-fn read(path: &Path) -> io::Result<(StateRecord<'static>, Option<StoredList>)> {
+fn read(path: &Path) -> io::Result<(Header, StateRecord<'static>, Option<StoredList>)> {
     let mut file = BufReader::new(File::open(path)?);
-    let (state, path) = (read_state(&mut file)?, std::path::absolute(path)?);
+    let header = read_header(&mut file)?;
+    log::debug!("{} is a state file of version {}", path.display(), header.version);
+    let (state, path) = (read_state(&mut file, &header)?, std::path::absolute(path)?);
     let usual = state.job.usual_status();
     let list = match state.list {
         None => None,
@@ -100,12 +117,13 @@ fn read(path: &Path) -> io::Result<(StateRecord<'static>, Option<StoredList>)> {
         Some(list) if path.is_file() => Some(StoredList::new(path, file.stream_position()?, list, usual)),
         Some(list) => Some(StoredList::copied(file, list, usual)?),
     };
-    Ok((state, list))
+    Ok((header, state, list))
 }
 
 /// A file that has been read. Each error of its methods is a line that names it.
 pub(super) struct StateFile<'a> {
     pub path: &'a Path,
+    pub checksum: u32,
     pub job: JobRecord,
     pub shard: Shard,
     pub tallies: Vec<Tally>,
@@ -136,7 +154,7 @@ const MISFIT: &str = "its counts do not fit its job";
 
 impl<'a> StateFile<'a> {
     pub fn load(path: &'a Path) -> Result<Self, String> {
-        let (record, list) = read(path).map_err(|error| unusable(path, error))?;
+        let (header, record, list) = read(path).map_err(|error| unusable(path, error))?;
         let (provers, StateRecord { job, shard, tallies, certificates, effort, .. }) =
             (record.provers(), record);
         let shard = Shard::new(shard.index, shard.count).ok_or_else(|| unusable(path, MISFIT))?;
@@ -155,6 +173,7 @@ impl<'a> StateFile<'a> {
         let match_elsewhere = match_elsewhere.map(Size);
         Ok(Self {
             path,
+            checksum: header.crc32,
             job,
             shard,
             tallies,

@@ -83,7 +83,9 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
     let sizes = first.map_or(plan.sizes().count(), |index| index + 1);
     for file in shards.values().filter(|file| file.finished_sizes(&plan) < sizes) {
         let (shard, path) = (file.shard, file.path.display());
-        faults.push(format!("shard {shard} in {path} is unfinished; run its search again to resume it"));
+        faults.push(format!(
+            "shard {shard} in {path} is unfinished; let its search end, or run it again to resume it"
+        ));
     }
     if !faults.is_empty() {
         return Err(faults);
