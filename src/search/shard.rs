@@ -1,8 +1,11 @@
 //! Divides a search among machines.
 
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
 use crate::compile::space::{Rank, Ranks};
 
-/// One of several equal parts of every size. It prints as `index/count`.
+/// One of several equal parts of every size, printed as `index/count`.
 ///
 /// Long runs lie close together, so a shard takes stripes from all over the space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +23,7 @@ impl Shard {
         (index < count).then_some(Self { index, count })
     }
 
-    /// Which part it is, from 0.
+    /// The number of this part, from 0.
     pub fn index(self) -> u32 {
         self.index
     }
@@ -28,6 +31,26 @@ impl Shard {
     /// How many parts there are.
     pub fn count(self) -> u32 {
         self.count
+    }
+
+    /// See [`Request::certificate_file`](super::Request::certificate_file). No two shards get one name, since
+    /// the last number in each name is its shard's index.
+    pub(super) fn own_file(self, path: &Path) -> PathBuf {
+        let name = path.file_name().unwrap_or_default();
+        let text = name.to_string_lossy();
+        let last_number = text.rsplit(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty());
+        let is_own = last_number.is_some_and(|digits| digits.parse() == Ok(self.index));
+        if self == Self::WHOLE || is_own || name.is_empty() || is_stream(path) {
+            return path.to_owned();
+        }
+        let mut ending = OsString::from(format!("shard-{}", self.index));
+        match path.extension().filter(|it| !it.as_encoded_bytes().iter().any(u8::is_ascii_digit)) {
+            Some(extension) => {
+                ending.extend([".".as_ref(), extension]);
+                path.with_extension(ending)
+            }
+            None => path.with_added_extension(ending),
+        }
     }
 
     fn stripe(self, total: u64) -> u64 {
@@ -52,11 +75,18 @@ impl Shard {
         let cut = |stripe: Ranks| {
             let skipped = done.min(stripe.count);
             let count = wanted.min(stripe.count - skipped);
-            (done, wanted) = (done - skipped, wanted - count);
+            done -= skipped;
+            wanted -= count;
             (count > 0).then_some(Ranks { first: Rank(stripe.first.0 + skipped), count })
         };
         self.stripes(total).filter_map(cut).collect()
     }
+}
+
+/// Whether writing to `path` replaces no file.
+fn is_stream(path: &Path) -> bool {
+    let is_own_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|it| path.starts_with(it));
+    is_own_stream || path == Path::new("-") || (path.exists() && !path.is_file())
 }
 
 impl std::fmt::Display for Shard {

@@ -5,8 +5,8 @@ use std::io::{ErrorKind, Write};
 use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
-use warpler::search::{Domain, Listed, Request, Results, Search, Update};
-use warpler::{AtomicFile, Error};
+use warpler::search::{Domain, Listed, Request, Results, Search, Shard, Update};
+use warpler::{AtomicFile, Error, Size};
 
 use crate::runner;
 
@@ -88,4 +88,48 @@ fn a_writer_removes_the_dead_draft_of_its_file_and_no_other() {
     drafts.iter().for_each(|draft| fs::write(draft, "half").unwrap());
     AtomicFile::create(&own).unwrap().commit().unwrap();
     assert_eq!((drafts.map(|draft| draft.exists()), fs::read(own).unwrap().len()), ([false, true], 0));
+}
+
+#[test]
+fn shards_that_are_given_one_name_get_one_each() {
+    let names = |given: &str| {
+        let mut request = census();
+        [0, 1, 10].map(|index| {
+            request.shard = Shard::new(index, 11).unwrap();
+            let own = request.certificate_file(given);
+            assert_eq!(request.certificate_file(&own), own);
+            own.display().to_string()
+        })
+    };
+    assert_eq!(names("c.jsonl"), ["c.shard-0.jsonl", "c.shard-1.jsonl", "c.shard-10.jsonl"]);
+    assert_eq!(names("c-0-01.txt"), ["c-0-01.shard-0.txt", "c-0-01.txt", "c-0-01.shard-10.txt"]);
+    assert_eq!(names("c.10"), ["c.10.shard-0", "c.10.shard-1", "c.10"]);
+    assert_eq!(names("c"), ["c.shard-0", "c.shard-1", "c.shard-10"]);
+    assert_eq!([names("-"), names("/dev/stdout")], [["-"; 3], ["/dev/stdout"; 3]]);
+}
+
+/// Shards used to write the name that they were given. Their files were otherwise the same.
+#[test]
+fn a_shard_goes_on_from_certificates_under_the_given_name() {
+    for (finished_sizes, ending) in [(4, ".part"), (5, "")] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name);
+        let mut request = census();
+        request.sizes = Some(Size(1)..=Size(5));
+        request.shard = Shard::new(1, 3).unwrap();
+        let run = |sizes| {
+            let mut search = Search::resume_with_certificates(request.clone(), path("s"), path("c")).unwrap();
+            let watch =
+                |now: Update<'_>| if now.tallies().count() < sizes { Continue(()) } else { Break(()) };
+            search.run_with(&runner(|_| ()), watch).unwrap();
+            search.results().listed().map(|item| item.unwrap().1.term).collect::<Vec<_>>()
+        };
+        assert!(!run(finished_sizes).is_empty());
+        fs::rename(path(&format!("c.shard-1{ending}")), path(&format!("c{ending}"))).unwrap();
+        let diverging = run(usize::MAX);
+        let term = |line: &str| Some(line.parse::<serde_json::Value>().unwrap()["term"].as_str()?.to_owned());
+        let claims = fs::read_to_string(path("c.shard-1")).unwrap();
+        assert_eq!(claims.lines().filter_map(term).collect::<Vec<_>>(), diverging);
+        assert!(!path("c.part").exists());
+    }
 }

@@ -15,6 +15,8 @@ use crate::term::Rules;
 pub(super) struct CertificateFile {
     pub target: PathBuf,
     pub draft: PathBuf,
+    /// The path that was asked for. Shards used to write that, and not a file each.
+    given: PathBuf,
     /// The certificates of the terms that have been counted.
     pub extent: Extent,
     /// The journal, and what encodes its records, while the search runs.
@@ -23,11 +25,13 @@ pub(super) struct CertificateFile {
 
 impl CertificateFile {
     /// Changes no file yet.
-    pub fn new(path: &Path, extent: Extent) -> Result<Self, Error> {
+    pub fn new(path: &Path, given: &Path, extent: Extent) -> Result<Self, Error> {
         let resolve =
             |path: &Path| replaced_by(path).map_err(|error| Error::unwritable(path.display(), &error));
         let target = resolve(path)?;
-        Ok(Self { draft: resolve(&target.with_added_extension("part"))?, target, extent, open: None })
+        let draft = resolve(&target.with_added_extension("part"))?;
+        let given = replaced_by(given).unwrap_or_else(|_| given.to_owned());
+        Ok(Self { target, draft, given, extent, open: None })
     }
 
     /// Gets ready to go on after the certificates of `claims` terms, or refuses if those are not at hand.
@@ -45,7 +49,7 @@ impl CertificateFile {
             return Ok(());
         } else if held == 0 {
             self.extent = Extent::default();
-        } else if !self.extent.is_start_of(&self.draft) {
+        } else if !self.extent.is_start_of(&self.draft) && !self.take_over_given()? {
             let draft = self.draft.display();
             return Err(refusal(format!(
                 "neither it nor {draft} has the {held} certificates of the earlier runs"
@@ -61,6 +65,26 @@ impl CertificateFile {
         self.extent = Extent { records: held, ..with_header };
         self.open = Some((journal, writer));
         Ok(())
+    }
+
+    /// Makes the draft from what this shard once wrote under the given name, if that has its certificates.
+    fn take_over_given(&self) -> Result<bool, Error> {
+        let old_draft = self.given.with_added_extension("part");
+        let taken = if self.given == self.target {
+            return Ok(false);
+        } else if self.extent.is_start_of(&old_draft) {
+            fs::rename(&old_draft, &self.draft)
+        } else if self.extent.is_start_of(&self.given) {
+            fs::copy(&self.given, &self.draft).map(drop)
+        } else {
+            return Ok(false);
+        };
+        log::info!(
+            "this shard's certificates for {} go on in {}",
+            self.given.display(),
+            self.draft.display()
+        );
+        taken.map(|()| true).map_err(|error| Error::unwritable(self.draft.display(), &error))
     }
 
     fn is_finished(&self) -> bool {

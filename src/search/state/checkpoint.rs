@@ -96,8 +96,8 @@ impl Checkpoint {
         Ok(checkpoint)
     }
 
-    pub fn keep_certificates(&mut self, path: &Path) -> Result<(), Error> {
-        let file = CertificateFile::new(path, self.saved_certificates)?;
+    pub fn keep_certificates(&mut self, request: &Request, given: &Path) -> Result<(), Error> {
+        let file = CertificateFile::new(&request.certificate_file(given), given, self.saved_certificates)?;
         for (path, role) in [(&self.path, "the state file"), (&draft_of(&self.path), "the draft of a list")] {
             let own = identity(path);
             if own.is_some() && [identity(&file.target), identity(&file.draft)].contains(&own) {
