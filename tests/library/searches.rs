@@ -9,7 +9,8 @@ use crate::{cancelled, runner};
 
 fn census(last: u64) -> Request {
     let mut request = Request::census(Domain::combinators("SK"), 1..=last);
-    (request.fuel, request.top) = (Steps(1000), Some(3));
+    request.fuel = Steps(1000);
+    request.top = Some(3);
     request
 }
 
@@ -27,7 +28,10 @@ fn whole(request: Request) -> Vec<Tally> {
 #[test]
 fn the_request_decides_and_the_runner_does_not() {
     let mut search = Search::new(census(7)).unwrap();
-    let runner = runner(|options| (options.fuel, options.strategy) = (Some(Steps(1)), Strategy::Normal));
+    let runner = runner(|options| {
+        options.fuel = Some(Steps(1));
+        options.strategy = Strategy::Normal;
+    });
     let stats = search.run(&runner).unwrap();
     assert_eq!(tallies(search.results()), whole(census(7)));
     let progress = runner.monitor().progress();
@@ -70,31 +74,35 @@ fn shards_that_are_stopped_and_resumed_merge_to_the_whole() {
     );
 }
 
-/// Each cancellation is reset at once, so that some threads of the search see it and others do not.
+/// Each cancellation comes as a chunk is counted, while the next may be under way. It is reset at once, so that
+/// no thread of the search need have seen it.
 #[test]
 fn cancellations_change_no_count() {
     let (runner, mut search, mut stops) = (runner(|_| ()), Search::new(census(9)).unwrap(), 0);
     let monitor = runner.monitor();
     while !search.results().is_complete() {
-        std::thread::scope(|threads| {
-            threads.spawn(|| {
-                std::thread::sleep(std::time::Duration::from_millis(1 + 5 * stops));
+        let before = search.results().progress().done;
+        let stats = search.run_with(&runner, |now| {
+            if now.progress().done > before + (before / 8).min(100_000) {
                 monitor.cancel();
-                std::thread::sleep(std::time::Duration::from_micros(200));
                 monitor.reset();
-            });
-            let stats = search.run(&runner).unwrap();
-            assert_ne!(stats.cancelled, search.results().is_complete());
+            }
+            Continue(())
         });
-        stops += 1;
+        let (cancelled, results) = (stats.unwrap().cancelled, search.results());
+        assert!(cancelled != results.is_complete() && results.progress().done > before);
+        let (size, counted) = results.frontier();
+        stops += u32::from(counted > 0 && results.tallies().all(|(finished, _)| finished < size));
     }
+    assert!(stops > 4, "{stops} stops in the middle of a size");
     assert_eq!(tallies(search.results()), whole(census(9)));
 }
 
 #[test]
 fn a_search_with_no_end_is_cancelled() {
     let mut request = census(20);
-    (request.fuel, request.prove) = (Steps(u64::MAX), false);
+    request.fuel = Steps(u64::MAX);
+    request.prove = false;
     let (runner, mut search) = (runner(|_| ()), Search::new(request).unwrap());
     assert!(cancelled(&runner, || search.run(&runner)).unwrap().cancelled && !search.results().is_complete());
 }
@@ -102,7 +110,8 @@ fn a_search_with_no_end_is_cancelled() {
 #[test]
 fn a_watcher_can_stop_a_search_in_the_middle_of_a_run() {
     let mut request = Request::census(Domain::combinators("W"), 3..=3);
-    (request.fuel, request.prove) = (Steps(u64::MAX), false);
+    request.fuel = Steps(u64::MAX);
+    request.prove = false;
     let (runner, mut search, mut calls) = (runner(|_| ()), Search::new(request).unwrap(), 0);
     let stats = search.run_with(&runner, |_| {
         calls += 1;
@@ -160,7 +169,8 @@ fn a_goal_search_resumes_in_any_pass() {
     {
         let outlook = search.results().outlook();
         assert!(outlook.ruled_out >= ruled_out && outlook.searched >= outlook.ruled_out);
-        (revisits, ruled_out) = (revisits + u32::from(outlook.revisiting.is_some()), outlook.ruled_out);
+        revisits += u32::from(outlook.revisiting.is_some());
+        ruled_out = outlook.ruled_out;
         // Sizes that a later pass may revise are not given out.
         assert!(search.results().tallies().all(|(_, tally)| tally.unknown == 0 || revisits > 0));
         let mut updates = 0..2;

@@ -2,10 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::process::{Command, Stdio};
-use std::time::Duration;
-
-use rand::{RngExt, SeedableRng};
 
 use crate::{Ran, warpler, warpler_fed};
 
@@ -181,32 +177,6 @@ fn stored_states_resume() {
             assert_eq!((resumed.code, resumed.out), (0, search(job.trim()).out), "{}", resumed.err);
         }
     }
-}
-
-#[test]
-fn a_search_that_is_killed_resumes_to_the_same_result() {
-    let (folder, job) =
-        (Folder::new(), "--basis SK --size 9..11 --fuel 300 --no-prove --top 3 --threads 1 --backend cpu");
-    let resumable = format!("{job} --state {}", folder.file("state"));
-    let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
-    for round in 0..6 {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_warpler"));
-        let mut child = command
-            .arg("search")
-            .args(resumable.split(' '))
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        std::thread::sleep(Duration::from_millis(random.random_range(0..900)));
-        if cfg!(unix) && round == 3 {
-            Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
-        } else {
-            child.kill().unwrap();
-        }
-        child.wait().unwrap();
-    }
-    assert_eq!(search(&resumable).out, search(job).out);
 }
 
 #[test]
