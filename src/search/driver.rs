@@ -7,13 +7,13 @@ use std::task::Poll;
 use std::time::Duration;
 
 use super::plan::effort::{Depth, Sweep};
-use super::plan::memory::Allotment;
-use super::plan::{Plan, patience};
+use super::plan::memory::MemoryBudget;
+use super::plan::{Plan, short_walk};
 use super::request::Request;
 use super::results::Results;
 use super::run::certificates::ProvedTerms;
 use super::run::chunk::Examiner;
-use super::run::lookout;
+use super::run::match_probe;
 use super::run::schedule::{Crew, Schedule};
 use super::state::checkpoint::Checkpoint;
 use super::tally::Tally;
@@ -40,13 +40,13 @@ pub struct Search {
 type Watcher<'a> = &'a mut dyn FnMut(Update<'_>) -> ControlFlow<()>;
 
 /// What one run works with.
-struct Engines<'a> {
+struct RunContext<'a> {
     runner: &'a Runner,
     /// The engine that checks the first.
     second: Option<&'a Runner>,
     /// Whether updates have certificates.
     certifies: bool,
-    memory: Allotment,
+    memory: MemoryBudget,
     crew: Crew,
     counts: Stats,
 }
@@ -130,7 +130,7 @@ impl Search {
     }
 
     fn drive(&mut self, given: &Runner, watch: Watcher<'_>) -> Result<Stats, Error> {
-        let memory = Allotment::new(given.options.search_memory)?;
+        let memory = MemoryBudget::new(given.options.search_memory)?;
         // A certificate is handed out once, so no sweep may go over its term again.
         if given.options.certify {
             self.results.make_thorough()?;
@@ -143,7 +143,7 @@ impl Search {
         let _locks = self.checkpoint.as_mut().map(|it| it.begin(&mut self.results)).transpose()?;
         let stopwatch = runner.stopwatch();
         let (second, crew) = (second.as_ref(), Crew::new(&plan, runner));
-        let mut engines = Engines {
+        let mut context = RunContext {
             runner,
             second,
             certifies: given.options.certify,
@@ -151,55 +151,55 @@ impl Search {
             crew,
             counts: Stats::default(),
         };
-        let flow = self.run_sizes(&plan, &mut engines, watch);
-        let mut stats = stopwatch.stop(engines.counts);
+        let flow = self.run_sizes(&plan, &mut context, watch);
+        let mut stats = stopwatch.stop(context.counts);
         self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.end(&mut self.results))?;
         stats.second_engine = second.map(|second| second.options.backend);
         stats.device_failure = stats.device_failure.or_else(|| second?.devices.failure());
         flow.break_value().flatten().map_or(Ok(stats), Err)
     }
 
-    fn run_sizes(&mut self, plan: &Plan, engines: &mut Engines<'_>, watch: Watcher<'_>) -> Flow {
-        self.show(engines.runner, None, watch)?;
+    fn run_sizes(&mut self, plan: &Plan, context: &mut RunContext<'_>, watch: Watcher<'_>) -> Flow {
+        self.show(context.runner, None, watch)?;
         while let Some(sweep) = self.results.next_sweep() {
             let is_new = self.results.frontier().0.0 < sweep.size;
-            if let Some(request) = lookout::before(plan, Size(sweep.size)).filter(|_| is_new) {
-                self.results.match_elsewhere = self.look_out(request, engines, watch)?;
+            if let Some(request) = match_probe::before(plan, Size(sweep.size)).filter(|_| is_new) {
+                self.results.match_elsewhere = self.probe_for_match(request, context, watch)?;
                 if self.results.match_elsewhere.is_some() {
                     continue;
                 }
             }
             self.results.tally(sweep);
             if let Some(mut space) = plan.space(Size(sweep.size)) {
-                let is_glance = sweep.depth == Depth::GLANCE;
+                let is_short = sweep.depth == Depth::SHORT_WALK;
                 space.script.patience =
-                    is_glance.then(|| patience::measure(plan, Size(sweep.size), engines.runner));
-                self.run_sweep(plan, (sweep, &space), engines, watch)?;
+                    is_short.then(|| short_walk::step_limit(plan, Size(sweep.size), context.runner));
+                self.run_sweep(plan, (sweep, &space), context, watch)?;
             }
             self.results.end_revisit();
-            self.show(engines.runner, None, watch)?;
+            self.show(context.runner, None, watch)?;
         }
         ControlFlow::Continue(())
     }
 
     /// The size of the shortest match that `request` has. The caller still sees only this search.
-    fn look_out(
+    fn probe_for_match(
         &mut self,
         request: Request,
-        engines: &mut Engines<'_>,
+        context: &mut RunContext<'_>,
         watch: Watcher<'_>,
     ) -> ControlFlow<Option<Error>, Option<Size>> {
         let ran = Plan::new(request).and_then(|plan| {
             let mut whole = Self { results: Results::new(plan), checkpoint: None };
             let mut relay = |_: Update<'_>| self.show_unchanged(None, watch).map_break(|_| ());
-            whole.drive(engines.runner, &mut relay).map(|stats| (whole.results, stats))
+            whole.drive(context.runner, &mut relay).map(|stats| (whole.results, stats))
         });
         match ran {
             Ok((whole, _)) if whole.is_complete() => {
                 ControlFlow::Continue(whole.outlook().shortest.map(|it| it.0))
             }
             Ok((_, stats)) => {
-                engines.counts.cancelled = stats.cancelled;
+                context.counts.cancelled = stats.cancelled;
                 ControlFlow::Break(None)
             }
             Err(error) => ControlFlow::Break(Some(error)),
@@ -210,7 +210,7 @@ impl Search {
         &mut self,
         plan: &Plan,
         (sweep, space): (Sweep, &Space<'_>),
-        Engines { runner, second, certifies, memory, crew, counts }: &mut Engines<'_>,
+        RunContext { runner, second, certifies, memory, crew, counts }: &mut RunContext<'_>,
         watch: Watcher<'_>,
     ) -> Flow {
         let has_file = self.checkpoint.as_ref().is_some_and(Checkpoint::keeps_certificates);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::distribution::{Distribution, Output};
 use super::plan::Plan;
-use super::plan::effort::{Phase, Standing, Sweep};
+use super::plan::effort::{Phase, Sweep, SweepHistory};
 use super::request::Request;
 use super::shard::Shard;
 use super::state::stored_list::StoredList;
@@ -23,7 +23,7 @@ pub struct Results {
     /// One for each size that has been begun. Each counts the first ranks of the shard's share.
     pub(super) tallies: Vec<Tally>,
     /// One for each tally.
-    pub(super) standings: Vec<Standing>,
+    pub(super) histories: Vec<SweepHistory>,
     /// A later sweep over a size, and what it has counted. That replaces the size's tally when it is whole.
     pub(super) revisit: Option<(Sweep, Tally)>,
     /// For a shard, a size that it has finished and in which the whole search has a match.
@@ -48,7 +48,7 @@ impl Results {
         Self {
             plan: plan.into(),
             tallies: Vec::new(),
-            standings: Vec::new(),
+            histories: Vec::new(),
             revisit: None,
             match_elsewhere: None,
             provers: BTreeSet::new(),
@@ -89,10 +89,10 @@ impl Results {
     /// with undecided candidates is not finished until the search is: see [`Self::outlook`].
     pub fn tallies(&self) -> impl Iterator<Item = (Size, &Tally)> {
         let is_complete = self.is_complete();
-        let is_final = move |((_, tally), standing): &((Size, &Tally), &Standing)| {
-            is_complete || self.plan.deeper(standing, tally).is_none()
+        let is_final = move |((_, tally), history): &((Size, &Tally), &SweepHistory)| {
+            is_complete || self.plan.deeper(history, tally).is_none()
         };
-        self.finished().zip(&self.standings).take_while(is_final).map(|(size, _)| size)
+        self.finished().zip(&self.histories).take_while(is_final).map(|(size, _)| size)
     }
 
     /// The sizes whose first sweep is finished, up to the first with a match.
@@ -117,7 +117,7 @@ impl Results {
 
     pub(super) fn next_sweep(&self) -> Option<Sweep> {
         let finished: Vec<_> =
-            self.finished().zip(&self.standings).map(|((size, tally), it)| (size, tally, it)).collect();
+            self.finished().zip(&self.histories).map(|((size, tally), it)| (size, tally, it)).collect();
         let has_match = finished.last().is_some_and(|(_, tally, _)| !tally.matches.is_empty());
         let next =
             self.plan.sizes().nth(finished.len()).filter(|_| !has_match && self.match_elsewhere.is_none());
@@ -186,7 +186,7 @@ impl Results {
             return &mut self.revisit.get_or_insert_with(|| (sweep, Tally::default())).1;
         }
         self.tallies.resize(self.tallies.len().max(index + 1), Tally::default());
-        self.standings.resize(self.tallies.len(), Standing::at(sweep.depth));
+        self.histories.resize(self.tallies.len(), SweepHistory::at(sweep.depth));
         &mut self.tallies[index]
     }
 
@@ -196,9 +196,9 @@ impl Results {
         let (settles, index) = (self.request().settle, self.index(sweep));
         self.tally(sweep);
         if sweep.is_first && !self.plan.request.is_thorough() {
-            let standing = &mut self.standings[index];
-            standing.work = standing.work.saturating_add(work);
-            standing.waiting = standing.waiting.saturating_add(more.unknown);
+            let history = &mut self.histories[index];
+            history.work = history.work.saturating_add(work);
+            history.waiting = history.waiting.saturating_add(more.unknown);
         }
         let tally = self.tally(sweep);
         tally.add(more, champions);
@@ -213,7 +213,7 @@ impl Results {
     pub(super) fn end_revisit(&mut self) {
         if let Some((sweep, tally)) = self.revisit.take() {
             let index = self.index(sweep);
-            self.standings[index].follow(&self.plan, sweep.depth, &self.tallies[index], &tally);
+            self.histories[index].follow(&self.plan, sweep.depth, &self.tallies[index], &tally);
             self.tallies[index] = tally;
         }
     }

@@ -23,7 +23,7 @@ impl<W: Write> CertificateWriter<W> {
     /// Writes the header. The certificates must be for terms under these `rules`.
     pub fn new(out: W, rules: &Rules) -> Result<Self, Error> {
         let mut writer = Self { out, rules: rules.clone(), tables: WrittenTables::default() };
-        writer.start_scope().map(|()| writer)
+        writer.write_header().map(|()| writer)
     }
 
     /// Writes one claim. After an [`Error::Term`], as for a term that is too large, the file is
@@ -45,7 +45,7 @@ impl<W: Write> CertificateWriter<W> {
         &mut self.out
     }
 
-    fn start_scope(&mut self) -> Result<(), Error> {
+    fn write_header(&mut self) -> Result<(), Error> {
         self.tables = WrittenTables::default();
         self.put(&line(&HeaderLine::new(&self.rules))?)
     }
@@ -58,7 +58,7 @@ impl<W: Write> CertificateWriter<W> {
         let text = line(&TableLine::new(number.0, table))?;
         if self.tables.bytes + text.len() > MAX_TABLE_BYTES {
             // A header makes the reader forget every table.
-            self.start_scope()?;
+            self.write_header()?;
             return self.number(table);
         }
         self.put(&text)?;

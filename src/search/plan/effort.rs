@@ -22,8 +22,8 @@ const LAMBDA_PROOFS: [u64; 2] = [1 << 11, 1 << 15];
 const NO_SLOW_PROOF: u64 = 1 << 21;
 
 /// A size of at most so many candidates tells how slow the goals are, if one in so many runs long.
-const TELLING_SIZE: u64 = 256;
-const TELLING_SHARE: u64 = 8;
+const SMALL_SIZE: u64 = 256;
+const LARGE_PART: u64 = 8;
 
 /// How many times as much a request to settle spends at the end.
 const SETTLING: u64 = 64;
@@ -56,7 +56,7 @@ pub(crate) struct Depth(u8);
 
 impl Depth {
     /// Not even to the end of their walk.
-    pub const GLANCE: Self = Self(0);
+    pub const SHORT_WALK: Self = Self(0);
     const WALK: Self = Self(1);
     /// The first with proofs and runs.
     const RUN: Self = Self(2);
@@ -80,7 +80,7 @@ pub(crate) struct Sweep {
 /// What has been spent on one size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Standing {
+pub(crate) struct SweepHistory {
     /// That of the sweep whose tally it has.
     pub depth: Depth,
     /// The cost of its first walk, and the candidates that this left unknown.
@@ -92,19 +92,19 @@ pub(crate) struct Standing {
     pub needed: Depth,
 }
 
-fn is_telling(part: u64, tally: &Tally) -> bool {
-    tally.total() <= TELLING_SIZE && part > 0 && part * TELLING_SHARE >= tally.total()
+fn is_much_of_small_size(part: u64, tally: &Tally) -> bool {
+    tally.total() <= SMALL_SIZE && part > 0 && part * LARGE_PART >= tally.total()
 }
 
-impl Standing {
+impl SweepHistory {
     pub fn at(depth: Depth) -> Self {
-        Self { depth, work: 0, waiting: 0, spent: 0, needed: Depth::GLANCE }
+        Self { depth, work: 0, waiting: 0, spent: 0, needed: Depth::SHORT_WALK }
     }
 
     /// Takes in a later sweep, whose tally replaces the one `before`.
     pub fn follow(&mut self, plan: &Plan, depth: Depth, before: &Tally, after: &Tally) {
         let by_runs = |tally: &Tally| tally.halted + tally.rejected;
-        if is_telling(by_runs(after).saturating_sub(by_runs(before)), after) {
+        if is_much_of_small_size(by_runs(after).saturating_sub(by_runs(before)), after) {
             self.needed = depth;
         }
         (self.depth, self.spent) = (depth, self.spent.saturating_add(self.cost(plan, depth, after.unknown)));
@@ -134,12 +134,12 @@ impl Plan {
             _ if self.request.is_thorough() => Depth::FULL,
             // The request has already said how long a candidate is worth following.
             ..=WALK_STEPS => Depth::WALK,
-            _ => Depth::GLANCE,
+            _ => Depth::SHORT_WALK,
         }
     }
 
     /// The first that has all the fuel. The slow provers come after it.
-    fn fuelled_depth(&self) -> Depth {
+    fn full_fuel_depth(&self) -> Depth {
         let mut depths = (Depth::RUN.0..u8::MAX).map(Depth);
         depths.find(|&depth| self.fuel_at(depth) == self.request.fuel).expect("the fuel grows past any limit")
     }
@@ -154,23 +154,23 @@ impl Plan {
     }
 
     pub fn settles_at(&self, depth: Depth) -> bool {
-        self.request.settle && depth > self.fuelled_depth()
+        self.request.settle && depth > self.full_fuel_depth()
     }
 
     /// The depth of the next sweep over a size, if one could decide more.
-    pub fn deeper(&self, standing: &Standing, tally: &Tally) -> Option<Depth> {
-        let last = self.fuelled_depth().0 + u8::from(self.request.settle);
-        (tally.unknown > 0 && standing.depth.0 < last).then(|| Depth(standing.depth.0 + 1))
+    pub fn deeper(&self, history: &SweepHistory, tally: &Tally) -> Option<Depth> {
+        let last = self.full_fuel_depth().0 + u8::from(self.request.settle);
+        (tally.unknown > 0 && history.depth.0 < last).then(|| Depth(history.depth.0 + 1))
     }
 
     /// A sweep that is made at any cost. If the goals' own arguments are slow, every match is, and a
     /// glance at larger sizes finds nothing. The smallest sizes show that, and how deep the others must go.
-    pub fn needed_revisit(&self, finished: &[(Size, &Tally, &Standing)]) -> Option<Sweep> {
+    pub fn needed_revisit(&self, finished: &[(Size, &Tally, &SweepHistory)]) -> Option<Sweep> {
         // An equation's provers reject too, so there a rejection does not tell of a long run.
         let needed = finished.iter().map(|it| it.2.needed).max().filter(|_| !self.has_equations())?;
-        finished.iter().find_map(|&(Size(size), tally, standing)| {
-            let depth = self.deeper(standing, tally).filter(|&depth| !self.settles_at(depth))?;
-            (depth <= needed || is_telling(tally.unknown, tally)).then_some(Sweep {
+        finished.iter().find_map(|&(Size(size), tally, history)| {
+            let depth = self.deeper(history, tally).filter(|&depth| !self.settles_at(depth))?;
+            (depth <= needed || is_much_of_small_size(tally.unknown, tally)).then_some(Sweep {
                 size,
                 depth,
                 is_first: false,
@@ -179,19 +179,24 @@ impl Plan {
     }
 
     /// The cheapest later sweep over the `finished` sizes, unless it would overspend.
-    pub fn cheapest_revisit(&self, finished: &[(Size, &Tally, &Standing)], phase: Phase) -> Option<Sweep> {
-        let sum =
-            |part: fn(&Standing) -> u64| finished.iter().map(|it| part(it.2)).fold(0, u64::saturating_add);
+    pub fn cheapest_revisit(
+        &self,
+        finished: &[(Size, &Tally, &SweepHistory)],
+        phase: Phase,
+    ) -> Option<Sweep> {
+        let sum = |part: fn(&SweepHistory) -> u64| {
+            finished.iter().map(|it| part(it.2)).fold(0, u64::saturating_add)
+        };
         let budget = phase.budget(sum(|it| it.work), self.request.settle);
         // Few stay open after their first proofs and runs. The last size to have had those tells how few.
         let proved = finished.iter().rfind(|(_, _, it)| !it.depth.defers() && it.waiting > 0);
         let (open, of) =
             proved.map_or((0, 0), |(_, tally, it)| (u128::from(tally.unknown), u128::from(it.waiting)));
-        let sweeps = finished.iter().filter_map(|&(Size(size), tally, standing)| {
-            let depth = self.deeper(standing, tally)?;
+        let sweeps = finished.iter().filter_map(|&(Size(size), tally, history)| {
+            let depth = self.deeper(history, tally)?;
             let guess = (u128::from(tally.unknown) * (2 * open + 1) / (of + 1)).min(tally.unknown.into());
             let open = if depth == Depth::RUN { guess as u64 } else { tally.unknown };
-            Some((standing.cost(self, depth, open), Sweep { size, depth, is_first: false }))
+            Some((history.cost(self, depth, open), Sweep { size, depth, is_first: false }))
         });
         let (cost, sweep) = sweeps.min_by_key(|&(cost, _)| cost)?;
         (cost.saturating_add(sum(|it| it.spent)) <= budget).then_some(sweep)

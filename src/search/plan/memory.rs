@@ -20,9 +20,9 @@ const MATCH_BYTES: u64 = 2048;
 const CANDIDATE_BYTES: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Allotment(Bytes);
+pub(crate) struct MemoryBudget(Bytes);
 
-impl Allotment {
+impl MemoryBudget {
     pub fn new(memory: Bytes) -> Result<Self, Error> {
         let fault = format!(" must be at least {} MiB, and is {} bytes", LEAST.0 >> 20, memory.0);
         if memory < LEAST {

@@ -1,12 +1,12 @@
 //! A request, checked and compiled.
 
 pub(super) mod effort;
-mod margin;
+mod hole_memory;
 pub(super) mod members;
 pub(super) mod memory;
-pub(super) mod patience;
 mod pruning;
 mod questions;
+pub(super) mod short_walk;
 
 use std::ops::RangeInclusive;
 

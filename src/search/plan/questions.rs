@@ -14,7 +14,7 @@ use crate::term::{Size, Term};
 
 impl Plan {
     /// The goals that a run decides.
-    pub fn asked(&self) -> impl Iterator<Item = &Goal> {
+    pub fn goals_with_answers(&self) -> impl Iterator<Item = &Goal> {
         self.goals.iter().filter(|goal| goal.answer().is_some())
     }
 
@@ -25,9 +25,9 @@ impl Plan {
     /// The terms whose runs decide `candidate`, but for any equations.
     pub fn questions<'t>(&self, candidate: &'t Term) -> impl Iterator<Item = Cow<'t, Term>> {
         let itself = self.goals.is_empty().then_some(Cow::Borrowed(candidate));
-        itself
-            .into_iter()
-            .chain(self.asked().map(|goal| Cow::Owned(self.unknowns.fill(&goal.left, candidate))))
+        itself.into_iter().chain(
+            self.goals_with_answers().map(|goal| Cow::Owned(self.unknowns.fill(&goal.left, candidate))),
+        )
     }
 
     /// `None` if a run may have stopped at a hole.
@@ -37,7 +37,7 @@ impl Plan {
             Status::Halted => outcome.result.as_ref() != goal.answer(),
             status => status == Status::TooLarge && !has_holes,
         };
-        if outcomes.iter().zip(self.asked()).any(wrong) {
+        if outcomes.iter().zip(self.goals_with_answers()).any(wrong) {
             return Some(Verdict::Rejected);
         }
         let steps = Steps(outcomes.iter().map(|outcome| outcome.steps.0).sum());

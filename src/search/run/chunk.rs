@@ -18,7 +18,7 @@ use crate::runtime::batch::Engines;
 use crate::runtime::devices::{Fleet, Walk, WalkSetup, Walked, Withdrawal};
 use crate::search::plan::Plan;
 use crate::search::plan::effort::Depth;
-use crate::search::plan::memory::Allotment;
+use crate::search::plan::memory::MemoryBudget;
 use crate::search::tally::Tally;
 
 /// The reference walks only to learn the order of the terms, so many at a time.
@@ -86,7 +86,7 @@ pub(crate) struct Examiner<'a> {
     /// To check them, or for certificates.
     pub keeps_proofs: bool,
     pub depth: Depth,
-    pub memory: Allotment,
+    pub memory: MemoryBudget,
     pub setup: OnceLock<Arc<WalkSetup>>,
 }
 

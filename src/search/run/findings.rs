@@ -94,7 +94,7 @@ pub(crate) fn work(class: &Class, unranker: &Unranker<'_>) -> u64 {
 }
 
 /// One walk on the threads of a pool.
-struct Walking<'a> {
+struct CpuWalk<'a> {
     plan: &'a Plan,
     space: &'a Space<'a>,
     runner: &'a Runner,
@@ -104,7 +104,7 @@ struct Walking<'a> {
     idle: Mutex<Vec<Walker<'a>>>,
 }
 
-impl Walking<'_> {
+impl CpuWalk<'_> {
     fn all(&self, pieces: Vec<Ranks>) -> Findings {
         let found = pieces.into_par_iter().with_max_len(2).map(|piece| self.piece(piece));
         found.reduce(Findings::default, |sum, more| sum.with(more, self.plan.request.champions()))
@@ -168,7 +168,7 @@ impl Findings {
         sorting: Sorting,
     ) -> Self {
         let walking =
-            Walking { plan, space, runner, sorting, held: AtomicUsize::new(0), idle: Mutex::default() };
+            CpuWalk { plan, space, runner, sorting, held: AtomicUsize::new(0), idle: Mutex::default() };
         runner
             .pool
             .install(|| walking.all(pieces(ranks, PIECES_A_THREAD * runner.threads() as u64, u64::MAX)))

@@ -5,7 +5,7 @@ pub(super) mod chunk;
 mod device;
 mod device_proofs;
 mod findings;
-pub(super) mod lookout;
+pub(super) mod match_probe;
 mod proofs;
 mod recognition;
 pub(super) mod schedule;

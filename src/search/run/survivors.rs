@@ -22,7 +22,7 @@ use crate::runtime::{Loan, Runner};
 use crate::search::plan::Plan;
 use crate::search::plan::effort::Depth;
 use crate::search::plan::members::{MEMBERS_A_PIECE, Members, Unsettled, join};
-use crate::search::plan::memory::Allotment;
+use crate::search::plan::memory::MemoryBudget;
 use crate::search::tally::{Entry, Settled, Verdict};
 use crate::term::{Size, Term, serial};
 
@@ -58,7 +58,7 @@ pub(super) struct Judge<'a> {
     /// It tries the classes before the CPU does.
     pub device: Option<&'a DeviceProver<'a>>,
     pub depth: Depth,
-    pub memory: Allotment,
+    pub memory: MemoryBudget,
 }
 
 impl Candidate<'_> {

@@ -84,7 +84,7 @@ impl Checkpoint {
             results.plan = Plan::new(request)?.into();
         }
         results.tallies = file.tallies;
-        results.standings = file.standings;
+        results.histories = file.histories;
         results.revisit = file.revisit;
         results.match_elsewhere = file.match_elsewhere;
         results.provers = file.provers;

@@ -16,7 +16,7 @@ use super::record::{EffortRecord, StateRecord, TallyRecord};
 use super::stored_list::{StoredList, draft_of};
 use crate::compile::space::Rank;
 use crate::search::plan::Plan;
-use crate::search::plan::effort::{Depth, Standing, Sweep};
+use crate::search::plan::effort::{Depth, Sweep, SweepHistory};
 use crate::search::request::Listed;
 use crate::search::results::Results;
 use crate::search::shard::Shard;
@@ -127,7 +127,7 @@ pub(super) struct StateFile<'a> {
     pub job: JobRecord,
     pub shard: Shard,
     pub tallies: Vec<Tally>,
-    pub standings: Vec<Standing>,
+    pub histories: Vec<SweepHistory>,
     pub revisit: Option<(Sweep, Tally)>,
     pub match_elsewhere: Option<Size>,
     /// Whether its goal search prunes, and whether it is thorough.
@@ -159,11 +159,11 @@ impl<'a> StateFile<'a> {
             (record.provers(), record);
         let shard = Shard::new(shard.index, shard.count).ok_or_else(|| unusable(path, MISFIT))?;
         // Earlier versions knew neither pruning nor waiting.
-        let EffortRecord { prune, thorough, standings, revisit, match_elsewhere } =
+        let EffortRecord { prune, thorough, histories, revisit, match_elsewhere } =
             effort.unwrap_or_else(|| EffortRecord {
                 prune: false,
                 thorough: true,
-                standings: vec![Standing::at(Depth::FULL); tallies.len()],
+                histories: vec![SweepHistory::at(Depth::FULL); tallies.len()],
                 revisit: None,
                 match_elsewhere: None,
             });
@@ -177,7 +177,7 @@ impl<'a> StateFile<'a> {
             job,
             shard,
             tallies,
-            standings,
+            histories,
             revisit,
             match_elsewhere,
             prune,
@@ -227,14 +227,14 @@ impl<'a> StateFile<'a> {
         };
         let may_wait = !self.thorough && !plan.goals.is_empty() && plan.request.list.is_none();
         let sound = self.tallies.len() <= plan.sizes().count()
-            && self.standings.len() == self.tallies.len()
+            && self.histories.len() == self.tallies.len()
             && plan.sizes().zip(&self.tallies).all(fits)
             && self
                 .match_elsewhere
                 .is_none_or(|size| plan.sizes().take(self.finished_sizes(plan)).any(|it| it == size))
             && self.revisit.iter().all(fits_revisit)
             && (may_wait
-                || (self.revisit.is_none() && self.standings.iter().all(|it| it.depth == Depth::FULL)));
+                || (self.revisit.is_none() && self.histories.iter().all(|it| it.depth == Depth::FULL)));
         if sound && self.list_fits(plan).map_err(|error| unusable(self.path, error))? {
             Ok(())
         } else {

@@ -11,7 +11,7 @@ use super::journal::Extent;
 use super::stored_list::ListRecord;
 use crate::compile::space::Rank;
 use crate::search::distribution::{Distribution, Programs};
-use crate::search::plan::effort::{Standing, Sweep};
+use crate::search::plan::effort::{Sweep, SweepHistory};
 use crate::search::request::Listed;
 use crate::search::results::Results;
 use crate::search::tally::{Entry, Tally};
@@ -42,7 +42,8 @@ pub(super) struct StateRecord<'a> {
 pub(super) struct EffortRecord<'a> {
     pub prune: bool,
     pub thorough: bool,
-    pub standings: Vec<Standing>,
+    #[serde(rename = "standings")]
+    pub histories: Vec<SweepHistory>,
     pub revisit: Option<(Sweep, TallyRecord<'a>)>,
     pub match_elsewhere: Option<u64>,
 }
@@ -94,7 +95,7 @@ impl<'a> StateRecord<'a> {
         let Results {
             plan,
             tallies,
-            standings,
+            histories,
             revisit,
             match_elsewhere,
             provers,
@@ -112,7 +113,7 @@ impl<'a> StateRecord<'a> {
             effort: (!plan.goals.is_empty()).then(|| EffortRecord {
                 prune: plan.request.prune,
                 thorough: plan.request.thorough,
-                standings: standings.clone(),
+                histories: histories.clone(),
                 match_elsewhere: match_elsewhere.map(|size| size.0),
                 revisit: revisit.as_ref().map(|(sweep, tally)| (*sweep, TallyRecord::of(tally))),
             }),

@@ -46,14 +46,14 @@ enum Form {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Outline {
+pub(super) struct Summary {
     form: Form,
     uses: [Use; TRACKED],
     /// Whether it may use a higher index.
     reaches_far: bool,
 }
 
-impl Outline {
+impl Summary {
     fn has_one_free_index_at_most(&self) -> bool {
         !self.reaches_far && self.uses.into_iter().fold(Use::Never, Use::and) != Use::Freely
     }
@@ -66,34 +66,34 @@ pub(super) struct Redexes {
 }
 
 impl Traits for Redexes {
-    type Of = Outline;
+    type Of = Summary;
 
-    fn of_hole(&self) -> Outline {
-        Outline { form: Form::Other, uses: [Use::Freely; TRACKED], reaches_far: true }
+    fn of_hole(&self) -> Summary {
+        Summary { form: Form::Other, uses: [Use::Freely; TRACKED], reaches_far: true }
     }
 
-    fn of_leaf(&self, leaf: Word) -> Outline {
+    fn of_leaf(&self, leaf: Word) -> Summary {
         let index = leaf.operand();
-        Outline {
+        Summary {
             form: [Form::Binder, Form::FirstIndex].get(index).copied().unwrap_or(Form::Other),
             uses: std::array::from_fn(|nth| if nth + 1 == index { Use::AtTop } else { Use::Never }),
             reaches_far: index > TRACKED,
         }
     }
 
-    fn by_role(&self, &outline: &Outline) -> [Outline; 2] {
-        let plain = Outline { form: Form::Other, ..outline };
-        match outline.form {
+    fn by_role(&self, &summary: &Summary) -> [Summary; 2] {
+        let plain = Summary { form: Form::Other, ..summary };
+        match summary.form {
             // Such a function makes every application wasteful.
             Form::Abstraction(Use::Never | Use::AtTop) => {
-                [Outline { form: Form::Abstraction(Use::Never), ..self.of_hole() }, plain]
+                [Summary { form: Form::Abstraction(Use::Never), ..self.of_hole() }, plain]
             }
-            Form::Binder | Form::Abstraction(_) => [outline, plain],
-            Form::FirstIndex | Form::PassesFirstIndex | Form::Other => [plain, outline],
+            Form::Binder | Form::Abstraction(_) => [summary, plain],
+            Form::FirstIndex | Form::PassesFirstIndex | Form::Other => [plain, summary],
         }
     }
 
-    fn of_application(&self, function: &Outline, argument: &Outline) -> Option<Outline> {
+    fn of_application(&self, function: &Summary, argument: &Summary) -> Option<Summary> {
         let is_first_index = argument.form == Form::FirstIndex;
         let form = match function.form {
             Form::Binder if self.with_eta && argument.form == Form::PassesFirstIndex => return None,
@@ -101,7 +101,7 @@ impl Traits for Redexes {
                 let far = if argument.reaches_far { Use::Freely } else { Use::Never };
                 let uses =
                     std::array::from_fn(|nth| argument.uses.get(nth + 1).map_or(far, |it| it.under_binder()));
-                return Some(Outline { form: Form::Abstraction(argument.uses[0]), uses, ..*argument });
+                return Some(Summary { form: Form::Abstraction(argument.uses[0]), uses, ..*argument });
             }
             Form::Abstraction(Use::Never | Use::AtTop) => return None,
             Form::Abstraction(Use::Below) if argument.has_one_free_index_at_most() => return None,
@@ -111,6 +111,6 @@ impl Traits for Redexes {
             _ => Form::Other,
         };
         let uses = std::array::from_fn(|nth| function.uses[nth].and(argument.uses[nth]));
-        Some(Outline { form, uses, reaches_far: function.reaches_far || argument.reaches_far })
+        Some(Summary { form, uses, reaches_far: function.reaches_far || argument.reaches_far })
     }
 }

@@ -3,9 +3,9 @@
 //! If a part of a match has a shorter equal, then putting that in its place gives a shorter match.
 //! What counts as equal depends on the goals.
 
-mod essence;
 mod lambda;
 mod matcher;
+mod normal_form;
 mod patterns;
 #[cfg(test)]
 mod tests;
@@ -17,7 +17,7 @@ use crate::compile::grammar::Grammar;
 use crate::compile::sieve::Sieve;
 use crate::search::goal::Goal;
 use crate::term::{Language, Node, Rules};
-use essence::Equality;
+use normal_form::Equality;
 
 /// A size gets the longest patterns of which there is one for so many terms, within these bounds.
 const TERMS_A_PATTERN: u64 = 500;

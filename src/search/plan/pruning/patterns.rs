@@ -1,12 +1,12 @@
 //! Discovers the wasteful patterns of a basis, such as `K _ _` and `S (K _) (K _)`.
 //!
 //! A pattern is a term with holes, and its length counts both leaves and holes. It is wasteful if a
-//! shorter one has the same essence: whatever fills the holes, the same fillings then make a shorter equal.
+//! shorter one has the same normal form: whatever fills the holes, the same fillings then make a shorter equal.
 
 use rustc_hash::FxHashMap;
 
-use super::essence::{self, Equality, Essence};
 use super::matcher::{Matcher, PatternId};
+use super::normal_form::{self, Equality, NormalForm};
 use crate::compile::Program;
 use crate::compile::sieve::Traits;
 use crate::prove::conversion::{Exhausted, Store};
@@ -32,7 +32,7 @@ impl Patterns {
 
     fn build(&self, pattern: Pattern, store: &mut Store, holes: &mut u32) -> Result<Node, Exhausted> {
         match pattern {
-            Pattern::Hole => Ok(essence::hole(std::mem::replace(holes, *holes + 1))),
+            Pattern::Hole => Ok(normal_form::hole(std::mem::replace(holes, *holes + 1))),
             Pattern::Leaf(leaf) => Ok(leaf),
             Pattern::Application(sides) => {
                 let [function, argument] = sides.map(|id| self.build(self.0[id.0 as usize], store, holes));
@@ -41,9 +41,9 @@ impl Patterns {
         }
     }
 
-    fn essence(&self, pattern: Pattern, store: &mut Store, equality: Equality) -> Option<Essence> {
+    fn normal_form(&self, pattern: Pattern, store: &mut Store, equality: Equality) -> Option<NormalForm> {
         store.begin(MOST_WORK);
-        self.build(pattern, store, &mut 0).and_then(|node| essence::of(store, node, equality)).ok()
+        self.build(pattern, store, &mut 0).and_then(|node| normal_form::of(store, node, equality)).ok()
     }
 
     /// What each pattern matches of those that `matcher` knows.
@@ -94,8 +94,8 @@ pub(super) fn wasteful(
         kept.0.push(Pattern::Leaf(leaf));
     }
     let shortest =
-        kept.0.iter().filter_map(|&pattern| Some((kept.essence(pattern, &mut store, equality)?, 1)));
-    let mut shortest: FxHashMap<Essence, usize> = shortest.collect();
+        kept.0.iter().filter_map(|&pattern| Some((kept.normal_form(pattern, &mut store, equality)?, 1)));
+    let mut shortest: FxHashMap<NormalForm, usize> = shortest.collect();
     let mut of_length = vec![0..0, 0..kept.0.len() as u32];
     for length in 2..=longest {
         let (matched, mut found) = (kept.matched(&matcher, program), Vec::new());
@@ -109,9 +109,11 @@ pub(super) fn wasteful(
                 continue;
             }
             let sides = [function, argument].map(PatternId);
-            let least = match kept.essence(Pattern::Application(sides), &mut store, equality) {
-                Some(essence) if length < longest => *shortest.entry(essence).or_insert(length),
-                essence => essence.and_then(|essence| shortest.get(&essence).copied()).unwrap_or(length),
+            let least = match kept.normal_form(Pattern::Application(sides), &mut store, equality) {
+                Some(normal_form) if length < longest => *shortest.entry(normal_form).or_insert(length),
+                normal_form => {
+                    normal_form.and_then(|normal_form| shortest.get(&normal_form).copied()).unwrap_or(length)
+                }
             };
             if least == length {
                 kept.0.push(Pattern::Application(sides));

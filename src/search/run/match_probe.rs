@@ -10,7 +10,7 @@ use crate::search::shard::Shard;
 use crate::term::Size;
 
 /// The shard's share of its next size has at least so many times the terms of a size that it searches whole.
-const LEAD: u64 = 16;
+const SHARE_TO_PROBE: u64 = 16;
 
 /// Enough for every match that a first sweep finds without a run.
 const FUEL: Steps = Steps(512);
@@ -22,7 +22,7 @@ pub(crate) fn before(plan: &Plan, next: Size) -> Option<Request> {
     if request.shard == Shard::WHOLE || !plan.prunes() || earlier().map(scale).max()? >= scale(next) {
         return None;
     }
-    let last = earlier().take_while(|&size| plan.total(size) <= plan.share(next) / LEAD).last()?;
+    let last = earlier().take_while(|&size| plan.total(size) <= plan.share(next) / SHARE_TO_PROBE).last()?;
     Some(Request {
         sizes: Some(plan.first_size()..=last),
         shard: Shard::WHOLE,

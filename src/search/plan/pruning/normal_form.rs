@@ -15,15 +15,15 @@ pub(super) enum Equality {
 /// The heads of a normal form in reading order, each with its binders and its arguments. Holes are
 /// numbered as they first occur, so patterns that only order or drop their holes differently have the same.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Essence(Vec<(u16, Node, u16)>);
+pub(super) struct NormalForm(Vec<(u16, Node, u16)>);
 
 /// The variable for the nth hole of a pattern.
 pub(super) fn hole(nth: u32) -> Node {
     Node::number(nth)
 }
 
-pub(super) fn of(store: &mut Store, pattern: Node, equality: Equality) -> Result<Essence, Exhausted> {
-    let (mut essence, mut holes, mut pending) = (Essence::default(), Vec::new(), vec![(pattern, 0)]);
+pub(super) fn of(store: &mut Store, pattern: Node, equality: Equality) -> Result<NormalForm, Exhausted> {
+    let (mut normal_form, mut holes, mut pending) = (NormalForm::default(), Vec::new(), vec![(pattern, 0)]);
     while let Some((mut node, outside)) = pending.pop() {
         let mut binders = outside;
         loop {
@@ -42,8 +42,8 @@ pub(super) fn of(store: &mut Store, pattern: Node, equality: Equality) -> Result
             holes.extend((!holes.contains(&head)).then_some(head));
             head = hole(holes.iter().take_while(|&&other| other != head).count() as u32);
         }
-        essence.0.push(((binders - outside) as u16, head, arguments as u16));
+        normal_form.0.push(((binders - outside) as u16, head, arguments as u16));
         pending.extend(store.parts(node).into_iter().rev().map(|part| (part, binders)));
     }
-    Ok(essence)
+    Ok(normal_form)
 }

@@ -20,18 +20,19 @@ impl Plan {
     /// Whether the runs of `class` halt even if all that its holes take in `member` stays live.
     pub fn has_room_for_holes(&self, class: &Term, member: &Term, runner: &Runner) -> bool {
         self.questions(class).zip(self.questions(member)).all(|(open, filled)| {
-            let margin = filled.pairs().len().saturating_sub(open.pairs().len());
+            let hole_groups = filled.pairs().len().saturating_sub(open.pairs().len());
             let instance = Instance { term: &open, input: &[] };
             let halts = || {
                 let outcome = if runner.options.backend == Backend::Reference {
-                    let memory = self.options.memory.0.saturating_sub((margin * size_of::<Group>()) as u64);
+                    let memory =
+                        self.options.memory.0.saturating_sub((hole_groups * size_of::<Group>()) as u64);
                     reference::run(instance, &Options { memory: Bytes(memory), ..self.options.clone() })
                 } else {
-                    Lane::new(&self.program, runner.tuning.cpu_tape_words).sparing(margin).run(instance)
+                    Lane::new(&self.program, runner.tuning.cpu_tape_words).sparing(hole_groups).run(instance)
                 };
                 outcome.status == Status::Halted
             };
-            margin == 0 || (self.program.dialect_of(&filled).is_some() && halts())
+            hole_groups == 0 || (self.program.dialect_of(&filled).is_some() && halts())
         })
     }
 }

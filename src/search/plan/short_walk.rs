@@ -28,7 +28,7 @@ const PLACES: u64 = 256;
 const LEAST_TOKENS: usize = 100;
 
 /// Twice the steps within which 19 of 20 first tokens come. It is the same for every shard and engine.
-pub(crate) fn measure(plan: &Plan, size: Size, runner: &Runner) -> Steps {
+pub(crate) fn step_limit(plan: &Plan, size: Size, runner: &Runner) -> Steps {
     let total = plan.total(size);
     let Some(space) = plan.space(size).filter(|_| total >= MEASURED_TERMS) else { return MOST };
     let space = Space { script: space.script.opening(), ..space };
