@@ -42,7 +42,7 @@ pub enum Error {
     /// A search cannot be done as it is requested.
     #[error("{0}")]
     Request(Message),
-    /// State files cannot be used. The text has a line for each fault, which names its file.
+    /// State files cannot be used, or another job has a file of the search. The text has a line for each fault, which names its file.
     #[error("{0}")]
     State(String),
     /// The system refused memory that a term of a search needs, even with no other running.
@@ -54,7 +54,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// Its text, in a form that can be reworded.
+    /// The error's text, in a form that can be reworded.
     pub fn message(&self) -> Message {
         match self {
             Self::Input(message) | Self::Term(message) | Self::Request(message) => message.clone(),

@@ -27,7 +27,7 @@ pub(super) struct Programs {
     pub by_bits: BTreeMap<u32, u64>,
     /// The first of the shortest.
     pub rank: Rank,
-    /// Empty until it is known to stay.
+    /// The text of that program; empty until it is known to stay the shortest.
     pub term: String,
 }
 
@@ -45,12 +45,12 @@ impl Programs {
     }
 }
 
-/// By output.
+/// The programs of each output.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Distribution(pub BTreeMap<String, Programs>);
 
 impl Distribution {
-    /// Likeliest first.
+    /// The outputs, likeliest first.
     pub fn outputs(self) -> Vec<Output> {
         let output = |(digits, programs): (String, Programs)| Output {
             digits,
@@ -71,19 +71,21 @@ impl Distribution {
             None => self.0.entry(output.into_owned()).or_default(),
         };
         if (bits, rank) < (programs.least_bits(), programs.rank) {
-            (programs.rank, programs.term) = (rank, String::new());
+            programs.rank = rank;
+            programs.term = String::new();
         }
         *programs.by_bits.entry(bits).or_default() += 1;
     }
 
-    /// With `same_size` ties go to the lower rank, and otherwise to what is here.
+    /// Of two equally short programs, the lower rank wins if they are of the `same_size`, and otherwise `self`'s.
     pub fn add(&mut self, other: Self, same_size: bool) {
         for (output, more) in other.0 {
             let programs = self.0.entry(output).or_default();
             if (more.least_bits(), more.rank)
                 < (programs.least_bits(), if same_size { programs.rank } else { Rank(0) })
             {
-                (programs.rank, programs.term) = (more.rank, more.term);
+                programs.rank = more.rank;
+                programs.term = more.term;
             }
             for (bits, count) in more.by_bits {
                 let sum = programs.by_bits.entry(bits).or_default();

@@ -45,7 +45,7 @@ impl Domain {
     }
 }
 
-/// Its leaves, or `lambda`.
+/// The leaves, or `lambda`.
 impl fmt::Display for Domain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
@@ -80,7 +80,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// So many draws of each size.
+    /// A sample of `count` draws of each size.
     pub fn new(count: u64, seed: u64) -> Self {
         Self { count, seed }
     }
@@ -102,7 +102,7 @@ pub struct Request {
     /// The names that the goals may use. A search's [results](super::Results::request) have them written out.
     pub definitions: Definitions,
     /// Whether a goal search skips the candidates that have a shorter equal, as it does by default.
-    /// It does so only if it starts with the smallest size. They count as rejected.
+    /// Skipped candidates count as rejected. A search that starts above the smallest size skips none.
     pub prune: bool,
     /// Whether each candidate of a goal search gets the whole limits in its turn. By default those
     /// that run long wait, and then share a bounded effort.
@@ -220,7 +220,9 @@ impl Request {
     /// Puts the listed columns in their one spelling: each once, in the census's order, the first in `list`.
     pub(super) fn order_lists(&mut self) {
         let mut listed = Listed::ALL.iter().copied().filter(|&status| self.lists(status));
-        (self.list, self.also_list) = (listed.next(), listed.collect());
+        let (first, rest) = (listed.next(), listed.collect());
+        self.list = first;
+        self.also_list = rest;
     }
 
     /// The options that reduce its terms, on the default engine.

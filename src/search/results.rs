@@ -20,16 +20,16 @@ use crate::term::{Size, Term};
 #[derive(Clone)]
 pub struct Results {
     pub(super) plan: Arc<Plan>,
-    /// One for each size that has been begun. Each counts the first ranks of the shard's share.
+    /// A tally for each size that has been begun. Each counts the first ranks of the shard's share.
     pub(super) tallies: Vec<Tally>,
-    /// One for each tally.
+    /// The sweeps behind each tally.
     pub(super) histories: Vec<SweepHistory>,
     /// A later sweep over a size, and what it has counted. That replaces the size's tally when it is whole.
     pub(super) revisit: Option<(Sweep, Tally)>,
     /// For a shard, a size that it has finished and in which the whole search has a match.
     pub(super) match_elsewhere: Option<Size>,
     pub(super) provers: BTreeSet<u32>,
-    /// Whether it adds up shards, which have made their own sweeps.
+    /// Whether these results add up shards, which have made their own sweeps.
     pub(super) is_merged: bool,
     /// The listed terms that are on disk: at most one list for each shard.
     pub(super) stored_lists: Vec<StoredList>,

@@ -12,11 +12,11 @@ use crate::term::Size;
 /// What a search decides of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
-    /// With goals: it meets them all.
+    /// The term reaches a normal form; with goals, it meets them all.
     Halted(Steps, Size),
-    /// It halts by a proof alone.
+    /// The term halts by a proof alone.
     Settled,
-    /// It fails a goal.
+    /// The term fails a goal.
     Rejected,
     Diverges,
     Unknown,
@@ -39,7 +39,7 @@ impl Verdict {
 #[non_exhaustive]
 pub struct Entry {
     pub(super) rank: Rank,
-    /// Its text, which [`Results::term`](super::Results::term) reads.
+    /// The term's text, which [`Results::term`](super::Results::term) reads.
     // It is empty until the entry is known to stay, and is then rebuilt from the rank.
     pub term: String,
     /// The column that counts it.
@@ -56,12 +56,12 @@ pub struct Entry {
 pub(super) struct Settled(pub Option<ExactSize>);
 
 impl Entry {
-    /// One that competes to be a champion, and has no text yet.
+    /// An entry that competes to be a champion, and has no text yet.
     fn contender(rank: Rank, steps: Steps, size: Size) -> Self {
         Self { rank, term: String::new(), status: Listed::Halted, steps, size, settled: None }
     }
 
-    /// Whether it halts by a proof alone, so that `steps` and `size` are 0.
+    /// Whether the term halts by a proof alone, so that `steps` and `size` are 0.
     pub fn is_settled(&self) -> bool {
         self.settled.is_some()
     }
@@ -81,16 +81,16 @@ impl Entry {
 pub struct Tally {
     /// The terms that reach a normal form; with goals, those that meet them.
     pub halted: u64,
-    /// Those that provably do not halt.
+    /// The terms that provably do not halt.
     pub diverges: u64,
-    /// Those that met a limit.
+    /// The terms that met a limit.
     pub unknown: u64,
-    /// Those that fail a goal.
+    /// The terms that fail a goal.
     pub rejected: u64,
-    /// Those of `halted` that halt by a proof alone, under [`Request::settle`](super::Request::settle).
+    /// The terms of `halted` that halt by a proof alone, under [`Request::settle`](super::Request::settle).
     /// They are not in `by_steps`, `busiest` or `largest`.
     pub settled: u64,
-    /// Those of `settled` whose proof does not tell the size of the normal form.
+    /// The terms of `settled` whose proof does not tell the size of the normal form.
     pub unmeasured: u64,
     /// How many terms halt in 0 steps, 1, 2 to 3, 4 to 7, and so on.
     pub by_steps: Vec<u64>,

@@ -14,9 +14,9 @@ const MAX_SIDE: Size = Size(10_000_000);
 
 #[derive(Debug)]
 pub(in crate::search) struct Goal {
-    /// Its one spelling.
+    /// The goal's text, which is the same however it was written.
     pub text: String,
-    /// It has an unknown.
+    /// A side that has an unknown.
     pub left: Term,
     pub right: Term,
     /// Whether the right side is a normal form without unknowns, so that a run of the left decides.
@@ -45,7 +45,10 @@ impl Goal {
             let options = Options { rules: rules.clone(), max_size: MAX_RESULT, ..Options::default() };
             let outcome = reference::run(Instance { term: &right, input: &[] }, &options);
             match outcome.result {
-                Some(answer) => (right, has_answer) = (answer, true),
+                Some(answer) => {
+                    right = answer;
+                    has_answer = true;
+                }
                 None if written.has_marks => {}
                 None => {
                     let fault =

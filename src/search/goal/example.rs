@@ -8,7 +8,7 @@ use crate::term::{Language, Rules};
 const LARGEST_ARGUMENT: usize = 100;
 const LARGEST_RESULT: usize = 900;
 
-/// Those with the smallest arguments come first, since they reject a candidate soonest.
+/// The examples with the smallest arguments come first, since they reject a candidate soonest.
 pub(super) fn as_goals(
     examples: &[String],
     language: Language,

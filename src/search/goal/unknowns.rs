@@ -7,7 +7,7 @@ use crate::term::{Builder, Imported, Name, Node, Shape, Term};
 
 const MOST_UNKNOWNS: usize = 8;
 
-/// Their names with the `?`, in alphabetical order.
+/// The unknowns' names with the `?`, in alphabetical order.
 #[derive(Debug)]
 pub(in crate::search) struct Unknowns(Vec<Name>);
 
@@ -42,7 +42,7 @@ impl Unknowns {
         self.0.len().saturating_sub(1)
     }
 
-    /// Their names without the `?`. A lone `?` has none.
+    /// The names without the `?`. A lone `?` has none.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         self.0.iter().map(|name| &name.as_str()[1..]).filter(|name| !name.is_empty())
     }

@@ -21,7 +21,7 @@ const COMBINATOR_PROOFS: [u64; 2] = [1 << 9, 1 << 16];
 const LAMBDA_PROOFS: [u64; 2] = [1 << 11, 1 << 15];
 const NO_SLOW_PROOF: u64 = 1 << 21;
 
-/// A size of at most so many candidates tells how slow the goals are, if one in so many runs long.
+/// If one in `LARGE_PART` candidates runs long, in a size of at most `SMALL_SIZE`, the goals themselves are slow.
 const SMALL_SIZE: u64 = 256;
 const LARGE_PART: u64 = 8;
 
@@ -32,9 +32,9 @@ const SETTLING: u64 = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
     Finding,
-    /// It has been through all its sizes, and has no match.
+    /// The search has been through all its sizes, and has no match.
     Exhausted,
-    /// It has a match, or another shard may have one.
+    /// The search has a match, or another shard may have one.
     Proving,
 }
 
@@ -55,15 +55,15 @@ impl Phase {
 pub(crate) struct Depth(u8);
 
 impl Depth {
-    /// Not even to the end of their walk.
+    /// The walk drops a candidate early if it has given no right token: see [`short_walk`](super::short_walk).
     pub const SHORT_WALK: Self = Self(0);
     const WALK: Self = Self(1);
-    /// The first with proofs and runs.
+    /// The first depth with proofs and runs.
     const RUN: Self = Self(2);
-    /// As far as the request allows.
+    /// The request's whole limits.
     pub const FULL: Self = Self(u8::MAX);
 
-    /// Whether they are only counted. Those that have shown promise still run, but get no proof.
+    /// Whether waiting candidates are only counted. Those that have shown promise still run, but get no proof.
     pub fn defers(self) -> bool {
         self < Self::RUN
     }
@@ -81,14 +81,15 @@ pub(crate) struct Sweep {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SweepHistory {
-    /// That of the sweep whose tally it has.
+    /// The depth of the sweep that made the size's tally.
     pub depth: Depth,
-    /// The cost of its first walk, and the candidates that this left unknown.
+    /// The cost of the first sweep's walk.
     pub work: u64,
+    /// The candidates that the first sweep left unknown.
     pub waiting: u64,
-    /// The cost of its later sweeps.
+    /// The cost of the later sweeps.
     pub spent: u64,
-    /// The deepest of those whose runs decided many of its candidates, if it is small.
+    /// For a small size, the depth of the last sweep whose runs decided a large part of it.
     pub needed: Depth,
 }
 
@@ -107,10 +108,11 @@ impl SweepHistory {
         if is_much_of_small_size(by_runs(after).saturating_sub(by_runs(before)), after) {
             self.needed = depth;
         }
-        (self.depth, self.spent) = (depth, self.spent.saturating_add(self.cost(plan, depth, after.unknown)));
+        self.depth = depth;
+        self.spent = self.spent.saturating_add(self.cost(plan, depth, after.unknown));
     }
 
-    /// That of a later sweep which leaves so many candidates `open`.
+    /// The estimated steps of a later sweep that leaves `open` candidates undecided.
     fn cost(&self, plan: &Plan, depth: Depth, open: u64) -> u64 {
         let walk = self.work.saturating_mul(2);
         if depth.defers() {
@@ -138,7 +140,7 @@ impl Plan {
         }
     }
 
-    /// The first that has all the fuel. The slow provers come after it.
+    /// The first depth that has all the fuel. The slow provers come after it.
     fn full_fuel_depth(&self) -> Depth {
         let mut depths = (Depth::RUN.0..u8::MAX).map(Depth);
         depths.find(|&depth| self.fuel_at(depth) == self.request.fuel).expect("the fuel grows past any limit")
@@ -163,8 +165,9 @@ impl Plan {
         (tally.unknown > 0 && history.depth.0 < last).then(|| Depth(history.depth.0 + 1))
     }
 
-    /// A sweep that is made at any cost. If the goals' own arguments are slow, every match is, and a
-    /// glance at larger sizes finds nothing. The smallest sizes show that, and how deep the others must go.
+    /// A sweep that is made at any cost. If the goals' own arguments are slow, so is every match, and no short
+    /// walk finds one. So small sizes are swept until most of their candidates are decided. If size 2 needed
+    /// runs of 8192 steps for that, every other size gets such runs too.
     pub fn needed_revisit(&self, finished: &[(Size, &Tally, &SweepHistory)]) -> Option<Sweep> {
         // An equation's provers reject too, so there a rejection does not tell of a long run.
         let needed = finished.iter().map(|it| it.2.needed).max().filter(|_| !self.has_equations())?;

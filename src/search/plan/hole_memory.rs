@@ -12,7 +12,8 @@ use crate::runtime::Runner;
 use crate::term::Term;
 
 impl Plan {
-    /// Whether memory was measured in runs of so many steps. That a term of a census loads is known.
+    /// Whether a member could run out of memory where its class halts in `steps`. In a census, a short run on
+    /// the machine is safe: its memory is never measured, and the plan has checked that every term loads.
     pub fn may_meet_memory_limit(&self, steps: Steps, backend: Backend) -> bool {
         steps > self.program.audit_period() || !self.goals.is_empty() || backend == Backend::Reference
     }

@@ -10,10 +10,10 @@ use crate::model::options::Bytes;
 
 const LEAST: Bytes = Bytes(64 << 20);
 
-/// A chunk gets one of so many parts. Several are under way at once, and their lists grow by doubling.
+/// A chunk gets this fraction of the budget. Several are under way at once, and their lists grow by doubling.
 const CHUNK_PARTS: u64 = 32;
 
-/// A match with its text, as a chunk, a tally and a state file may all hold it.
+/// The bytes of a match with its text, as a chunk, a tally and a state file may all hold it.
 const MATCH_BYTES: u64 = 2048;
 
 /// What a candidate takes besides its groups, with its terms and their outcomes.

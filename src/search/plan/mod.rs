@@ -31,10 +31,10 @@ const MAX_SIZE: u64 = 256;
 const MAX_CHAMPIONS: usize = 10_000;
 
 pub(super) struct Plan {
-    /// In its one spelling.
+    /// The request, with its leaves, goals, sizes and lists in a canonical form.
     pub request: Request,
     pub sizes: RangeInclusive<u64>,
-    /// For the walk and for its survivors.
+    /// The options of the walk, and of the runs of its survivors.
     pub options: Options,
     pub program: Program,
     pub goals: Vec<Goal>,
@@ -61,8 +61,8 @@ impl Plan {
         let (goals, unknowns) = goal::read_all(&request)?;
         goals.iter().try_for_each(|goal| goal::check_reach(goal, &leaves, &request.rules))?;
         request.definitions = Default::default();
-        (request.goals, request.examples) =
-            (goals.iter().map(|goal| goal.text.clone()).collect(), Vec::new());
+        request.goals = goals.iter().map(|goal| goal.text.clone()).collect();
+        request.examples = Vec::new();
 
         let sizes = request.sizes.as_ref().map_or(1..=MAX_SIZE, |sizes| sizes.start().0..=sizes.end().0);
         if *sizes.start() == 0 || sizes.is_empty() || *sizes.end() > MAX_SIZE {
@@ -82,7 +82,8 @@ impl Plan {
         }
         if let Some(largest) = goals.iter().filter_map(Goal::answer).map(Term::size).max() {
             // A longer result is no match, so there is no need to read it to its end.
-            (options.keep_results, options.max_size) = (true, largest);
+            options.keep_results = true;
+            options.max_size = largest;
         }
         options.check().map_err(|error| error.message())?;
 
@@ -136,13 +137,13 @@ impl Plan {
         Ok(())
     }
 
-    /// It is no fault of the plan itself, since a stored search may have such goals.
+    /// Refuses goals that contradict each other. [`Self::new`] accepts them, since a state file may have them.
     pub fn check_consistency(&self) -> Result<(), Error> {
         let fault = goal::find_contradiction(&self.goals, &self.leaves, &self.request.rules);
         fault.map_or(Ok(()), |fault| Err(Error::Request(fault)))
     }
 
-    /// Whether it tries every term that is shorter than its matches.
+    /// Whether the shards together try every term that is shorter than their matches.
     pub fn starts_at_the_shortest(&self) -> bool {
         let is_empty = |size| self.grammar.kind_of_size(Size(size)).is_none();
         self.request.sample.is_none() && (1..self.first_size().0).all(is_empty)

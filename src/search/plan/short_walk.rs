@@ -1,4 +1,4 @@
-//! How long a first glance follows a candidate that has yet to give its first right token.
+//! How many steps the first sweep gives a candidate to produce the first token of an answer.
 //!
 //! Most of a walk's steps go to candidates that never give one. How soon the others do depends on the
 //! basis, so a large size measures that on a few classes from all over it.
@@ -20,14 +20,15 @@ const MOST: Steps = Steps(WALK_STEPS / 2);
 /// A smaller size would not repay the measuring.
 const MEASURED_TERMS: u64 = 1 << 27;
 
-/// It walks so many classes from each of so many ranks.
+/// The sample is `CLASSES` classes in a row from each of `PLACES` evenly spaced ranks.
 const CLASSES: usize = 256;
 const PLACES: u64 = 256;
 
-/// With fewer tokens it has learnt too little.
+/// A sample with fewer right tokens is ignored.
 const LEAST_TOKENS: usize = 100;
 
-/// Twice the steps within which 19 of 20 first tokens come. It is the same for every shard and engine.
+/// The limit for one size, which is the same for every shard and engine. If 19 in 20 of the sample's right
+/// tokens come within 25 steps, it is twice that: 50.
 pub(crate) fn step_limit(plan: &Plan, size: Size, runner: &Runner) -> Steps {
     let total = plan.total(size);
     let Some(space) = plan.space(size).filter(|_| total >= MEASURED_TERMS) else { return MOST };

@@ -38,7 +38,7 @@ impl<'a> ProvedTerms<'a> {
         members.terms(plan, self.space).filter_map(question)
     }
 
-    /// One for each term that diverges. They are made one at a time, since a class may be huge.
+    /// A certificate for each term that diverges. They are made one at a time, since a class may be huge.
     pub fn certificates(self, plan: &'a Plan) -> impl Iterator<Item = Certificate> {
         self.refuted().flat_map(move |(members, refutation)| {
             let certify = |term| Certificate::new(term, plan.options.target, refutation.proof.clone());

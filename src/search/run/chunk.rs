@@ -83,7 +83,7 @@ pub(crate) struct Examiner<'a> {
     pub runner: &'a Runner,
     /// The engine that checks the first.
     pub second: Option<&'a Runner>,
-    /// To check them, or for certificates.
+    /// Whether proofs are kept, to be checked or to become certificates.
     pub keeps_proofs: bool,
     pub depth: Depth,
     pub memory: MemoryBudget,

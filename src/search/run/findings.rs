@@ -21,18 +21,18 @@ use crate::system::lock::lock;
 /// How many pieces each thread gets, so that slow ones even out.
 const PIECES_A_THREAD: u64 = 64;
 
-/// After so many classes, the rest of a piece is cut into so many parts.
+/// After `CLASSES_A_PIECE` classes, the rest of a piece is cut into `PARTS_A_PIECE` parts.
 const CLASSES_A_PIECE: u32 = 1 << 14;
 const PARTS_A_PIECE: u64 = 8;
 
 /// What a walk does with the classes that survive it.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::search) struct Sorting {
-    /// Whether it counts those that the automaton of S terms proves to diverge.
+    /// Whether the walk counts the classes that the automaton of S terms proves to diverge.
     pub recognises: bool,
-    /// Whether it counts those that can wait as unknown.
+    /// Whether the walk counts the classes that can wait as unknown.
     pub defers: bool,
-    /// After about so many of the others, it leaves the rest of its ranks for later.
+    /// About how many other classes the walk holds before it postpones the rest of its ranks.
     pub most_held: usize,
 }
 
@@ -45,13 +45,13 @@ pub(in crate::search) struct Findings {
     pub work: u64,
     /// Classes that need more: a longer run, a proof, or their terms written out.
     pub unsettled: Vec<Unsettled>,
-    /// Ranks whose classes are not known yet.
+    /// Ranks of which the host must decide every class itself, taking no count from their walk.
     pub unwalked: Vec<Ranks>,
     /// Ranks that were left because too many classes were held.
     pub postponed: Vec<Ranks>,
     /// The terms that a device has decided.
     pub finished_on_gpu: u64,
-    /// Whether one of those ran out of memory, which the reference measures in its own way.
+    /// Whether a run met the memory limit, which the reference measures in its own way.
     pub met_memory_limit: bool,
     /// Whether the system refused memory to a run, so that the tally is not true.
     pub was_refused: bool,
@@ -136,7 +136,8 @@ impl CpuWalk<'_> {
             ranks,
             #[inline(always)]
             |class, unranker, output| {
-                (found.work, classes) = (found.work + work(&class, unranker), classes + 1);
+                found.work += work(&class, unranker);
+                classes += 1;
                 if plan.is_settled_by(class.triage, sorting) {
                     found.tally.count(class.ranks, verdict(&class), champions);
                     if space.distribution && class.triage == Triage::Halted {

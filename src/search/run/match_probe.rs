@@ -9,7 +9,7 @@ use crate::search::request::Request;
 use crate::search::shard::Shard;
 use crate::term::Size;
 
-/// The shard's share of its next size has at least so many times the terms of a size that it searches whole.
+/// A probe takes only sizes with at most a 16th of the terms that the shard has of its next size.
 const SHARE_TO_PROBE: u64 = 16;
 
 /// Enough for every match that a first sweep finds without a run.

@@ -12,7 +12,7 @@ use crate::term::Term;
 /// What a prover has found of a candidate.
 #[derive(Clone, Debug)]
 pub(in crate::search) enum Evidence {
-    /// With its proof, if that is kept.
+    /// The candidate diverges; with the proof, if that is kept.
     Diverges(Option<Box<Refutation>>),
     Halts(Settled),
 }

@@ -58,7 +58,7 @@ impl Stride {
         }
     }
 
-    /// That of a device which joins the CPU now. It starts small, so that a slow one soon shows itself.
+    /// The stride of a device that joins the CPU now. It starts small, so that a slow device soon shows itself.
     pub fn of_device(self, lanes: u32) -> Self {
         Self {
             ranks: (FIRST_RANKS_A_LANE * u64::from(lanes)).min(self.longest),
@@ -71,7 +71,7 @@ impl Stride {
         }
     }
 
-    /// After a chunk that was given up, as one with too many survivors is.
+    /// Shortens the stride after a device has given up a chunk, as it does if there are too many survivors.
     pub fn shrink(&mut self) {
         self.ranks = (self.ranks / DEVICE_GROWTH as u64).max(FIRST_CHUNK);
     }
@@ -93,7 +93,8 @@ impl Stride {
         }
         // A stretch that is pruned whole takes no time, and says nothing of the next.
         if let Some((all, spent)) = &mut self.so_far {
-            (*all, *spent) = (*all + effort.count as f64, *spent + time);
+            *all += effort.count as f64;
+            *spent += time;
             let most = GROWTH * *all * self.wanted.div_duration_f64(*spent);
             self.ranks = self.ranks.min((most as u64).max(self.least_runs as u64));
         }

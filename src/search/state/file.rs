@@ -242,7 +242,7 @@ impl<'a> StateFile<'a> {
         }
     }
 
-    /// Whether it lists, in order, just as many terms as each listed column counts. It reads them all.
+    /// Whether the list is in order, and has just as many terms as each listed column counts. Reads all of it.
     fn list_fits(&self, plan: &Plan) -> io::Result<bool> {
         let wanted =
             |tally: &Tally, status| if plan.request.lists(status) { tally.column(status) } else { 0 };

@@ -38,7 +38,7 @@ enum Form {
     /// The function of an abstraction's group.
     Binder,
     FirstIndex,
-    /// With the use of its variable.
+    /// An abstraction, with the use of its variable.
     Abstraction(Use),
     /// `M 1`, where `M` does not use index 1.
     PassesFirstIndex,
@@ -49,7 +49,7 @@ enum Form {
 pub(super) struct Summary {
     form: Form,
     uses: [Use; TRACKED],
-    /// Whether it may use a higher index.
+    /// Whether the term may use an index above `TRACKED`.
     reaches_far: bool,
 }
 

@@ -9,7 +9,7 @@ use crate::compile::word::Word;
 pub(super) struct PatternId(pub u32);
 
 impl PatternId {
-    /// It matches any term.
+    /// The pattern that matches any term.
     pub const HOLE: Self = Self(0);
     /// Stands for each pattern that is sought.
     const SOUGHT: Self = Self(u32::MAX);
@@ -43,7 +43,7 @@ impl Matcher {
 }
 
 impl Traits for Matcher {
-    /// In order.
+    /// The patterns that a term matches, sorted.
     type Of = Vec<PatternId>;
 
     fn of_hole(&self) -> Self::Of {

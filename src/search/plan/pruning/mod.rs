@@ -19,18 +19,18 @@ use crate::search::goal::Goal;
 use crate::term::{Language, Node, Rules};
 use normal_form::Equality;
 
-/// A size gets the longest patterns of which there is one for so many terms, within these bounds.
+/// A size may try one pattern for each 500 of its terms, within these bounds. That decides the patterns' length.
 const TERMS_A_PATTERN: u64 = 500;
 const FEWEST_PATTERNS: u64 = 1000;
 const MOST_PATTERNS: u64 = 700_000;
 
-/// Longer ones are too many with any basis.
+/// Longer patterns are too many with any basis.
 const LONGEST_PATTERN: usize = 9;
 
 #[derive(Debug)]
 pub(super) struct Pruning {
     method: Method,
-    /// By the length of their patterns.
+    /// The sieve for each length of pattern, made when a size first needs it.
     sieves: [OnceLock<Option<Sieve>>; LONGEST_PATTERN + 1],
 }
 
@@ -53,7 +53,7 @@ impl Pruning {
         Self { method, sieves: Default::default() }
     }
 
-    /// For a size of so many terms.
+    /// The sieve for a size that has this many `terms`.
     pub fn sieve(&self, terms: u64, grammar: &Grammar, program: &Program) -> Option<&Sieve> {
         match &self.method {
             Method::Redexes(redexes) => self.sieves[0].get_or_init(|| Sieve::new(grammar, redexes)).as_ref(),

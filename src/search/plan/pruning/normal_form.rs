@@ -8,7 +8,7 @@ use crate::term::{DeBruijn, Node, Shape};
 pub(super) enum Equality {
     /// The rules alone convert them.
     Weak,
-    /// They are the same lambda term once reduced, as `S K K` and `S K S` are.
+    /// The two are the same lambda term once reduced, as `S K K` and `S K S` are.
     Beta,
 }
 
