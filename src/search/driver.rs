@@ -126,15 +126,16 @@ impl Search {
         runner: &Runner,
         mut watch: impl FnMut(Update<'_>) -> ControlFlow<()>,
     ) -> Result<Stats, Error> {
+        // A certificate is handed out once, so no sweep may go over its term again.
+        if runner.options.certify {
+            self.results.make_thorough()?;
+        }
+        self.results.plan.log();
         self.drive(runner, &mut watch)
     }
 
     fn drive(&mut self, given: &Runner, watch: Watcher<'_>) -> Result<Stats, Error> {
         let memory = MemoryBudget::new(given.options.search_memory)?;
-        // A certificate is handed out once, so no sweep may go over its term again.
-        if given.options.certify {
-            self.results.make_thorough()?;
-        }
         let plan = Arc::clone(&self.results.plan);
         let mut runner = given.for_job(engine_options(&plan, &given.options)?)?;
         runner.monitor = given.monitor.latched();
@@ -164,16 +165,28 @@ impl Search {
         while let Some(sweep) = self.results.next_sweep() {
             let is_new = self.results.frontier().0.0 < sweep.size;
             if let Some(request) = match_probe::before(plan, Size(sweep.size)).filter(|_| is_new) {
+                log::debug!(
+                    "before size {}, searching smaller sizes whole for another shard's match",
+                    sweep.size
+                );
                 self.results.match_elsewhere = self.probe_for_match(request, context, watch)?;
-                if self.results.match_elsewhere.is_some() {
+                if let Some(size) = self.results.match_elsewhere {
+                    log::info!(
+                        "another shard has a match of size {size}, so this one begins no further size"
+                    );
                     continue;
                 }
             }
-            self.results.tally(sweep);
-            if let Some(mut space) = plan.space(Size(sweep.size)) {
+            let (size, counted) = (Size(sweep.size), self.results.tally(sweep).total());
+            if let Some(mut space) = plan.space(size) {
+                log::debug!(
+                    "size {size}: {}, from term {counted} of {}",
+                    plan.describe(sweep),
+                    plan.share(size)
+                );
                 let is_short = sweep.depth == Depth::SHORT_WALK;
                 space.script.patience =
-                    is_short.then(|| short_walk::step_limit(plan, Size(sweep.size), context.runner));
+                    is_short.then(|| short_walk::step_limit(plan, size, &space, context.runner));
                 self.run_sweep(plan, (sweep, &space), context, watch)?;
             }
             self.results.end_revisit();

@@ -151,6 +151,17 @@ impl Plan {
         Steps(FIRST_FUEL.saturating_mul(factor.unwrap_or(u64::MAX))).min(self.request.fuel)
     }
 
+    /// What a sweep does, for the log.
+    pub fn describe(&self, Sweep { depth, is_first, .. }: Sweep) -> String {
+        let effort = match depth {
+            Depth::SHORT_WALK => "a short walk".to_owned(),
+            Depth::WALK => "a walk".to_owned(),
+            _ if self.settles_at(depth) => format!("{} steps and the slow provers", self.fuel_at(depth).0),
+            _ => format!("{} steps", self.fuel_at(depth).0),
+        };
+        format!("{} sweep with {effort}", if is_first { "first" } else { "later" })
+    }
+
     pub fn proves_at(&self, depth: Depth) -> bool {
         self.request.prove && !depth.defers()
     }

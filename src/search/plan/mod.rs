@@ -116,6 +116,7 @@ impl Plan {
                     " N"
                 ));
             }
+            log::debug!("the search must end before size {size}, which has too many terms to rank");
             self.sizes = self.first_size().0..=size.0 - 1;
         }
         self.request.sizes = Some(self.first_size()..=Size(*self.sizes.end()));
@@ -150,10 +151,36 @@ impl Plan {
     }
 
     pub fn prunes(&self) -> bool {
-        let Request { prune, fuel, .. } = self.request;
-        // With little fuel, the shorter equal of a match might run out of it.
-        let is_safe = self.starts_at_the_shortest() && fuel.0 >= WALK_STEPS;
-        prune && is_safe && !self.goals.is_empty() && !self.request.lists(Listed::Diverges)
+        !self.goals.is_empty() && self.why_not_pruned().is_none()
+    }
+
+    fn why_not_pruned(&self) -> Option<&'static str> {
+        if !self.request.prune {
+            Some("that is turned off")
+        } else if !self.starts_at_the_shortest() {
+            Some("a shorter equal may be among the terms that are left out")
+        } else if self.request.fuel.0 < WALK_STEPS {
+            Some("a shorter equal might run out of so little fuel")
+        } else {
+            self.request.lists(Listed::Diverges).then_some("the terms that diverge are listed")
+        }
+    }
+
+    pub fn log(&self) {
+        let Request { ref domain, shard, sample, fuel, prove, settle, .. } = self.request;
+        let (first, last) = (self.sizes.start(), self.sizes.end());
+        log::info!("searching {domain}, sizes {first} to {last}, shard {shard}");
+        log::debug!("fuel {}, prove {prove}, settle {settle}, sample {sample:?}", fuel.0);
+        if !self.goals.is_empty() {
+            log::debug!("the goals are {:?}", self.request.goals);
+            match self.why_not_pruned() {
+                Some(cause) => log::info!("not pruning, since {cause}"),
+                None => log::info!("pruning the candidates that have a shorter equal"),
+            }
+            let turn =
+                if self.request.is_thorough() { "at once" } else { "in later sweeps, within a budget" };
+            log::info!("candidates that run long get their fuel {turn}");
+        }
     }
 
     pub fn language(&self) -> Language {

@@ -29,10 +29,12 @@ const LEAST_TOKENS: usize = 100;
 
 /// The limit for one size, which is the same for every shard and engine. If 19 in 20 of the sample's right
 /// tokens come within 25 steps, it is twice that: 50.
-pub(crate) fn step_limit(plan: &Plan, size: Size, runner: &Runner) -> Steps {
+pub(crate) fn step_limit(plan: &Plan, size: Size, space: &Space<'_>, runner: &Runner) -> Steps {
     let total = plan.total(size);
-    let Some(space) = plan.space(size).filter(|_| total >= MEASURED_TERMS) else { return MOST };
-    let space = Space { script: space.script.opening(), ..space };
+    if total < MEASURED_TERMS {
+        return MOST;
+    }
+    let space = Space { script: space.script.opening(), context: space.context.clone(), ..*space };
     let walk = |walker: &mut Walker<'_>, place: u64| {
         let (_shift, first, mut classes, mut found) =
             (runner.clock.shift(), total / PLACES * place, 0, Vec::new());
@@ -46,9 +48,11 @@ pub(crate) fn step_limit(plan: &Plan, size: Size, runner: &Runner) -> Steps {
     let places = (0..PLACES).into_par_iter().map_init(|| Walker::new(&plan.program, &space), walk);
     let mut steps: Vec<Steps> = runner.pool.install(|| places.flatten_iter().collect());
     steps.sort_unstable();
-    if steps.len() < LEAST_TOKENS {
+    let limit = if steps.len() < LEAST_TOKENS {
         MOST
     } else {
         Steps(2 * steps[steps.len() * 19 / 20].0).clamp(LEAST, MOST)
-    }
+    };
+    log::debug!("size {size}: {} steps for a first token, by a sample of {} tokens", limit.0, steps.len());
+    limit
 }

@@ -91,6 +91,7 @@ fn merge(paths: &[&Path]) -> Result<Results, Vec<String>> {
         return Err(faults);
     }
 
+    log::info!("merging {sizes} sizes of {count} shards, of the job in {}", model.path.display());
     let mut whole = Results { is_merged: true, ..Results::new(plan) };
     for file in shards.values() {
         whole.provers.extend(&file.provers);

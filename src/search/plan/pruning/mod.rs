@@ -62,7 +62,13 @@ impl Pruning {
                 let length = patterns::longest_within(most, leaves.len()).min(LONGEST_PATTERN);
                 let find = |length| patterns::wasteful(leaves, rules, *equality, length, program);
                 (1..=length).rev().find_map(|length| {
-                    self.sieves[length].get_or_init(|| Sieve::new(grammar, &find(length))).as_ref()
+                    let make = || {
+                        let sieve = Sieve::new(grammar, &find(length));
+                        let fate = if sieve.is_some() { "are used" } else { "are too many for a sieve" };
+                        log::debug!("patterns up to length {length}, by {equality:?} equality, {fate}");
+                        sieve
+                    };
+                    self.sieves[length].get_or_init(make).as_ref()
                 })
             }
         }
