@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use super::Notation;
-use super::translation::{Basis, translate};
+use super::translation::{Basis, avoiding, translate};
 use crate::model::error::Error;
 use crate::model::message::{Message, Setting, message};
 use crate::term::{Language, Rules, Size, Term};
 
 impl Term {
     /// A term of `language` that gives the same results when it has enough arguments. A lambda
-    /// term becomes one of B, C, K, S and I.
+    /// term becomes one of B, C, K, S and I, or of other built-ins if `rules` replace one of those.
     ///
     /// ```
     /// use warpler::{Language, Rules, Term};
@@ -24,7 +24,8 @@ impl Term {
         self.translated(language, None, rules)
     }
 
-    /// The same, with no combinators but those of `basis`.
+    /// As [`Self::translate`], with no combinators but those of `basis`. These have their built-in
+    /// meaning, so the new term is to be run without `rules`.
     pub fn in_basis(&self, basis: Basis, rules: &Rules) -> Result<Self, Error> {
         self.translated(Language::Combinators, Some(basis), rules)
     }
@@ -63,7 +64,7 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    /// It keeps the combinators that it can.
+    /// A printer that keeps each combinator that the notation can write.
     pub fn new(rules: &'a Rules, max_size: Size) -> Self {
         Self { rules, basis: None, max_size }
     }
@@ -75,7 +76,7 @@ impl<'a> Printer<'a> {
         written.map_err(Error::Term)
     }
 
-    /// The same, though a free variable may not read back as one.
+    /// As [`Self::write`], though a free variable may not read back as one.
     pub(crate) fn write_any_names(
         &self,
         term: &Term,
@@ -107,7 +108,11 @@ impl<'a> Printer<'a> {
         if same_language && basis.is_none() {
             return Ok(Cow::Borrowed(term));
         }
-        let term = translate(term, self.rules, notation.language(), basis)?;
+        let mut term = translate(term, self.rules, notation.language(), basis)?;
+        // `skq` can name rules, so its text is read with them.
+        if notation == Notation::Skq && self.basis.is_none() {
+            term = avoiding(self.rules.replaced(), term)?;
+        }
         self.check_size(&term, notation).map(|()| Cow::Owned(term))
     }
 

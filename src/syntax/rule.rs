@@ -42,7 +42,7 @@ pub(crate) fn parse_rules(sources: &[&str]) -> Result<Rules, (usize, SyntaxError
         parse_body(head, &names)
             .map_err(|fault| (head.source, head.plain.restore(fault).locate(head.text.as_bytes(), head.line)))
     });
-    rules.collect::<Result<_, _>>().map(Rules)
+    rules.collect::<Result<_, _>>().map(Rules::new)
 }
 
 /// The words of a head, each with its offset. Brackets and commas only lay them out.

@@ -55,7 +55,7 @@ impl Fused {
     }
 
     pub fn rules() -> Rules {
-        Rules(
+        Rules::new(
             Self::ALL.map(|fused| Rule::spelt(fused.name(), fused.equation().1, fused.equation().2)).to_vec(),
         )
     }

@@ -1,38 +1,6 @@
 //! Combinators that the user defines.
 
-use super::{Builder, Builtin, Name, Node, Shape, Term};
-
-/// `name parameters = body`. The body's variables are all parameters.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Rule {
-    pub name: Name,
-    pub parameters: Vec<Name>,
-    pub body: Term,
-}
-
-impl Rule {
-    pub const MAX_ARITY: usize = 64;
-    pub const MAX_BODY_LEAVES: usize = 4096;
-
-    pub fn of_builtin(builtin: Builtin) -> Self {
-        let body = match builtin {
-            Builtin::B => "`x`yz",
-            Builtin::C => "``xzy",
-            Builtin::W => "``xyy",
-            Builtin::S => "``xz`yz",
-            Builtin::K | Builtin::I => "x",
-        };
-        Self::spelt(builtin.name(), &"xyz"[..builtin.arity()], body)
-    }
-
-    /// A rule of the product's own, with one letter for each parameter; see [`Builder::spelt`].
-    pub fn spelt(name: Name, parameters: &str, body: &str) -> Self {
-        let letter = |letter| Name::letter(letter).expect("a letter");
-        let mut builder = Builder::default();
-        let root = builder.spelt(body, |leaf| Node::variable(letter(leaf)));
-        Self { name, parameters: parameters.bytes().map(letter).collect(), body: builder.finish(root) }
-    }
-}
+use super::{Builtin, Name, Replaced, Rule, Shape, Term};
 
 /// A set of user-defined combinators, read with [`str::parse`] from one rule a line.
 ///
@@ -44,10 +12,19 @@ impl Rule {
 /// # Ok::<(), warpler::SyntaxError>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Rules(pub(crate) Vec<Rule>);
+pub struct Rules(pub(crate) Vec<Rule>, Replaced);
 
 impl Rules {
     pub(crate) const MAX_RULES: usize = 250;
+
+    pub(crate) fn new(rules: Vec<Rule>) -> Self {
+        let replaced = Replaced::by(&rules);
+        Self(rules, replaced)
+    }
+
+    pub(crate) fn replaced(&self) -> Replaced {
+        self.1
+    }
 
     /// Whether there is no rule.
     pub fn is_empty(&self) -> bool {

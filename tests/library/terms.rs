@@ -144,3 +144,30 @@ fn a_cell_holds_the_term_that_it_is_given_or_refuses_it() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_translation_avoids_the_built_ins_that_rules_replace() {
+    // Its usual translation has B, C, K, S and I.
+    let function = term(r"\f g x y. (\h. h (h f)) (\z. z) (g x x) (y x) ((\a b. a) x y)");
+    let translated = |rules: &str| function.translate(Language::Combinators, &rules.parse().unwrap());
+    let usual = translated("").unwrap();
+    assert!("BCKSI".chars().all(|letter| usual.to_string().contains(letter)), "{usual}");
+    for rules in
+        ["I x = x S K", "I x y = x y", "I = I", "B x = x x", "C = K\nW = K", "S x = x", "I x = P@0 x"]
+    {
+        let apply = |function: Term, name| function.apply(&term(name)).unwrap();
+        let applied = ["f", "g", "x", "y"].into_iter().fold(translated(rules).unwrap(), apply);
+        let outcomes = runner(|options| options.rules = rules.parse().unwrap()).run(&[applied]).outcomes;
+        assert_eq!(outcomes[0].result, Some(term("f (g x x) (y x) x")), "{rules}");
+    }
+    // These rules leave each meaning as it is.
+    for rules in
+        ["I = S K K", "B = S (K S) K\nK a b = I a", "S x y z = T (y z) (x z)\nT x f = f x", "W x = x"]
+    {
+        assert_eq!(translated(rules).unwrap(), usual, "{rules}");
+    }
+    for rules in ["K x y = y", "S x = x\nB x = x"] {
+        let message = translated(rules).unwrap_err().to_string();
+        assert!(message.contains("a rule gives that name another meaning"), "{message}");
+    }
+}

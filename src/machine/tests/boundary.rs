@@ -98,7 +98,7 @@ fn a_rule_must_fit_its_template() {
     let name = Name::letter(b'T').unwrap();
     let is_refused = |arity: usize, root: Node| {
         let rule = Rule { name, parameters: vec![name; arity], body: term(Language::Combinators, &[], root) };
-        panics(|| Program::new(&with_rules(Rules(vec![rule]))))
+        panics(|| Program::new(&with_rules(Rules::new(vec![rule]))))
     };
     assert!(!is_refused(Rule::MAX_ARITY, K));
     assert!(is_refused(128, K));

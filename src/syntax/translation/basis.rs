@@ -1,8 +1,9 @@
 //! Translation between combinator bases.
 
+use super::untranslatable::Untranslatable;
 use crate::system::choice::choices;
 use crate::term::built_in::{B, C, I, K, S, W};
-use crate::term::{Builder, Builtin, Node, Pair, Term};
+use crate::term::{Builder, Builtin, Node, Pair, Replaced, Term};
 
 choices! {
     /// A set of combinators that can express every other.
@@ -18,7 +19,27 @@ choices! {
     }
 }
 
+/// Makes a term of built-ins mean under the user's rules what it means without them.
+///
+/// If it has one that is `replaced`, it is written in a basis that has none.
+pub(crate) fn avoiding(replaced: Replaced, term: Term) -> Result<Term, Untranslatable> {
+    let Some(lost) = replaced.first_in(&term) else { return Ok(term) };
+    let is_whole = |basis: &Basis| !basis.members().iter().any(|&member| replaced.contains(member));
+    match [Basis::Ski, Basis::Bckw, Basis::Sk].into_iter().find(is_whole) {
+        Some(basis) => Ok(basis.express(&term)),
+        None => Err(Untranslatable::Replaced(lost.name())),
+    }
+}
+
 impl Basis {
+    fn members(self) -> &'static [Builtin] {
+        match self {
+            Self::Sk => &[Builtin::S, Builtin::K],
+            Self::Ski => &[Builtin::S, Builtin::K, Builtin::I],
+            Self::Bckw => &[Builtin::B, Builtin::C, Builtin::K, Builtin::W],
+        }
+    }
+
     /// A combinator in this basis.
     fn alone(self, builtin: Builtin, out: &mut Builder) -> Node {
         match (self, builtin) {

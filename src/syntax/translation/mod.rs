@@ -6,4 +6,5 @@ pub(crate) mod translate;
 pub(crate) mod untranslatable;
 
 pub use basis::Basis;
+pub(crate) use basis::avoiding;
 pub(crate) use translate::translate;

@@ -3,12 +3,14 @@
 use std::collections::HashMap;
 
 use super::abstraction::abstracted;
-use super::basis::Basis;
+use super::basis::{Basis, avoiding};
 use super::untranslatable::Untranslatable;
 use crate::term::{Builder, Builtin, DeBruijn, Language, Name, Node, Rule, Rules, Shape, Term};
 
 /// A term of `language` that gives the same results as `term` when it has enough arguments.
-/// Combinators are those of `basis`, or else any that are built in.
+///
+/// With a `basis`, the new term needs no rules, and is meant to be read without them.
+/// Without one, its combinators mean what `rules` say.
 pub(crate) fn translate(
     term: &Term,
     rules: &Rules,
@@ -24,7 +26,8 @@ pub(crate) fn translate(
             let effect = lambda.effects().next();
             return effect.map_or(Ok(lambda), |effect| Err(Untranslatable::Effect(effect)));
         }
-        (Language::Lambda, Language::Combinators) => abstracted(term)?,
+        (Language::Lambda, Language::Combinators) if basis.is_some() => abstracted(term)?,
+        (Language::Lambda, Language::Combinators) => avoiding(rules.replaced(), abstracted(term)?)?,
         (Language::Combinators, Language::Combinators) if basis.is_some() => without_rules(term, rules)?,
         (Language::Combinators, Language::Combinators)
         | (Language::Lambda, Language::Lambda)
@@ -79,7 +82,7 @@ impl Lambdas<'_> {
         }))
     }
 
-    /// It recurses once for each rule at most.
+    /// Translates the rule of `name`. The recursion is no deeper than the number of rules.
     fn define(&mut self, name: Name) -> Result<(), Untranslatable> {
         if let Some(known) = self.known.get(&name) {
             return known.map(drop).ok_or(Untranslatable::MutualRecursion(name));

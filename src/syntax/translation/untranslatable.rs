@@ -15,6 +15,8 @@ pub(crate) enum Untranslatable {
     Open(Name),
     #[error("the combinator `{0}` has no rule")]
     Undefined(Name),
+    #[error("this needs the built-in `{0}`, and a rule gives that name another meaning; rename the rule")]
+    Replaced(Name),
     #[error("Core is not translated, to or from the other languages")]
     Core,
 }
