@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Notation;
+use super::error::Limit;
 use super::lexer::{Lexer, Token};
 use super::scope::Scope;
 
@@ -56,6 +57,8 @@ fn binds_its_numerals(lexer: Lexer<'_>) -> bool {
     let (mut bound, mut scopes, mut counts) = (Vec::new(), Vec::new(), FxHashMap::<_, usize>::default());
     while let Some((_, token)) = lexer.next() {
         match (token, lexer.offset()) {
+            // Either parser will refuse it.
+            _ if scopes.len() + bound.len() > Limit::DEPTH.most() => return false,
             (Token::Symbol('\\'), end) => match lexer.next() {
                 Some((start, Token::Word(_))) if start == end => binds_word = true,
                 Some((start, Token::Number(numeral))) if start == end => {

@@ -10,6 +10,38 @@ pub(crate) const MAX_TERM_BYTES: usize = 64 << 20;
 /// About the largest term whose text fits that. Sharing can make a term far larger.
 pub(crate) const LARGEST_TERM: Size = Size(MAX_TERM_BYTES as u64 / 4);
 
+/// The most of something that one text may have. Each bounds a list that a parser keeps, so that
+/// no text takes more than about ten times [`MAX_TERM_BYTES`] to read.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit(usize, &'static str);
+
+impl Limit {
+    /// As deep as the largest result of a run with the default size limit.
+    pub const DEPTH: Self = Self(10_000_000, "levels of nesting");
+    pub const PAIRS: Self = Self(20_000_000, "applications and lambdas");
+    pub const BINDERS: Self = Self(4_000_000, "named binders");
+    pub const GROUPS: Self = Self(4_000_000, "groups");
+    pub const RESPELLINGS: Self = Self(4_000_000, "signs of another spelling");
+    /// Core is read and compiled by recursion, which takes hundreds of bytes a level.
+    pub const CORE_DEPTH: Self = Self(250_000, "levels of nesting");
+    pub const CORE_TOKENS: Self = Self(2_000_000, "tokens");
+
+    pub const fn most(self) -> usize {
+        self.0
+    }
+
+    /// Refuses a text that has `count` of them by `offset`, if that is too many.
+    #[inline]
+    pub fn check(self, count: usize, offset: usize) -> Result<(), Fault> {
+        if count <= self.0 { Ok(()) } else { Err(self.exceeded(offset)) }
+    }
+
+    #[cold]
+    fn exceeded(self, offset: usize) -> Fault {
+        Fault::new(offset, format!("this text has more than the limit of {} {}", self.0, self.1))
+    }
+}
+
 /// A line of an input, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct LineNumber(pub u64);

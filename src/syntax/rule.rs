@@ -8,6 +8,9 @@ use super::scope::{Draft, Scope, intern, letters};
 use super::spelling::{Respelt, with_plain_characters};
 use crate::term::{Name, Rule, Rules};
 
+/// A name and one parameter too many.
+const ENOUGH_WORDS: usize = Rule::MAX_ARITY + 2;
+
 /// A rule up to its `=`. All of these are read before any body, so that rules can use each other.
 struct Head<'a> {
     name: Name,
@@ -50,6 +53,7 @@ fn head_words<'a>(lexer: &mut Lexer<'a>) -> Result<Vec<(usize, &'a str)>, Fault>
     let (mut words, mut has_brackets) = (Vec::new(), false);
     loop {
         match lexer.next() {
+            _ if words.len() == ENOUGH_WORDS => break,
             Some((offset, Token::Word(word)))
                 if !words.is_empty() || word.starts_with(char::is_uppercase) =>
             {
@@ -76,7 +80,9 @@ fn head_words<'a>(lexer: &mut Lexer<'a>) -> Result<Vec<(usize, &'a str)>, Fault>
         .clone()
         .any(|(_, token)| matches!(token, Token::Word(word) if word.starts_with(char::is_lowercase)));
     Ok(match words[..] {
-        [(offset, word)] if has_variable => letters(word).map(|(at, letter)| (offset + at, letter)).collect(),
+        [(offset, word)] if has_variable => {
+            letters(word).take(ENOUGH_WORDS).map(|(at, letter)| (offset + at, letter)).collect()
+        }
         _ => words,
     })
 }

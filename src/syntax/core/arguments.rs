@@ -4,7 +4,7 @@ use super::names::Mention;
 use super::operators::truth_value;
 use super::tokens::{Token, Tokens};
 use crate::syntax::count;
-use crate::syntax::error::Fault;
+use crate::syntax::error::{Fault, Limit};
 use crate::term::module::Module;
 use crate::term::{Builder, CoreProgram, Language, Name, Node, Shape, Term};
 
@@ -36,6 +36,7 @@ pub(crate) fn parse_arguments(text: &str, program: &CoreProgram) -> Result<Term,
             Token::Fixed("(") => {
                 tokens.advance();
                 open.push((offset, None));
+                Limit::DEPTH.check(open.len(), offset)?;
                 continue;
             }
             Token::Fixed(")") => {
@@ -50,6 +51,7 @@ pub(crate) fn parse_arguments(text: &str, program: &CoreProgram) -> Result<Term,
             Some((_, inside)) => *inside = Some(builder.extend(*inside, node)),
             None => arguments.push(node),
         }
+        Limit::PAIRS.check(builder.pairs().len() + arguments.len(), offset)?;
     }
     if let Some(&(opener, _)) = open.last() {
         return Err(Fault::unclosed(opener, '('));

@@ -7,7 +7,7 @@ use super::names::{Mention, Names};
 use super::operators::{Level, infix};
 use super::tokens::{Token, Tokens};
 use crate::syntax::MAX_TERM_BYTES;
-use crate::syntax::error::Fault;
+use crate::syntax::error::{Fault, Limit};
 use crate::term::module::{Alternative, Expression, ExpressionId, Local, Module, Supercombinator};
 
 /// None uses another, so a program that replaces one leaves the rest as they are.
@@ -27,10 +27,12 @@ pub(super) fn parse(text: &str) -> Result<(Module, Vec<Fault>), Fault> {
     if text.len() > MAX_TERM_BYTES {
         return Err(Fault::too_long());
     }
+    check_tokens(text)?;
     let mut parser = Parser {
         tokens: Tokens::new(text),
         names: Names::default(),
         expressions: Vec::new(),
+        depth: 0,
         quotient_in_product: None,
     };
     let mut globals = parser.definitions()?;
@@ -47,10 +49,23 @@ pub(super) fn parse(text: &str) -> Result<(Module, Vec<Fault>), Fault> {
     Ok((Module { globals, main, expressions, locals }, doubts(text, quotient_in_product)))
 }
 
+fn check_tokens(text: &str) -> Result<(), Fault> {
+    let (mut tokens, mut count) = (Tokens::new(text), 0);
+    // A token has at least one byte, so most texts need no count.
+    while text.len() > Limit::CORE_TOKENS.most() && tokens.current != Token::End {
+        count += 1;
+        Limit::CORE_TOKENS.check(count, tokens.offset)?;
+        tokens.advance();
+    }
+    Ok(())
+}
+
 struct Parser<'a> {
     tokens: Tokens<'a>,
     names: Names<'a>,
     expressions: Vec<Expression>,
+    /// How many expressions are being read, one inside another.
+    depth: usize,
     /// The first `/` that is taken before a `*` on its left.
     quotient_in_product: Option<usize>,
 }
@@ -122,6 +137,8 @@ impl<'a> Parser<'a> {
 
     /// Reads an expression with no operator looser than `loosest`.
     fn expression(&mut self, loosest: Level) -> Result<ExpressionId, Fault> {
+        Limit::CORE_DEPTH.check(self.depth, self.tokens.offset)?;
+        self.depth += 1;
         crate::system::stack::with_room(|| {
             let mut left = self.operand()?;
             while let Some((level, primitive)) = infix(self.tokens.current).filter(|found| found.0 >= loosest)
@@ -143,6 +160,7 @@ impl<'a> Parser<'a> {
                 let section = self.add(Expression::Apply(operator, left));
                 left = self.add(Expression::Apply(section, right));
             }
+            self.depth -= 1;
             Ok(left)
         })
     }

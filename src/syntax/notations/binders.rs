@@ -9,7 +9,13 @@ use crate::syntax::scope::letters;
 
 /// Binders are numbered as they are met.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct BinderId(pub usize);
+pub(super) struct BinderId(u32);
+
+impl BinderId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 struct Binder<'a> {
     name: &'a str,
@@ -21,7 +27,7 @@ struct Binder<'a> {
 #[derive(Default)]
 pub(super) struct Binders<'a> {
     all: Vec<Binder<'a>>,
-    /// Those in scope, innermost last: by their names, and by each letter of a long name.
+    /// The binders in scope, innermost last: by their names, and by each letter of a long name.
     by_name: FxHashMap<&'a str, Vec<BinderId>>,
     by_letter: FxHashMap<&'a str, Vec<BinderId>>,
 }
@@ -42,13 +48,17 @@ impl<'a> Binders<'a> {
         self.all.len()
     }
 
+    pub fn name(&self, id: BinderId) -> &'a str {
+        self.all[id.index()].name
+    }
+
     pub fn is_used(&self, id: BinderId) -> bool {
-        self.all[id.0].used
+        self.all[id.index()].used
     }
 
     /// Only a lambda's name could be several: a `let` binds one.
     pub fn open(&mut self, name: &'a str, of_lambda: bool) -> BinderId {
-        let id = BinderId(self.all.len());
+        let id = BinderId(self.all.len() as u32);
         self.all.push(Binder { name, used: false, rival: None });
         self.by_name.entry(name).or_default().push(id);
         if of_lambda && is_long(name) {
@@ -57,9 +67,9 @@ impl<'a> Binders<'a> {
         id
     }
 
-    /// Takes it out of scope. That is all for a `let`, since an unused definition is no slip.
+    /// Takes a binder out of scope. A `let` needs no more, since an unused definition is no slip.
     pub fn close(&mut self, id: BinderId) {
-        let name = self.all[id.0].name;
+        let name = self.all[id.index()].name;
         self.by_name.get_mut(name).and_then(Vec::pop);
         for (_, letter) in letters(name).filter(|_| is_long(name)) {
             self.by_letter.get_mut(letter).and_then(|ids| ids.pop_if(|last| last.0 == id.0));
@@ -73,7 +83,7 @@ impl<'a> Binders<'a> {
         names_are_spaced: impl FnOnce() -> bool,
     ) -> Result<(), Fault> {
         self.close(id);
-        let Binder { name, used, rival } = self.all[id.0];
+        let Binder { name, used, rival } = self.all[id.index()];
         match rival.filter(|_| !used || (is_long(name) && !names_are_spaced())) {
             Some((offset, free)) => Err(ambiguous(offset, if is_long(name) { name } else { free }, free)),
             None => Ok(()),
@@ -86,7 +96,7 @@ impl<'a> Binders<'a> {
 
     pub fn find(&mut self, name: &str) -> Option<BinderId> {
         let id = innermost(&self.by_name, name)?;
-        self.all[id.0].used = true;
+        self.all[id.index()].used = true;
         Some(id)
     }
 
@@ -99,11 +109,11 @@ impl<'a> Binders<'a> {
             return Err(ambiguous(offset, name, name));
         }
         let owner = |letter| innermost(&self.by_name, letter).or_else(|| innermost(&self.by_letter, letter));
-        let owners: Vec<_> = letters(name).map(|(_, letter)| owner(letter)).collect();
+        let owners = letters(name).map(|(_, letter)| owner(letter));
         // A longer word that only happens to hold a bound letter is no slip.
-        if owners.len() <= 2 || owners.iter().all(Option::is_some) {
-            for id in owners.into_iter().flatten() {
-                self.all[id.0].rival.get_or_insert((offset, name));
+        if letters(name).nth(2).is_none() || owners.clone().all(|owner| owner.is_some()) {
+            for id in owners.flatten() {
+                self.all[id.index()].rival.get_or_insert((offset, name));
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use super::bcl;
 use super::bits::{Bit, bits};
 use crate::model::message::{Setting, message};
 use crate::syntax::comments::without_comment;
-use crate::syntax::error::Fault;
+use crate::syntax::error::{Fault, Limit};
 use crate::syntax::lexer::Lexer;
 use crate::syntax::scope::Draft;
 use crate::term::{Builder, DeBruijn, Effect, Node, Term, View};
@@ -12,9 +12,9 @@ use crate::term::{Builder, DeBruijn, Effect, Node, Term, View};
 pub(crate) fn parse(lexer: Lexer<'_>, takes_input: bool, draft: &mut Draft) -> Result<Node, Fault> {
     let start = lexer.offset();
     let all = bits(lexer)?;
-    let mut bits = all.iter().copied();
+    let mut bits = all.clone();
     let node = parse_prefix(&mut bits, start, &mut draft.builder).map_err(|fault| {
-        if bcl::parse_bits(&all, start, &mut Builder::default()).is_err() {
+        if bcl::parse_bits(all, start, &mut Builder::default()).is_err() {
             return fault;
         }
         let fix =
@@ -28,7 +28,7 @@ pub(crate) fn parse(lexer: Lexer<'_>, takes_input: bool, draft: &mut Draft) -> R
         None => Ok(node),
         Some((offset, _)) => {
             let cause = message!(
-                format!("{} bits follow the term; with ", bits.len() + 1),
+                format!("{} bits follow the term; with ", bits.count() + 1),
                 Setting::Io,
                 " they would be its input"
             );
@@ -70,6 +70,8 @@ fn parse_prefix(
             let applies = next()?.1;
             binders += u32::from(!applies);
             wanted.push(if applies { Wanted::Function } else { Wanted::Body });
+            Limit::DEPTH.check(wanted.len(), offset)?;
+            Limit::PAIRS.check(builder.pairs().len() + wanted.len(), offset)?;
             continue;
         }
         let mut index = 1;
@@ -83,7 +85,10 @@ fn parse_prefix(
         loop {
             match wanted.pop() {
                 None => return Ok(node),
-                Some(Wanted::Body) => (node, binders) = (builder.bind(node), binders - 1),
+                Some(Wanted::Body) => {
+                    node = builder.bind(node);
+                    binders -= 1;
+                }
                 Some(Wanted::ArgumentOf(function)) => node = builder.apply(function, node),
                 Some(Wanted::Function) => break wanted.push(Wanted::ArgumentOf(node)),
             }

@@ -1,7 +1,7 @@
 //! The `cl` notation: `S K (K K) S`, `SK(KK)S`, Wolfram's `s[k][k]`, and backticks.
 
 use crate::model::message::{Setting, message};
-use crate::syntax::error::Fault;
+use crate::syntax::error::{Fault, Limit};
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::scope::{Draft, Scope, cell_effect};
 use crate::term::{Builder, Node, Shape, Term};
@@ -20,13 +20,14 @@ struct Nesting {
 }
 
 impl Nesting {
-    fn add(&mut self, mut node: Node, builder: &mut Builder) {
+    fn add(&mut self, mut node: Node, offset: usize, builder: &mut Builder) -> Result<(), Fault> {
         while let Some(Open { opener: '`', so_far: Some(function), .. }) = self.open.last() {
             node = builder.apply(*function, node);
             self.open.pop();
         }
         let so_far = self.open.last_mut().map_or(&mut self.root, |open| &mut open.so_far);
         *so_far = Some(builder.extend(*so_far, node));
+        Limit::PAIRS.check(builder.pairs().len(), offset)
     }
 
     fn close(&mut self, closer: char, offset: usize) -> Result<Node, Fault> {
@@ -66,17 +67,18 @@ pub(crate) fn parse_after(
     let start = lexer.offset();
     for (offset, token) in &mut lexer {
         match token {
-            Token::Cell(text) => nesting.add(cell_effect(text, offset)?, &mut draft.builder),
+            Token::Cell(text) => nesting.add(cell_effect(text, offset)?, offset, &mut draft.builder)?,
             Token::Word(word) | Token::Number(word) if scope.bits || token == Token::Word(word) => {
                 scope.resolve(word, offset, draft, &mut nodes)?;
-                nodes.iter().for_each(|&node| nesting.add(node, &mut draft.builder));
+                nodes.iter().try_for_each(|&node| nesting.add(node, offset, &mut draft.builder))?;
             }
             Token::Symbol(opener @ ('(' | '[' | '`')) => {
-                nesting.open.push(Open { opener, offset, so_far: None })
+                nesting.open.push(Open { opener, offset, so_far: None });
+                Limit::DEPTH.check(nesting.open.len(), offset)?;
             }
             Token::Symbol(closer @ (')' | ']')) => {
                 let node = nesting.close(closer, offset)?;
-                nesting.add(node, &mut draft.builder);
+                nesting.add(node, offset, &mut draft.builder)?;
             }
             Token::Symbol('=') => {
                 let cause = message!(

@@ -1,7 +1,7 @@
 //! The `debruijn` notation: `\ 1 \ 1 2`, with indices from 1 and free names.
 
 use crate::model::message::{Setting, message};
-use crate::syntax::error::{Fault, quoted};
+use crate::syntax::error::{Fault, Limit, quoted};
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::scope::{Draft, Scope, intern, parts};
 use crate::term::{Builder, DeBruijn, Node};
@@ -34,9 +34,10 @@ impl Nesting {
             Some(Open { node: builder.extend(self.so_far.map(|before| before.node), next.node), reach });
     }
 
-    fn open(&mut self, offset: usize, opener: char) {
+    fn open(&mut self, offset: usize, opener: char) -> Result<(), Fault> {
         self.enclosing.push((offset, opener, self.so_far.take()));
         self.binders += u32::from(opener == '\\');
+        Limit::DEPTH.check(self.enclosing.len(), offset)
     }
 
     fn close_binders(&mut self, builder: &mut Builder) -> Result<(), Fault> {
@@ -100,10 +101,10 @@ pub(super) fn parse_part(
     while let Some((offset, token)) = lexer.next() {
         match token {
             Token::Symbol(symbol) if Some(symbol) == closer => break,
-            Token::Symbol('(') => nesting.open(offset, '('),
+            Token::Symbol('(') => nesting.open(offset, '(')?,
             Token::Symbol('\\') => {
                 lexer.eat('.');
-                nesting.open(offset, '\\');
+                nesting.open(offset, '\\')?;
             }
             Token::Symbol(')') => nesting.close_parenthesis(offset, &mut draft.builder)?,
             Token::Word(word) | Token::Number(word) => {
@@ -122,6 +123,7 @@ pub(super) fn parse_part(
                         Open::closed(Node::variable(intern(name, offset + at)?))
                     };
                     nesting.add(next, &mut draft.builder);
+                    Limit::PAIRS.check(draft.builder.pairs().len(), offset + at)?;
                 }
             }
             _ => return Err(token.unexpected(offset)),

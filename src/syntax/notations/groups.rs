@@ -7,15 +7,15 @@ use std::collections::HashMap;
 use super::debruijn::{Open, parse_part};
 use super::order::innermost_first;
 use super::render::FreshNames;
-use crate::syntax::error::{Fault, quoted};
+use crate::syntax::error::{Fault, Limit, quoted};
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::scope::{Draft, Scope};
 use crate::term::{Node, Term, View};
 
 pub(crate) fn parse(lexer: Lexer<'_>, scope: &Scope<'_>, draft: &mut Draft) -> Result<Node, Fault> {
     let (mut lexer, mut numbers) = (lexer.for_lambda(), HashMap::new());
-    // Each group from just after its bracket, and the words in it.
-    let mut groups: Vec<(Lexer<'_>, Vec<(usize, &str)>)> = Vec::new();
+    // Each group from just after its bracket.
+    let mut groups: Vec<Lexer<'_>> = Vec::new();
     let start = lexer.offset();
     while let Some((offset, token)) = lexer.next() {
         match token {
@@ -33,11 +33,11 @@ pub(crate) fn parse(lexer: Lexer<'_>, scope: &Scope<'_>, draft: &mut Draft) -> R
             }
             _ => return Err(token.unexpected(offset)),
         }
-        let (body, mut words) = (lexer.clone(), Vec::new());
+        let body = lexer.clone();
         loop {
             match lexer.next() {
                 Some((_, Token::Symbol(']'))) => break,
-                Some((offset, Token::Word(word))) => words.push((offset, word)),
+
                 Some((offset, Token::Symbol('['))) if is_balanced(body.clone()) => {
                     let cause = r"groups do not nest; nested brackets are another tool's notation, whose `[[1 0]]` is `\ \ 2 1` here";
                     return Err(Fault::new(offset, cause));
@@ -46,19 +46,26 @@ pub(crate) fn parse(lexer: Lexer<'_>, scope: &Scope<'_>, draft: &mut Draft) -> R
                 Some(_) => {}
             }
         }
-        groups.push((body, words));
+        groups.push(body);
+        Limit::GROUPS.check(groups.len(), offset)?;
     }
     groups.first().ok_or_else(|| Fault::no_term(start))?;
 
-    let mention = |&(offset, word): &(usize, &str)| Some((offset, *numbers.get(word)?));
-    let mentions: Vec<Vec<_>> =
-        groups.iter().map(|(_, words)| words.iter().filter_map(mention).collect()).collect();
+    let mentions_of = |group: &Lexer<'_>| {
+        let tokens = group.clone().take_while(|&(_, token)| token != Token::Symbol(']'));
+        let mention = |(offset, token)| match token {
+            Token::Word(word) => Some((offset, *numbers.get(word)?)),
+            _ => None,
+        };
+        tokens.filter_map(mention).collect()
+    };
+    let mentions: Vec<Vec<_>> = groups.iter().map(mentions_of).collect();
     let mut built = vec![Open::closed(Node::NONE); groups.len()];
     let scope = Scope { single_letter: false, ..*scope };
     draft.builder.allow_sharing();
-    for group in innermost_first(&mentions, 0, |group| groups[group].0.offset() - 1, "name")? {
+    for group in innermost_first(&mentions, 0, |group| groups[group].offset() - 1, "name")? {
         let named = |name: &str| Some(built[*numbers.get(name)?]);
-        built[group] = parse_part(None, &mut groups[group].0.clone(), Some(']'), &scope, draft, named)?;
+        built[group] = parse_part(None, &mut groups[group].clone(), Some(']'), &scope, draft, named)?;
     }
     match built[0].reach {
         0 => Ok(built[0].node),
@@ -66,7 +73,7 @@ pub(crate) fn parse(lexer: Lexer<'_>, scope: &Scope<'_>, draft: &mut Draft) -> R
             let cause = format!(
                 "an index reaches {reach} past the outermost lambda; write a free variable as a name"
             );
-            Err(Fault::new(groups[0].0.offset() - 1, cause))
+            Err(Fault::new(groups[0].offset() - 1, cause))
         }
     }
 }

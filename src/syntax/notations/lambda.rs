@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 
 use super::binders::{BinderId, Binders};
 use super::debruijn::no_body;
-use crate::syntax::error::{Fault, quoted};
+use crate::syntax::error::{Fault, Limit, quoted};
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::scope::{Draft, Scope, intern, letters, parts};
 use crate::term::{DeBruijn, Node};
@@ -27,12 +27,12 @@ enum Postfix {
 }
 
 #[derive(Clone, Copy)]
-enum Construct<'a> {
+enum Construct {
     Parenthesis,
     /// Krivine's, which reaches as far as it can.
     Argument,
     Lambda(BinderId),
-    LetValue(BinderId, &'a str),
+    LetValue(BinderId),
     LetBody(BinderId),
 }
 
@@ -45,8 +45,8 @@ pub(crate) enum Grouping {
     Krivine,
 }
 
-struct Enclosing<'a> {
-    construct: Construct<'a>,
+struct Enclosing {
+    construct: Construct,
     offset: usize,
     /// Whether a function stands before it.
     is_argument: bool,
@@ -59,7 +59,7 @@ struct Parser<'a, 'b> {
     scope: &'b Scope<'b>,
     draft: &'b mut Draft,
     binders: Binders<'a>,
-    enclosing: Vec<Enclosing<'a>>,
+    enclosing: Vec<Enclosing>,
     grouping: Grouping,
     has_function: bool,
     postfix: Vec<Postfix>,
@@ -142,11 +142,13 @@ impl<'a> Parser<'a, '_> {
                     let scope = Scope { single_letter: joins, ..*scope };
                     for (at, name) in scope.with_defined_names(word, parts(word, splits, false)) {
                         self.read_variable(name, offset + at)?;
+                        self.check_limits(offset + at)?;
                     }
                 }
                 Token::Symbol('=' | ':') => return Err(misplaced(token, offset)),
                 _ => return Err(token.unexpected(offset)),
             }
+            self.check_limits(offset)?;
         }
         match self.close_binders()? {
             Some(open) => Err(unfinished(&open)),
@@ -154,11 +156,18 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    fn check_limits(&self, offset: usize) -> Result<(), Fault> {
+        Limit::DEPTH.check(self.enclosing.len(), offset)?;
+        Limit::BINDERS.check(self.binders.count(), offset)?;
+        // An application is listed with one leaf, and a lambda at both its ends.
+        Limit::PAIRS.check(self.postfix.len() / 2, offset)
+    }
+
     fn require_term(&self, fault: impl FnOnce() -> Fault) -> Result<(), Fault> {
         if self.has_function { Ok(()) } else { Err(fault()) }
     }
 
-    fn open(&mut self, construct: Construct<'a>, offset: usize) {
+    fn open(&mut self, construct: Construct, offset: usize) {
         self.enclosing.push(Enclosing {
             construct,
             offset,
@@ -193,22 +202,29 @@ impl<'a> Parser<'a, '_> {
     fn read_binders(&mut self, offset: usize) -> Result<(), Fault> {
         let first =
             name(self.lexer.next()).ok_or_else(|| Fault::new(offset, "this lambda needs a name after it"))?;
-        let (mut ahead, mut words) = (self.lexer.clone(), vec![first.1]);
-        while let Some((_, word)) = name(ahead.clone().next()) {
+        let (mut ahead, mut more) = (self.lexer.clone(), 0);
+        while name(ahead.clone().next()).is_some() {
             ahead.next();
-            words.push(word);
+            more += 1;
         }
-        if eat_dot(&mut ahead) {
+        let has_dot = eat_dot(&mut ahead);
+        let others = self.lexer.clone().take(if has_dot { more } else { 0 }).map(Some).filter_map(name);
+        if has_dot {
             self.lexer = ahead;
-        } else {
-            words.truncate(1);
         }
-        for (_, name) in words.into_iter().flat_map(|word| parts(word, self.scope.single_letter, false)) {
-            let id = self.binders.open(name, true);
-            self.postfix.push(Postfix::Enter(id));
-            self.open(Construct::Lambda(id), offset);
+        for (_, word) in [first].into_iter().chain(others) {
+            for (_, name) in parts(word, self.scope.single_letter, false) {
+                self.open_lambda(name, true, offset)?;
+            }
         }
         Ok(())
+    }
+
+    fn open_lambda(&mut self, name: &'a str, may_be_several: bool, offset: usize) -> Result<(), Fault> {
+        let id = self.binders.open(name, may_be_several);
+        self.postfix.push(Postfix::Enter(id));
+        self.open(Construct::Lambda(id), offset);
+        self.check_limits(offset)
     }
 
     /// Reads `name =`, or `name parameters =`.
@@ -217,25 +233,23 @@ impl<'a> Parser<'a, '_> {
         let (_, defined) = name(self.lexer.next()).ok_or_else(|| malformed(&self.lexer))?;
         let id = self.binders.open(defined, false);
         self.postfix.push(Postfix::EnterRecursive(id));
-        self.enclosing.push(Enclosing { construct: Construct::LetValue(id, defined), offset, is_argument });
+        self.enclosing.push(Enclosing { construct: Construct::LetValue(id), offset, is_argument });
         while !self.lexer.eat('=') {
             let (offset, parameter) = name(self.lexer.next()).ok_or_else(|| malformed(&self.lexer))?;
-            let id = self.binders.open(parameter, false);
-            self.postfix.push(Postfix::Enter(id));
-            self.open(Construct::Lambda(id), offset);
+            self.open_lambda(parameter, false, offset)?;
         }
         Ok(())
     }
 
     fn end_value(&mut self, end: usize, token: Token<'_>) -> Result<(), Fault> {
-        let Some(Enclosing { construct: Construct::LetValue(own, name), offset, is_argument }) =
+        let Some(Enclosing { construct: Construct::LetValue(own), offset, is_argument }) =
             self.close_binders()?
         else {
             return Err(misplaced(token, end));
         };
         self.require_term(|| Fault::no_term(end))?;
         self.binders.close(own);
-        let id = self.binders.open(name, false);
+        let id = self.binders.open(self.binders.name(own), false);
         self.postfix.extend([Postfix::Fix(own), Postfix::Enter(id)]);
         self.enclosing.push(Enclosing { construct: Construct::LetBody(id), offset, is_argument });
         self.has_function = false;
@@ -250,7 +264,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Ends the lambdas and `let` bodies, which reach as far as they can, and takes what is around them.
-    fn close_binders(&mut self) -> Result<Option<Enclosing<'a>>, Fault> {
+    fn close_binders(&mut self) -> Result<Option<Enclosing>, Fault> {
         while let Some(open) = self.enclosing.pop() {
             match open.construct {
                 Construct::Lambda(id) => {
@@ -281,11 +295,12 @@ impl<'a> Parser<'a, '_> {
             let node = match item {
                 Postfix::EnterRecursive(id) | Postfix::Fix(id) if !self.binders.is_used(id) => continue,
                 Postfix::Enter(id) | Postfix::EnterRecursive(id) => {
-                    (levels[id.0], depth) = (depth, depth + 1);
+                    levels[id.index()] = depth;
+                    depth += 1;
                     continue;
                 }
                 Postfix::Leaf(leaf) => leaf,
-                Postfix::Bound(id) => Node::index(DeBruijn(depth - levels[id.0])),
+                Postfix::Bound(id) => Node::index(DeBruijn(depth - levels[id.index()])),
                 Postfix::Apply => {
                     let argument = pop(&mut built);
                     builder.apply(pop(&mut built), argument)
@@ -303,7 +318,7 @@ impl<'a> Parser<'a, '_> {
     }
 }
 
-fn unfinished(open: &Enclosing<'_>) -> Fault {
+fn unfinished(open: &Enclosing) -> Fault {
     match open.construct {
         Construct::Parenthesis => Fault::unclosed(open.offset, '('),
         _ => Fault::new(open.offset, "this `let` has no `in`"),

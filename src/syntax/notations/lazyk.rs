@@ -1,6 +1,6 @@
 //! The `lazyk` notation: combinators, backticks, Iota and Jot, mixed at will.
 
-use crate::syntax::error::Fault;
+use crate::syntax::error::{Fault, Limit};
 use crate::syntax::lexer::{Lexer, Token};
 use crate::term::built_in::{I, K, S};
 use crate::term::{Builder, Node};
@@ -30,6 +30,7 @@ pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fau
         let mut node = match symbol {
             '(' | '`' | '*' => {
                 open.push(Open { opener: symbol, offset, so_far: None });
+                Limit::DEPTH.check(open.len(), offset)?;
                 continue;
             }
             ')' => match open.pop() {
@@ -56,7 +57,9 @@ pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fau
                 let rest = std::iter::from_fn(|| {
                     symbols.next_if(|(_, bit)| matches!(bit, '0' | '1')).map(|(_, bit)| bit)
                 });
-                [symbol].into_iter().chain(rest).fold(I, |before, bit| jot(before, bit, builder))
+                [symbol].into_iter().chain(rest).try_fold(I, |before, bit| {
+                    Limit::PAIRS.check(builder.pairs().len(), offset).map(|()| jot(before, bit, builder))
+                })?
             }
             _ => return Err(Token::Symbol(symbol).unexpected(offset)),
         };
@@ -67,6 +70,7 @@ pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fau
         }
         let so_far = open.last_mut().map_or(&mut root, |open| &mut open.so_far);
         *so_far = Some(builder.extend(*so_far, node));
+        Limit::PAIRS.check(builder.pairs().len(), offset)?;
     }
     open.last().map_or(Ok(root.unwrap_or(I)), |open| Err(unfinished(open)))
 }

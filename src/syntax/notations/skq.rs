@@ -1,7 +1,7 @@
 //! The `skq` notation, backticks over `S K Q 0 1`, and `skq-bits`, the same serialised.
 
 use super::bits::bits;
-use crate::syntax::error::Fault;
+use crate::syntax::error::{Fault, Limit};
 use crate::syntax::lexer::Lexer;
 use crate::syntax::scope::Draft;
 use crate::term::serial::CODES;
@@ -43,8 +43,8 @@ pub(crate) fn print(term: &Term, out: &mut String) {
 /// The bits after the closing one are the term's input. With a header, the term is its loader.
 pub(crate) fn parse_bits(lexer: Lexer<'_>, header: bool, draft: &mut Draft) -> Result<Node, Fault> {
     let start = lexer.offset();
-    let (offsets, digits): (Vec<usize>, Vec<u8>) =
-        bits(lexer)?.into_iter().map(|(offset, bit)| (offset, Effect::digit(bit))).unzip();
+    let bits = bits(lexer)?;
+    let digits: Vec<u8> = bits.clone().map(|(_, bit)| Effect::digit(bit)).collect();
     let loader = LOADER_BITS.as_bytes();
     // What follows our own loader twice is a program, and so starts with a leaf.
     let own = digits
@@ -59,8 +59,10 @@ pub(crate) fn parse_bits(lexer: Lexer<'_>, header: bool, draft: &mut Draft) -> R
         ),
         (false, false) => None,
     };
-    let located =
-        |(at, cause)| Fault::new(offsets.get(at).or(offsets.last()).copied().unwrap_or(start), cause);
+    let located = |fault: Fault| {
+        let offset = bits.take(fault.offset + 1).last().map_or(start, |(offset, _)| offset);
+        Fault { offset, ..fault }
+    };
     let (node, used) =
         decode(&digits[..half.unwrap_or(digits.len())], &mut draft.builder).map_err(located)?;
     draft.input = digits[half.map_or(used, |half| 2 * half)..].to_vec();
@@ -70,31 +72,35 @@ pub(crate) fn parse_bits(lexer: Lexer<'_>, header: bool, draft: &mut Draft) -> R
 /// The length of the shortest start that comes twice in a row.
 fn repeated_start(digits: &[u8]) -> Option<usize> {
     // For each start, its longest proper start that is also its end, as Knuth, Morris and Pratt find it.
-    let mut borders = vec![0; digits.len()];
+    let mut borders = vec![0u32; digits.len()];
     (1..digits.len()).find_map(|at| {
-        let mut border = borders[at - 1];
+        let mut border = borders[at - 1] as usize;
         while border > 0 && digits[at] != digits[border] {
-            border = borders[border - 1];
+            border = borders[border - 1] as usize;
         }
-        borders[at] = border + usize::from(digits[at] == digits[border]);
-        (2 * borders[at] == at + 1).then_some(borders[at])
+        border += usize::from(digits[at] == digits[border]);
+        borders[at] = border as u32;
+        (2 * border == at + 1).then_some(border)
     })
 }
 
 /// The term, and how many digits it took. The end of the digits closes it too.
-fn decode(digits: &[u8], builder: &mut Builder) -> Result<(Node, usize), (usize, &'static str)> {
+/// A fault's offset counts digits.
+fn decode(digits: &[u8], builder: &mut Builder) -> Result<(Node, usize), Fault> {
     let (mut terms, mut at) = (Vec::new(), 0);
     loop {
         match (digits.get(at), &terms[..]) {
             (Some(b'1'), _) => {
                 let found = CODES.iter().find(|(_, code)| digits[at..].starts_with(code.as_bytes()));
-                let &(leaf, code) = found.ok_or((at, "the bits end in the middle of a leaf"))?;
+                let &(leaf, code) =
+                    found.ok_or_else(|| Fault::new(at, "the bits end in the middle of a leaf"))?;
                 terms.push(leaf);
+                Limit::PAIRS.check(builder.pairs().len() + terms.len() - 1, at)?;
                 at += code.len();
             }
-            (_, []) => return Err((at, "the program is empty")),
+            (_, []) => return Err(Fault::new(at, "the program is empty")),
             (closing, &[term]) => return Ok((term, at + usize::from(closing.is_some()))),
-            (None, _) => return Err((at, "the bits end before the program does")),
+            (None, _) => return Err(Fault::new(at, "the bits end before the program does")),
             (Some(_), &[.., argument, function]) => {
                 terms.truncate(terms.len() - 2);
                 terms.push(builder.apply(function, argument));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::order::innermost_first;
-use crate::syntax::error::{Fault, quoted};
+use crate::syntax::error::{Fault, Limit, quoted};
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::scope::{Draft, Scope, cell_effect};
 use crate::term::{Node, PairId, Shape, Term};
@@ -70,6 +70,7 @@ impl Groups {
                 },
                 Token::Word(word) => {
                     scope.resolve(word, offset, draft, &mut nodes)?;
+                    Limit::PAIRS.check(groups.applications() + nodes.len() - 1, offset)?;
                     groups.items.extend(nodes.iter().map(|&node| (offset, Item::Leaf(node))));
                 }
                 Token::Cell(text) => groups.items.push((offset, Item::Leaf(cell_effect(text, offset)?))),
@@ -86,6 +87,7 @@ impl Groups {
                 }
                 _ => return Err(token.unexpected(offset)),
             }
+            Limit::PAIRS.check(groups.applications(), offset)?;
         }
         groups.end_group(bar)?;
         Ok(groups)
@@ -96,7 +98,12 @@ impl Groups {
             return Err(Fault::new(offset, "a group is empty"));
         }
         self.starts.push(self.items.len());
-        Ok(())
+        Limit::GROUPS.check(self.count(), offset)
+    }
+
+    /// Each word is an argument, but for the first of its group.
+    fn applications(&self) -> usize {
+        self.items.len().saturating_sub(self.starts.len())
     }
 
     fn count(&self) -> usize {

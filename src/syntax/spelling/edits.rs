@@ -3,14 +3,25 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::syntax::error::Fault;
+use crate::syntax::error::{Fault, Limit};
 
 /// Some bytes of a text, and what takes their place.
-pub(super) struct Edit(pub Range<usize>, pub Cow<'static, str>);
+struct Edit(Range<usize>, Cow<'static, str>);
 
-impl Edit {
-    pub fn new(range: Range<usize>, text: impl Into<Cow<'static, str>>) -> Self {
-        Self(range, text.into())
+/// The edits of one pass. They must not overlap.
+#[derive(Default)]
+pub(super) struct Edits(Vec<Edit>);
+
+impl Edits {
+    pub fn add(&mut self, range: Range<usize>, text: impl Into<Cow<'static, str>>) -> Result<(), Fault> {
+        Limit::RESPELLINGS.check(self.0.len() + 1, range.start)?;
+        self.0.push(Edit(range, text.into()));
+        Ok(())
+    }
+
+    /// Whether the last edit reaches past `offset`.
+    pub fn cover(&self, offset: usize) -> bool {
+        self.0.last().is_some_and(|Edit(range, _)| offset < range.end)
     }
 }
 
@@ -22,7 +33,7 @@ struct Change {
 
 pub(crate) struct Respelt<'a> {
     pub text: Cow<'a, str>,
-    /// Those of each pass.
+    /// The changes of each pass.
     changes: Vec<Vec<Change>>,
 }
 
@@ -35,9 +46,9 @@ impl<'a> Respelt<'a> {
         !self.changes.is_empty()
     }
 
-    /// Makes the edits that `pass` finds, which must not overlap.
-    pub(super) fn edit(mut self, pass: impl FnOnce(&str) -> Result<Vec<Edit>, Fault>) -> Result<Self, Fault> {
-        let mut edits = pass(&self.text).map_err(|fault| self.restore(fault))?;
+    /// Makes the edits that `pass` finds.
+    pub(super) fn edit(mut self, pass: impl FnOnce(&str) -> Result<Edits, Fault>) -> Result<Self, Fault> {
+        let Edits(mut edits) = pass(&self.text).map_err(|fault| self.restore(fault))?;
         if edits.is_empty() {
             return Ok(self);
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::edits::Edit;
+use super::edits::Edits;
 use crate::syntax::error::{Fault, quoted};
 
 const UNSEEN: &str = "left right big Big bigl bigr Bigl Bigr quad qquad ensuremath \
@@ -37,10 +37,10 @@ pub(super) fn is_latex(text: &str) -> bool {
     !commands.is_subset(&names)
 }
 
-pub(super) fn edits(text: &str) -> Result<Vec<Edit>, Fault> {
-    let (mut edits, mut edited) = (Vec::new(), 0);
+pub(super) fn edits(text: &str) -> Result<Edits, Fault> {
+    let mut edits = Edits::default();
     for (at, sign) in text.match_indices(['\\', '{', '}', '$', '~']) {
-        if at < edited {
+        if edits.cover(at) {
             continue;
         }
         let (length, plain) = match sign {
@@ -49,8 +49,7 @@ pub(super) fn edits(text: &str) -> Result<Vec<Edit>, Fault> {
             "{" if text[..at].ends_with('_') => (1, ""),
             _ => (1, " "),
         };
-        edited = at + length;
-        edits.push(Edit::new(at..edited, plain));
+        edits.add(at..at + length, plain)?;
     }
     Ok(edits)
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::edits::Edit;
+use super::edits::Edits;
+use crate::syntax::error::Fault;
 
 const LAMBDAS: [&str; 3] = ["lambda", "λ", "fn"];
 const DEFINITIONS: [&str; 5] = ["define", "def", "defn", "defun", "defvar"];
@@ -33,13 +34,13 @@ fn is_atom(piece: &str) -> bool {
     !piece.starts_with(['(', ')', '[', ']'])
 }
 
-/// The names up to a closing bracket, and where that ends.
-fn parameters<'a>(pieces: &mut impl Iterator<Item = Piece<'a>>) -> Option<(Vec<String>, usize)> {
-    let mut names = Vec::new();
+/// Adds the names up to a closing bracket to `names`, each after a space. Returns where that bracket ends.
+fn parameters<'a>(pieces: &mut impl Iterator<Item = Piece<'a>>, names: &mut String) -> Option<usize> {
+    let before = names.len();
     loop {
         match pieces.next()? {
-            (range, ")" | "]") => return (!names.is_empty()).then_some((names, range.end)),
-            (_, atom) if is_atom(atom) => names.push(plain_name(atom)),
+            (range, ")" | "]") => return (names.len() > before).then_some(range.end),
+            (_, atom) if is_atom(atom) => names.extend([" ", &plain_name(atom)]),
             _ => return None,
         }
     }
@@ -67,25 +68,24 @@ fn head<'a>(mut pieces: impl Iterator<Item = Piece<'a>> + Clone) -> Option<Head>
     if !defines && !LAMBDAS.contains(&keyword) {
         return None;
     }
-    let (mut names, mut end) = match pieces.next()? {
-        (_, "(" | "[") => parameters(&mut pieces)?,
+    let mut names = String::new();
+    let mut end = match pieces.next()? {
+        (_, "(" | "[") => parameters(&mut pieces, &mut names)?,
         (range, atom) if is_atom(atom) && (defines || keyword == "lambda") => {
-            (vec![plain_name(atom)], range.end)
+            names = plain_name(atom);
+            range.end
         }
         _ => return None,
     };
     if matches!(keyword, "defn" | "defun") {
         pieces.next().filter(|(_, bracket)| matches!(*bracket, "(" | "["))?;
-        let more;
-        (more, end) = parameters(&mut pieces)?;
-        names.extend(more);
+        end = parameters(&mut pieces, &mut names)?;
     }
-    let lambda =
-        |names: &[String]| if names.is_empty() { String::new() } else { format!("\\{}. ", names.join(" ")) };
-    let plain = if defines {
-        format!("{} = ({}", names[0], lambda(&names[1..]))
-    } else {
-        format!("({}", lambda(&names))
+    let names = names.trim_start();
+    let plain = match names.split_once(' ') {
+        _ if !defines => format!("(\\{names}. "),
+        Some((name, parameters)) => format!("{name} = (\\{parameters}. "),
+        None => format!("{names} = ("),
     };
     Some(Head { end, plain, defines })
 }
@@ -112,25 +112,22 @@ pub(super) fn is_lisp(text: &str, after_lisp: bool) -> bool {
     (has_head && (has_word || !has_index)) || (after_lisp && !text.contains('λ'))
 }
 
-pub(super) fn edits(text: &str) -> Vec<Edit> {
-    let (mut edits, mut edited) = (Vec::new(), 0);
+pub(super) fn edits(text: &str) -> Result<Edits, Fault> {
+    let mut edits = Edits::default();
     for (range, piece) in pieces(text) {
-        let edit = match piece {
-            _ if range.start < edited => continue,
-            "(" => match head(code(&text[range.end..])) {
-                Some(head) => Edit::new(range.start..range.end + head.end, head.plain),
-                None => continue,
-            },
-            "[" => Edit::new(range, "("),
-            "]" => Edit::new(range, ")"),
-            _ if piece.starts_with(';') => Edit::new(range, ""),
-            _ if piece.contains(['-', '?', '!']) => Edit::new(range, plain_name(piece)),
-            _ => continue,
-        };
-        edited = edit.0.end;
-        edits.push(edit);
+        match piece {
+            _ if edits.cover(range.start) => {}
+            "(" if let Some(head) = head(code(&text[range.end..])) => {
+                edits.add(range.start..range.end + head.end, head.plain)?;
+            }
+            "[" => edits.add(range, "(")?,
+            "]" => edits.add(range, ")")?,
+            _ if piece.starts_with(';') => edits.add(range, "")?,
+            _ if piece.contains(['-', '?', '!']) => edits.add(range, plain_name(piece))?,
+            _ => {}
+        }
     }
-    edits
+    Ok(edits)
 }
 
 /// Where the definition that `text` starts with ends, if it starts with one.

@@ -44,13 +44,13 @@ impl Spelling {
             Self::Plain => return Ok(respelt),
             Self::Signs => respelt,
             Self::Latex => respelt.edit(latex::edits)?,
-            Self::Lisp => respelt.edit(|text| Ok(lisp::edits(text)))?,
+            Self::Lisp => respelt.edit(lisp::edits)?,
         };
-        respelt.edit(|text| Ok(signs::of_characters(text)))?.edit(signs::of_binders)
+        respelt.edit(signs::of_characters)?.edit(signs::of_binders)
     }
 }
 
 /// For text that has no lambdas, in which an arrow means something else.
 pub(super) fn with_plain_characters(text: &str) -> Result<Respelt<'_>, Fault> {
-    Respelt::new(text).edit(|text| Ok(signs::of_characters(text)))
+    Respelt::new(text).edit(signs::of_characters)
 }

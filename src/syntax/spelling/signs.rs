@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::edits::Edit;
-use crate::syntax::error::Fault;
+use super::edits::Edits;
+use crate::syntax::error::{Fault, Limit};
 use crate::syntax::lexer::{Lexer, Token};
 
 /// Each comes before its prefixes. An arrow is left as one, since `x -> x` has no other mark.
@@ -30,7 +30,7 @@ const CHARACTERS: [(&str, &str); 20] = [
     ("‴", "'''"),
 ];
 
-/// They are names like any other, unless names and a dot follow.
+/// Words for a lambda. Each is a name like any other, unless names and a dot follow.
 const KEYWORDS: [&str; 5] = ["lambda", "Lambda", "lam", "fun", "fn"];
 
 pub(super) fn has_keyword(text: &str) -> bool {
@@ -45,16 +45,15 @@ pub(super) fn has_sign(text: &str) -> bool {
     text.bytes().fold(false, |found, byte| found | is_sign(byte))
 }
 
-pub(super) fn of_characters(text: &str) -> Vec<Edit> {
-    let (mut edits, mut edited) = (Vec::new(), 0);
+pub(super) fn of_characters(text: &str) -> Result<Edits, Fault> {
+    let mut edits = Edits::default();
     for (at, _) in text.match_indices(|c: char| matches!(c, ':' | '-' | '=') || !c.is_ascii()) {
-        let found = CHARACTERS.iter().find(|(sign, _)| at >= edited && text[at..].starts_with(sign));
+        let found = CHARACTERS.iter().find(|(sign, _)| !edits.cover(at) && text[at..].starts_with(sign));
         if let Some(&(sign, plain)) = found {
-            edited = at + sign.len();
-            edits.push(Edit::new(at..edited, plain));
+            edits.add(at..at + sign.len(), plain)?;
         }
     }
-    edits
+    Ok(edits)
 }
 
 /// What stands before some names.
@@ -73,53 +72,60 @@ enum Opener {
 #[derive(Default)]
 struct Names<'a> {
     opener: Opener,
-    names: Vec<(usize, &'a str)>,
+    /// The last name so far, with its offset.
+    last: Option<(usize, &'a str)>,
+    are_several: bool,
+    /// The first of the others that is one of [`KEYWORDS`].
+    keyword: Option<(usize, &'a str)>,
     commas: Vec<usize>,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
+    fn push(&mut self, offset: usize, name: &'a str) {
+        let before = self.last.replace((offset, name));
+        self.are_several = before.is_some();
+        self.keyword = self.keyword.or(before.filter(|(_, name)| KEYWORDS.contains(name)));
+    }
+
     /// Makes them binders, if they are, given the dot, arrow or colon after them.
-    fn bind(&self, ending: char, end: Range<usize>, edits: &mut Vec<Edit>) -> Result<(), Fault> {
-        let Some((&(last, _), before)) = self.names.split_last() else { return Ok(()) };
-        let keyword = before.iter().find(|(_, name)| KEYWORDS.contains(name));
-        let lambda = match (self.opener, keyword, ending) {
+    fn bind(&self, ending: char, end: Range<usize>, edits: &mut Edits) -> Result<(), Fault> {
+        let Some((last, _)) = self.last else { return Ok(()) };
+        let lambda = match (self.opener, self.keyword, ending) {
             (Opener::Lambda, _, ':') => return Ok(()),
             (Opener::Lambda, ..) => None,
-            (_, Some(&(at, name)), _) => Some(at..at + name.len()),
+            (_, Some((at, name)), _) => Some(at..at + name.len()),
             (Opener::Sign(at), _, '.' | '→') => Some(at..at + 1),
-            (Opener::Start | Opener::Parenthesis(_), _, '→') if before.is_empty() => Some(last..last),
+            (Opener::Start | Opener::Parenthesis(_), _, '→') if !self.are_several => Some(last..last),
             (.., '→') => {
                 let cause = r"an arrow binds the one name that starts a term; for several write `\x y. ..` or `x -> y -> ..`";
                 return Err(Fault::new(end.start, cause));
             }
             _ => return Ok(()),
         };
-        edits.extend(lambda.map(|range| Edit::new(range, "\\")));
-        self.finish(end, edits);
-        Ok(())
+        lambda.map_or(Ok(()), |range| edits.add(range, "\\"))?;
+        self.finish(end, edits)
     }
 
-    fn finish(&self, end: Range<usize>, edits: &mut Vec<Edit>) {
-        edits.extend(self.commas.iter().map(|&at| Edit::new(at..at + 1, " ")));
-        edits.extend(
-            (end.len() > 1 || !self.commas.is_empty() || !matches!(self.opener, Opener::Lambda))
-                .then(|| Edit::new(end, ".")),
-        );
+    fn finish(&self, end: Range<usize>, edits: &mut Edits) -> Result<(), Fault> {
+        self.commas.iter().try_for_each(|&at| edits.add(at..at + 1, " "))?;
+        let is_plain = end.len() == 1 && self.commas.is_empty() && self.opener == Opener::Lambda;
+        if is_plain { Ok(()) } else { edits.add(end, ".") }
     }
 }
 
 /// `fun x y -> e`, `lambda x, y: e`, `^x.e`, `x => e` and `(x, y) => e` become `\x y. e`.
-pub(super) fn of_binders(text: &str) -> Result<Vec<Edit>, Fault> {
-    let (mut lexer, mut run, mut edits) = (Lexer::new(text).for_lambda(), Names::default(), Vec::new());
+pub(super) fn of_binders(text: &str) -> Result<Edits, Fault> {
+    let (mut lexer, mut run, mut edits) = (Lexer::new(text).for_lambda(), Names::default(), Edits::default());
     while let Some((at, token)) = lexer.next() {
-        run.opener = match token {
+        let opener = match token {
             Token::Word("in") | Token::Symbol('=' | ';') => Opener::Start,
             Token::Word(name) | Token::Number(name) if name != "let" => {
-                run.names.push((at, name));
+                run.push(at, name);
                 continue;
             }
-            Token::Symbol(',') if !run.names.is_empty() => {
+            Token::Symbol(',') if run.last.is_some() => {
                 run.commas.push(at);
+                Limit::RESPELLINGS.check(run.commas.len(), at)?;
                 continue;
             }
             Token::Symbol(ending @ ('.' | '→' | ':')) => {
@@ -127,9 +133,9 @@ pub(super) fn of_binders(text: &str) -> Result<Vec<Edit>, Fault> {
                 Opener::Start
             }
             Token::Symbol(')') => match run.opener {
-                Opener::Parenthesis(open) if !run.names.is_empty() && lexer.eat('→') => {
-                    edits.push(Edit::new(open..open + 1, "\\"));
-                    run.finish(at..lexer.offset(), &mut edits);
+                Opener::Parenthesis(open) if run.last.is_some() && lexer.eat('→') => {
+                    edits.add(open..open + 1, "\\")?;
+                    run.finish(at..lexer.offset(), &mut edits)?;
                     Opener::Start
                 }
                 _ => Opener::Other,
@@ -139,8 +145,7 @@ pub(super) fn of_binders(text: &str) -> Result<Vec<Edit>, Fault> {
             Token::Symbol('^' | '%' | '/') => Opener::Sign(at),
             _ => Opener::Other,
         };
-        run.names.clear();
-        run.commas.clear();
+        run = Names { opener, ..Names::default() };
     }
     Ok(edits)
 }

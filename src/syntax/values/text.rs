@@ -22,7 +22,7 @@ pub(crate) fn input_digits(text: &[u8], line: LineNumber) -> Result<Vec<u8>, Syn
     let bits = as_text(text)
         .and_then(|text| bits::bits(Lexer::new(text)))
         .map_err(|fault| fault.locate(text, line))?;
-    Ok(bits.into_iter().map(|(_, bit)| Effect::digit(bit)).collect())
+    Ok(bits.map(|(_, bit)| Effect::digit(bit)).collect())
 }
 
 /// Reads a Core program whose comments need not be UTF-8, and whose lines may end in CR.
