@@ -72,7 +72,7 @@ impl Notation {
         }
     }
 
-    /// Whether a shared part is written once, so that a text is never much longer than its term's source.
+    /// Whether a shared part is written once.
     pub(crate) fn keeps_sharing(self) -> bool {
         matches!(self, Self::Tape | Self::Groups)
     }

@@ -117,7 +117,8 @@ impl<'a> Printer<'a> {
     }
 
     fn check_size(&self, term: &Term, notation: Notation) -> Result<(), Message> {
-        if notation.keeps_sharing() || term.size() <= self.max_size {
+        // Repeats are not shared, so even these notations write them out.
+        if term.size() <= self.max_size || (notation.keeps_sharing() && !term.has_repeats()) {
             return Ok(());
         }
         Err(message!(

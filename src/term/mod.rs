@@ -166,16 +166,24 @@ impl Term {
         })
     }
 
-    /// For each pair, whether it has several parents; `None` for a tree.
+    /// For each pair, whether it has several parents.
+    fn pairs_with_several_parents(&self) -> Vec<bool> {
+        let mut seen = vec![false; self.pairs.len()];
+        let mut several = seen.clone();
+        for id in self.nodes().filter_map(Node::pair) {
+            several[id.index()] = std::mem::replace(&mut seen[id.index()], true);
+        }
+        several
+    }
+
+    /// For each pair, whether it is shared; `None` if the term shares nothing.
     pub(crate) fn shared_pairs(&self) -> Option<Vec<bool>> {
-        self.shares.then(|| {
-            let mut seen = vec![false; self.pairs.len()];
-            let mut shared = seen.clone();
-            for id in self.nodes().filter_map(Node::pair) {
-                shared[id.index()] = std::mem::replace(&mut seen[id.index()], true);
-            }
-            shared
-        })
+        self.shares.then(|| self.pairs_with_several_parents())
+    }
+
+    /// Whether a part is stored once but counts as several copies, as in a large result.
+    pub(crate) fn has_repeats(&self) -> bool {
+        !self.shares && self.pairs_with_several_parents().contains(&true)
     }
 
     /// The size of the term written out in full. It saturates at `u64::MAX`.

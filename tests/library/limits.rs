@@ -1,6 +1,8 @@
 //! Huge input gives a result or a quick refusal.
 
-use warpler::{CoreProgram, Notation, SyntaxError, Term};
+use warpler::{Choice, CoreProgram, Notation, Printer, Rules, Size, SyntaxError, Term};
+
+use crate::{runner, term};
 
 /// The text is `count` times `piece`, and is refused at the last of them.
 fn assert_refused(notation: Notation, piece: &str, count: usize, limit: &str) {
@@ -61,4 +63,24 @@ fn a_core_program_is_only_so_deep_and_so_long() {
     assert_eq!(cause(nested(250_001)).as_deref(), Some(too_deep));
     let too_long = "1:2000006: this text has more than the limit of 2000000 tokens";
     assert_eq!(cause(nested(5_000_000)).as_deref(), Some(too_long));
+}
+
+#[test]
+fn no_notation_writes_out_a_result_whose_parts_repeat_past_the_limit() {
+    let doubled = term(&format!("{}K{}", "W x (".repeat(26), ")".repeat(26)));
+    let outcomes = runner(|options| options.max_size = Size(1 << 28)).run(&[doubled]).outcomes;
+    let (result, rules) = (outcomes[0].result.as_ref().unwrap(), Rules::default());
+    let write = |term, notation| {
+        let mut text = String::new();
+        Printer::new(&rules, Size(1000)).write(term, notation, &mut text).map(|()| text.len())
+    };
+    for &notation in Notation::ALL {
+        match write(result, notation) {
+            // A translation shares what was repeated.
+            Ok(length) => assert!(notation == Notation::Groups && length < 10_000, "{notation}"),
+            Err(error) => assert!(notation == Notation::Core || error.to_string().contains("larger than")),
+        }
+    }
+    // Its text is no longer than its source.
+    assert_eq!(write(&term(&"K".repeat(2000)), Notation::Tape).unwrap(), 3999);
 }
