@@ -83,7 +83,7 @@ fn shortened(text: &str) -> String {
     }
 }
 
-/// As the content of an element. No name has a control character, which XML could not hold.
+/// `text` as the content of an element. XML cannot hold a control character, and no name has one.
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -153,12 +153,18 @@ impl Fault {
     }
 }
 
-/// `text` in quotes for a message, shortened if it is long.
+/// `text` in quotes for a message, shortened if it is long. What a terminal would obey or hide is
+/// given by its number, as in `<U+001B>`.
 pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(32) {
-        Some((cut, _)) => format!("`{}…`", &text[..cut]),
-        None => format!("`{text}`"),
+    let (mut shown, mut rest) = (String::from('`'), text.chars());
+    for c in rest.by_ref().take(32) {
+        match c {
+            _ if c.is_whitespace() => shown.push(' '),
+            _ if c.is_ascii_graphic() || c.is_alphabetic() || c.escape_debug().len() == 1 => shown.push(c),
+            _ => shown += &format!("<U+{:04X}>", u32::from(c)),
+        }
     }
+    shown + if rest.next().is_some() { "…`" } else { "`" }
 }
 
 impl From<SyntaxError> for Error {

@@ -71,3 +71,15 @@ fn damaged_bytes_are_refused_or_are_a_sound_term() {
     assert!(refused > 1000 && runner.run(&sound).outcomes.len() > 1000);
     assert!(Term::from_bytes(&[2]).unwrap_err().to_string().contains("later warpler"));
 }
+
+#[test]
+fn a_stored_name_has_only_visible_characters() {
+    let stored =
+        |name: &str| Term::from_bytes(&[&[1, 1, 0, 1, name.len() as u8], name.as_bytes(), &[0, 2]].concat());
+    for name in ["x₁'", "_a*", "?b", "f′’", "größe", "變數", "कि"] {
+        assert_eq!(stored(name).unwrap().to_string(), name);
+    }
+    for name in ["\0", "a\x1b[2J", "\x7f", "a\u{9b}", "a\u{202e}b", "\u{ffff}", "a b", ""] {
+        assert!(stored(name).is_err(), "{name:?}");
+    }
+}

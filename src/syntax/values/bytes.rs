@@ -187,7 +187,9 @@ impl Rest<'_> {
     fn name(&mut self) -> Option<Name> {
         let length = usize::try_from(self.number()?).ok()?;
         let spelling = str::from_utf8(self.0.split_off(..length)?).ok()?;
-        Name::new(Some(spelling).filter(|it| !it.is_empty() && !it.contains(char::is_whitespace))?)
+        // Each parser makes its names of these, and all are safe for a terminal and for XML.
+        let is_visible = |c: char| c.is_ascii_graphic() || c.is_alphanumeric() || matches!(c, '′' | '’');
+        Name::new(Some(spelling).filter(|it| !it.is_empty() && it.chars().all(is_visible))?)
     }
 
     fn node(&mut self, language: Language, names: &[Name], earlier: &[Node]) -> Option<Node> {

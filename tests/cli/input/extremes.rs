@@ -1,6 +1,6 @@
 //! Names, rules and texts that once gave a wrong answer or an abort.
 
-use crate::{run_texts, warpler};
+use crate::{run_texts, warpler, warpler_fed};
 
 #[test]
 fn a_printed_result_reads_back_under_a_rule_that_replaces_a_built_in() {
@@ -13,4 +13,16 @@ fn a_printed_result_reads_back_under_a_rule_that_replaces_a_built_in() {
     }
     let refused = warpler(&["convert", "-e", r"\x y. x", "--into", "cl", "--rule", "K x y = y"]);
     assert!(refused.code != 0 && refused.err.contains("needs the built-in `K`"), "{}", refused.err);
+}
+
+#[test]
+fn no_control_character_of_a_text_reaches_the_terminal() {
+    for text in
+        ["Some title\x1b[2J here\nK a b", "K one \x1b]0;t\x07 two", "K one\u{9b}\u{202e} two", "\\x\x1b. x"]
+    {
+        let ran = warpler_fed(&["run"], text);
+        let shown = ran.out + &ran.err;
+        assert!(shown.contains("U+00"), "{shown:?}");
+        assert!(!shown.contains(['\x1b', '\x07', '\u{9b}', '\u{202e}']), "{shown:?}");
+    }
 }
