@@ -91,6 +91,11 @@ impl Notation {
         }
     }
 
+    /// The notation in which people read `term` best: as [`Self::plainest`], but a lambda term has names.
+    pub fn usual(term: &Term) -> Self {
+        if term.language().has_binders() { Self::Lambda } else { Self::plainest(term) }
+    }
+
     /// Whether its programs are meant to be reduced only at the head, and tell their output.
     #[inline]
     pub fn is_skq(self) -> bool {

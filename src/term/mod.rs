@@ -72,6 +72,14 @@ pub struct Term {
 }
 
 impl Term {
+    /// The greatest [stored size](Self::stored_size). A node has 29 bits for the place of its pair, and a tape has fewer.
+    pub const MAX_STORED_SIZE: usize = 1 << 28;
+
+    /// How many applications and lambdas it stores, at 8 bytes each. A shared part counts once.
+    pub fn stored_size(&self) -> usize {
+        self.pairs.len()
+    }
+
     /// A term that shares nothing.
     pub(crate) fn tree(pairs: Vec<Pair>, root: Node) -> Self {
         Self { pairs, root, shares: false, language: Language::Combinators }
@@ -138,6 +146,14 @@ impl Term {
             reaches.push(function.max(argument).saturating_sub((pair.function == Node::LAMBDA).into()));
         }
         reaches
+    }
+
+    /// Whether every index has its binder.
+    pub(crate) fn binds_every_index(&self) -> bool {
+        match self.root.shape() {
+            Shape::Application(id) => !self.language.has_binders() || self.reaches()[id.index()] == 0,
+            leaf => !matches!(leaf, Shape::Index(_)),
+        }
     }
 
     /// The leaves that have effects, each as often as it is stored.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Builder, Effect, Imported, Language, Node, Pair, Shape, Term};
+use super::{Builder, Effect, Imported, Node, Pair, Shape, Term};
 
 /// A part of a [`Term`].
 #[derive(Clone, Copy)]
@@ -88,12 +88,7 @@ impl<'a> Subterm<'a> {
         let mut builder = Builder::default();
         let root = builder.import(self.term.pairs(), self.node, &mut Imported::default());
         let term = Term { shares: self.term.shares, ..builder.finish_as(self.term.language, root) };
-        let is_open = match (term.language, root.shape()) {
-            (Language::Combinators | Language::Core, _) => false,
-            (Language::Lambda, Shape::Application(id)) => term.reaches()[id.index()] > 0,
-            (Language::Lambda, leaf) => matches!(leaf, Shape::Index(_)),
-        };
-        (!is_open).then_some(term)
+        term.binds_every_index().then_some(term)
     }
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use warpler::{Form, Language, Notation, Printer, Rules, Size, Term};
+use warpler::{Form, Notation, Printer, Rules, Size, Term};
 
 use crate::failure::{Failure, Fallible};
 
@@ -79,11 +79,6 @@ impl PyTerm {
         }
     }
 
-    /// Lambda terms have names in it.
-    pub fn usual_notation(term: &Term) -> Notation {
-        if term.language() == Language::Lambda { Notation::Lambda } else { Notation::plainest(term) }
-    }
-
     /// What `str` gives.
     pub fn plain_text(&self) -> Fallible<String> {
         let (size, mut text) = (self.0.size(), String::new());
@@ -93,7 +88,7 @@ impl PyTerm {
         }
         Printer::new(&Rules::default(), LARGEST_WRITTEN).write_result(
             &self.0,
-            Self::usual_notation(&self.0),
+            Notation::usual(&self.0),
             &mut text,
         );
         Ok(text)

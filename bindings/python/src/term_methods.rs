@@ -188,8 +188,7 @@ impl PyTerm {
         let (basis, max_size) =
             (keywords.read("basis", Value::choice)?, keywords.read("max_size", Value::count)?);
         let (rules, mut text) = (rules(keywords)?, String::new());
-        let notation =
-            notation.unwrap_or(if basis.is_some() { Notation::Cl } else { Self::usual_notation(term) });
+        let notation = notation.unwrap_or(if basis.is_some() { Notation::Cl } else { Notation::usual(term) });
         if basis.is_some() && notation.language() != Language::Combinators {
             return Err(Failure::option(
                 "`basis` gives combinators, so `lang` must be a notation for them, such as cl",

@@ -19,12 +19,9 @@ const LANGUAGES: [Language; 3] = [Language::Combinators, Language::Lambda, Langu
 /// Work on a term whose parts count as copies takes as long as its size. No run gives one that is nearly so large.
 const LARGEST_UNSHARED: Size = Size(1 << 34);
 
-/// A node has 29 bits for the place of its pair.
-const MOST_PAIRS: u64 = 1 << 28;
-
 #[derive(Clone, Copy)]
 enum Kind {
-    /// Its operand says how many pairs back that is, from 1.
+    /// The operand counts back to the pair: 1 is the one just before.
     Application,
     Combinator,
     Variable,
@@ -221,7 +218,7 @@ impl Rest<'_> {
         let names: Vec<Name> = (0..self.number()?).map(|_| self.name()).collect::<Option<_>>()?;
         let stands_alone = |node: &Node| !matches!(node.shape(), Shape::Lambda | Shape::Limb(_));
         let mut applications = Vec::new();
-        for _ in 0..self.number().filter(|&count| count <= MOST_PAIRS)? {
+        for _ in 0..self.number().filter(|&count| count <= Term::MAX_STORED_SIZE as u64)? {
             let function = self.node(language, &names, &applications)?;
             let argument = self.node(language, &names, &applications).filter(stands_alone)?;
             if matches!(function.shape(), Shape::Limb(_)) && !is_short_integer(argument, builder.pairs()) {
@@ -231,12 +228,8 @@ impl Rest<'_> {
         }
         let root = self.node(language, &names, &applications).filter(stands_alone)?;
         let term = builder.finish_as(language, root);
-        let is_closed = match root.shape() {
-            Shape::Application(id) => term.reaches()[id.index()] == 0,
-            leaf => !matches!(leaf, Shape::Index(_)),
-        };
         let is_whole = self.0.is_empty() && !reached(&term).contains(&false);
-        (is_closed && is_whole && (shares || term.size() <= LARGEST_UNSHARED)).then_some(term)
+        (is_whole && term.binds_every_index() && (shares || term.size() <= LARGEST_UNSHARED)).then_some(term)
     }
 }
 

@@ -3,9 +3,6 @@
 use crate::model::error::Error;
 use crate::term::{Language, Name, Term};
 
-/// A node has 29 bits for the place of its pair, and a tape has fewer.
-const MOST_PAIRS: usize = 1 << 28;
-
 fn refusal(cause: impl Into<String>) -> Error {
     Error::Term(cause.into().into())
 }
@@ -23,8 +20,8 @@ impl Term {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn apply(&self, argument: &Self) -> Result<Self, Error> {
-        if self.pairs().len() + argument.pairs().len() >= MOST_PAIRS {
-            return Err(refusal(format!("a term holds at most {MOST_PAIRS} applications")));
+        if self.pairs().len() + argument.pairs().len() >= Self::MAX_STORED_SIZE {
+            return Err(refusal(format!("a term holds at most {} applications", Self::MAX_STORED_SIZE)));
         }
         let applied = match argument.in_language(self.language()) {
             Some(argument) => Some(self.applied_to(&argument)),
@@ -44,7 +41,7 @@ impl Term {
         let body = self.in_language(Language::Lambda).ok_or_else(|| {
             refusal(format!("only a lambda term can bind a variable, and this is {}", self.language().noun()))
         })?;
-        let bound = body.binding(Name::find(variable), MOST_PAIRS);
+        let bound = body.binding(Name::find(variable), Self::MAX_STORED_SIZE);
         bound.ok_or_else(|| refusal("the term is too large, or too deep, to bind a variable in"))
     }
 
