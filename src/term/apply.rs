@@ -72,34 +72,48 @@ impl Term {
         self.language.loses_names_in(language).then(|| self.variables().find(is_misfit)).flatten()
     }
 
-    /// The term as one of `language`, if it is one. Free variables alone are both combinators and lambda terms.
-    pub(crate) fn in_language(&self, language: Language) -> Option<Cow<'_, Self>> {
+    /// The same term as one of `language`, if it is one. Free variables alone, as in `f x`, are both
+    /// combinators and a lambda term. For any other term there is [`Self::translate`].
+    pub fn in_language(&self, language: Language) -> Option<Cow<'_, Self>> {
         if self.language == language {
             return Some(Cow::Borrowed(self));
         }
-        let is_neutral = |node: Node| matches!(node.shape(), Shape::Variable(_) | Shape::Application(_));
-        let fits = self.language.has_free_variables()
-            && language.has_free_variables()
-            && self.nodes().all(is_neutral)
-            && self.misfit_variable(language).is_none();
-        fits.then(|| Cow::Owned(Self { language, ..self.clone() }))
+        self.fits(language).then(|| Cow::Owned(self.clone().relabelled(language)))
     }
 
-    /// `argument` must be of the same language.
+    /// Whether it is a term of `language` as it stands.
+    pub(crate) fn fits(&self, language: Language) -> bool {
+        let is_neutral = |node: Node| matches!(node.shape(), Shape::Variable(_) | Shape::Application(_));
+        self.language == language
+            || (self.language.has_free_variables()
+                && language.has_free_variables()
+                && self.nodes().all(is_neutral)
+                && self.misfit_variable(language).is_none())
+    }
+
+    /// Each leaf must be one that `language` has.
+    pub(crate) fn relabelled(self, language: Language) -> Self {
+        Self { language, ..self }
+    }
+
+    /// The application has the language of the function.
     pub(crate) fn applied_to(&self, argument: &Self) -> Self {
+        let mut pairs = Vec::with_capacity(self.pairs.len() + argument.pairs.len() + 1);
+        pairs.extend_from_slice(&self.pairs);
+        Self { pairs, ..*self }.joined(argument, |function, argument| Pair { function, argument })
+    }
+
+    /// Appends the pairs of `other`, and as the new root what `top` makes of this root and the other.
+    #[inline]
+    pub(crate) fn joined(mut self, other: &Self, top: impl FnOnce(Node, Node) -> Pair) -> Self {
         let offset = self.pairs.len() as u32;
         let moved =
             |node: Node| Node::from_bits(node.bits() + if node.pair().is_some() { offset } else { 0 });
-        let mut pairs = Vec::with_capacity(self.pairs.len() + argument.pairs.len() + 1);
-        pairs.extend_from_slice(&self.pairs);
-        pairs.extend(
-            argument
-                .pairs
-                .iter()
-                .map(|it| Pair { function: moved(it.function), argument: moved(it.argument) }),
-        );
-        let root = Node::application(PairId(pairs.len() as u32));
-        pairs.push(Pair { function: self.root, argument: moved(argument.root) });
-        Self { pairs, root, shares: self.shares || argument.shares, language: self.language }
+        let copies =
+            other.pairs.iter().map(|it| Pair { function: moved(it.function), argument: moved(it.argument) });
+        self.pairs.extend(copies);
+        let root = Node::application(PairId(self.pairs.len() as u32));
+        self.pairs.push(top(self.root, moved(other.root)));
+        Self { root, shares: self.shares || other.shares, ..self }
     }
 }

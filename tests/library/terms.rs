@@ -171,3 +171,16 @@ fn a_translation_avoids_the_built_ins_that_rules_replace() {
         assert!(message.contains("a rule gives that name another meaning"), "{message}");
     }
 }
+
+#[test]
+fn an_application_is_the_same_whichever_side_is_copied() {
+    let terms = ["f x", "K", "S (K x) y", r"\x. x y x", "1 1 | K x"].map(term);
+    for (function, argument) in terms.iter().flat_map(|it| terms.iter().map(move |other| (it, other))) {
+        assert_eq!(function.clone().into_application(argument.clone()).ok(), function.apply(argument).ok());
+    }
+    // Were each application to copy the term, this would move terabytes.
+    let (leaf, start) = (term("K"), term("x"));
+    let grow = |inner| leaf.clone().into_application(inner)?.into_application(leaf.clone());
+    let chain = (0..500_000).try_fold(start, |inner, _| grow(inner)).unwrap();
+    assert_eq!((chain.size(), chain.stored_size()), (Size(1_000_001), 1_000_000));
+}

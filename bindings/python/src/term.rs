@@ -1,17 +1,20 @@
 //! `Term` as a value: its text, and how it compares.
 
+mod chain;
+
 use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use warpler::{Form, Notation, Printer, Rules, Size, Term};
+use warpler::{Form, Language, Notation, Printer, Rules, Size, Term};
 
 use crate::failure::{Failure, Fallible};
+use chain::Chain;
 
 /// The largest term that is written out by default, as for the command line's `convert`.
 pub const LARGEST_WRITTEN: Size = Size(100_000_000);
 
-/// A `repr` of a larger one gives only its size.
+/// The `repr` of a larger term gives only its size.
 const LARGEST_SHOWN: Size = Size(2000);
 
 /// A combinator term, a lambda term, or a result of Core. It never changes.
@@ -20,11 +23,11 @@ const LARGEST_SHOWN: Size = Size(2000);
 ///
 /// The text tells its notation, unless `lang` names one. Call a term to apply it.
 #[pyo3::pyclass(frozen, name = "Term", module = "warpler")]
-pub struct PyTerm(Arc<Term>);
+pub struct PyTerm(Chain);
 
 impl From<Term> for PyTerm {
     fn from(term: Term) -> Self {
-        Self(term.into())
+        Self(Chain::Built(term.into()))
     }
 }
 
@@ -58,11 +61,24 @@ impl Identity<'_> {
 
 impl PyTerm {
     pub fn term(&self) -> &Term {
-        &self.0
+        self.0.term()
     }
 
     pub fn shared(&self) -> Arc<Term> {
-        Arc::clone(&self.0)
+        Arc::clone(self.0.term())
+    }
+
+    /// Another object for the same term, which is not copied.
+    pub fn alias(&self) -> Self {
+        Self(self.0.clone())
+    }
+
+    pub fn own_language(&self) -> Language {
+        self.0.language()
+    }
+
+    pub fn applied_to(&self, argument: &Self) -> Fallible<Self> {
+        Ok(Self(self.0.apply(&argument.0)?))
     }
 
     pub fn identity(&self) -> Identity<'_> {
@@ -73,35 +89,35 @@ impl PyTerm {
             }
         };
         // Only variables, and lambda terms, can go under a binder. No variable has the empty name.
-        match is_variable(self.0.form()).then(|| self.0.bind("").ok()).flatten() {
+        match is_variable(self.term().form()).then(|| self.term().bind("").ok()).flatten() {
             Some(bound) => Identity { has_only_variables: true, term: Cow::Owned(bound) },
-            None => Identity { has_only_variables: false, term: Cow::Borrowed(&self.0) },
+            None => Identity { has_only_variables: false, term: Cow::Borrowed(self.term()) },
         }
     }
 
     /// What `str` gives.
     pub fn plain_text(&self) -> Fallible<String> {
-        let (size, mut text) = (self.0.size(), String::new());
+        let (size, mut text) = (self.term().size(), String::new());
         if size > LARGEST_WRITTEN {
             let advice = "text(\"tape\") and text(\"groups\") write each shared part once";
             return Err(Failure::term(format!("a term of size {size} is too large to write out; {advice}")));
         }
         Printer::new(&Rules::default(), LARGEST_WRITTEN).write_result(
-            &self.0,
-            Notation::usual(&self.0),
+            self.term(),
+            Notation::usual(self.term()),
             &mut text,
         );
         Ok(text)
     }
 
-    /// Its text, unless that is long.
+    /// The text of the term, unless that is long.
     pub fn brief_text(&self) -> Option<String> {
-        (self.0.size() <= LARGEST_SHOWN).then(|| self.plain_text().ok()).flatten()
+        (self.term().size() <= LARGEST_SHOWN).then(|| self.plain_text().ok()).flatten()
     }
 
-    /// The first, if it has any. That takes as long as writing it out.
+    /// The first free variable. Finding it takes as long as writing the term out.
     pub fn free_variable(&self) -> Option<&str> {
-        let mut pending = vec![self.0.form()];
+        let mut pending = vec![self.term().form()];
         loop {
             match pending.pop()? {
                 Form::Application(function, argument) => pending.extend([argument.form(), function.form()]),
@@ -114,7 +130,7 @@ impl PyTerm {
 
     /// The integer of Core, or the number of a Church numeral that is a lambda term in normal form.
     pub fn integer(&self) -> Option<i64> {
-        let (mut form, mut count) = (self.0.form(), 0);
+        let (mut form, mut count) = (self.term().form(), 0);
         if let Form::Integer(integer) = form {
             return Some(integer);
         }

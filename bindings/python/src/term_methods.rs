@@ -85,7 +85,7 @@ impl PyTerm {
     #[pyo3(signature = (text, **keywords))]
     fn new(text: Bound<'_, PyAny>, keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
         if let (Ok(term), None) = (text.cast::<Self>(), keywords.filter(|keywords| !keywords.is_empty())) {
-            return Ok(term.get().term().clone().into());
+            return Ok(term.get().alias());
         }
         let (mut keywords, mut settings) = (Keywords::new("Term", keywords, None)?, Settings::default());
         settings.take_rules(&mut keywords)?;
@@ -121,7 +121,7 @@ impl PyTerm {
     /// "combinators", "lambda" or "core".
     #[getter]
     fn language(&self) -> &'static str {
-        LANGUAGES.iter().find(|&&(_, own)| own == self.term().language()).map_or("other", |&(name, _)| name)
+        LANGUAGES.iter().find(|&&(_, own)| own == self.own_language()).map_or("other", |&(name, _)| name)
     }
 
     /// Its leaves, or for a lambda term its bits in binary lambda calculus. It stops at 2**64 - 1.
@@ -133,23 +133,19 @@ impl PyTerm {
     /// This term applied to each argument in turn, unreduced. An int is a Church numeral.
     #[pyo3(signature = (*arguments))]
     fn __call__(&self, arguments: &Bound<'_, PyTuple>) -> Fallible<Self> {
-        arguments
-            .iter()
-            .try_fold(self.term().clone(), |function, object| {
-                let argument = Value { name: "argument", object };
-                let made = if let Ok(term) = argument.object.cast::<Self>() {
-                    return Ok(function.apply(term.get().term())?);
-                } else if let Ok(text) = argument.text() {
-                    let mut settings = Settings::default();
-                    settings.reading.notation =
-                        (function.language() == Language::Lambda).then_some(Notation::Lambda);
-                    parse(arguments.py(), &text, settings)?
-                } else {
-                    numeral(&argument, "a Term, a str or an int", function.language())?
-                };
-                Ok(function.apply(&made)?)
-            })
-            .map(Self::from)
+        arguments.iter().try_fold(self.alias(), |function, object| {
+            let (argument, language) = (Value { name: "argument", object }, function.own_language());
+            let made = if let Ok(term) = argument.object.cast::<Self>() {
+                return function.applied_to(term.get());
+            } else if let Ok(text) = argument.text() {
+                let mut settings = Settings::default();
+                settings.reading.notation = (language == Language::Lambda).then_some(Notation::Lambda);
+                parse(arguments.py(), &text, settings)?
+            } else {
+                numeral(&argument, "a Term, a str or an int", language)?
+            };
+            function.applied_to(&made.into())
+        })
     }
 
     /// The lambda term that binds these free variables: Term("f x").bind("f", "x") is `\f x. f x`.

@@ -49,6 +49,32 @@ def test_calling_applies_without_reducing():
         Term("K")(1.5)
 
 
+@pytest.mark.parametrize(("start", "leaf", "each"), [("K", "K", 1), (r"\x. x", "f", 4)])
+def test_a_chain_of_calls_copies_nothing(start, leaf, each):
+    # Were each call to copy its term, this would move terabytes.
+    left = right = Term(start)
+    leaf = Term(leaf)
+    for _ in range(500_000):
+        left = left(leaf)
+        right = leaf(right)
+    assert left.size == right.size == Term(start).size + 500_000 * each
+    assert left(leaf).size == left.size + each
+
+
+def test_a_long_chain_is_the_term_of_its_text():
+    term, text, kept = Term("x"), "x", []
+    for nth in range(900):
+        side = "f y" if nth < 400 else r"\a. a y"
+        term = term(Term(side)) if nth % 3 else Term(side)(term)
+        text = f"({text}) ({side})" if nth % 3 else f"({side}) ({text})"
+        if nth % 100 == 99:
+            kept.append((term, Term(text)))
+    for built, read in kept[3::2] + kept:
+        assert (built, built.language) == (read, read.language)
+    with pytest.raises(warpler.TermError, match="lambda term"):
+        term("x")(Term("K"))
+
+
 def test_equality_hash_and_order_agree():
     same = [(r"\x. x", r"λy.y"), ("S K K", "SKK"), ("K K (K K)", "1 1 | K K")]
     pairs = [(Term(first), Term(second)) for first, second in same] + [(Term("f x"), Term("f x", lang="lambda"))]
@@ -85,6 +111,13 @@ def test_a_huge_term_is_not_written_out():
         with pytest.raises(warpler.TermError, match="large"):
             refused()
     assert warpler.run([huge], echo=True, fuel=10, max_size=10)[0].status != "halted"
+
+
+def test_a_result_whose_parts_repeat_is_not_written_out():
+    result = warpler.run(["W x (" * 26 + "K" + ")" * 26], max_size=2**28)[0].result
+    for lang in ["tape", "cl", "skq", "lambda"]:
+        with pytest.raises(warpler.TermError, match="larger than"):
+            result.text(lang, max_size=1000)
 
 
 @pytest.mark.parametrize(

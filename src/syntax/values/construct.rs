@@ -1,7 +1,7 @@
 //! Builds terms from other terms.
 
 use crate::model::error::Error;
-use crate::term::{Language, Name, Term};
+use crate::term::{Language, Name, Pair, Term};
 
 fn refusal(cause: impl Into<String>) -> Error {
     Error::Term(cause.into().into())
@@ -20,14 +20,32 @@ impl Term {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn apply(&self, argument: &Self) -> Result<Self, Error> {
-        if self.pairs().len() + argument.pairs().len() >= Self::MAX_STORED_SIZE {
-            return Err(refusal(format!("a term holds at most {} applications", Self::MAX_STORED_SIZE)));
-        }
-        let applied = match argument.in_language(self.language()) {
-            Some(argument) => Some(self.applied_to(&argument)),
-            None => self.in_language(argument.language()).map(|function| function.applied_to(argument)),
+        let language = self.language_applied_to(argument)?;
+        Ok(self.applied_to(argument).relabelled(language))
+    }
+
+    /// As [`Self::apply`], but the larger term is not copied. So a chain of applications takes time in proportion to its size.
+    pub fn into_application(self, argument: Self) -> Result<Self, Error> {
+        let language = self.language_applied_to(&argument)?;
+        let applied = if self.stored_size() >= argument.stored_size() {
+            self.joined(&argument, |function, argument| Pair { function, argument })
+        } else {
+            argument.joined(&self, |argument, function| Pair { function, argument })
         };
-        applied.ok_or_else(|| refusal(Language::mismatch(self.language(), argument.language())))
+        Ok(applied.relabelled(language))
+    }
+
+    /// The language of the application, if there can be one.
+    fn language_applied_to(&self, argument: &Self) -> Result<Language, Error> {
+        if self.stored_size() + argument.stored_size() >= Self::MAX_STORED_SIZE {
+            Err(refusal(format!("a term holds at most {} applications", Self::MAX_STORED_SIZE)))
+        } else if argument.fits(self.language()) {
+            Ok(self.language())
+        } else if self.fits(argument.language()) {
+            Ok(argument.language())
+        } else {
+            Err(refusal(Language::mismatch(self.language(), argument.language())))
+        }
     }
 
     /// The lambda term `\variable. self`.
