@@ -5,7 +5,7 @@
 //! of terms that it stands for, or when sampling its probability in units of 2^-64.
 
 use super::word::{Address, Code, Group, Tag, Word};
-use crate::term::{Language, Size};
+use crate::term::{Language, Measure, Size};
 
 /// A hole is a slot word that holds its kind above its place in the image.
 pub(crate) const HOLE_KIND_SHIFT: u32 = 11;
@@ -101,19 +101,21 @@ impl Grammar {
     /// Every closed lambda term of up to `most` bits.
     pub fn lambda(most: usize, sampled: bool) -> Self {
         let mut grammar = Self::new(Language::Lambda, &[], sampled);
+        let [lambda, apply, index] =
+            [Measure::BITS.lambda, Measure::BITS.apply, Measure::BITS.index].map(|bits| bits as usize);
         // By bits, then by the binders around the hole. Binders that no index can reach are ignored.
         let mut kinds: Vec<Vec<Option<KindId>>> = vec![vec![None]];
         for bits in 1..=most {
             let kind = |bits: usize, binders: usize| *kinds[bits].get(binders).or(kinds[bits].last())?;
-            let row = (0..=bits.min((most - bits) / 2)).map(|binders| {
-                let index =
-                    (2..=binders + 1).contains(&bits).then(|| leaf_group(Word::index(bits as u32 - 1)));
-                let inside = bits.saturating_sub(2);
-                let abstraction = kind(inside, binders + 1)
+            let row = (0..=bits.min((most - bits) / lambda)).map(|binders| {
+                let reach = bits.saturating_sub(index);
+                let variable = (1..=binders).contains(&reach).then(|| leaf_group(Word::index(reach as u32)));
+                let abstraction = kind(bits.saturating_sub(lambda), binders + 1)
                     .map(|body| Group { function: Word::LAMBDA, argument: body.hole(0) });
+                let inside = bits.saturating_sub(apply);
                 let applications =
                     (1..inside).filter_map(|left| group(kind(left, binders), kind(inside - left, binders)));
-                grammar.add_kind(index.into_iter().chain(abstraction).chain(applications).collect())
+                grammar.add_kind(variable.into_iter().chain(abstraction).chain(applications).collect())
             });
             let row: Vec<_> = row.collect();
             grammar.sizes.push(row[0]);

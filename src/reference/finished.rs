@@ -1,10 +1,9 @@
 //! The part of a result that no later step can change.
 
-use super::tree::leaf_bits;
 use crate::model::options::{Options, Steps, Target};
 use crate::model::outcome::{Outcome, Status, Stop};
 use crate::system::headroom::Reservation;
-use crate::term::{Language, Node, PrefixBuilder, Shape, Size};
+use crate::term::{Language, Measure, Node, PrefixBuilder, Shape, Size};
 
 /// What a head takes here, and then in the term.
 const HEAD_BYTES: usize = 20;
@@ -31,7 +30,9 @@ impl<'a> Finished<'a> {
     pub fn push(&mut self, head: Node, arguments: usize) -> Result<(), Stop> {
         let size = match self.language {
             Language::Combinators | Language::Core => 1,
-            Language::Lambda => leaf_bits(head) + 2 * arguments as u64,
+            Language::Lambda => {
+                u64::from(Measure::BITS.of_leaf(head)) + u64::from(Measure::BITS.apply) * arguments as u64
+            }
         };
         if size > self.options.max_size.0 - self.size.0
             || matches!(head.shape(), Shape::Variable(name) if name.is_opaque())

@@ -11,7 +11,7 @@ use super::{beta, combinator};
 use crate::model::options::{Instance, Options, Steps};
 use crate::model::outcome::{Cause, Outcome, Status, Stop};
 use crate::system::headroom::Reservation;
-use crate::term::{Effect, Language, Name, Node, Port, Shape, Size, Term};
+use crate::term::{Effect, Language, Measure, Name, Node, Port, Shape, Size, Term};
 
 /// What a step rewrites.
 #[derive(Clone, Copy, Debug)]
@@ -190,7 +190,7 @@ impl<'a> Rewriter<'a> {
     pub fn size(&self) -> Size {
         let (of_tree, per_argument): (fn(&Tree) -> u64, u64) = match self.finished.language {
             Language::Combinators | Language::Core => (Tree::leaves, 0),
-            Language::Lambda => (Tree::bits, 2),
+            Language::Lambda => (Tree::bits, Measure::BITS.apply.into()),
         };
         let rest = self.finished.size.0 + per_argument * self.arguments.len() as u64;
         let trees = self.arguments.iter().chain(&self.waiting).chain([&self.focus]);

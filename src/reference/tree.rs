@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use crate::term::{Node, Shape, Term};
+use crate::term::{Measure, Node, Shape, Term};
 
 thread_local! {
     static LIVE_BRANCHES: Cell<usize> = const { Cell::new(0) };
@@ -23,15 +23,6 @@ pub(super) struct Branch {
     reach: u32,
 }
 
-/// The size of a leaf of a lambda term. A binder's two bits are counted with its branch.
-pub(super) fn leaf_bits(leaf: Node) -> u64 {
-    match leaf.shape() {
-        Shape::Lambda => 0,
-        Shape::Index(index) => u64::from(index.0) + 1,
-        _ => 2,
-    }
-}
-
 impl Tree {
     /// What a branch really takes, with its counts and the allocator's header.
     pub const BRANCH_BYTES: usize = size_of::<Branch>() + 3 * size_of::<usize>();
@@ -39,7 +30,7 @@ impl Tree {
     pub fn apply(function: Self, argument: Self) -> Self {
         LIVE_BRANCHES.set(LIVE_BRANCHES.get() + 1);
         let leaves = function.leaves().saturating_add(argument.leaves());
-        let bits = function.bits().saturating_add(argument.bits()).saturating_add(2);
+        let bits = function.bits().saturating_add(argument.bits()).saturating_add(Measure::BITS.apply.into());
         let reach = function.reach().max(argument.reach()).saturating_sub(function.is_binder().into());
         Self::Branch(Rc::new(Branch { function, argument, leaves, bits, reach }))
     }
@@ -61,7 +52,7 @@ impl Tree {
 
     pub fn bits(&self) -> u64 {
         match self {
-            Self::Leaf(leaf) => leaf_bits(*leaf),
+            Self::Leaf(leaf) => Measure::BITS.of_leaf(*leaf).into(),
             Self::Branch(branch) => branch.bits,
         }
     }

@@ -6,6 +6,7 @@ pub(crate) mod built_in;
 mod effect;
 mod fused;
 mod language;
+mod measure;
 pub(crate) mod module;
 mod name;
 mod node;
@@ -23,6 +24,8 @@ pub(crate) use builder::{Builder, Imported, PrefixBuilder};
 pub use effect::{Cell, Effect};
 pub(crate) use fused::Fused;
 pub use language::Language;
+pub(crate) use measure::Measure;
+pub use measure::Size;
 pub use module::CoreProgram;
 pub(crate) use name::Name;
 pub(crate) use node::{Builtin, Constructor, DeBruijn, LIMB_BITS, Node, Pair, PairId, Shape};
@@ -43,18 +46,6 @@ pub(crate) enum View {
     Abstract(Node),
     Index(DeBruijn),
     Free(Name),
-}
-
-/// How large a term is: leaves for combinators and Core, and binary-lambda-calculus bits for lambda terms.
-///
-/// In bits an abstraction or an application is 2, index `i` is `i + 1`, and a free variable is 2.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Size(pub u64);
-
-impl std::fmt::Display for Size {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.fmt(f)
-    }
 }
 
 /// A program. Read one with [`str::parse`] and print one with [`Display`](std::fmt::Display).
@@ -200,27 +191,6 @@ impl Term {
     /// Whether a part is stored once but counts as several copies, as in a large result.
     pub(crate) fn has_repeats(&self) -> bool {
         !self.shares && self.pairs_with_several_parents().contains(&true)
-    }
-
-    /// The size of the term written out in full. It saturates at `u64::MAX`.
-    pub fn size(&self) -> Size {
-        let mut sizes: Vec<u64> = Vec::with_capacity(self.pairs.len());
-        let (leaf, pair_size) = match self.language {
-            Language::Lambda => (2, 2),
-            Language::Combinators | Language::Core => (1, 0),
-        };
-        let of = |node: Node, sizes: &[u64]| match node.shape() {
-            Shape::Application(id) => sizes[id.index()],
-            Shape::Index(index) => u64::from(index.0) + 1,
-            Shape::Lambda | Shape::Limb(_) => 0,
-            _ => leaf,
-        };
-        for pair in &self.pairs {
-            sizes.push(
-                of(pair.function, &sizes).saturating_add(of(pair.argument, &sizes)).saturating_add(pair_size),
-            );
-        }
-        Size(of(self.root, &sizes))
     }
 }
 

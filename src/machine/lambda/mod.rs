@@ -12,7 +12,7 @@ use super::tape::Tape;
 use super::trap::Trap;
 use super::world::World;
 use crate::compile::word::{Code, Group, Tag, Token, Word};
-use crate::term::Size;
+use crate::term::{DeBruijn, Measure, Size};
 use shortcuts::{SHORTEST, Shortcuts};
 
 pub(super) struct Lambdas<const LAZY: bool>;
@@ -90,15 +90,19 @@ impl<const LAZY: bool> Calculus for Lambdas<LAZY> {
     fn token(tape: &Tape<'_>) -> (Token, Size) {
         let (head, arguments) = (tape.at.head, tape.arguments() as u32);
         let (token, bits) = match head.level() {
-            _ if head.is_abstraction() => (Token { head: Word::LAMBDA, arguments: arguments + 1 }, 2),
-            Some(level) => {
-                (Token { head: Word::index(tape.at.depth - level), arguments }, tape.at.depth - level + 1)
+            _ if head.is_abstraction() => {
+                (Token { head: Word::LAMBDA, arguments: arguments + 1 }, Measure::BITS.lambda)
             }
-            None => (Token { head, arguments }, 2),
+            Some(level) => {
+                let index = tape.at.depth - level;
+                (Token { head: Word::index(index), arguments }, Measure::BITS.of_index(DeBruijn(index)))
+            }
+            None => (Token { head, arguments }, Measure::BITS.of_free_variable()),
         };
         // No limit allows so much, which keeps levels within their bits.
         let too_deep = tape.at.depth == Word::MAX_DEPTH;
-        (token, Size(if too_deep { u64::MAX } else { u64::from(bits) + 2 * u64::from(arguments) }))
+        let bits = u64::from(bits) + u64::from(Measure::BITS.apply) * u64::from(arguments);
+        (token, Size(if too_deep { u64::MAX } else { bits }))
     }
 
     #[inline(always)]
