@@ -20,7 +20,7 @@ enum Binding {
     Level(u32),
 }
 
-enum Task {
+enum InlineStep {
     Visit(Node),
     /// The argument of this function is done.
     Function(Node),
@@ -34,23 +34,25 @@ pub(super) fn inlined(term: &Term) -> Option<Term> {
     let reaches = term.reaches();
     let (mut out, mut closed) = (Builder::default(), FxHashMap::default());
     out.allow_sharing();
-    let (mut tasks, mut parts, mut bindings) =
-        (vec![Task::Visit(term.root())], Vec::<Part>::new(), Vec::new());
+    let (mut pending, mut parts, mut bindings) =
+        (vec![InlineStep::Visit(term.root())], Vec::<Part>::new(), Vec::new());
     let mut depth = 0;
     for _ in 0..MOST_GROWTH * (term.pairs().len() + 1) {
-        let Some(task) = tasks.pop() else { return Some(out.finish_as(Language::Lambda, parts.pop()?.0)) };
-        match task {
-            Task::Visit(node) if closed.contains_key(&node) => parts.push((closed[&node], 0)),
-            Task::Visit(node) => {
-                tasks.extend(node.pair().filter(|id| reaches[id.index()] == 0).map(|_| Task::Remember(node)));
+        let Some(step) = pending.pop() else { return Some(out.finish_as(Language::Lambda, parts.pop()?.0)) };
+        match step {
+            InlineStep::Visit(node) if closed.contains_key(&node) => parts.push((closed[&node], 0)),
+            InlineStep::Visit(node) => {
+                pending.extend(
+                    node.pair().filter(|id| reaches[id.index()] == 0).map(|_| InlineStep::Remember(node)),
+                );
                 match term.view(node) {
                     View::Apply(function, argument) => {
-                        tasks.extend([Task::Function(function), Task::Visit(argument)])
+                        pending.extend([InlineStep::Function(function), InlineStep::Visit(argument)])
                     }
                     View::Abstract(body) => {
                         bindings.push(Binding::Level(depth));
                         depth += 1;
-                        tasks.extend([Task::Unbind, Task::Visit(body)]);
+                        pending.extend([InlineStep::Unbind, InlineStep::Visit(body)]);
                     }
                     View::Index(index) => parts.push(match bindings[bindings.len() - index.0 as usize] {
                         Binding::Value(value) => (value, 0),
@@ -59,26 +61,26 @@ pub(super) fn inlined(term: &Term) -> Option<Term> {
                     View::Free(_) => parts.push((node, 0)),
                 }
             }
-            Task::Function(function) => match (term.view(function), *parts.last()?) {
+            InlineStep::Function(function) => match (term.view(function), *parts.last()?) {
                 (View::Abstract(body), (value, 0)) => {
                     parts.pop();
                     bindings.push(Binding::Value(value));
-                    tasks.extend([Task::Unbind, Task::Visit(body)]);
+                    pending.extend([InlineStep::Unbind, InlineStep::Visit(body)]);
                 }
-                _ => tasks.extend([Task::Apply, Task::Visit(function)]),
+                _ => pending.extend([InlineStep::Apply, InlineStep::Visit(function)]),
             },
-            Task::Apply => {
+            InlineStep::Apply => {
                 let (function, argument) = (parts.pop()?, parts.pop()?);
                 parts.push((out.apply(function.0, argument.0), function.1.max(argument.1)));
             }
-            Task::Unbind => {
+            InlineStep::Unbind => {
                 if let Binding::Level(_) = bindings.pop()? {
                     let (body, reach) = parts.pop()?;
                     depth -= 1;
                     parts.push((out.bind(body), reach.saturating_sub(1)));
                 }
             }
-            Task::Remember(node) => {
+            InlineStep::Remember(node) => {
                 closed.insert(node, parts.last()?.0);
             }
         }

@@ -51,8 +51,8 @@ struct Span {
     last: Column,
 }
 
-/// What is left to do. `first` is the leftmost column of the subterm that the task finishes.
-enum Task {
+/// What is left to do. `first` is the leftmost column of the subterm that the step finishes.
+enum LayoutStep {
     Place { node: Node, top: Row },
     Bar { row: Row, first: Column },
     Argument { node: Node, top: Row, first: Column },
@@ -71,19 +71,19 @@ impl Diagram {
     /// The leftmost line of a finished subterm always ends in the first free row below that subterm.
     pub fn of(term: &Term) -> Self {
         let (mut diagram, mut binders) = (Self::default(), Vec::new());
-        let mut tasks = vec![Task::Place { node: term.root(), top: Row(0) }];
-        while let Some(task) = tasks.pop() {
+        let mut pending = vec![LayoutStep::Place { node: term.root(), top: Row(0) }];
+        while let Some(step) = pending.pop() {
             let next = Column(diagram.variables.len());
-            match task {
-                Task::Place { node, top } => match term.view(node) {
-                    View::Apply(function, argument) => tasks.extend([
-                        Task::Argument { node: argument, top, first: next },
-                        Task::Place { node: function, top },
+            match step {
+                LayoutStep::Place { node, top } => match term.view(node) {
+                    View::Apply(function, argument) => pending.extend([
+                        LayoutStep::Argument { node: argument, top, first: next },
+                        LayoutStep::Place { node: function, top },
                     ]),
                     View::Abstract(body) => {
                         binders.push(top);
-                        tasks.push(Task::Bar { row: top, first: next });
-                        tasks.push(Task::Place { node: body, top: top.below() });
+                        pending.push(LayoutStep::Bar { row: top, first: next });
+                        pending.push(LayoutStep::Place { node: body, top: top.below() });
                     }
                     View::Index(index) => {
                         let origin = Origin::Bound(binders[binders.len() - index.0 as usize]);
@@ -93,14 +93,17 @@ impl Diagram {
                         diagram.variables.push(Variable { origin: Origin::Free(name), end: top })
                     }
                 },
-                Task::Bar { row, first } => {
+                LayoutStep::Bar { row, first } => {
                     binders.pop();
                     diagram.bars.push(Span { row, first, last: Column(next.0 - 1) });
                 }
-                Task::Argument { node, top, first } => {
-                    tasks.extend([Task::Link { first, argument: next }, Task::Place { node, top }]);
+                LayoutStep::Argument { node, top, first } => {
+                    pending.extend([
+                        LayoutStep::Link { first, argument: next },
+                        LayoutStep::Place { node, top },
+                    ]);
                 }
-                Task::Link { first, argument } => diagram.link(first, argument),
+                LayoutStep::Link { first, argument } => diagram.link(first, argument),
             }
         }
         diagram

@@ -28,7 +28,7 @@ pub(super) fn contract(body: &Tree, value: &Tree, most_branches: usize) -> Resul
     })
 }
 
-enum Task<'a> {
+enum CopyStep<'a> {
     Visit(&'a Tree),
     /// Both children have been copied.
     Join(&'a Rc<Branch>),
@@ -43,21 +43,23 @@ fn replace_free_indices(
     // A subtree with several parents is copied once, or a few steps could cost exponential time.
     let mut shared_copies: FxHashMap<(*const Branch, u32), Tree> = FxHashMap::default();
     let mut copies = Vec::new();
-    let mut tasks = vec![(Task::Visit(tree), 0)];
-    while let Some((task, binders)) = tasks.pop() {
-        match task {
-            Task::Visit(tree) if tree.reach() <= binders => copies.push(tree.clone()),
-            Task::Visit(index @ Tree::Leaf(_)) => copies.push(replace(DeBruijn(index.reach()), binders)?),
-            Task::Visit(Tree::Branch(branch)) => match shared_copies.get(&(Rc::as_ptr(branch), binders)) {
-                Some(copy) => copies.push(copy.clone()),
-                None => tasks.extend([
-                    (Task::Join(branch), binders),
-                    (Task::Visit(&branch.function), binders),
-                    (Task::Visit(&branch.argument), binders + u32::from(branch.function.is_binder())),
-                ]),
-            },
-            Task::Join(_) if Tree::live_branches() >= most_branches => return Err(Status::OutOfMemory),
-            Task::Join(branch) => {
+    let mut pending = vec![(CopyStep::Visit(tree), 0)];
+    while let Some((step, binders)) = pending.pop() {
+        match step {
+            CopyStep::Visit(tree) if tree.reach() <= binders => copies.push(tree.clone()),
+            CopyStep::Visit(index @ Tree::Leaf(_)) => copies.push(replace(DeBruijn(index.reach()), binders)?),
+            CopyStep::Visit(Tree::Branch(branch)) => {
+                match shared_copies.get(&(Rc::as_ptr(branch), binders)) {
+                    Some(copy) => copies.push(copy.clone()),
+                    None => pending.extend([
+                        (CopyStep::Join(branch), binders),
+                        (CopyStep::Visit(&branch.function), binders),
+                        (CopyStep::Visit(&branch.argument), binders + u32::from(branch.function.is_binder())),
+                    ]),
+                }
+            }
+            CopyStep::Join(_) if Tree::live_branches() >= most_branches => return Err(Status::OutOfMemory),
+            CopyStep::Join(branch) => {
                 let mut child = || copies.pop().expect("both children have been copied");
                 let copy = Tree::apply(child(), child());
                 if Rc::strong_count(branch) > 1 {

@@ -6,7 +6,7 @@ use crate::term::module::{Expression, ExpressionId, Local, Module};
 
 pub(super) struct FreeVariables(FxHashMap<ExpressionId, Vec<Local>>);
 
-enum Task {
+enum Traversal {
     Visit(ExpressionId),
     Open(ExpressionId),
     Close(ExpressionId),
@@ -20,10 +20,10 @@ impl FreeVariables {
         let mut open: Vec<Vec<Local>> = Vec::new();
         // For each local, how many of those need not be told of it again.
         let mut known = vec![0; module.locals.len()];
-        let mut tasks: Vec<_> = module.globals.iter().map(|global| Task::Visit(global.body)).collect();
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Visit(id) => match &module[id] {
+        let mut pending: Vec<_> = module.globals.iter().map(|global| Traversal::Visit(global.body)).collect();
+        while let Some(step) = pending.pop() {
+            match step {
+                Traversal::Visit(id) => match &module[id] {
                     Expression::Local(local) => {
                         let unaware = std::mem::replace(&mut known[local.0 as usize], open.len())..open.len();
                         total += unaware.len();
@@ -33,25 +33,27 @@ impl FreeVariables {
                         open[unaware].iter_mut().for_each(|free| free.push(*local));
                     }
                     Expression::Apply(function, argument) => {
-                        tasks.extend([Task::Visit(*argument), Task::Visit(*function)]);
+                        pending.extend([Traversal::Visit(*argument), Traversal::Visit(*function)]);
                     }
                     Expression::Let { bindings, body, .. } => {
-                        tasks.push(Task::Visit(*body));
+                        pending.push(Traversal::Visit(*body));
                         for &(local, value) in bindings {
                             known[local.0 as usize] = open.len();
-                            tasks.push(Task::Visit(value));
+                            pending.push(Traversal::Visit(value));
                         }
                     }
-                    Expression::Case { subject, .. } => tasks.extend([Task::Open(id), Task::Visit(*subject)]),
-                    Expression::Lambda { .. } => tasks.push(Task::Open(id)),
+                    Expression::Case { subject, .. } => {
+                        pending.extend([Traversal::Open(id), Traversal::Visit(*subject)])
+                    }
+                    Expression::Lambda { .. } => pending.push(Traversal::Open(id)),
                     _ => {}
                 },
-                Task::Open(id) => {
+                Traversal::Open(id) => {
                     open.push(Vec::new());
-                    tasks.push(Task::Close(id));
+                    pending.push(Traversal::Close(id));
                     let mut enter = |bound: &[Local], body| {
                         bound.iter().for_each(|local| known[local.0 as usize] = open.len());
-                        tasks.push(Task::Visit(body));
+                        pending.push(Traversal::Visit(body));
                     };
                     match &module[id] {
                         Expression::Case { alternatives, .. } => {
@@ -61,7 +63,7 @@ impl FreeVariables {
                         _ => unreachable!("nothing else is lifted"),
                     }
                 }
-                Task::Close(id) => {
+                Traversal::Close(id) => {
                     let free = open.pop().expect("it has been opened");
                     free.iter().for_each(|local| known[local.0 as usize] = open.len());
                     found.insert(id, free);
