@@ -5,13 +5,13 @@ use crate::term::module::{Expression, ExpressionId, Local, Module};
 
 /// Whether each local is bound once and used only in its scope, and each pattern fits a constructor.
 pub(super) fn are_sound(module: &Module) -> bool {
-    let mut scopes = Scopes { module, locals: vec![Scope::Ahead; module.locals.len()] };
+    let mut scopes = Scopes { module, locals: vec![Visibility::Ahead; module.locals.len()] };
     module.globals.iter().all(|global| scopes.check_under(&global.parameters, [global.body]))
 }
 
 /// Where the scope of a local is, from the expression being checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Scope {
+enum Visibility {
     Ahead,
     Around,
     Behind,
@@ -19,13 +19,13 @@ enum Scope {
 
 struct Scopes<'a> {
     module: &'a Module,
-    locals: Vec<Scope>,
+    locals: Vec<Visibility>,
 }
 
 impl Scopes<'_> {
     fn check(&mut self, id: ExpressionId) -> bool {
         with_room(|| match &self.module[id] {
-            Expression::Local(local) => self.locals.get(local.0 as usize) == Some(&Scope::Around),
+            Expression::Local(local) => self.locals.get(local.0 as usize) == Some(&Visibility::Around),
             Expression::Apply(function, argument) => self.check(*function) && self.check(*argument),
             Expression::Let { recursive, bindings, body } => {
                 let (locals, values): (Vec<Local>, Vec<ExpressionId>) = bindings.iter().copied().unzip();
@@ -47,13 +47,13 @@ impl Scopes<'_> {
     }
 
     fn check_under(&mut self, binders: &[Local], bodies: impl IntoIterator<Item = ExpressionId>) -> bool {
-        self.pass(binders, Scope::Ahead, Scope::Around)
+        self.pass(binders, Visibility::Ahead, Visibility::Around)
             && bodies.into_iter().all(|body| self.check(body))
-            && self.pass(binders, Scope::Around, Scope::Behind)
+            && self.pass(binders, Visibility::Around, Visibility::Behind)
     }
 
     /// Moves the scope of each binder on, and returns whether all were where they should have been.
-    fn pass(&mut self, binders: &[Local], from: Scope, to: Scope) -> bool {
+    fn pass(&mut self, binders: &[Local], from: Visibility, to: Visibility) -> bool {
         binders.iter().all(|local| {
             self.locals.get_mut(local.0 as usize).is_some_and(|scope| std::mem::replace(scope, to) == from)
         })

@@ -27,11 +27,11 @@ impl Mention<'_> {
 
 /// Variables that are bound together: parameters, fields, or the bindings of one `let`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Scope(usize);
+pub(super) struct BinderGroup(usize);
 
 enum Event<'a> {
-    Enter(Scope),
-    Leave(Scope),
+    Enter(BinderGroup),
+    Leave(BinderGroup),
     Use(Mention<'a>, ExpressionId),
 }
 
@@ -39,8 +39,8 @@ enum Event<'a> {
 pub(super) struct Names<'a> {
     globals: HashMap<&'a str, GlobalId>,
     locals: Vec<Name>,
-    scopes: Vec<Vec<(&'a str, Local)>>,
-    bound: HashSet<(Scope, Name)>,
+    groups: Vec<Vec<(&'a str, Local)>>,
+    bound: HashSet<(BinderGroup, Name)>,
     events: Vec<Event<'a>>,
 }
 
@@ -57,28 +57,28 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub fn new_scope(&mut self) -> Scope {
-        self.scopes.push(Vec::new());
-        Scope(self.scopes.len() - 1)
+    pub fn new_group(&mut self) -> BinderGroup {
+        self.groups.push(Vec::new());
+        BinderGroup(self.groups.len() - 1)
     }
 
-    /// Adds a variable to `scope`. It is visible from where the scope is entered, even if that is past.
-    pub fn bind(&mut self, scope: Scope, variable: Mention<'a>) -> Result<Local, Fault> {
+    /// Adds a variable to `group`. It is visible from where the group is entered, even if that is past.
+    pub fn bind(&mut self, group: BinderGroup, variable: Mention<'a>) -> Result<Local, Fault> {
         let (name, local) = (variable.intern()?, Local(self.locals.len() as u32));
-        if !self.bound.insert((scope, name)) {
+        if !self.bound.insert((group, name)) {
             return Err(variable.fault("is bound twice"));
         }
         self.locals.push(name);
-        self.scopes[scope.0].push((variable.spelling, local));
+        self.groups[group.0].push((variable.spelling, local));
         Ok(local)
     }
 
-    pub fn enter(&mut self, scope: Scope) {
-        self.events.push(Event::Enter(scope));
+    pub fn enter(&mut self, group: BinderGroup) {
+        self.events.push(Event::Enter(group));
     }
 
-    pub fn leave(&mut self, scope: Scope) {
-        self.events.push(Event::Leave(scope));
+    pub fn leave(&mut self, group: BinderGroup) {
+        self.events.push(Event::Leave(group));
     }
 
     /// Notes that the expression at `place` is to be what `name` means here.
@@ -91,13 +91,13 @@ impl<'a> Names<'a> {
         let mut visible: HashMap<&str, Vec<Local>> = HashMap::new();
         for event in &self.events {
             match *event {
-                Event::Enter(scope) => {
-                    for &(spelling, local) in &self.scopes[scope.0] {
+                Event::Enter(group) => {
+                    for &(spelling, local) in &self.groups[group.0] {
                         visible.entry(spelling).or_default().push(local);
                     }
                 }
-                Event::Leave(scope) => {
-                    for &(spelling, _) in &self.scopes[scope.0] {
+                Event::Leave(group) => {
+                    for &(spelling, _) in &self.groups[group.0] {
                         visible.entry(spelling).or_default().pop();
                     }
                 }

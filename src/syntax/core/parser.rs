@@ -122,16 +122,16 @@ impl<'a> Parser<'a> {
 
     /// Reads variables, one of the `separators`, and the expression in which they are bound.
     fn abstraction(&mut self, separators: &[&str]) -> Result<(Vec<Local>, ExpressionId), Fault> {
-        let (scope, mut variables) = (self.names.new_scope(), Vec::new());
+        let (group, mut variables) = (self.names.new_group(), Vec::new());
         while let Some(variable) = self.name() {
-            variables.push(self.names.bind(scope, variable)?);
+            variables.push(self.names.bind(group, variable)?);
         }
         if !separators.iter().any(|separator| self.tokens.eat(separator)) {
             self.tokens.expect(separators[0])?;
         }
-        self.names.enter(scope);
+        self.names.enter(group);
         let body = self.expression(Level::Or)?;
-        self.names.leave(scope);
+        self.names.leave(group);
         Ok((variables, body))
     }
 
@@ -228,13 +228,13 @@ impl<'a> Parser<'a> {
     fn let_in(&mut self) -> Result<Expression, Fault> {
         let recursive = self.tokens.is_at("letrec");
         self.tokens.advance();
-        let (scope, mut bindings) = (self.names.new_scope(), Vec::new());
+        let (group, mut bindings) = (self.names.new_group(), Vec::new());
         if recursive {
-            self.names.enter(scope);
+            self.names.enter(group);
         }
         loop {
             let variable = self.name().ok_or_else(|| self.tokens.expected("a name to bind"))?;
-            let local = self.names.bind(scope, variable)?;
+            let local = self.names.bind(group, variable)?;
             if matches!(self.tokens.current, Token::Name(_)) {
                 return Err(Fault::new(
                     self.tokens.offset,
@@ -249,10 +249,10 @@ impl<'a> Parser<'a> {
         }
         self.close("in")?;
         if !recursive {
-            self.names.enter(scope);
+            self.names.enter(group);
         }
         let body = self.expression(Level::Or)?;
-        self.names.leave(scope);
+        self.names.leave(group);
         Ok(Expression::Let { recursive, bindings, body })
     }
 
