@@ -94,13 +94,15 @@ impl Block {
         // A closed abstraction drops the environment, so it starts a block of its own.
         while binders < WIDTH && head.is_code(Code::Abstraction) {
             inner[binders - 1] = head;
-            (binders, head) = (binders + 1, code[head.operand()].argument);
+            binders += 1;
+            head = code[head.operand()].argument;
         }
         let (mut arguments, mut count) = ([Source(Word::NONE); WIDTH], 0);
         while count < WIDTH && head.is_code(Code::Application) {
             let group = code[head.operand()];
             arguments[count] = Source::new(group.argument, binders);
-            (count, head) = (count + 1, group.function);
+            count += 1;
+            head = group.function;
         }
         let used = &arguments[..count];
         let captures = head.needs_closure() || used.iter().any(|source| source.code().needs_closure());

@@ -26,7 +26,8 @@ impl Fuser {
         let mut arguments = [Node::NONE; N];
         for argument in arguments.iter_mut().rev() {
             let pair = self.0.pairs()[node.pair()?.index()];
-            (node, *argument) = (pair.function, pair.argument);
+            node = pair.function;
+            *argument = pair.argument;
         }
         (node == head).then_some(arguments)
     }

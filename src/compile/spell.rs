@@ -63,13 +63,16 @@ fn combinators(tokens: &[Token], size: Size, out: &mut Vec<u8>) -> Option<()> {
             let length = argument_length(&out[first..end])?;
             out.resize(out.len() + length, 0);
             out.copy_within(first..first + length, end);
-            (end, leaves) = (end + length, leaves + token.arguments as usize);
+            end += length;
+            leaves += token.arguments as usize;
         } else {
             let (letter, opens) = (letter(token)?, token.arguments > 0);
             out.get_mut(end..end + 3)?.copy_from_slice(&[b' ', select(opens, b'(', letter), letter]);
             open[usize::from(depth.checked_add(1)?)] =
                 Open { missing: token.arguments, closers: closers + 1 };
-            (end, leaves, depth) = (end + 2 + usize::from(opens), leaves + 1, depth + u8::from(opens));
+            end += 2 + usize::from(opens);
+            leaves += 1;
+            depth += u8::from(opens);
             closed = select(opens, 0, closed);
         }
         out.get_mut(end..end + CLOSERS.len())?.copy_from_slice(CLOSERS);

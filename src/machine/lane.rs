@@ -135,7 +135,8 @@ impl<'a> Lane<'a> {
             &mut self.code[..]
         };
         let Start { root, dialect } = self.program.load(term, image)?;
-        (self.at, self.dialect) = (Registers::start(root, free, end), dialect);
+        self.at = Registers::start(root, free, end);
+        self.dialect = dialect;
         if dialect.has_effects() {
             self.start_effects(term, input);
         }

@@ -138,7 +138,8 @@ impl<'a> World<'a> {
                 } else {
                     symbol
                 });
-                (self.written, self.bits_in_symbol) = (self.written + 1, 0);
+                self.written += 1;
+                self.bits_in_symbol = 0;
             }
         }
         take()

@@ -72,7 +72,8 @@ impl BlockComments {
                 0
             } else if let Some((at, closer)) = opening(rest) {
                 kept.extend_from_slice(&rest[..at]);
-                (rest, self.open) = (&rest[at..], Some((closer, number)));
+                rest = &rest[at..];
+                self.open = Some((closer, number));
                 closer.len()
             } else {
                 break;
@@ -81,7 +82,8 @@ impl BlockComments {
             let end = closed.map_or(rest.len(), |at| skipped + at + 2);
             // One blank a character keeps the columns of what follows.
             kept.extend(String::from_utf8_lossy(&rest[..end]).chars().map(|_| b' '));
-            (rest, self.open) = (&rest[end..], self.open.filter(|_| closed.is_none()));
+            rest = &rest[end..];
+            self.open = self.open.filter(|_| closed.is_none());
         }
         kept.extend_from_slice(rest);
         kept.into()

@@ -108,13 +108,19 @@ pub(crate) fn notation(
             Token::Symbol('\\') => lambda = true,
             Token::Symbol('.' | '>' | '→') => names = true,
             Token::Symbol('|') => bar = true,
-            Token::Word("let") => (names, lambda) = (true, lambda || previous.is_none()),
+            Token::Word("let") => {
+                names = true;
+                lambda |= previous.is_none();
+            }
             Token::Word(name) | Token::Number(name) if scope.defines_lambda(name) => lambda = true,
             Token::Word(name) => {
                 capital |= name.contains(char::is_uppercase);
                 indices |= scope.single_letter && name.contains(|c: char| c.is_ascii_digit());
             }
-            Token::Number(digits) => (indices, bits) = (true, bits + digits.len()),
+            Token::Number(digits) => {
+                indices = true;
+                bits += digits.len();
+            }
             Token::Symbol(_) | Token::Cell(_) => {}
         }
         if lambda && names {

@@ -26,12 +26,14 @@ impl LowerCase {
         let (mut present, mut first, mut has_brackets, mut has_backticks) = (0, None, false, false);
         for &byte in code(text).flatten() {
             match byte {
-                b'a'..=b'z' => (present, first) = (present | bits(&[byte]), first.or(Some(byte))),
-                b'A'..=b'Z' => return Self::NONE,
-                _ => {
-                    (has_brackets, has_backticks) =
-                        (has_brackets || byte == b'[', has_backticks || byte == b'`')
+                b'a'..=b'z' => {
+                    present |= bits(&[byte]);
+                    first = first.or(Some(byte));
                 }
+                b'A'..=b'Z' => return Self::NONE,
+                b'[' => has_brackets = true,
+                b'`' => has_backticks = true,
+                _ => {}
             }
         }
         let (is_foreign, all) = (has_brackets || has_backticks, bits(LETTERS));

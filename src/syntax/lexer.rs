@@ -140,7 +140,8 @@ impl<'a> Lexer<'a> {
             } else if is_letter(first) || (self.any_start && (first == '_' || first.is_ascii_digit())) {
                 let mut word = self.run_of(|c| is_letter(c) || is_suffix(c));
                 if word.ends_with(['R', 'P']) && cell_length(&rest[word.len() - 1..]).is_some() {
-                    (word, self.offset) = (&word[..word.len() - 1], self.offset - 1);
+                    word = &word[..word.len() - 1];
+                    self.offset -= 1;
                 }
                 if word.bytes().all(|byte| byte.is_ascii_digit()) {
                     Token::Number(word)

@@ -167,7 +167,8 @@ impl PrefixBuilder {
         while missing == 0 {
             let Some((parent, wanted)) = self.unfinished.pop() else { return };
             self.subterms[parent] = self.builder.apply(self.subterms[parent], self.subterms[current]);
-            (current, missing) = (parent, wanted - 1);
+            current = parent;
+            missing = wanted - 1;
         }
         self.unfinished.push((current, missing));
     }

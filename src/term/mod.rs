@@ -167,7 +167,8 @@ impl Term {
             let (mut head, mut arguments) = (pending.pop()?, 0);
             while let Some(id) = head.pair() {
                 pending.push(self.pair(id).argument);
-                (head, arguments) = (self.pair(id).function, arguments + 1);
+                head = self.pair(id).function;
+                arguments += 1;
             }
             Some((head, arguments))
         })

@@ -98,7 +98,8 @@ impl Generator {
     }
 
     fn program(&mut self) -> String {
-        (self.scope, self.names) = (Vec::new(), 0);
+        self.scope = Vec::new();
+        self.names = 0;
         let (mut text, mut uses) = (LIBRARY.to_owned(), Vec::new());
         for _ in 0..=self.below(5) {
             let parameters: Vec<_> = (0..self.below(5)).map(|_| self.any_type()).collect();

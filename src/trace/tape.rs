@@ -65,7 +65,8 @@ impl<'a> TapeView<'a> {
             if offset == base && mark != Word::NONE {
                 let (depth, awaited, previous) = read_mark(tape, mark, self.marks_apart);
                 drawn += &format!(" M{}", word(awaited));
-                (base, mark) = (spine.len() - depth, previous);
+                base = spine.len() - depth;
+                mark = previous;
             }
             if let Some(&argument) = spine.get(offset) {
                 drawn += if offset < base { " " } else { " ; " };

@@ -107,7 +107,8 @@ impl<'a> Compiler<'a> {
             if word.has_tag(Tag::Code) { Word::new(Tag::Code, places[word.slot()].0) } else { word }
         };
         for instruction in &mut compiler.code {
-            (instruction.a, instruction.b) = (linked(instruction.a), linked(instruction.b));
+            instruction.a = linked(instruction.a);
+            instruction.b = linked(instruction.b);
             if instruction.opcode == Opcode::Call {
                 instruction.c = places[instruction.c as usize].0 + 1;
             }

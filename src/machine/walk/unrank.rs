@@ -191,7 +191,8 @@ impl<'a> Unranker<'a> {
             let production = self.space.grammar.kind(KindId::of(hole)).first_production;
             self.choose(Choice { hole, production, others: 1 });
         }
-        (self.members, self.offset) = (1, 0);
+        self.members = 1;
+        self.offset = 0;
     }
 
     /// The members of the class, from the one that is meant on. No more than remain may be taken.

@@ -106,7 +106,8 @@ impl GroupPrinter {
             text.push(']');
         }
         drop(fresh);
-        (self.names, self.letters) = (names, LATER_LETTERS);
+        self.names = names;
+        self.letters = LATER_LETTERS;
         Some(text)
     }
 }

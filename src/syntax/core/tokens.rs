@@ -72,7 +72,8 @@ impl<'a> Tokens<'a> {
     pub fn advance(&mut self) {
         let rest = after_blanks_and_comments(&self.text[self.end..]);
         let Some(first) = rest.chars().next() else {
-            (self.current, self.offset) = (Token::End, self.end);
+            self.current = Token::End;
+            self.offset = self.end;
             return;
         };
         let (token, length) = if first.is_ascii_digit() {

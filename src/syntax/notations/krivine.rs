@@ -20,7 +20,8 @@ pub(crate) fn print(term: &Term, out: &mut String) {
             }
             View::Abstract(body) => {
                 out.extend(["\\", names.nth(depth), "."]);
-                (node, depth) = (body, depth + 1);
+                node = body;
+                depth += 1;
                 continue;
             }
             View::Index(index) => names.nth(depth - index.0 as usize),

@@ -80,7 +80,8 @@ fn print(term: &Term, mut names: Option<FreshNames>, out: &mut String) {
                 while let View::Abstract(body) = term.view(node) {
                     out.push(std::mem::replace(&mut separator, ' '));
                     out.push_str(names.nth(depth));
-                    (node, depth) = (body, depth + 1);
+                    node = body;
+                    depth += 1;
                 }
                 out.push_str(". ");
                 pending.push(Part::Term { node, depth, first: true, last });
