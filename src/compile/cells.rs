@@ -13,7 +13,7 @@ use crate::term::{Cell, Effect, Term};
 pub(crate) struct Cells {
     first: BTreeMap<Cell, Word>,
     terms: Vec<(Word, Term)>,
-    /// Those that rules and the cells' own terms name.
+    /// The cells that start with a term, or that a rule or such a term names.
     named: BTreeSet<Cell>,
 }
 

@@ -34,7 +34,7 @@ pub(crate) fn place(hole: Word) -> usize {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kind {
     pub first_production: usize,
-    /// Its count is `odd << shift`, and `odd * inverse` is 1 modulo 2^64.
+    /// With the count written as `odd << shift`, `odd * inverse` is 1 modulo 2^64.
     pub shift: u32,
     pub inverse: u64,
     /// How many terms it has, if that is below 2^64.

@@ -19,7 +19,7 @@ pub(crate) struct Likeness(pub u32);
 
 impl Likeness {
     pub const HOLE: Self = Self(0);
-    /// It has a shorter equal, however its holes are filled.
+    /// The likeness of a part that has a shorter equal, however its holes are filled.
     pub const WASTEFUL: Self = Self(u32::MAX);
 }
 

@@ -78,7 +78,7 @@ pub(crate) struct Space<'a> {
     /// The most groups that an image can have.
     pub image_groups: usize,
     pub script: Script,
-    /// It drops the candidates that cannot be shortest.
+    /// The sieve that drops the candidates that cannot be shortest.
     pub sieve: Option<&'a Sieve>,
     /// What the draws of a sample depend on.
     pub key: u64,

@@ -10,7 +10,7 @@ pub(crate) struct Unwound {
     /// The words of the groups that are off the spine, and then the arguments of the head, last first.
     pub words: Vec<Word>,
     pub arguments: usize,
-    /// Those of the template.
+    /// How many groups the template has.
     pub groups: usize,
 }
 

@@ -32,7 +32,7 @@ pub(crate) enum Code {
     Index,
     Application,
     Abstraction,
-    /// It needs no environment, so it is a value as it stands.
+    /// An abstraction that needs no environment, and so is a value as it stands.
     ClosedAbstraction,
 }
 

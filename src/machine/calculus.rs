@@ -15,7 +15,7 @@ pub(super) struct Context<'a> {
     pub program: &'a Program,
     /// A lambda term's code.
     pub code: &'a [Group],
-    /// The same as blocks, once its run has proved long.
+    /// That code compiled to blocks; empty until the run has proved long.
     pub blocks: &'a [Block],
     /// The head normal form has been reached, and its parts are only read back.
     pub frozen: bool,

@@ -1,4 +1,5 @@
-//! The tape machine on the CPU: the twin of `shaders/`, file for file, with faster loops for long runs.
+//! The tape machine on the CPU. It gives the same answers as `shaders/`, whose README pairs each shader
+//! with its twin here. It also has faster loops for long runs, which have no twin.
 //!
 //! # Safety
 //!

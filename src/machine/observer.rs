@@ -6,15 +6,15 @@ use crate::compile::word::{Address, Group, Word};
 /// What the machine is doing when it shows its tape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Event {
-    /// It has entered a Nest.
+    /// The machine has entered a Nest.
     Enter,
-    /// It is about to reduce the read head with this many arguments.
+    /// The machine is about to reduce the read head with this many arguments.
     Fetch { arity: usize },
-    /// It has written the reduct in their place.
+    /// The machine has written the reduct in place of the head and those arguments.
     Reduced,
-    /// It has written a value, or a part of one, back for a return mark.
+    /// The machine has written a value, or a part of one, back for a return mark.
     WroteBack,
-    /// It is about to emit the read head as part of the result.
+    /// The machine is about to emit the read head as part of the result.
     Emit,
 }
 

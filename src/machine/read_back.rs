@@ -30,7 +30,7 @@ impl ReadBack {
 
     /// Reduces and reads back until something needs the lane's attention.
     ///
-    /// It stands apart and works on copies, so that the step loop keeps them in registers.
+    /// This function is not inlined and copies its state, so that the step loop keeps that in registers.
     #[inline(never)]
     pub fn run<C: Calculus>(
         &mut self,

@@ -70,9 +70,9 @@ pub enum Gpus {
     /// Every card, or under Slurm those of the job. A machine with none has its first software adapter.
     #[default]
     Granted,
-    /// The same, but a machine with no card has all its software adapters.
+    /// As `Granted`, but a machine with no card has all its software adapters.
     All,
-    /// Those with these numbers in [`device::list`](crate::runtime::device::list).
+    /// The adapters with these numbers in [`device::list`](crate::runtime::device::list).
     Numbered(Vec<usize>),
 }
 

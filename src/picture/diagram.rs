@@ -33,7 +33,7 @@ impl Row {
 #[derive(Clone, Copy, Debug)]
 enum Origin {
     Bound(Row),
-    /// It comes from above every bar, as if it were bound outside the picture.
+    /// A free variable, whose line comes from above every bar as if it were bound outside the picture.
     Free(Name),
 }
 

@@ -26,7 +26,7 @@ pub(super) enum Branching {
 struct Vertex {
     /// A dot has none.
     label: Option<(String, Ink)>,
-    /// Their places among the vertices, which are all after this one's.
+    /// The places of the children among the vertices, all after this vertex's own.
     children: Range<usize>,
     /// How far it is to the right of its parent.
     offset: i32,

@@ -30,7 +30,7 @@ pub(crate) fn run(instance: Instance<'_>, options: &Options) -> Outcome {
     outcome
 }
 
-/// The same, and `watch` is told the steps of a long run now and then. Its error ends the run.
+/// As [`run`], and `watch` is told the steps of a long run now and then. Its error ends the run.
 pub(crate) fn run_watched<E>(
     instance: Instance<'_>,
     options: &Options,

@@ -2,7 +2,7 @@
 
 /// The number that `text` is, where `unit` gives the factor of what follows its digits, in lower case.
 ///
-/// It multiplies exactly, since a float would round large counts.
+/// The product is exact, since a float would round large counts.
 pub fn scaled(text: &str, unit: impl Fn(&str) -> Option<u128>) -> Option<u64> {
     let text = text.trim().replace('_', "");
     let (digits, rest) =

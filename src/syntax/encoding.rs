@@ -67,7 +67,7 @@ pub(crate) fn decoded(source: impl Read + Send + 'static) -> io::Result<Box<dyn 
     decoded_after(start, rest)
 }
 
-/// The same, for what [`unzipped`] gives.
+/// As [`decoded`], for what [`unzipped`] gives.
 pub(crate) fn decoded_after(
     mut start: Vec<u8>,
     source: Box<dyn Read + Send>,

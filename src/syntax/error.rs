@@ -61,7 +61,7 @@ impl From<LineNumber> for Origin {
 }
 
 impl Origin {
-    /// That of what follows `text`, which starts here.
+    /// The origin of what follows `text`, if `text` starts at this one.
     pub fn after(self, text: &str) -> Self {
         let lines = memchr::memchr_iter(b'\n', text.as_bytes()).count() as u64;
         let (before, last) = text.rsplit_once('\n').map_or((self.column, text), |(_, last)| (0, last));
@@ -99,12 +99,12 @@ impl SyntaxError {
         self.cause.as_str()
     }
 
-    /// Its text, in a form that can be reworded.
+    /// The error's text, in a form that can be reworded.
     pub fn message(&self) -> Message {
         message!(format!("{}:{}: ", self.line, self.column), self.cause.clone())
     }
 
-    /// The same, after the name of its input.
+    /// The message, after the name of its input.
     pub(crate) fn in_source(&self, name: &str) -> Message {
         message!(name, ":", self.message())
     }

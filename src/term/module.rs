@@ -84,7 +84,7 @@ pub(crate) struct Alternative {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Primitive {
-    /// It needs its left operand to be a number, and then its right.
+    /// An operator, which evaluates its left operand to a number and then its right.
     Binary(Operation),
     Negate,
     /// `if c t e` is `case c of <1> -> e; <2> -> t`.

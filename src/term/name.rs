@@ -57,7 +57,7 @@ impl Name {
         memchr::memchr(letter, LETTERS.as_bytes()).map(|index| Self(index as u32))
     }
 
-    /// Its spelling, if that is one letter.
+    /// The spelling of a name that is one ASCII letter.
     pub fn as_letter(self) -> Option<u8> {
         LETTERS.as_bytes().get(self.0 as usize).copied()
     }

@@ -53,7 +53,7 @@ impl Port {
     /// The Lazy K numeral that ends a stream.
     pub const END_OF_FILE: u16 = 256;
 
-    /// They follow the effects' kinds.
+    /// The bits of its node and its word. The kinds of ports follow those of effects.
     pub const fn bits(self) -> u32 {
         let (kind, operand) = match self {
             Self::Input(position) => return 6 * Self::POSITIONS + position % Self::POSITIONS,

@@ -55,6 +55,6 @@ pub enum State {
     Text(String),
     /// Lines with labels, such as `stack`.
     Parts(Vec<(&'static str, String)>),
-    /// It is larger than [`LARGEST_SHOWN`].
+    /// The state is larger than [`LARGEST_SHOWN`].
     TooLarge,
 }

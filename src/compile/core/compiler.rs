@@ -35,7 +35,7 @@ enum Function {
         word: u32,
         thunk: FunctionId,
     },
-    /// It takes at least one argument, used or not.
+    /// A function that takes at least one argument, used or not.
     Body {
         parameters: Vec<Local>,
         body: ExpressionId,

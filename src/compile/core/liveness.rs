@@ -1,6 +1,6 @@
 //! Clears the variables that a function is done with before it waits for a value.
 //!
-//! They are words of the spine, so the collector would keep them: `1 + length xs` would hold the
+//! Variables are words of the spine, so the collector would keep them: `1 + length xs` would hold the
 //! whole list while it is counted.
 
 use super::compiler::{Compiler, Depth};
@@ -8,7 +8,7 @@ use super::instruction::{Instruction, Opcode};
 use crate::compile::word::Word;
 use crate::term::module::{ExpressionId, Local};
 
-/// So few variables are looked through that a huge function still compiles in linear time.
+/// The most variables that are looked through, so that a huge function compiles in linear time.
 const REMEMBERED: usize = 64;
 
 impl Compiler<'_> {

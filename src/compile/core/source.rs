@@ -9,7 +9,7 @@ const MOST_FREE: usize = 1 << 26;
 
 pub(super) struct Source<'a> {
     pub module: &'a Module,
-    /// They follow the module's own.
+    /// Expressions that the compiler has made. Their ids follow the module's own.
     added: Vec<Expression>,
     /// For each primitive, a lambda that applies it.
     wrappers: Vec<(Primitive, ExpressionId)>,

@@ -81,7 +81,7 @@ enum Stop {
 
 /// Reduces until the head is a port or is stuck, unless it must pause first.
 ///
-/// It stands apart and works on copies, so that the loop keeps them in registers.
+/// This function is not inlined and copies its state, so that the loop keeps that in registers.
 #[inline(never)]
 fn combine<const LAZY: bool>(
     saved: &mut Tape<'_>,

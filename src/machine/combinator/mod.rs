@@ -210,7 +210,8 @@ fn watches<O: Observer>(_: &O) -> bool {
     O::WATCHES
 }
 
-/// The same, and enters the groups of the body's spine. It takes as much tape, since ranks depend on that.
+/// As [`instantiate`], and also enters the groups of the body's spine. It takes as much tape as that
+/// does, since ranks depend on the amount.
 #[inline(always)]
 fn instantiate_unwound(tape: &mut Tape<'_>, body: &Unwound) {
     let (first, free) = (tape.next_address(), tape.at.free);

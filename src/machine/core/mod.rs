@@ -83,7 +83,7 @@ impl Calculus for Core {
     }
 }
 
-/// It stands apart and works on copies, so that the loop keeps them in registers.
+/// This function is not inlined and copies its state, so that the loop keeps that in registers.
 #[inline(never)]
 fn evaluate(saved: &mut Tape<'_>, code: &[Instruction], saved_steps: &mut u64) -> Option<Trap> {
     let (tape, steps) = (&mut Tape { words: &mut *saved.words, at: saved.at }, &mut { *saved_steps });

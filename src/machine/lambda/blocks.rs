@@ -53,7 +53,7 @@ impl<const LAZY: bool> Calculus for Blocks<LAZY> {
     }
 }
 
-/// It stands apart and works on copies, so that the loop keeps them in registers.
+/// This function is not inlined and copies its state, so that the loop keeps that in registers.
 #[inline(never)]
 fn run<const LAZY: bool>(saved: &mut Tape<'_>, blocks: &[Block], saved_steps: &mut u64) {
     let (tape, steps) = (&mut Tape { words: &mut *saved.words, at: saved.at }, &mut { *saved_steps });

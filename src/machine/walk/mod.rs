@@ -29,19 +29,19 @@ const TAPE_WORDS: usize = 1 << 17;
 /// How the walk has sorted a class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Triage {
-    /// It reached a normal form; with goals, it passed the whole script.
+    /// The class reached a normal form; with goals, it passed the whole script.
     Halted,
-    /// It fails a goal.
+    /// The class fails a goal.
     Rejected,
     /// A part of it has a shorter equal.
     Wasteful,
-    /// Its steps ran out before it had shown promise.
+    /// The steps ran out before the class had shown promise.
     Waiting,
-    /// It met one of the user's limits.
+    /// The class met one of the user's limits.
     Stopped,
-    /// It met one of the walk's limits.
+    /// The class met one of the walk's limits.
     Survived,
-    /// It needs input, and a search has none.
+    /// The class needs input, and a search has none.
     Starved,
 }
 
@@ -89,7 +89,7 @@ struct Machine<'a> {
     tape: Tape<'a>,
     steps_left: u64,
     size: u32,
-    /// Its place in the script.
+    /// The candidate's place in the script.
     cue: u32,
     digest: u32,
 }
@@ -117,7 +117,7 @@ impl<'a> Walker<'a> {
         });
     }
 
-    /// The same until `visit` breaks. Returns the ranks that are left.
+    /// Walks the classes until `visit` breaks. Returns the ranks that are left.
     pub fn walk_until(
         &mut self,
         ranks: Ranks,

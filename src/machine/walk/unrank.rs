@@ -64,7 +64,7 @@ impl<'a> Unranker<'a> {
         Self { space, image: Vec::new(), trail: Vec::new(), members: 0, offset: 0 }
     }
 
-    /// It knows only that class, from its `nth` rank on.
+    /// An unranker of only the class of `sketch`, from its `nth` rank on.
     pub fn of_class(space: &'a Space<'a>, sketch: &Sketch, nth: u64) -> Self {
         let mut unranker =
             Self { image: sketch.image.clone(), members: 1, offset: sketch.offset + nth, ..Self::new(space) };

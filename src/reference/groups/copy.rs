@@ -30,7 +30,7 @@ struct Original {
 struct Partial {
     original: Original,
     next: usize,
-    /// Those of the original, and those passed in it.
+    /// The binders around the original, plus those of its own that the copy has passed.
     binders: u32,
     symbols: Vec<Symbol>,
 }

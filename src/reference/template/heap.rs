@@ -13,7 +13,7 @@ pub(super) struct Address(pub u32);
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Code {
     Global(GlobalId),
-    /// It takes its free variables, and then its parameters.
+    /// A lifted lambda, which takes its free variables and then its parameters.
     Lambda(ExpressionId),
 }
 
@@ -21,7 +21,7 @@ pub(super) enum Code {
 pub(super) enum Prim {
     Builtin(Primitive),
     Construct(Constructor),
-    /// It takes the free variables of its alternatives, and then its subject.
+    /// A lifted `case`, which takes the free variables of its alternatives and then its subject.
     Case(ExpressionId),
 }
 

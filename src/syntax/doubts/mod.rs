@@ -24,7 +24,7 @@ use near::NearNames;
 use remark::{Remark, Remarks, Use};
 pub(crate) use words::{has_lower_case_pair, is_word};
 
-/// So much of an input is looked at whatever it holds, in case a later line defines its names.
+/// The first bytes of an input are always examined, in case a later line defines a name that they use.
 const START_BYTES: usize = 16 << 10;
 const MOST_BYTES: usize = 256 << 10;
 
@@ -55,7 +55,7 @@ impl Examiner {
         examiner
     }
 
-    /// Those that the next source should know of, once this one has ended.
+    /// The names that this source and earlier ones have defined, for the next source.
     pub fn names_for_next(self, source: &Arc<str>) -> EarlierNames {
         let mut names = self.earlier;
         if !self.defined.is_empty() {

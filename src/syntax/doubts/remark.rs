@@ -146,7 +146,7 @@ impl Remarks {
         self.all.iter().any(|(_, remark)| is_wanted(remark))
     }
 
-    /// Those that have not been given yet. Each starts with its line.
+    /// The remarks that have not been given yet. Each starts with its line.
     pub fn take(&mut self) -> Vec<Message> {
         let given = std::mem::replace(&mut self.given, self.all.len());
         self.all[given..]
