@@ -51,6 +51,6 @@ impl Spelling {
 }
 
 /// For text that has no lambdas, in which an arrow means something else.
-pub(super) fn with_plain_characters(text: &str) -> Result<Respelt<'_>, Fault> {
+pub(crate) fn with_plain_characters(text: &str) -> Result<Respelt<'_>, Fault> {
     Respelt::new(text).edit(signs::of_characters)
 }

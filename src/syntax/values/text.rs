@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::rule::parse_rules;
 use crate::model::error::Error;
 use crate::syntax::core;
 use crate::syntax::error::{Fault, LineNumber, SyntaxError};
@@ -12,7 +13,6 @@ use crate::syntax::notation::Notation;
 use crate::syntax::notations::bits;
 use crate::syntax::printed::Printed;
 use crate::syntax::reading::{Reading, as_text, parse_alone, parse_commented};
-use crate::syntax::rule::parse_rules;
 use crate::syntax::scope::Scope;
 use crate::syntax::translation::untranslatable::Untranslatable;
 use crate::term::{CoreProgram, Effect, Language, PrefixBuilder, Rule, Rules, Size, Term};

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::definitions::Definitions;
-use super::error::{Fault, LineNumber, SyntaxError};
-use super::lexer::{Lexer, Token};
-use super::notations::lambda::Grouping;
-use super::notations::{cl, debruijn, lambda};
-use super::scope::{Draft, Scope, intern, letters};
-use super::spelling::Spelling;
-use super::{Notation, detect};
+use crate::syntax::definitions::Definitions;
+use crate::syntax::error::{Fault, LineNumber, SyntaxError};
+use crate::syntax::lexer::{Lexer, Token};
+use crate::syntax::notations::lambda::Grouping;
+use crate::syntax::notations::{cl, debruijn, lambda};
+use crate::syntax::scope::{Draft, Scope, intern, letters};
+use crate::syntax::spelling::Spelling;
+use crate::syntax::{Notation, detect};
 use crate::term::{Language, Name, Node, Rules, Term};
 
 fn with_scope<T>(

@@ -1,11 +1,11 @@
 //! User rules, one a line: `A x y z = x z (y z)`, `Mx = xx`, or Wolfram's `D[x_] :> x[x]`.
 
-use super::comments::without_comment;
-use super::error::{Fault, LineNumber, SyntaxError, quoted};
-use super::lexer::{Lexer, Token};
-use super::notations::cl;
-use super::scope::{Draft, Scope, intern, letters};
-use super::spelling::{Respelt, with_plain_characters};
+use crate::syntax::comments::without_comment;
+use crate::syntax::error::{Fault, LineNumber, SyntaxError, quoted};
+use crate::syntax::lexer::{Lexer, Token};
+use crate::syntax::notations::cl;
+use crate::syntax::scope::{Draft, Scope, intern, letters};
+use crate::syntax::spelling::{Respelt, with_plain_characters};
 use crate::term::{Name, Rule, Rules};
 
 /// A name and one parameter too many.
