@@ -1,6 +1,6 @@
 // Makes the instance of a job: from its image, its line, its integer, or its function and argument.
 //
-// `src/runtime/devices/parcel.rs` writes what this reads. Each form leaves the live words that the CPU starts with.
+// `src/runtime/devices/batch/upload.rs` writes what this reads. Each form leaves the live words that the CPU starts with.
 //
 // Twin: none
 // Uses: batch, lane, lanes, lines, meter, numerals, output, tape, word

@@ -1,4 +1,4 @@
-// What an instance sends besides its stop code. `src/runtime/devices/readout.rs` reads it.
+// What an instance sends besides its stop code. `src/runtime/devices/batch/readout.rs` reads it.
 //
 // Its words go into pieces of the bank's output, each of which starts with a link to the one before.
 //

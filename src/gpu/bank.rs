@@ -8,8 +8,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::Device;
-use super::device::Allocation;
+use super::device::{Allocation, Device};
 use super::layout::{Binding, Counters, Settings};
 use crate::model::error::DeviceError;
 use crate::model::options::Bytes;

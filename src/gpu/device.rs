@@ -7,9 +7,11 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
+use super::activity::Activity;
+use super::adapter::Adapter;
 use super::layout::Binding;
+use super::sabotage::Sabotage;
 use super::shader::{Kernel, Probe};
-use super::{Activity, Adapter, Sabotage};
 use crate::model::error::DeviceError;
 use crate::model::options::Bytes;
 use crate::system::lock::lock;

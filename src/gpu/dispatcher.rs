@@ -11,10 +11,13 @@ use std::time::{Duration, Instant};
 
 use wgpu::BufferUsages as Usage;
 
+use super::activity::Activity;
+use super::bank::{Bank, Position};
+use super::device::Device;
 use super::layout::{Binding, Progress, Settings, TIERS, WORKGROUP_LANES, from_wide};
 use super::pace::{Pace, Pacing, Slice};
-use super::sabotage::Cut;
-use super::{Activity, Bank, Device, Kernel, Position, Sabotage};
+use super::sabotage::{Cut, Sabotage};
+use super::shader::Kernel;
 use crate::model::error::DeviceError;
 
 /// While the host reads one submission's results, the device runs the next.

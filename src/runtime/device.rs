@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::Runner;
 use super::devices::{self as fleet, Card};
+use super::runner::Runner;
 use super::tuning::{self, Tuning};
 pub use crate::gpu::AdapterKind;
 use crate::gpu::{self, Adapter, Grant};

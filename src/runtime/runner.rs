@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::devices::{Card, Fleet};
-use super::floor::Floor;
 use super::lazy_devices::Devices;
-use super::toolbox::Toolbox;
+use super::memory_gate::Floor;
+use super::object_pool::Toolbox;
 use super::tuning::Tuning;
 use crate::check::Checker;
 use crate::compile::Program;

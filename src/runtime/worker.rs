@@ -1,10 +1,10 @@
 //! One thread's engines: it reduces an instance, verifies the outcome, and looks for a proof.
 
-use super::floor::Seat;
+use super::memory_gate::Seat;
+use super::object_pool::Loan;
 use super::proving::Divergence;
 use super::runner::Runner;
 use super::stats::Stats;
-use super::toolbox::Loan;
 use super::verify::{REFERENCE_COST, Unfinished, verify};
 use crate::check::Checker;
 use crate::machine::{Allowance, Lane};

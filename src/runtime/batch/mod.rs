@@ -2,12 +2,12 @@
 
 mod attempts;
 mod conversation;
-mod dealer;
 mod execute;
 mod feed;
 mod packing;
 mod pipeline;
 mod run;
+mod scheduler;
 mod slice;
 mod task;
 

@@ -13,9 +13,9 @@ use std::sync::atomic::Ordering;
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use rayon::ScopeFifo;
 
-use super::dealer;
 use super::feed::{Feed, Index};
 use super::run::{Engines, Run};
+use super::scheduler;
 use super::task::{Delivery, Task};
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
@@ -93,7 +93,7 @@ fn read<'a, F: Feed>(
         };
         return std::thread::scope(|threads| {
             let (to_dealer, dealt) = bounded(READ_AHEAD);
-            threads.spawn(move || dealer::deal(run, tasks, fleet, dealt, number));
+            threads.spawn(move || scheduler::deal(run, tasks, fleet, dealt, number));
             [task]
                 .into_iter()
                 .chain(blocks.map(|(_, task)| task))

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::parcel::{self, Images};
+use super::images::{Images, add_arguments};
 use crate::compile::word::{Group, Word};
 use crate::compile::{Dialect, Program};
 use crate::gpu::layout::{Job, LETTER_GROUPS, RESIDENT_BIT, Settings, saturated};
@@ -83,9 +83,7 @@ impl Setup {
                 let added = images.add_term(term, dialect).ok();
                 shared_job = added.map(|job| Job { first_group: job.first_group | RESIDENT_BIT, ..job });
             }
-            Shared::Arguments(terms)
-                if applies && parcel::add_arguments(&mut images, terms, dialect).is_some() =>
-            {
+            Shared::Arguments(terms) if applies && add_arguments(&mut images, terms, dialect).is_some() => {
                 arguments = Arguments::Listed;
             }
             Shared::Numerals if applies && program.has_builtins() => arguments = Arguments::Numerals,

@@ -6,7 +6,9 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use crossbeam_channel::Sender;
 
-use super::{Parcel, Readout, Setup};
+use super::readout::Readout;
+use super::setup::Setup;
+use super::upload::Parcel;
 use crate::system::lock::lock;
 
 /// What a sender calls a parcel.
@@ -80,7 +82,7 @@ struct Stock {
 }
 
 #[derive(Default)]
-pub(super) struct Depot {
+pub(crate) struct Depot {
     stock: Mutex<Stock>,
     changed: Condvar,
 }

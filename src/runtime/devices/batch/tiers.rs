@@ -1,8 +1,9 @@
 //! The lengths of tape that a bank offers. An instance that outgrows one starts again on the next.
 
-use super::Setup;
-use super::shape::{Shape, whole_workgroups};
+use super::layout::Shape;
+use super::setup::Setup;
 use crate::gpu::layout::{PLOTS, TIERS};
+use crate::runtime::devices::budget::whole_workgroups;
 use crate::runtime::tuning::Tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

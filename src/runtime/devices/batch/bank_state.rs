@@ -7,17 +7,21 @@ use std::mem::offset_of;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::plots::Plots;
-use super::readout::{Chunk, Output};
-use super::shape::{GROUP_BYTES, Shape};
+use super::layout::Shape;
+use super::queue::{Consignment, Notice};
+use super::readout::{Chunk, Output, Readout};
+use super::regions::Plots;
+use super::setup::{Policy, Setup};
 use super::tiers::Tier;
-use super::{Consignment, Member, Notice, Parcel, Policy, Readout, Setup};
+use super::upload::Parcel;
 use crate::compile::Dialect;
 use crate::gpu::layout::{
     Binding, Counters, Form, IN_SLOT_BIT, PAGE_JOBS, PARCELS, Page, Settings, Slot, StopCode, TIERS,
 };
 use crate::gpu::{Bank, Order, Position, Receipt, Sabotage};
 use crate::model::error::DeviceError;
+use crate::runtime::devices::budget::GROUP_BYTES;
+use crate::runtime::devices::context::Member;
 
 /// However many instances a bank has, each may send this much of its result unasked.
 const LEAST_TOKEN_LIMIT: u32 = 256;
@@ -26,7 +30,7 @@ const LEAST_TOKEN_LIMIT: u32 = 256;
 const DISPATCHES_AHEAD: u32 = 4;
 
 /// What waits for a lane before its speed is known. At first every lane starts a job at once.
-pub(super) const LEAST_JOBS_A_LANE: u32 = 6;
+pub(crate) const LEAST_JOBS_A_LANE: u32 = 6;
 
 /// A plot can change hands in fewer orders than this.
 const MOST_IDLE_RECEIPTS: u32 = 64;

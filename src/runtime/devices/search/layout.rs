@@ -1,12 +1,12 @@
 //! How a walk divides a device's memory, and its ranks.
 
-use super::Member;
-use super::shape::{Card, GROUP_BYTES, power_of_two_within, whole_workgroups};
 use super::walk::{Walk, WalkSetup};
 use crate::compile::space::{Ranks, pieces};
 use crate::gpu::BankSize;
 use crate::gpu::layout::{Plot, RankJob};
 use crate::model::options::Bytes;
+use crate::runtime::devices::budget::{Card, GROUP_BYTES, power_of_two_within, whole_workgroups};
+use crate::runtime::devices::context::Member;
 
 /// How many jobs each lane gets, so that all finish at about the same time.
 const JOBS_A_LANE: u64 = 128;

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::depot::Depot;
-use super::shape::Shape;
-use super::shelf::{LEAST_JOBS_A_LANE, Shelf};
-use super::{Aborts, Consignment, Member, Setup};
+use super::bank_state::{LEAST_JOBS_A_LANE, Shelf};
+use super::layout::Shape;
+use super::queue::{Consignment, Depot};
+use super::setup::Setup;
 use crate::gpu::{Bank, Dispatcher, Returned};
 use crate::model::error::DeviceError;
+use crate::runtime::devices::context::{Aborts, Member};
 
 struct Station<'a> {
     member: &'a Member,
@@ -27,7 +28,7 @@ struct Station<'a> {
 }
 
 /// Returns when the depot closes or the device fails. What it holds then goes to the other devices.
-pub(super) fn serve(member: &Member, depot: &Depot) {
+pub(crate) fn serve(member: &Member, depot: &Depot) {
     let _on_duty = OnDuty(depot);
     let Some(setup) = depot.next_setup() else { return };
     let shape = Shape::new(member, setup.policy);

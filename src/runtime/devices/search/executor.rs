@@ -9,13 +9,13 @@ use std::time::Instant;
 
 use crossbeam_channel::Receiver;
 
+use super::layout::Layout;
 use super::walk::{Walk, Walked};
-use super::walk_layout::Layout;
-use super::{Aborts, Member};
 use crate::compile::space::Ranks;
 use crate::gpu::layout::{Binding, Plot, RankJob, Settings, Tally, wide};
 use crate::gpu::{Bank, Dispatcher, Order, Returned, Sabotage};
 use crate::model::error::DeviceError;
+use crate::runtime::devices::context::{Aborts, Member};
 
 /// How far one bank is with its jobs.
 struct Share {
@@ -40,7 +40,7 @@ struct Walker<'a> {
     dispatcher: Option<Dispatcher>,
 }
 
-pub(super) fn serve(member: &Member, walks: &Receiver<Walk>, eighths: u64) {
+pub(crate) fn serve(member: &Member, walks: &Receiver<Walk>, eighths: u64) {
     let mut walker = Walker { member, eighths, banks: Vec::new(), layout: None, dispatcher: None };
     for walk in walks {
         let shift = member.clock.shift();

@@ -1,0 +1,21 @@
+//! The device's side of a batch.
+
+mod bank_state;
+mod executor;
+mod images;
+mod layout;
+mod queue;
+mod readout;
+mod regions;
+mod setup;
+mod tiers;
+mod upload;
+
+pub(super) use bank_state::LEAST_JOBS_A_LANE;
+pub(super) use executor::serve;
+pub(super) use layout::Shape;
+pub(super) use queue::Depot;
+pub(crate) use queue::{Consignment, Notice, Ticket, Withdrawal};
+pub(crate) use readout::{Finished, Readout, Scratch};
+pub(crate) use setup::{Policy, Setup, Shared};
+pub(crate) use upload::Parcel;

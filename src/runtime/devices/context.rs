@@ -1,0 +1,54 @@
+//! What the threads of one device share.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex};
+
+use super::budget::Card;
+use crate::gpu::Device;
+use crate::model::error::DeviceError;
+use crate::runtime::tuning::Tuning;
+use crate::system::clock::HostClock;
+use crate::system::lock::lock;
+
+/// A dispatch that is aborted this often in a row will never get through.
+const MOST_ABORTS: u32 = 16;
+
+/// What the host and the threads of one device share.
+pub(crate) struct Member {
+    pub device: Arc<Device>,
+    pub tuning: Tuning,
+    pub clock: HostClock,
+    /// It shrinks if the device refuses memory.
+    pub card: Mutex<Card>,
+    /// How many instances should be waiting for it.
+    pub appetite: AtomicU64,
+    /// The words of its output that the host has fetched and not yet made rows of.
+    pub output_held: Arc<AtomicUsize>,
+}
+
+impl Member {
+    pub fn card(&self) -> Card {
+        *lock(&self.card)
+    }
+
+    /// Asks for half as much memory from now on, if that leaves enough.
+    pub fn shrink(&self) -> Result<(), DeviceError> {
+        let mut card = lock(&self.card);
+        *card = card.halved().ok_or_else(|| DeviceError::new("the device is out of memory"))?;
+        Ok(())
+    }
+}
+
+/// Counts the aborts since a device last got something done.
+#[derive(Default)]
+pub(super) struct Aborts(u32);
+
+impl Aborts {
+    pub fn add(&mut self) -> Result<(), DeviceError> {
+        self.0 += 1;
+        let error = || {
+            DeviceError::new(format!("the driver aborted {MOST_ABORTS} dispatches before any work was done"))
+        };
+        if self.0 < MOST_ABORTS { Ok(()) } else { Err(error()) }
+    }
+}
