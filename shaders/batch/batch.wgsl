@@ -8,7 +8,7 @@
 // A slot for each job, and then the queue of each tier but the first, whose jobs come in order.
 @group(0) @binding(BINDING_SLOTS) var<storage, read_write> slots: array<u32>;
 
-var<private> errand: Errand;
+var<private> job_state: JobState;
 
 fn current_page() -> Page {
     note(METER_OTHER_READ, PAGE_WORDS);
@@ -17,23 +17,23 @@ fn current_page() -> Page {
 
 // Both sides of a tape.
 fn lane_groups() -> u32 {
-    return 2u * plot.capacity;
+    return 2u * region.capacity;
 }
 
 fn restore(index: u32) {
     lane = lanes[index].lane;
-    errand = lanes[index].errand;
-    if lane.mode != MODE_IDLE && pages[lane.job / PAGE_JOBS].form == FORM_WITHDRAWN {
+    job_state = lanes[index].job_state;
+    if lane.mode != MODE_IDLE && pages[lane.job / PAGE_JOBS].form == FORM_CANCELLED {
         lane.head = STOP_DECLINED;
         lane.mode = MODE_FINISHED;
     }
 }
 
 fn save(index: u32) {
-    lanes[index] = BatchLane(lane, errand);
+    lanes[index] = BatchLane(lane, job_state);
     // A stream program's output is wanted while it runs.
     if STREAM && is_working() {
-        slots[lane.job * SLOT_WORDS + 3u] = errand.last_sent;
+        slots[lane.job * SLOT_WORDS + 3u] = job_state.last_sent;
     }
 }
 
@@ -55,33 +55,33 @@ fn refill() {
             return;
         }
         lane.job &= settings.slots - 1u;
-        if plot.tier != 0u {
+        if region.tier != 0u {
             note(METER_OTHER_READ, 1u);
-            lane.job = slots[queue_entry(plot.tier, lane.job)];
+            lane.job = slots[queue_entry(region.tier, lane.job)];
         }
-        errand.telling = TELLING_ON_TRUST;
+        job_state.send_mode = SEND_MODE_SPECULATIVE;
     }
     begin(current_page());
 }
 
 fn report() {
     lane.mode = MODE_IDLE;
-    if TOKENS && lane.head == STOP_HALTED && errand.telling == TELLING_STOPPED {
-        errand.telling = TELLING_IN_FULL;
+    if TOKENS && lane.head == STOP_HALTED && job_state.send_mode == SEND_MODE_STOPPED {
+        job_state.send_mode = SEND_MODE_IN_FULL;
         lane.mode = MODE_STARTING;
-    } else if lane.head == STOP_OUTGROWN && plot.tier < settings.last_tier {
+    } else if lane.head == STOP_OUTGROWN && region.tier < settings.last_tier {
         note_atomic();
         note(METER_OTHER_WRITTEN, 1u);
-        let tier = plot.tier + 1u;
+        let tier = region.tier + 1u;
         slots[queue_entry(tier, atomicAdd(&counters.progress.queued[tier], 1u))] = lane.job;
     } else {
         note_atomic();
         note(METER_OTHER_WRITTEN, SLOT_WORDS);
         let slot = lane.job * SLOT_WORDS;
-        slots[slot] = lane.head | select(0u, IN_SLOT_BIT, TOKENS && errand.telling == TELLING_IN_SLOT);
+        slots[slot] = lane.head | select(0u, IN_SLOT_BIT, TOKENS && job_state.send_mode == SEND_MODE_IN_SLOT);
         slots[slot + 1u] = lane.steps;
         slots[slot + 2u] = lane.size;
-        slots[slot + 3u] = errand.last_sent;
-        atomicAdd(&counters.finished[pages[lane.job / PAGE_JOBS].parcel], 1u);
+        slots[slot + 3u] = job_state.last_sent;
+        atomicAdd(&counters.finished[pages[lane.job / PAGE_JOBS].upload], 1u);
     }
 }

@@ -22,7 +22,7 @@ fn code(at: u32) -> Group {
     if NUMERALS && !IMAGE_ON_TAPE && at >= RESIDENT_BIT {
         return numeral_code(at);
     }
-    return image_group(select(errand.origin + at, located(errand.origin, at), PAIRS && !IMAGE_ON_TAPE));
+    return image_group(select(job_state.origin + at, located(job_state.origin, at), PAIRS && !IMAGE_ON_TAPE));
 }
 
 fn image_byte(group: u32, position: u32) -> u32 {
@@ -38,10 +38,10 @@ struct Image {
     cells: Word,
 }
 
-fn image_of(parcel: u32, job: u32) -> Image {
+fn image_of(upload: u32, job: u32) -> Image {
     let extent = image_group(job);
     let words = image_group(job + 1u);
-    return Image(located(parcel, extent.x), extent.y, words.x, words.y);
+    return Image(located(upload, extent.x), extent.y, words.x, words.y);
 }
 
 fn place_in(page: Page) -> u32 {
@@ -55,7 +55,7 @@ fn begin(page: Page) {
         forget_output();
     }
     let nth = place_in(page);
-    if page.form == FORM_WITHDRAWN || nth >= page.instances {
+    if page.form == FORM_CANCELLED || nth >= page.instances {
         finish(STOP_DECLINED);
     } else if IMAGE_ON_TAPE && !has_room_for(0u) {
         finish(STOP_OUTGROWN);
@@ -78,7 +78,7 @@ fn begin(page: Page) {
 }
 
 fn has_room_for(groups: u32) -> bool {
-    return select(0u, groups, IMAGE_ON_TAPE) + settings.reserve_words <= plot.capacity;
+    return select(0u, groups, IMAGE_ON_TAPE) + settings.reserve_words <= region.capacity;
 }
 
 // Ends the job unless an image of so many groups can start here.
@@ -92,7 +92,7 @@ fn may_load(root: Word, groups: u32) -> bool {
 
 // An image goes after the groups that the tape has. Until it is loaded, `lane.size` counts those.
 fn begin_loading(image: Image, mode: u32) {
-    errand.origin = image.origin;
+    job_state.origin = image.origin;
     lane.size = lane.next_address;
     lane.head = moved(image.root);
     lane.cursor = lane.next_address + image.groups;

@@ -15,24 +15,24 @@ fn start(fuel: u32) {
     lane.steps = 0u;
     lane.size = 0u;
     lane.heads = 0u;
-    errand.fuel = fuel;
-    errand.checkpoint = min(fuel, settings.audit_period);
-    errand.auditing = 0u;
+    job_state.fuel = fuel;
+    job_state.checkpoint = min(fuel, settings.audit_period);
+    job_state.auditing = 0u;
     start_language();
 }
 
 // Counts a step, unless the lane has to stop or be audited first.
 fn pay_for_step() -> bool {
-    if lane.steps != errand.checkpoint {
+    if lane.steps != job_state.checkpoint {
         lane.steps += 1u;
         note(METER_STEPS, 1u);
         return true;
     }
-    if lane.steps == errand.fuel {
+    if lane.steps == job_state.fuel {
         finish(STOP_OUT_OF_FUEL);
     } else {
-        errand.checkpoint += min(errand.fuel - lane.steps, settings.audit_period);
-        errand.auditing = u32(used() > settings.memory_words);
+        job_state.checkpoint += min(job_state.fuel - lane.steps, settings.audit_period);
+        job_state.auditing = u32(used() > settings.memory_words);
     }
     return false;
 }
@@ -40,12 +40,12 @@ fn pay_for_step() -> bool {
 fn judge_collection() {
     end_collection();
     lane.mode = MODE_RUN;
-    if errand.auditing != 0u && used() > settings.memory_words {
+    if job_state.auditing != 0u && used() > settings.memory_words {
         finish(STOP_OUT_OF_MEMORY);
     } else if room() < max(tape_words() / 4u, settings.reserve_words) {
         finish(STOP_OUTGROWN);
     }
-    errand.auditing = 0u;
+    job_state.auditing = 0u;
 }
 
 // A bounded piece of the instance's work. Nothing here loops, so a lane can pause after any tick.
@@ -57,7 +57,7 @@ fn tick() {
     if LINES && lane.mode == MODE_READ {
         read_line();
     }
-    if lane.mode == MODE_RUN && (room() < settings.reserve_words || errand.auditing != 0u) {
+    if lane.mode == MODE_RUN && (room() < settings.reserve_words || job_state.auditing != 0u) {
         begin_collection();
     }
     if lane.mode == MODE_COLLECT {

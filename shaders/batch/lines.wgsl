@@ -6,8 +6,8 @@
 // Twin: none
 // Uses: batch, intake, lanes, meter, tape, word
 
-fn begin_reading(parcel: u32, bytes: vec2<u32>) {
-    errand.origin = parcel;
+fn begin_reading(upload: u32, bytes: vec2<u32>) {
+    job_state.origin = upload;
     lane.cursor = bytes.x;
     lane.size = bytes.y;
     lane.head = WORD_NONE;
@@ -16,12 +16,12 @@ fn begin_reading(parcel: u32, bytes: vec2<u32>) {
 
 // Takes one letter or parenthesis, and a space before it.
 fn read_line() {
-    lane.cursor += u32(image_byte(errand.origin, lane.cursor) == 0x20u);
+    lane.cursor += u32(image_byte(job_state.origin, lane.cursor) == 0x20u);
     if lane.cursor >= lane.size {
         end_reading();
         return;
     }
-    let byte = image_byte(errand.origin, lane.cursor);
+    let byte = image_byte(job_state.origin, lane.cursor);
     lane.cursor += 1u;
     if room() < settings.reserve_words {
         finish(STOP_OUTGROWN);

@@ -11,7 +11,7 @@ var<private> piece_room: i32;
 const WANTS_PIECE = -1;
 
 fn forget_output() {
-    errand.last_sent = 0u;
+    job_state.last_sent = 0u;
     piece_room = 0;
 }
 
@@ -21,8 +21,8 @@ fn open_piece_if_wanted() {
         let piece = reserve_output(PIECE_WORDS);
         // Position 0 stands for no piece, so that one is passed over.
         if !waiting && piece != 0u {
-            write_output_word(piece, errand.last_sent);
-            errand.last_sent = piece;
+            write_output_word(piece, job_state.last_sent);
+            job_state.last_sent = piece;
             piece_room = i32(PIECE_WORDS) - 1;
         }
     }
@@ -35,28 +35,28 @@ fn send(first: u32, is_long: bool, more: vec2<u32>) -> bool {
     if piece_room == WANTS_PIECE {
         return false;
     }
-    write_output_word(errand.last_sent + 1u, first);
+    write_output_word(job_state.last_sent + 1u, first);
     if is_long {
-        write_output_word(errand.last_sent + 2u, more.x);
-        write_output_word(errand.last_sent + 3u, more.y);
+        write_output_word(job_state.last_sent + 2u, more.x);
+        write_output_word(job_state.last_sent + 3u, more.y);
     }
-    errand.last_sent += count;
+    job_state.last_sent += count;
     return true;
 }
 
 // Past the limit a result is only measured, since most that large never end.
 fn send_token(words: vec2<u32>) -> bool {
-    if TOKENS && errand.telling == TELLING_ON_TRUST && lane.heads >= settings.token_limit {
-        errand.telling = TELLING_STOPPED;
+    if TOKENS && job_state.send_mode == SEND_MODE_SPECULATIVE && lane.heads >= settings.token_limit {
+        job_state.send_mode = SEND_MODE_STOPPED;
     }
-    if !TOKENS || errand.telling == TELLING_STOPPED {
+    if !TOKENS || job_state.send_mode == SEND_MODE_STOPPED {
         return true;
     }
     let taken_bits = SENT_MARKER | (TOKEN_ARGUMENTS_MASK << TOKEN_ARGUMENTS_SHIFT);
     let is_long = (words.x & taken_bits) != 0u || words.y > TOKEN_ARGUMENTS_MASK;
     if !CELLS && !is_long && lane.heads == 0u && words.y == 0u {
-        errand.last_sent = words.x;
-        errand.telling = TELLING_IN_SLOT;
+        job_state.last_sent = words.x;
+        job_state.send_mode = SEND_MODE_IN_SLOT;
         return true;
     }
     return send(select(words.x | (words.y << TOKEN_ARGUMENTS_SHIFT), SENT_TOKEN, is_long), is_long, words);

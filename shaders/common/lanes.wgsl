@@ -8,7 +8,7 @@
 @group(0) @binding(BINDING_COUNTERS) var<storage, read_write> counters: Counters;
 @group(0) @binding(BINDING_OUTPUT) var<storage, read_write> output: array<u32>;
 
-var<private> plot: Plot;
+var<private> region: Region;
 var<private> lane: Lane;
 // The lane can do no more in this dispatch.
 var<private> waiting: bool;
@@ -43,13 +43,13 @@ fn fail(cause: u32, detail: u32) {
 //
 // The limit is fixed for the dispatch, so those who pass it can safely take their count back.
 fn take_job() -> bool {
-    waiting = plot.is_open == 0u;
+    waiting = region.is_open == 0u;
     if !waiting {
         note_atomic();
-        lane.job = atomicAdd(&counters.progress.taken[plot.tier], 1u);
-        waiting = i32(lane.job - settings.ready[plot.tier / 4u][plot.tier % 4u]) >= 0;
+        lane.job = atomicAdd(&counters.progress.taken[region.tier], 1u);
+        waiting = i32(lane.job - settings.ready[region.tier / 4u][region.tier % 4u]) >= 0;
         if waiting {
-            atomicSub(&counters.progress.taken[plot.tier], 1u);
+            atomicSub(&counters.progress.taken[region.tier], 1u);
         }
     }
     return !waiting;
@@ -95,7 +95,7 @@ fn work() -> vec2<u32> {
 }
 
 // Adds the workgroup's counts to the dispatch's. The host trusts a dispatch only if every lane has saved.
-fn sign_off(plot_index: u32) {
+fn sign_off(region_index: u32) {
     let ticks = atomicLoad(&workgroup_ticks);
     if atomicAdd(&counters.progress.worked_ticks[0], ticks) > ~ticks {
         atomicAdd(&counters.progress.worked_ticks[1], 1u);
@@ -103,7 +103,7 @@ fn sign_off(plot_index: u32) {
     // A workgroup holds all its lanes for as long as its busiest one stays.
     atomicAdd(&counters.progress.workgroup_rounds, atomicLoad(&workgroup_rounds));
     atomicMax(&counters.progress.longest_rounds, atomicLoad(&workgroup_rounds));
-    atomicAdd(&counters.progress.busy[plot_index], atomicLoad(&workgroup_busy));
+    atomicAdd(&counters.progress.busy[region_index], atomicLoad(&workgroup_busy));
     atomicAdd(&counters.progress.saved_lanes, atomicLoad(&workgroup_saved));
 }
 
@@ -113,10 +113,10 @@ fn main(
     @builtin(workgroup_id) workgroup_id: vec3<u32>,
     @builtin(local_invocation_index) neighbour: u32,
 ) {
-    plot = settings.plots[workgroup_id.y];
-    if id.x < plot.lanes {
-        tape_origin = workgroup_id.y * settings.plot_groups + workgroup_id.x * stride() * lane_groups() + neighbour;
-        let index = workgroup_id.y * settings.plot_lanes + id.x;
+    region = settings.regions[workgroup_id.y];
+    if id.x < region.lanes {
+        tape_origin = workgroup_id.y * settings.region_groups + workgroup_id.x * stride() * lane_groups() + neighbour;
+        let index = workgroup_id.y * settings.region_lanes + id.x;
         restore(index);
         let done = work();
         if !ABORTS || id.x < settings.surviving_lanes {
@@ -132,7 +132,7 @@ fn main(
     }
     workgroupBarrier();
     flush(neighbour);
-    if neighbour == 0u && id.x < plot.lanes {
+    if neighbour == 0u && id.x < region.lanes {
         sign_off(workgroup_id.y);
     }
 }

@@ -1,6 +1,6 @@
 // One lane's memory.
 //
-// A lane has two sides of `plot.capacity` groups, and the collector copies between them. On the
+// A lane has two sides of `region.capacity` groups, and the collector copies between them. On the
 // side in use, groups grow from the left end and the spine from the right. The lanes of a workgroup
 // are interleaved group by group, so that neighbours at like addresses share cache lines.
 //
@@ -14,7 +14,7 @@ var<private> tape_origin: u32;
 
 // How many lanes have their tapes interleaved.
 fn stride() -> u32 {
-    return min(plot.lanes, WORKGROUP_LANES);
+    return min(region.lanes, WORKGROUP_LANES);
 }
 
 // Where group `at` of `side` is in `tapes`.
@@ -23,11 +23,11 @@ fn tape_index(side: u32, at: u32) -> u32 {
 }
 
 fn tape_words() -> u32 {
-    return 2u * plot.capacity;
+    return 2u * region.capacity;
 }
 
 fn other_side() -> u32 {
-    return plot.capacity - lane.side;
+    return region.capacity - lane.side;
 }
 
 fn read_tape(index: u32) -> Group {

@@ -80,7 +80,7 @@ fn part_place(nth: u32) -> u32 {
 
 fn begin_analysis(term: u32) {
     lane.next_address = part_place(MOST_PARTS) / 2u;
-    lane.top = plot.capacity;
+    lane.top = region.capacity;
     analysis.first_task = 0u;
     analysis.list = 0u;
     analysis.tasks = 0u;

@@ -27,7 +27,7 @@ fn third(packed: u32) -> u32 {
 }
 
 fn buckets() -> u32 {
-    return 2u * (plot.capacity / 8u);
+    return 2u * (region.capacity / 8u);
 }
 
 fn bucket(key: u32) -> u32 {
@@ -42,7 +42,7 @@ fn search_for(key: u32, purpose: u32) {
 
 fn open_bucket() {
     let newest = word_at(0u, bucket(analysis.key));
-    let is_entry = newest >= lane.top && newest < plot.capacity;
+    let is_entry = newest >= lane.top && newest < region.capacity;
     analysis.newest = select(0u, newest, is_entry && bucket(group(newest).x) == bucket(analysis.key));
     lane.cursor = analysis.newest;
     lane.mode = MODE_PROBE;

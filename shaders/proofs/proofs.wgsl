@@ -27,7 +27,7 @@ fn body_of(symbol: u32) -> u32 {
 
 // Nothing is ever collected, so there is no idle side.
 fn lane_groups() -> u32 {
-    return plot.capacity;
+    return region.capacity;
 }
 
 fn restore(index: u32) {

@@ -10,7 +10,7 @@ var<private> steps_taken: Wide;
 
 // A walk never collects, so the idle side is short.
 fn lane_groups() -> u32 {
-    return plot.capacity + settings.idle_groups;
+    return region.capacity + settings.idle_groups;
 }
 
 fn restore(index: u32) {
@@ -86,8 +86,8 @@ fn describe() {
 fn report() {
     let remaining = wide_subtract(walk.members, walk.offset);
     let weight = min(select(remaining.x, ~0u, remaining.y != 0u), walk.length - walk.done);
-    // In a closed plot most lanes are idle, so the host will share out what is left of this job.
-    if plot.is_open == 0u && walk.done + weight != walk.length {
+    // In a closed region most lanes are idle, so the host will share out what is left of this job.
+    if region.is_open == 0u && walk.done + weight != walk.length {
         if !send_record(TOPIC_REST, 0u, vec2(walk.done + weight, 0u)) {
             return;
         }

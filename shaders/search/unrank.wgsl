@@ -20,7 +20,7 @@ fn table_entry(at: u32) -> vec4<u32> {
 }
 
 fn image_side() -> u32 {
-    return select(0u, plot.capacity, RELOADS);
+    return select(0u, region.capacity, RELOADS);
 }
 
 fn code(at: u32) -> Group {
@@ -28,7 +28,7 @@ fn code(at: u32) -> Group {
 }
 
 fn trail_index(n: u32) -> u32 {
-    return tape_index(plot.capacity, settings.image_groups + n);
+    return tape_index(region.capacity, settings.image_groups + n);
 }
 
 fn is_hole(w: Word) -> bool {

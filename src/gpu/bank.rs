@@ -85,7 +85,7 @@ pub(crate) struct Bank {
     pub(super) is_stale: bool,
     /// How far output is known to go, and how much of that has been asked for.
     pub(super) output_made: Position,
-    pub(super) output_ordered: Position,
+    pub(super) output_requested: Position,
     /// What the count of saved lanes will be after the last dispatch submitted.
     pub(super) lanes_sent: Position,
 }
@@ -124,7 +124,7 @@ impl Bank {
                 bindings,
                 is_stale: true,
                 output_made: start,
-                output_ordered: start,
+                output_requested: start,
                 lanes_sent: start,
             }))
         })
@@ -133,16 +133,16 @@ impl Bank {
     /// Idles every lane and empties every queue. No dispatch may be in flight.
     pub fn restart(&mut self) {
         self.is_stale = true;
-        [self.output_made, self.output_ordered, self.lanes_sent] = [Position::default(); 3];
+        [self.output_made, self.output_requested, self.lanes_sent] = [Position::default(); 3];
     }
 
     pub fn output_words(&self) -> u32 {
         (self.size.output.0 / 4) as u32
     }
 
-    /// Whether there is output that no order has asked for yet.
+    /// Whether there is output that no command has asked for yet.
     pub fn has_output(&self) -> bool {
-        self.output_made != self.output_ordered
+        self.output_made != self.output_requested
     }
 
     pub(super) fn buffer(&self, binding: Binding) -> &wgpu::Buffer {

@@ -1,6 +1,6 @@
 //! The constants that Rust defines and the shaders use.
 
-use super::layout::{self, Binding, Form, Meter, Mode, StopCode, Tally, Telling, Topic, constant_name};
+use super::layout::{self, Binding, Form, Meter, Mode, SendMode, StopCode, Tally, Topic, constant_name};
 use crate::compile::core::instruction::{self, ARITHMETIC, Link, Opcode, Place};
 use crate::compile::sieve::{self, Likeness};
 use crate::compile::word::{self, Code, Tag, Word};
@@ -55,7 +55,7 @@ pub(super) fn constants() -> impl Iterator<Item = (String, u32)> {
         .chain(Mode::constants())
         .chain(StopCode::constants())
         .chain(Form::constants())
-        .chain(Telling::constants())
+        .chain(SendMode::constants())
         .chain(Topic::constants())
         .chain(Tally::constants())
         .chain(layout::CueKind::constants())
@@ -70,9 +70,9 @@ fn owned<const N: usize>(named: [(&str, u32); N]) -> impl Iterator<Item = (Strin
 fn of_buffers() -> impl Iterator<Item = (String, u32)> {
     owned([
         ("WORKGROUP_LANES", layout::WORKGROUP_LANES),
-        ("PLOTS", layout::PLOTS as u32),
+        ("REGIONS", layout::REGIONS as u32),
         ("TIERS", layout::TIERS as u32),
-        ("PARCELS", layout::PARCELS as u32),
+        ("UPLOADS", layout::UPLOADS as u32),
         ("PAGE_JOBS", layout::PAGE_JOBS),
         ("RESIDENT_BIT", layout::RESIDENT_BIT),
         ("LETTER_GROUPS", layout::LETTER_GROUPS),

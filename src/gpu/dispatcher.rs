@@ -16,7 +16,7 @@ use super::bank::{Bank, Position};
 use super::device::Device;
 use super::layout::{Binding, Progress, Settings, TIERS, WORKGROUP_LANES, from_wide};
 use super::pace::{Pace, Pacing, Slice};
-use super::sabotage::{Cut, Sabotage};
+use super::sabotage::{AbortPoint, Sabotage};
 use super::shader::Kernel;
 use crate::model::error::DeviceError;
 
@@ -26,8 +26,8 @@ const IN_FLIGHT: usize = 2;
 const WORD: u64 = size_of::<u32>() as u64;
 
 /// What one bank is to do in a submission.
-pub(crate) struct Order<'a> {
-    /// What its receipt is to be called.
+pub(crate) struct BankCommand<'a> {
+    /// What its report is to be called.
     pub bank_number: usize,
     pub bank: &'a mut Bank,
     /// The dispatcher adds the rounds, the output and the queues of the higher tiers. With no lanes, nothing runs.
@@ -40,11 +40,11 @@ pub(crate) struct Order<'a> {
     pub fetch: Vec<(Binding, Range<u64>)>,
 }
 
-/// What came of an order.
-pub(crate) struct Receipt<'a> {
+/// What came of a command.
+pub(crate) struct BankReport<'a> {
     pub bank_number: usize,
     pub progress: &'a Progress,
-    /// The output of earlier dispatches that no receipt has had.
+    /// The output of earlier dispatches that no report has had.
     pub output: &'a [u32],
     /// What was to be fetched, end to end.
     pub fetched: &'a [u32],
@@ -57,7 +57,7 @@ pub(crate) enum Returned {
     Aborted,
 }
 
-/// Where an order's results are in the read-back buffer, in words.
+/// Where a command's results are in the read-back buffer, in words.
 struct Expected {
     bank_number: usize,
     fetched: Range<usize>,
@@ -67,7 +67,7 @@ struct Expected {
     lanes_sent: Position,
 }
 
-struct Submission {
+struct InFlight {
     index: wgpu::SubmissionIndex,
     serial: u32,
     read_back: wgpu::Buffer,
@@ -82,7 +82,7 @@ pub(crate) struct Dispatcher {
     device: Arc<Device>,
     kernel: Kernel,
     pace: Pace,
-    in_flight: VecDeque<Submission>,
+    in_flight: VecDeque<InFlight>,
     spare_read_backs: Vec<wgpu::Buffer>,
     last_done: Instant,
 }
@@ -111,28 +111,29 @@ impl Dispatcher {
         self.in_flight.is_empty()
     }
 
-    /// There must be an order.
-    pub fn submit(&mut self, mut orders: Vec<Order<'_>>) -> Result<(), DeviceError> {
+    /// There must be a command.
+    pub fn submit(&mut self, mut commands: Vec<BankCommand<'_>>) -> Result<(), DeviceError> {
         let device = Arc::clone(&self.device);
         device.guard(|| {
-            let load = orders.iter().map(|order| u64::from(order.load)).sum();
+            let load = commands.iter().map(|command| u64::from(command.load)).sum();
             let (serial, slice) = (device.next_serial(), self.pace.slice(load));
-            let Settings { round_ticks, plot_lanes, .. } = orders[0].settings;
-            let cut = device.sabotage.and_then(|sabotage| sabotage.cut(serial, plot_lanes));
+            let Settings { round_ticks, region_lanes, .. } = commands[0].settings;
+            let abort_point = device.sabotage.and_then(|sabotage| sabotage.abort_point(serial, region_lanes));
             let mut encoder = device.device.create_command_encoder(&Default::default());
-            for order in &mut orders {
-                let surviving_lanes = if let Some(Cut::Lanes(lanes)) = cut { lanes } else { u32::MAX };
+            for command in &mut commands {
+                let surviving_lanes =
+                    if let Some(AbortPoint::Lanes(lanes)) = abort_point { lanes } else { u32::MAX };
                 let rounds = (slice.ticks / round_ticks).max(1);
-                order.settings = Settings { rounds, serial, surviving_lanes, ..order.settings };
-                order.prepare(&device, &mut encoder)?;
+                command.settings = Settings { rounds, serial, surviving_lanes, ..command.settings };
+                command.prepare(&device, &mut encoder)?;
             }
-            if cut != Some(Cut::Dispatch) {
-                self.dispatch(&orders, &mut encoder);
+            if abort_point != Some(AbortPoint::Dispatch) {
+                self.dispatch(&commands, &mut encoder);
             }
             let mut copies = Copies::default();
-            let expected = orders.iter_mut().map(|order| order.expect(&mut copies)).collect();
+            let expected = commands.iter_mut().map(|command| command.expect(&mut copies)).collect();
             let serial_at = offset_of!(Settings, serial) as u64;
-            copies.add(orders[0].bank, [(Binding::Settings, serial_at..serial_at + WORD)]);
+            copies.add(commands[0].bank, [(Binding::Settings, serial_at..serial_at + WORD)]);
             let (read_back, bytes) = (self.read_back(copies.bytes)?, copies.bytes);
             for (source, range, offset) in copies.list {
                 encoder.copy_buffer_to_buffer(
@@ -143,25 +144,25 @@ impl Dispatcher {
                     range.end - range.start,
                 );
             }
-            let index = device.queue.submit((cut != Some(Cut::Everything)).then(|| encoder.finish()));
+            let index =
+                device.queue.submit((abort_point != Some(AbortPoint::Everything)).then(|| encoder.finish()));
             // A mapping that fails shows when the range is asked for.
             read_back.map_async(wgpu::MapMode::Read, ..bytes, drop);
             let index =
                 index.ok_or_else(|| DeviceError::new("the device was lost, and refused a dispatch"))?;
             let sent = Instant::now();
-            let submission =
-                Submission { index, serial, read_back, bytes, expected, slice, round_ticks, sent };
+            let submission = InFlight { index, serial, read_back, bytes, expected, slice, round_ticks, sent };
             self.in_flight.push_back(submission);
             Ok(())
         })
     }
 
-    fn dispatch(&self, orders: &[Order<'_>], encoder: &mut wgpu::CommandEncoder) {
+    fn dispatch(&self, commands: &[BankCommand<'_>], encoder: &mut wgpu::CommandEncoder) {
         let mut compute = encoder.begin_compute_pass(&Default::default());
         compute.set_pipeline(&self.device.pipeline(self.kernel));
-        for Order { bank, settings: Settings { plots, .. }, .. } in orders {
-            if let Some(last) = plots.iter().rposition(|plot| plot.lanes > 0) {
-                let widest = plots.iter().map(|plot| plot.lanes).fold(0, u32::max);
+        for BankCommand { bank, settings: Settings { regions, .. }, .. } in commands {
+            if let Some(last) = regions.iter().rposition(|region| region.lanes > 0) {
+                let widest = regions.iter().map(|region| region.lanes).fold(0, u32::max);
                 compute.set_bind_group(0, &bank.bindings, &[]);
                 compute.dispatch_workgroups(widest.div_ceil(WORKGROUP_LANES), last as u32 + 1, 1);
             }
@@ -175,10 +176,10 @@ impl Dispatcher {
         }
     }
 
-    /// Waits for the oldest submission, and shows `take` the receipt of each of its orders.
+    /// Waits for the oldest submission, and shows `take` the report of each of its commands.
     pub fn receive(
         &mut self,
-        mut take: impl FnMut(Receipt<'_>) -> Result<(), DeviceError>,
+        mut take: impl FnMut(BankReport<'_>) -> Result<(), DeviceError>,
     ) -> Result<Returned, DeviceError> {
         let device = Arc::clone(&self.device);
         device.guard(|| {
@@ -186,15 +187,15 @@ impl Dispatcher {
             device.wait(submission.index.clone())?;
             let view = submission.read_back.get_mapped_range(..submission.bytes).map_err(DeviceError::new)?;
             let words: &[u32] = bytemuck::cast_slice(&view);
-            let Some(receipts) = submission.receipts(words) else {
+            let Some(reports) = submission.reports(words) else {
                 device.count(|activity| activity.aborted_dispatches += 1);
                 self.drain()?;
                 // A watchdog is the likeliest cause.
                 self.pace.record(submission.slice, submission.slice.ticks, Duration::MAX);
                 return Ok(Returned::Aborted);
             };
-            self.account(&submission, &receipts);
-            receipts.into_iter().try_for_each(&mut take)?;
+            self.account(&submission, &reports);
+            reports.into_iter().try_for_each(&mut take)?;
             drop(view);
             submission.read_back.unmap();
             self.spare_read_backs.push(submission.read_back);
@@ -211,10 +212,10 @@ impl Dispatcher {
         self.device.guard(|| last.map_or(Ok(()), |submission| self.device.wait(submission.index)))
     }
 
-    fn account(&mut self, submission: &Submission, receipts: &[Receipt<'_>]) {
+    fn account(&mut self, submission: &InFlight, reports: &[BankReport<'_>]) {
         let mut sum = Activity { bytes_down: submission.bytes, ..Activity::default() };
         let round_ticks = u64::from(submission.round_ticks);
-        for (Receipt { progress, .. }, expected) in receipts.iter().zip(&submission.expected) {
+        for (BankReport { progress, .. }, expected) in reports.iter().zip(&submission.expected) {
             sum.collections += u64::from(progress.collections);
             sum.worked_ticks += from_wide(progress.worked_ticks);
             sum.held_ticks += u64::from(progress.workgroup_rounds) * round_ticks * u64::from(WORKGROUP_LANES);
@@ -242,20 +243,20 @@ impl Dispatcher {
     }
 }
 
-impl Submission {
+impl InFlight {
     /// `None` unless all of it ran.
-    fn receipts<'a>(&self, words: &'a [u32]) -> Option<Vec<Receipt<'a>>> {
-        let receipt = |expected: &Expected| {
+    fn reports<'a>(&self, words: &'a [u32]) -> Option<Vec<BankReport<'a>>> {
+        let report = |expected: &Expected| {
             let progress: &Progress =
                 bytemuck::from_bytes(bytemuck::cast_slice(&words[expected.progress.clone()]));
-            (Position(progress.saved_lanes) == expected.lanes_sent).then(|| Receipt {
+            (Position(progress.saved_lanes) == expected.lanes_sent).then(|| BankReport {
                 bank_number: expected.bank_number,
                 progress,
                 output: &words[expected.output.clone()],
                 fetched: &words[expected.fetched.clone()],
             })
         };
-        (words.last() == Some(&self.serial)).then(|| self.expected.iter().map(receipt).collect())?
+        (words.last() == Some(&self.serial)).then(|| self.expected.iter().map(report).collect())?
     }
 }
 
@@ -284,11 +285,11 @@ impl Copies {
     }
 }
 
-impl Order<'_> {
+impl BankCommand<'_> {
     fn prepare(&mut self, device: &Device, encoder: &mut wgpu::CommandEncoder) -> Result<(), DeviceError> {
         let bank = &mut *self.bank;
         self.settings.output_words = bank.output_words();
-        self.settings.output_limit = bank.output_ordered.plus(bank.output_words()).0;
+        self.settings.output_limit = bank.output_requested.plus(bank.output_words()).0;
         bank.write(device, Binding::Settings, 0, &[self.settings])?;
         let is_stale = std::mem::take(&mut bank.is_stale);
         let counters = bank.buffer(Binding::Counters);
@@ -317,9 +318,9 @@ impl Order<'_> {
 
     fn expect(&mut self, copies: &mut Copies) -> Expected {
         let bank = &mut *self.bank;
-        let first = std::mem::replace(&mut bank.output_ordered, bank.output_made);
+        let first = std::mem::replace(&mut bank.output_requested, bank.output_made);
         let output = first.bytes::<u32>(bank.output_made.since(first), bank.output_words(), 0);
-        let lanes = self.settings.plots.iter().map(|plot| plot.lanes).sum();
+        let lanes = self.settings.regions.iter().map(|region| region.lanes).sum();
         bank.lanes_sent = bank.lanes_sent.plus(lanes);
         Expected {
             bank_number: self.bank_number,
@@ -333,10 +334,10 @@ impl Order<'_> {
 }
 
 impl Bank {
-    /// Takes note of the output that a receipt tells of, so that the next order fetches it.
-    pub fn follow(&mut self, receipt: &Receipt<'_>) -> Result<(), DeviceError> {
-        self.output_made = Position(receipt.progress.output);
-        let fits = self.output_made.since(self.output_ordered) <= self.output_words();
+    /// Takes note of the output that a report tells of, so that the next command fetches it.
+    pub fn follow(&mut self, report: &BankReport<'_>) -> Result<(), DeviceError> {
+        self.output_made = Position(report.progress.output);
+        let fits = self.output_made.since(self.output_requested) <= self.output_words();
         fits.then_some(())
             .ok_or_else(|| DeviceError::new("the device wrote more output than it has room for"))
     }

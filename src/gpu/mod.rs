@@ -17,7 +17,7 @@ pub(crate) use adapter::Adapter;
 pub use adapter::AdapterKind;
 pub(crate) use bank::{Bank, BankSize, Position};
 pub(crate) use device::{Device, is_guarded};
-pub(crate) use dispatcher::{Dispatcher, Order, Receipt, Returned};
+pub(crate) use dispatcher::{BankCommand, BankReport, Dispatcher, Returned};
 pub(crate) use grant::Grant;
 pub use pace::Pacing;
 pub use sabotage::Sabotage;

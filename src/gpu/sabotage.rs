@@ -25,14 +25,14 @@ pub enum Sabotage {
     Slow(u64),
     /// Answers no more after this many submissions, for so long.
     Stall(u64, Duration),
-    /// Gives the first instance of each parcel a step too many, and swaps two tallies of a walk.
+    /// Gives the first instance of each upload a step too many, and swaps two tallies of a walk.
     Miscount,
 }
 
 /// How far an aborted submission gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Cut {
-    /// All lanes run, but only so many of each plot save themselves.
+pub(super) enum AbortPoint {
+    /// All lanes run, but only so many of each region save themselves.
     Lanes(u32),
     /// The copies run without the dispatch.
     Dispatch,
@@ -41,13 +41,13 @@ pub(super) enum Cut {
 }
 
 impl Sabotage {
-    pub(super) fn cut(self, serial: u32, plot_lanes: u32) -> Option<Cut> {
+    pub(super) fn abort_point(self, serial: u32, region_lanes: u32) -> Option<AbortPoint> {
         let Self::Abort { seed, one_in } = self else { return None };
         let draw = mix_bits(mix_bits(seed) ^ u64::from(serial));
         draw.is_multiple_of(one_in).then(|| match mix_bits(draw) % 4 {
-            0 => Cut::Dispatch,
-            1 => Cut::Everything,
-            _ => Cut::Lanes((mix_bits(draw) >> 32) as u32 % plot_lanes.max(1)),
+            0 => AbortPoint::Dispatch,
+            1 => AbortPoint::Everything,
+            _ => AbortPoint::Lanes((mix_bits(draw) >> 32) as u32 % region_lanes.max(1)),
         })
     }
 }

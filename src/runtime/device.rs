@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::devices::{self as fleet, Card};
+use super::devices::{self as fleet, DeviceBudget};
 use super::runner::Runner;
 use super::tuning::{self, Tuning};
 pub use crate::gpu::AdapterKind;
@@ -47,7 +47,7 @@ pub struct AdapterInfo {
 
 impl AdapterInfo {
     fn of(adapter: &Adapter) -> Self {
-        let card = Card::of(adapter, None, &Tuning::default());
+        let budget = DeviceBudget::of(adapter, None, &Tuning::default());
         Self {
             number: adapter.number,
             name: adapter.name.clone(),
@@ -58,8 +58,8 @@ impl AdapterInfo {
             max_buffer: adapter.max_buffer,
             max_binding: adapter.max_binding,
             max_workgroup_lanes: adapter.max_workgroup_lanes,
-            lanes: card.lanes,
-            memory: card.memory,
+            lanes: budget.lanes,
+            memory: budget.memory,
             is_granted: adapter.grant == Grant::Granted,
             is_duplicate: adapter.is_duplicate,
         }

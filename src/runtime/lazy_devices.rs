@@ -30,12 +30,12 @@ impl Opening {
     }
 }
 
-struct Farewell {
+struct JoinOnDrop {
     threads: Threads,
     waits: AtomicBool,
 }
 
-impl Drop for Farewell {
+impl Drop for JoinOnDrop {
     fn drop(&mut self) {
         if *self.waits.get_mut() {
             self.threads.wait(PATIENCE);
@@ -44,10 +44,10 @@ impl Drop for Farewell {
 }
 
 pub(crate) struct Devices {
-    /// Dropping it tells the threads to end, so it comes before the farewell.
+    /// Dropping it tells the threads to end, so it comes before the join_on_drop.
     opening: Arc<Opening>,
     has_begun: Once,
-    farewell: Farewell,
+    join_on_drop: JoinOnDrop,
 }
 
 impl Devices {
@@ -63,7 +63,7 @@ impl Devices {
                 fleet: OnceLock::new(),
             }),
             has_begun: Once::new(),
-            farewell: Farewell { threads, waits: true.into() },
+            join_on_drop: JoinOnDrop { threads, waits: true.into() },
         }
     }
 
@@ -106,6 +106,6 @@ impl Devices {
 
     /// Dropping will not wait for a device that is still starting, or has stalled.
     pub fn never_wait(&self) {
-        self.farewell.waits.store(false, Ordering::Relaxed);
+        self.join_on_drop.waits.store(false, Ordering::Relaxed);
     }
 }

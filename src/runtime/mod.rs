@@ -1,6 +1,5 @@
 //! The runner: its threads and devices, and the engines that a thread uses.
 
-mod balance;
 pub(crate) mod batch;
 pub mod device;
 pub(crate) mod devices;
@@ -9,14 +8,15 @@ mod memory_gate;
 mod object_pool;
 mod proving;
 mod runner;
+mod speed_check;
 mod stats;
 mod stopwatch;
 pub(crate) mod tuning;
 mod verify;
 mod worker;
 
-pub(crate) use balance::{Balance, Turn};
 pub(crate) use object_pool::Loan;
 pub use runner::Runner;
+pub(crate) use speed_check::{SpeedCheck, SpeedSample};
 pub use stats::Stats;
 pub(crate) use verify::{Claim, second_engine};

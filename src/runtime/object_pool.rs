@@ -4,31 +4,31 @@ use std::sync::Mutex;
 
 use crate::system::lock::lock;
 
-/// It grows to as many tools as are in use at once.
-pub(crate) struct Toolbox<T>(Mutex<Vec<Box<T>>>);
+/// It grows to as many objects as are in use at once.
+pub(crate) struct ObjectPool<T>(Mutex<Vec<Box<T>>>);
 
-/// A tool that is fetched at its first use, and put back when this is dropped.
+/// A object that is fetched at its first use, and put back when this is dropped.
 pub(crate) struct Loan<'a, T> {
-    toolbox: &'a Toolbox<T>,
-    tool: Option<Box<T>>,
+    pool: &'a ObjectPool<T>,
+    object: Option<Box<T>>,
 }
 
-impl<T> Default for Toolbox<T> {
+impl<T> Default for ObjectPool<T> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<T> Toolbox<T> {
+impl<T> ObjectPool<T> {
     pub fn lend(&self) -> Loan<'_, T> {
-        Loan { toolbox: self, tool: None }
+        Loan { pool: self, object: None }
     }
 }
 
 impl<T> Loan<'_, T> {
     pub fn get_or(&mut self, new: impl FnOnce() -> T) -> &mut T {
-        self.tool.get_or_insert_with(|| {
-            let idle = lock(&self.toolbox.0).pop();
+        self.object.get_or_insert_with(|| {
+            let idle = lock(&self.pool.0).pop();
             idle.unwrap_or_else(|| new().into())
         })
     }
@@ -44,8 +44,8 @@ impl<T> Loan<'_, T> {
 impl<T> Drop for Loan<'_, T> {
     fn drop(&mut self) {
         // A panic may have left its tables half written.
-        if let Some(tool) = self.tool.take().filter(|_| !std::thread::panicking()) {
-            lock(&self.toolbox.0).push(tool);
+        if let Some(object) = self.object.take().filter(|_| !std::thread::panicking()) {
+            lock(&self.pool.0).push(object);
         }
     }
 }
@@ -56,9 +56,9 @@ mod tests {
 
     #[test]
     fn a_tool_is_kept_for_the_next_loan_and_never_shared() {
-        let toolbox = Toolbox::<u32>::default();
-        *toolbox.lend().get() = 7;
-        let (mut first, mut second) = (toolbox.lend(), toolbox.lend());
+        let pool = ObjectPool::<u32>::default();
+        *pool.lend().get() = 7;
+        let (mut first, mut second) = (pool.lend(), pool.lend());
         assert_eq!((*first.get(), *second.get()), (7, 0));
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::devices::{Card, Fleet};
+use super::devices::{DeviceBudget, Fleet};
 use super::lazy_devices::Devices;
-use super::memory_gate::Floor;
-use super::object_pool::Toolbox;
+use super::memory_gate::MemoryGate;
+use super::object_pool::ObjectPool;
 use super::tuning::Tuning;
 use crate::check::Checker;
 use crate::compile::Program;
@@ -25,7 +25,7 @@ impl Options {
         if !(256..=1 << 30).contains(&self.memory.0) {
             return Err(Error::MemoryLimit(self.memory));
         }
-        if let Some(memory) = self.gpu_memory.filter(|&memory| memory < Card::LEAST_MEMORY) {
+        if let Some(memory) = self.gpu_memory.filter(|&memory| memory < DeviceBudget::LEAST_MEMORY) {
             return Err(Error::GpuMemory(memory));
         }
         if self.keep_results && self.max_size > MAX_RESULT {
@@ -54,13 +54,13 @@ pub struct Runner {
     pub(crate) program: Program,
     pub(crate) tuning: Tuning,
     pub(crate) pool: Arc<rayon::ThreadPool>,
-    pub(super) floor: Arc<Floor>,
+    pub(super) memory_gate: Arc<MemoryGate>,
     pub(crate) clock: HostClock,
     pub(crate) devices: Arc<Devices>,
     pub(crate) monitor: Monitor,
     /// They see only this runner's rules and target.
-    pub(crate) provers: Toolbox<Prover>,
-    pub(super) checkers: Toolbox<Checker>,
+    pub(crate) provers: ObjectPool<Prover>,
+    pub(super) checkers: ObjectPool<Checker>,
 }
 
 impl std::fmt::Debug for Runner {
@@ -98,11 +98,11 @@ impl Runner {
         Ok(Self {
             program: Program::new(&options),
             pool: start_threads(&options)?,
-            floor: Arc::default(),
+            memory_gate: Arc::default(),
             devices: start_devices(&options, &tuning, &clock)?,
             monitor: Monitor::default(),
-            provers: Toolbox::default(),
-            checkers: Toolbox::default(),
+            provers: ObjectPool::default(),
+            checkers: ObjectPool::default(),
             clock,
             options,
             tuning,
@@ -128,7 +128,7 @@ impl Runner {
         Ok(Self {
             program: Program::new(&options),
             pool: if same_threads { Arc::clone(&self.pool) } else { start_threads(&options)? },
-            floor: if same_threads { Arc::clone(&self.floor) } else { Arc::default() },
+            memory_gate: if same_threads { Arc::clone(&self.memory_gate) } else { Arc::default() },
             devices: if self.has_devices_for(&options) {
                 Arc::clone(&self.devices)
             } else {
@@ -137,8 +137,8 @@ impl Runner {
             tuning: self.tuning.clone(),
             clock: self.clock.clone(),
             monitor: self.monitor.clone(),
-            provers: Toolbox::default(),
-            checkers: Toolbox::default(),
+            provers: ObjectPool::default(),
+            checkers: ObjectPool::default(),
             options,
         })
     }

@@ -1,6 +1,6 @@
 //! One thread's engines: it reduces an instance, verifies the outcome, and looks for a proof.
 
-use super::memory_gate::Seat;
+use super::memory_gate::MemoryPermit;
 use super::object_pool::Loan;
 use super::proving::Divergence;
 use super::runner::Runner;
@@ -33,13 +33,13 @@ pub(super) struct Worker<'a> {
     /// The instances that it has reduced itself, in steps.
     pub own_work: u64,
     /// It is last, so that it is given up after the memory.
-    seat: Seat<'a>,
+    permit: MemoryPermit<'a>,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(runner: &'a Runner, is_abandoned: &'a dyn Fn() -> bool) -> Self {
         Self {
-            seat: runner.floor.seat(),
+            permit: runner.memory_gate.permit(),
             runner,
             is_abandoned,
             lane: Lane::new(&runner.program, runner.tuning.cpu_tape_words),
@@ -62,11 +62,11 @@ impl<'a> Worker<'a> {
 
     /// Frees its memory, and waits until no other task holds any. Returns false if that was so already.
     #[cold]
-    pub fn go_alone(&mut self) -> bool {
-        let had_company = !self.seat.is_alone();
+    pub fn run_alone(&mut self) -> bool {
+        let had_company = !self.permit.is_alone();
         if had_company {
             self.lane.release();
-            self.seat.take_floor();
+            self.permit.make_exclusive();
         }
         had_company
     }
@@ -74,9 +74,9 @@ impl<'a> Worker<'a> {
     /// Lets other tasks run again, if it has been alone.
     #[inline]
     pub fn rejoin(&mut self) {
-        if self.seat.is_alone() {
+        if self.permit.is_alone() {
             self.lane.release();
-            self.seat.share_floor();
+            self.permit.make_shared();
         }
     }
 
@@ -224,7 +224,7 @@ impl<'a> Worker<'a> {
                 ) {
                     Ok(cost) => break cost,
                     Err(Unfinished::Abandoned) => return None,
-                    Err(Unfinished::Refused) if self.go_alone() => {}
+                    Err(Unfinished::Refused) if self.run_alone() => {}
                     Err(Unfinished::Refused) => {
                         self.counts.count_refused_checks(1);
                         break 0;

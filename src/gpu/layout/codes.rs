@@ -100,14 +100,14 @@ shared_enum! {
 }
 
 pub(crate) const CAUSE_SHIFT: u32 = 8;
-/// On a slot's stop code: see [`Telling::InSlot`].
+/// On a slot's stop code: see [`SendMode::InSlot`].
 pub(crate) const IN_SLOT_BIT: u32 = 1 << 31;
 
 shared_enum! {
-    /// How a parcel gives its instances.
+    /// How an upload gives its instances.
     Form as "FORM" {
         /// It no longer does.
-        Withdrawn,
+        Cancelled,
         /// A [`Job`](super::Job) for each.
         Images,
         /// The same, and a stream program may get more input.
@@ -123,9 +123,9 @@ shared_enum! {
 
 shared_enum! {
     /// Whether a lane sends the result that it reads back.
-    Telling as "TELLING" {
+    SendMode as "SEND_MODE" {
         /// As far as the limit.
-        OnTrust,
+        Speculative,
         /// It has passed the limit, and only measures.
         Stopped,
         /// It runs again, since it has halted with a long result.

@@ -53,16 +53,16 @@ pub(crate) fn saturated(value: u64) -> u32 {
 pub(crate) const WORKGROUP_LANES: u32 = 64;
 
 /// The equal parts of a bank's tapes. Each serves one tier at a time.
-pub(crate) const PLOTS: usize = 32;
+pub(crate) const REGIONS: usize = 32;
 pub(crate) const TIERS: usize = 8;
 const _: () = assert!(size_of::<[vec4<u32>; 2]>() == size_of::<[u32; TIERS]>());
 
-/// The most parcels in a bank.
-pub(crate) const PARCELS: usize = 8192;
+/// The most uploads in a bank.
+pub(crate) const UPLOADS: usize = 8192;
 /// The jobs of a [`Page`].
 pub(crate) const PAGE_JOBS: u32 = 64;
 
-/// On the address of a group of images: it counts from the start of the buffer, not of its parcel.
+/// On the address of a group of images: it counts from the start of the buffer, not of its upload.
 pub(crate) const RESIDENT_BIT: u32 = 1 << 25;
 /// The images start with the word of each letter, by its low six bits. Any arguments' jobs follow.
 pub(crate) const LETTER_GROUPS: u32 = 32;
@@ -71,7 +71,7 @@ shared_structs! {
     STRUCTS;
 
     /// Lanes with tapes of one length.
-    struct Plot {
+    struct Region {
         tier: u32,
         /// The groups on each side of a tape.
         capacity: u32,
@@ -82,7 +82,7 @@ shared_structs! {
 
     /// What all lanes of a dispatch have in common. From `space_count` to `fuel` the fields are a search's.
     struct Settings {
-        plots: array<Plot, PLOTS>,
+        regions: array<Region, REGIONS>,
         /// For each tier, how many jobs were queued before this dispatch.
         ready: array<vec4<u32>, 2>,
         /// For proofs: the leaves of a whole subterm, the depth and the stride of an outline.
@@ -121,9 +121,9 @@ shared_structs! {
         io: u32,
         /// A Core program's `main`.
         main_word: u32,
-        /// The groups of a plot, and the most lanes that it can have.
-        plot_groups: u32,
-        plot_lanes: u32,
+        /// The groups of a region, and the most lanes that it can have.
+        region_groups: u32,
+        region_lanes: u32,
         last_tier: u32,
         /// The slots, which are as many as each queue holds. A power of two, as is `output_words`.
         slots: u32,
@@ -132,7 +132,7 @@ shared_structs! {
         output_limit: u32,
         rounds: u32,
         round_ticks: u32,
-        /// The lanes of each plot that get as far as saving themselves, in a kernel that mocks an abort.
+        /// The lanes of each region that get as far as saving themselves, in a kernel that mocks an abort.
         surviving_lanes: u32,
         /// The number of the submission.
         serial: u32,
@@ -161,7 +161,7 @@ shared_structs! {
     }
 
     /// What a lane of a batch knows of its job.
-    struct Errand {
+    struct JobState {
         /// Where its image is.
         origin: u32,
         fuel: u32,
@@ -170,12 +170,12 @@ shared_structs! {
         auditing: u32,
         /// The position of the last word of its output, or 0.
         last_sent: u32,
-        telling: u32,
+        send_mode: u32,
     }
 
     struct BatchLane {
         lane: Lane,
-        errand: Errand,
+        job_state: JobState,
     }
 
     /// The innermost shared group being read back, and its end on the spine.
@@ -298,19 +298,19 @@ shared_structs! {
         padding: u32,
     }
 
-    /// Consecutive jobs of one parcel.
+    /// Consecutive jobs of one upload.
     struct Page {
-        /// The parcel's first integer; or its first argument, and how many it has.
+        /// The upload's first integer; or its first argument, and how many it has.
         start: vec2<u32>,
         form: u32,
-        /// Where the parcel is among the images.
+        /// Where the upload is among the images.
         origin: u32,
-        /// The place in the parcel of the page's first job, and how many instances the parcel has.
+        /// The place in the upload of the page's first job, and how many instances the upload has.
         first: u32,
         instances: u32,
         fuel: u32,
         /// Its entry in [`Counters::finished`].
-        parcel: u32,
+        upload: u32,
     }
 
     /// Where an instance's tape image is.
@@ -354,15 +354,15 @@ shared_structs! {
         workgroup_rounds: atomic<u32>,
         longest_rounds: atomic<u32>,
         collections: atomic<u32>,
-        /// For each plot, the lanes that still have a job.
-        busy: array<atomic<u32>, PLOTS>,
+        /// For each region, the lanes that still have a job.
+        busy: array<atomic<u32>, REGIONS>,
         tallies: array<atomic<u32>, TALLY_WORDS>,
         traffic: array<atomic<u32>, METERS>,
     }
 
     struct Counters {
         progress: Progress,
-        /// For each parcel, how many of its slots have a stop code.
-        finished: array<atomic<u32>, PARCELS>,
+        /// For each upload, how many of its slots have a stop code.
+        finished: array<atomic<u32>, UPLOADS>,
     }
 }

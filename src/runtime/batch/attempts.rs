@@ -8,7 +8,7 @@ use crate::model::options::Limits;
 use crate::runtime::devices::{Finished, Readout, Scratch};
 use crate::runtime::proving::Divergence;
 
-/// What the last parcel was.
+/// What the last upload was.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Sent {
     #[default]
@@ -22,7 +22,7 @@ pub(super) enum Sent {
 #[derive(Clone, Default)]
 pub(super) struct Attempts {
     pub sent: Sent,
-    /// One for each parcel. The last may not be whole.
+    /// One for each upload. The last may not be whole.
     pub readouts: Vec<Arc<Readout>>,
     /// The instances whose images are still to be sent, for the first time and with all their fuel.
     pub unsent: Vec<usize>,

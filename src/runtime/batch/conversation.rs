@@ -15,7 +15,7 @@ use crate::model::monitor::{CANCEL_POLL, Progress};
 use crate::model::options::{Backend, Instance};
 use crate::model::outcome::{Outcome, Status};
 use crate::reference::Rewriter;
-use crate::runtime::devices::{Consignment, Fleet, Notice, Parcel, Scratch, Setup, Shared, Ticket};
+use crate::runtime::devices::{Fleet, JobId, Reply, Scratch, Setup, Shared, Submission, Upload};
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
 use crate::runtime::verify::{Unfinished, verify};
@@ -29,7 +29,7 @@ pub(crate) trait Terminal {
 }
 
 /// Why an engine has no outcome.
-enum Cut {
+enum Interruption {
     /// It is more than a lane can hold, or the device has failed.
     Unfit,
     Cancelled,
@@ -75,15 +75,15 @@ impl Runner {
         let (mut ended, mut engine) = match (self.options.backend, self.devices.fleet()) {
             (Backend::Reference, _) => (conversation.on_reference(), Backend::Reference),
             (Backend::Gpu, Some(fleet)) => (conversation.on_device(fleet), Backend::Gpu),
-            _ => (Err(Cut::Unfit), Backend::Cpu),
+            _ => (Err(Interruption::Unfit), Backend::Cpu),
         };
-        if matches!(ended, Err(Cut::Unfit)) {
+        if matches!(ended, Err(Interruption::Unfit)) {
             (ended, engine) = (conversation.on_cpu(), Backend::Cpu);
         }
         let mut outcome = match ended {
             Ok(outcome) => outcome,
-            Err(Cut::Failed(error)) => return Err(error),
-            Err(Cut::Cancelled | Cut::Unfit) => {
+            Err(Interruption::Failed(error)) => return Err(error),
+            Err(Interruption::Cancelled | Interruption::Unfit) => {
                 return Ok(Report {
                     outcomes: Vec::new(),
                     stats: stopwatch.stop(Stats { cancelled: true, ..counts }),
@@ -113,32 +113,32 @@ impl Runner {
 
 impl Conversation<'_> {
     /// Gives out what is new of `output`, which follows what the current attempt has made.
-    fn write(&mut self, output: &[u8]) -> Result<(), Cut> {
+    fn write(&mut self, output: &[u8]) -> Result<(), Interruption> {
         let new = &output[(self.given - self.made).min(output.len())..];
         if !new.is_empty() {
             self.transcript.iter_mut().for_each(|transcript| transcript.output.extend(new));
-            self.terminal.write(new).map_err(Cut::Failed)?;
+            self.terminal.write(new).map_err(Interruption::Failed)?;
             self.runner.monitor.report(|progress| progress.done += new.len() as u64);
         }
         (self.made, self.given) = (self.made + output.len(), self.given + new.len());
-        if self.runner.monitor.is_cancelled() { Err(Cut::Cancelled) } else { Ok(()) }
+        if self.runner.monitor.is_cancelled() { Err(Interruption::Cancelled) } else { Ok(()) }
     }
 
     /// Writes the output of `outcome`. If it only lacks input, gives more of that.
-    fn attend(&mut self, outcome: &mut Outcome) -> Result<Option<Vec<u8>>, Cut> {
+    fn attend(&mut self, outcome: &mut Outcome) -> Result<Option<Vec<u8>>, Interruption> {
         if let Some(effects) = &mut outcome.effects {
             self.write(&std::mem::take(&mut effects.output))?;
         }
         if outcome.status != Status::NeedsInput {
             return Ok(None);
         }
-        let more = self.terminal.read().map_err(Cut::Failed)?;
+        let more = self.terminal.read().map_err(Interruption::Failed)?;
         self.transcript.iter_mut().for_each(|transcript| transcript.input.extend(&more));
         self.input_is_whole = more.is_empty();
         Ok(Some(more))
     }
 
-    fn on_cpu(&mut self) -> Result<Outcome, Cut> {
+    fn on_cpu(&mut self) -> Result<Outcome, Interruption> {
         let mut lane = Lane::new(&self.runner.program, self.runner.tuning.cpu_tape_words);
         if let Err(outcome) = lane.start(Instance { term: self.term, input: &[] }) {
             return Ok(outcome);
@@ -160,7 +160,7 @@ impl Conversation<'_> {
         }
     }
 
-    fn on_reference(&mut self) -> Result<Outcome, Cut> {
+    fn on_reference(&mut self) -> Result<Outcome, Interruption> {
         let mut rewriter =
             match Rewriter::of_instance(Instance { term: self.term, input: &[] }, &self.runner.options) {
                 Ok(rewriter) => rewriter,
@@ -178,32 +178,39 @@ impl Conversation<'_> {
         }
     }
 
-    fn on_device(&mut self, fleet: &Fleet) -> Result<Outcome, Cut> {
+    fn on_device(&mut self, fleet: &Fleet) -> Result<Outcome, Interruption> {
         let (program, policy) = (&self.runner.program, self.runner.policy(Engines::Chosen));
-        let dialect = program.dialect_of(self.term).ok_or(Cut::Unfit)?;
-        let setup =
-            Arc::new(Setup::new(program, dialect, Shared::Nothing, policy, fleet.room(policy).bank_groups));
+        let dialect = program.dialect_of(self.term).ok_or(Interruption::Unfit)?;
+        let setup = Arc::new(Setup::new(
+            program,
+            dialect,
+            Shared::Nothing,
+            policy,
+            fleet.capacity(policy).bank_groups,
+        ));
         let mut scratch = Scratch::default();
         loop {
             let instance = |_| Some(Instance { term: self.term, input: &self.input });
-            let parcel = Parcel::of_images(program, 1, &mut vec![0], instance, None, |_| Arc::clone(&setup));
-            let parcel = parcel.ok_or(Cut::Unfit)?;
-            let parcel = if self.input_is_whole { parcel } else { parcel.with_open_input() };
-            let (to_conversation, notices) = crossbeam_channel::unbounded();
-            let (consignment, _withdrawal) =
-                Consignment::new(parcel.with_fuel(program.limits.fuel), Ticket(0), to_conversation);
-            fleet.offer(consignment);
+            let upload = Upload::of_images(program, 1, &mut vec![0], instance, None, |_| Arc::clone(&setup));
+            let upload = upload.ok_or(Interruption::Unfit)?;
+            let upload = if self.input_is_whole { upload } else { upload.with_open_input() };
+            let (to_conversation, replies) = crossbeam_channel::unbounded();
+            let (submission, _withdrawal) =
+                Submission::new(upload.with_fuel(program.limits.fuel), JobId(0), to_conversation);
+            fleet.offer(submission);
             let readout = loop {
                 self.made = 0;
-                match notices.recv_timeout(CANCEL_POLL).map(|(_, notice)| notice) {
-                    Ok(Notice::Admitted) | Err(RecvTimeoutError::Timeout) => self.write(&[])?,
-                    Ok(Notice::Refused) | Err(RecvTimeoutError::Disconnected) => return Err(Cut::Unfit),
-                    Ok(Notice::Found(readout)) if readout.is_whole => break readout,
-                    Ok(Notice::Found(readout)) => self.write(readout.output(0, &mut scratch))?,
+                match replies.recv_timeout(CANCEL_POLL).map(|(_, reply)| reply) {
+                    Ok(Reply::Admitted) | Err(RecvTimeoutError::Timeout) => self.write(&[])?,
+                    Ok(Reply::Refused) | Err(RecvTimeoutError::Disconnected) => {
+                        return Err(Interruption::Unfit);
+                    }
+                    Ok(Reply::Found(readout)) if readout.is_whole => break readout,
+                    Ok(Reply::Found(readout)) => self.write(readout.output(0, &mut scratch))?,
                 }
             };
             let outcome = readout.finished(0, program, &mut scratch).and_then(|it| it.outcome(program));
-            let mut outcome = outcome.ok_or(Cut::Unfit)?;
+            let mut outcome = outcome.ok_or(Interruption::Unfit)?;
             match self.attend(&mut outcome)? {
                 Some(more) => self.input.extend(more),
                 None => return Ok(outcome),

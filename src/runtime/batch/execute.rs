@@ -9,7 +9,7 @@ use rayon::ScopeFifo;
 
 use super::feed::{Feed, Place};
 use super::run::Run;
-use super::task::{Delivery, Task};
+use super::task::{BlockTask, Delivery};
 use crate::model::options::Steps;
 use crate::model::outcome::Status;
 use crate::runtime::devices::Scratch;
@@ -17,12 +17,12 @@ use crate::runtime::worker::Worker;
 use crate::system::lock::lock;
 
 impl<'a, F: Feed> Run<'a, F> {
-    pub fn start(&'a self, task: Task<F>, tasks: &ScopeFifo<'a>) {
+    pub fn start(&'a self, task: BlockTask<F>, tasks: &ScopeFifo<'a>) {
         self.spawn(tasks, move |tasks| task.run(self, tasks));
     }
 
     /// Queues a part of a long task.
-    fn put_off(&'a self, task: Task<F>, tasks: &ScopeFifo<'a>) {
+    fn put_off(&'a self, task: BlockTask<F>, tasks: &ScopeFifo<'a>) {
         lock(&self.left_over).tasks.insert(task.first(), task);
         self.give_turn(tasks);
     }
@@ -50,7 +50,7 @@ impl<'a, F: Feed> Run<'a, F> {
     }
 }
 
-impl<F: Feed> Task<F> {
+impl<F: Feed> BlockTask<F> {
     pub fn run<'a>(mut self, run: &'a Run<'a, F>, tasks: &ScopeFifo<'a>) {
         if run.is_abandoned() {
             return;
@@ -91,7 +91,7 @@ impl<F: Feed> Task<F> {
                                 self.split(nth, &mut rows, run, tasks);
                             }
                             match outcome.or_else(|| worker.finish(instance)) {
-                                Some(outcome) if outcome.is_refused() && worker.go_alone() => {}
+                                Some(outcome) if outcome.is_refused() && worker.run_alone() => {}
                                 Some(outcome) => break outcome,
                                 None => return,
                             }

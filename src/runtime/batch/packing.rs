@@ -1,6 +1,6 @@
-//! Packs what is left to ask about a block into the next parcel.
+//! Packs what is left to ask about a block into the next upload.
 //!
-//! One parcel usually settles a block. It takes more if the block mixes dialects, if a device
+//! One upload usually settles a block. It takes more if the block mixes dialects, if a device
 //! declines a form, or if long runs stop for a proof that then fails.
 
 use std::cell::LazyCell;
@@ -14,11 +14,11 @@ use crate::compile::Dialect;
 use crate::gpu::Arguments;
 use crate::gpu::layout::StopCode;
 use crate::model::options::{Backend, Steps};
-use crate::runtime::devices::{Fleet, Parcel, Policy, Setup, Shared};
+use crate::runtime::devices::{Fleet, Policy, Setup, Shared, Upload};
 use crate::runtime::runner::Runner;
 use crate::system::lock::lock;
 
-/// How often the stop codes of a slow parcel are fetched, where the CPU or a reader may be waiting, and elsewhere.
+/// How often the stop codes of a slow upload are fetched, where the CPU or a reader may be waiting, and elsewhere.
 const OFTEN: Duration = Duration::from_millis(50);
 const NOW_AND_THEN: Duration = Duration::from_secs(1);
 
@@ -45,30 +45,30 @@ impl<F: Feed> Run<'_, F> {
                 dialect,
                 self.feed.shared(),
                 policy,
-                fleet.room(policy).bank_groups,
+                fleet.capacity(policy).bank_groups,
             )
             .into()
         };
         Arc::clone(lock(&self.setups).entry(dialect).or_insert_with(new))
     }
 
-    /// A parcel from which the device makes every instance of `block`.
-    fn outlined(&self, fleet: &Fleet, block: &F::Block) -> Option<Parcel> {
+    /// An upload from which the device makes every instance of `block`.
+    fn outlined(&self, fleet: &Fleet, block: &F::Block) -> Option<Upload> {
         let program = &self.runner.program;
         match self.feed.outline(block)? {
             Outline::Lines(text, lines) => match program.least_dialect() {
                 Dialect::Combinators => {
-                    Parcel::of_lines(self.setup(fleet, Dialect::Combinators), text, lines.into_iter())
+                    Upload::of_lines(self.setup(fleet, Dialect::Combinators), text, lines.into_iter())
                 }
                 Dialect::Effects | Dialect::Stream | Dialect::Lambda | Dialect::Core => None,
             },
             Outline::Integers(first) => program
                 .main
-                .map(|_| Parcel::of_integers(self.setup(fleet, Dialect::Core), first, F::instances(block))),
+                .map(|_| Upload::of_integers(self.setup(fleet, Dialect::Core), first, F::instances(block))),
             Outline::Pairs(functions, arguments) => {
                 let setup = self.setup(fleet, functions.iter().find_map(|&term| program.dialect_of(term?))?);
                 (setup.arguments != Arguments::None)
-                    .then(|| Parcel::of_pairs(setup, program, &functions, arguments))
+                    .then(|| Upload::of_pairs(setup, program, &functions, arguments))
             }
         }
     }
@@ -88,24 +88,24 @@ impl<F: Feed> Run<'_, F> {
 }
 
 impl Attempts {
-    /// The parcel to send now that the last has come back whole, if any is worth sending.
-    pub fn next_parcel<F: Feed>(
+    /// The upload to send now that the last has come back whole, if any is worth sending.
+    pub fn next_upload<F: Feed>(
         &mut self,
         run: &Run<'_, F>,
         fleet: &Fleet,
         block: &F::Block,
-    ) -> Option<Parcel> {
+    ) -> Option<Upload> {
         let (feed, program, count) = (run.feed, &run.runner.program, F::instances(block));
         let items = LazyCell::new(|| feed.open(block));
         let instance = |nth: usize| feed.instance(block, &items, nth).ok();
-        let with_first_fuel = |parcel: Parcel| {
-            let fuel = run.first_fuel(parcel.dialect());
-            parcel.with_fuel(fuel)
+        let with_first_fuel = |upload: Upload| {
+            let fuel = run.first_fuel(upload.dialect());
+            upload.with_fuel(fuel)
         };
         if self.sent == Sent::Nothing {
-            if let Some(parcel) = run.outlined(fleet, block) {
+            if let Some(upload) = run.outlined(fleet, block) {
                 self.sent = Sent::Outline;
-                return Some(with_first_fuel(parcel));
+                return Some(with_first_fuel(upload));
             }
             self.unsent.extend(0..count);
         } else if let Some(last) = self.readouts.last().filter(|_| self.sent != Sent::Unproved) {
@@ -124,7 +124,7 @@ impl Attempts {
         }
         let shared = if let Shared::Term(term) = feed.shared() { Some(term) } else { None };
         let pack = |wanted: &mut Vec<usize>| {
-            Parcel::of_images(program, count, wanted, instance, shared, |dialect| run.setup(fleet, dialect))
+            Upload::of_images(program, count, wanted, instance, shared, |dialect| run.setup(fleet, dialect))
         };
         self.sent = Sent::Images;
         pack(&mut self.unsent).map(with_first_fuel).or_else(|| {

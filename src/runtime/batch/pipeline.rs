@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! reader ─┬──────────────────> tasks: parse, reduce, write rows ─┬─> caller
-//!         └─> dealer ─> tasks: pack ─> devices ─> tasks: write rows ─┘
+//!         └─> scheduler ─> tasks: pack ─> devices ─> tasks: write rows ─┘
 //! ```
 //!
 //! The reader may be only so far ahead of the caller, which bounds memory.
@@ -16,14 +16,14 @@ use rayon::ScopeFifo;
 use super::feed::{Feed, Index};
 use super::run::{Engines, Run};
 use super::scheduler;
-use super::task::{Delivery, Task};
+use super::task::{BlockTask, Delivery};
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
 
 /// The caller tells of so many blocks at a time, so that the reader is woken less often.
 const BLOCKS_AT_ONCE: u64 = 8;
 
-/// How many blocks the reader cuts while the dealer is busy.
+/// How many blocks the reader cuts while the scheduler is busy.
 const READ_AHEAD: usize = 8;
 
 impl Runner {
@@ -59,7 +59,7 @@ impl<F: Feed> Drop for Abandons<'_, '_, F> {
     }
 }
 
-/// Gives each block to the CPU until there are devices, and from then on to their dealer.
+/// Gives each block to the CPU until there are devices, and from then on to their scheduler.
 fn read<'a, F: Feed>(
     run: &'a Run<'a, F>,
     tasks: &ScopeFifo<'a>,
@@ -71,7 +71,7 @@ fn read<'a, F: Feed>(
     let mut blocks = (0..).zip(blocks).map(|(number, block)| {
         let (out, rows) = bounded(1);
         ordered.send(rows).ok();
-        let task = Task::new(block, first, out);
+        let task = BlockTask::new(block, first, out);
         first = first.plus(task.len());
         (number, task)
     });
@@ -85,19 +85,19 @@ fn read<'a, F: Feed>(
             } else if fleet.is_some() || has_room {
                 break fleet;
             }
-            run.rung.recv().ok();
+            run.wakeups.recv().ok();
         };
         let Some(fleet) = fleet else {
             run.start(task, tasks);
             continue;
         };
         return std::thread::scope(|threads| {
-            let (to_dealer, dealt) = bounded(READ_AHEAD);
-            threads.spawn(move || scheduler::deal(run, tasks, fleet, dealt, number));
+            let (to_scheduler, assigned) = bounded(READ_AHEAD);
+            threads.spawn(move || scheduler::schedule(run, tasks, fleet, assigned, number));
             [task]
                 .into_iter()
                 .chain(blocks.map(|(_, task)| task))
-                .try_for_each(|task| to_dealer.send(task))
+                .try_for_each(|task| to_scheduler.send(task))
                 .ok();
         });
     }
@@ -126,7 +126,7 @@ fn deliver<'a, F: Feed>(
         run.set_caller_busy(false, tasks);
         run.delivered_blocks.store(delivered, Ordering::Relaxed);
         if delivered % BLOCKS_AT_ONCE == 0 {
-            run.ring();
+            run.wake();
         }
     }
 }

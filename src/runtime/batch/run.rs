@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use rayon::ScopeFifo;
 
 use super::feed::{BLOCK_BYTES, Feed, Index};
-use super::task::Task;
+use super::task::BlockTask;
 use crate::compile::Dialect;
 use crate::model::monitor::Monitor;
 use crate::model::options::Backend;
@@ -35,7 +35,7 @@ pub(crate) enum Engines {
 /// What long tasks have left. It waits for a slow caller, as its rows may be large.
 pub(super) struct LeftOver<F: Feed> {
     /// The earliest goes first, since later rows would only be held.
-    pub tasks: BTreeMap<Index, Task<F>>,
+    pub tasks: BTreeMap<Index, BlockTask<F>>,
     /// Whether the caller has rows to take.
     pub caller_is_busy: bool,
     /// How many of the tasks have no turn on a thread. No thread waits with them, since the caller may need it.
@@ -56,8 +56,8 @@ pub(super) struct Run<'a, F: Feed> {
     /// The tasks that are queued or running.
     busy: AtomicUsize,
     /// Rung when blocks are delivered, when the run is abandoned, and if a device may join, when a task ends.
-    bell: Sender<()>,
-    pub rung: Receiver<()>,
+    waker: Sender<()>,
+    pub wakeups: Receiver<()>,
     abandoned: AtomicBool,
     /// For slow provers. It stays cancelled, so that a proof which was cut short is not taken for one that failed.
     pub latch: Monitor,
@@ -66,7 +66,7 @@ pub(super) struct Run<'a, F: Feed> {
 
 impl<'a, F: Feed> Run<'a, F> {
     pub fn new(runner: &'a Runner, feed: &'a F, engines: Engines, started: Instant) -> Self {
-        let (bell, rung) = bounded(1);
+        let (waker, wakeups) = bounded(1);
         Self {
             runner,
             feed,
@@ -77,22 +77,22 @@ impl<'a, F: Feed> Run<'a, F> {
             left_over: Mutex::new(LeftOver { tasks: BTreeMap::new(), caller_is_busy: false, parked: 0 }),
             delivered_blocks: AtomicU64::new(0),
             busy: AtomicUsize::new(0),
-            bell,
-            rung,
+            waker,
+            wakeups,
             abandoned: AtomicBool::new(false),
             latch: runner.monitor.latched(),
             started,
         }
     }
 
-    pub fn ring(&self) {
-        self.bell.try_send(()).ok();
+    pub fn wake(&self) {
+        self.waker.try_send(()).ok();
     }
 
     pub fn abandon(&self) {
         self.abandoned.store(true, Ordering::Relaxed);
         self.latch.stop_job();
-        self.ring();
+        self.wake();
     }
 
     pub fn spawn(&'a self, tasks: &ScopeFifo<'a>, work: impl FnOnce(&ScopeFifo<'a>) + Send + 'a) {
@@ -104,7 +104,7 @@ impl<'a, F: Feed> Run<'a, F> {
             drop(shift);
             self.busy.fetch_sub(1, Ordering::Relaxed);
             if is_awaited {
-                self.ring();
+                self.wake();
             }
         });
     }
@@ -143,7 +143,7 @@ impl<'a, F: Feed> Run<'a, F> {
     }
 
     /// The devices, if they are to take part from this block on.
-    pub fn fleet_for(&self, task: &Task<F>) -> Option<&'a Fleet> {
+    pub fn fleet_for(&self, task: &BlockTask<F>) -> Option<&'a Fleet> {
         let Runner { options, devices, tuning, .. } = self.runner;
         if self.may_share() && F::weight(task.block()) >= BLOCK_BYTES / 2 {
             if self.started.elapsed() >= tuning.auto_delay {

@@ -21,14 +21,14 @@ pub(super) struct Block<F: Feed> {
     pub items: OnceLock<Vec<F::Item>>,
 }
 
-pub(super) struct Task<F: Feed> {
+pub(super) struct BlockTask<F: Feed> {
     pub block: Arc<Block<F>>,
     pub range: Range<usize>,
     pub attempts: Arc<Attempts>,
     pub out: Sender<Delivery<F::Rows>>,
 }
 
-impl<F: Feed> Task<F> {
+impl<F: Feed> BlockTask<F> {
     pub fn new(block: F::Block, first: Index, out: Sender<Delivery<F::Rows>>) -> Self {
         let range = 0..F::instances(&block);
         let block = Arc::new(Block { unopened: block, first, items: OnceLock::new() });

@@ -18,7 +18,7 @@ const MOST_BANKS: u64 = 64;
 
 /// What an adapter is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Card {
+pub(crate) struct DeviceBudget {
     pub lanes: u32,
     pub memory: Bytes,
     pub(super) pacing: Pacing,
@@ -26,7 +26,7 @@ pub(crate) struct Card {
     pub(super) binding: u64,
 }
 
-impl Card {
+impl DeviceBudget {
     pub const LEAST_MEMORY: Bytes = Bytes(16 << 20);
 
     /// How a search divides the memory.

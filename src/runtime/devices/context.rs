@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
-use super::budget::Card;
+use super::budget::DeviceBudget;
 use crate::gpu::Device;
 use crate::model::error::DeviceError;
 use crate::runtime::tuning::Tuning;
@@ -14,27 +14,27 @@ use crate::system::lock::lock;
 const MOST_ABORTS: u32 = 16;
 
 /// What the host and the threads of one device share.
-pub(crate) struct Member {
+pub(crate) struct DeviceContext {
     pub device: Arc<Device>,
     pub tuning: Tuning,
     pub clock: HostClock,
     /// It shrinks if the device refuses memory.
-    pub card: Mutex<Card>,
+    pub budget: Mutex<DeviceBudget>,
     /// How many instances should be waiting for it.
-    pub appetite: AtomicU64,
+    pub wanted_backlog: AtomicU64,
     /// The words of its output that the host has fetched and not yet made rows of.
     pub output_held: Arc<AtomicUsize>,
 }
 
-impl Member {
-    pub fn card(&self) -> Card {
-        *lock(&self.card)
+impl DeviceContext {
+    pub fn budget(&self) -> DeviceBudget {
+        *lock(&self.budget)
     }
 
     /// Asks for half as much memory from now on, if that leaves enough.
     pub fn shrink(&self) -> Result<(), DeviceError> {
-        let mut card = lock(&self.card);
-        *card = card.halved().ok_or_else(|| DeviceError::new("the device is out of memory"))?;
+        let mut budget = lock(&self.budget);
+        *budget = budget.halved().ok_or_else(|| DeviceError::new("the device is out of memory"))?;
         Ok(())
     }
 }

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam_channel::Sender;
 
-use super::batch::{self, Consignment, Depot, LEAST_JOBS_A_LANE, Policy, Shape};
-use super::budget::Card;
-use super::context::Member;
+use super::batch::{self, BatchLayout, JobQueue, LEAST_JOBS_A_LANE, Policy, Submission};
+use super::budget::DeviceBudget;
+use super::context::DeviceContext;
 use super::search::{self, Walk};
 use super::threads::Threads;
 use crate::gpu::{Activity, Adapter, Device};
@@ -21,16 +21,16 @@ use crate::system::clock::HostClock;
 
 /// How much the devices can hold.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Room {
+pub(crate) struct Capacity {
     pub instances: u64,
     pub groups: u64,
-    /// The groups of the smallest bank, which a parcel and what is resident must fit together.
+    /// The groups of the smallest bank, which an upload and what is resident must fit together.
     pub bank_groups: usize,
 }
 
 pub(crate) struct Fleet {
-    members: Vec<Arc<Member>>,
-    depot: Arc<Depot>,
+    contexts: Vec<Arc<DeviceContext>>,
+    queue: Arc<JobQueue>,
     walks: Vec<Sender<Walk>>,
     proofs: Vec<Sender<Walk>>,
 }
@@ -50,59 +50,59 @@ impl Fleet {
         };
         adapters.retain(|adapter| !auto || !adapter.is_software() || tuning.auto_takes_software);
         let mut fleet =
-            Self { members: Vec::new(), depot: Arc::default(), walks: Vec::new(), proofs: Vec::new() };
+            Self { contexts: Vec::new(), queue: Arc::default(), walks: Vec::new(), proofs: Vec::new() };
         let mut refusal = None;
         for (nth, adapter) in adapters.iter().enumerate() {
             match Device::open(adapter, tuning.sabotage.filter(|_| nth == 0), tuning.metered) {
                 Ok(device) => {
-                    let card = Card::of(adapter, options.gpu_memory, tuning);
-                    fleet.enlist(Arc::new(device), card, tuning, clock, threads)?;
+                    let budget = DeviceBudget::of(adapter, options.gpu_memory, tuning);
+                    fleet.add_device(Arc::new(device), budget, tuning, clock, threads)?;
                 }
                 Err(error) if options.names_adapters() => return Err(error),
                 // One card that will not open is no reason to do without the others.
                 Err(error) => refusal = Some(error),
             }
         }
-        if fleet.members.is_empty() { refusal.map_or(Ok(None), Err) } else { Ok(Some(fleet)) }
+        if fleet.contexts.is_empty() { refusal.map_or(Ok(None), Err) } else { Ok(Some(fleet)) }
     }
 
-    fn enlist(
+    fn add_device(
         &mut self,
         device: Arc<Device>,
-        card: Card,
+        budget: DeviceBudget,
         tuning: &Tuning,
         clock: &HostClock,
         threads: &Threads,
     ) -> Result<(), DeviceError> {
-        let appetite = AtomicU64::new(u64::from(LEAST_JOBS_A_LANE) * u64::from(card.lanes));
-        let member = Arc::new(Member {
+        let wanted_backlog = AtomicU64::new(u64::from(LEAST_JOBS_A_LANE) * u64::from(budget.lanes));
+        let context = Arc::new(DeviceContext {
             device,
             tuning: tuning.clone(),
             clock: clock.clone(),
-            card: card.into(),
-            appetite,
+            budget: budget.into(),
+            wanted_backlog,
             output_held: Arc::default(),
         });
-        let (for_batches, depot) = (Arc::clone(&member), Arc::clone(&self.depot));
-        depot.add_station();
-        threads.spawn(move || batch::serve(&for_batches, &depot))?;
+        let (for_batches, queue) = (Arc::clone(&context), Arc::clone(&self.queue));
+        queue.add_executor();
+        threads.spawn(move || batch::serve(&for_batches, &queue))?;
         for (queues, eighths) in
-            [(&mut self.walks, Card::WALK_EIGHTHS), (&mut self.proofs, Card::PROOFS_EIGHTHS)]
+            [(&mut self.walks, DeviceBudget::WALK_EIGHTHS), (&mut self.proofs, DeviceBudget::PROOFS_EIGHTHS)]
         {
-            let ((queue, walks), member) = (crossbeam_channel::unbounded(), Arc::clone(&member));
-            threads.spawn(move || search::serve(&member, &walks, eighths))?;
+            let ((queue, walks), context) = (crossbeam_channel::unbounded(), Arc::clone(&context));
+            threads.spawn(move || search::serve(&context, &walks, eighths))?;
             queues.push(queue);
         }
-        self.members.push(member);
+        self.contexts.push(context);
         Ok(())
     }
 
     pub fn devices(&self) -> impl ExactSizeIterator<Item = &Device> {
-        self.members.iter().map(|member| &*member.device)
+        self.contexts.iter().map(|context| &*context.device)
     }
 
-    fn working(&self) -> impl Iterator<Item = &Arc<Member>> {
-        self.members.iter().filter(|member| member.device.check().is_ok())
+    fn working(&self) -> impl Iterator<Item = &Arc<DeviceContext>> {
+        self.contexts.iter().filter(|context| context.device.check().is_ok())
     }
 
     pub fn is_working(&self) -> bool {
@@ -119,34 +119,34 @@ impl Fleet {
     }
 
     /// How many instances should be waiting for the devices.
-    pub fn appetite(&self) -> u64 {
-        self.working().map(|member| member.appetite.load(Ordering::Relaxed)).sum()
+    pub fn wanted_backlog(&self) -> u64 {
+        self.working().map(|context| context.wanted_backlog.load(Ordering::Relaxed)).sum()
     }
 
-    /// In groups, like [`Room`].
+    /// In groups, like [`Capacity`].
     pub fn output_held(&self) -> u64 {
-        self.members.iter().map(|member| member.output_held.load(Ordering::Relaxed) as u64 / 2).sum()
+        self.contexts.iter().map(|context| context.output_held.load(Ordering::Relaxed) as u64 / 2).sum()
     }
 
-    pub fn room(&self, policy: Policy) -> Room {
-        let empty = Room { instances: 0, groups: 0, bank_groups: usize::MAX };
-        self.members.iter().fold(empty, |room, member| {
-            let shape = Shape::new(member, policy);
-            Room {
-                instances: room.instances + u64::from(shape.banks * shape.slots),
-                groups: room.groups + u64::from(shape.banks) * u64::from(shape.image_groups),
-                bank_groups: room.bank_groups.min(shape.image_groups as usize),
+    pub fn capacity(&self, policy: Policy) -> Capacity {
+        let empty = Capacity { instances: 0, groups: 0, bank_groups: usize::MAX };
+        self.contexts.iter().fold(empty, |capacity, context| {
+            let layout = BatchLayout::new(context, policy);
+            Capacity {
+                instances: capacity.instances + u64::from(layout.banks * layout.slots),
+                groups: capacity.groups + u64::from(layout.banks) * u64::from(layout.image_groups),
+                bank_groups: capacity.bank_groups.min(layout.image_groups as usize),
             }
         })
     }
 
-    /// Gives a parcel to whichever device first has room. Its last notice always comes.
-    pub fn offer(&self, consignment: Consignment) {
-        self.depot.put(consignment);
+    /// Gives an upload to whichever device first has room. Its last reply always comes.
+    pub fn offer(&self, submission: Submission) {
+        self.queue.put(submission);
     }
 
     pub fn lanes_of(&self, device: usize) -> u32 {
-        self.members[device].card().lanes
+        self.contexts[device].budget().lanes
     }
 
     /// Queues a walk on one of [`Self::devices`].
@@ -158,7 +158,7 @@ impl Fleet {
 
     /// Queues a walk through a list of terms to prove. It does not wait for the device's other walks.
     pub fn prove(&self, device: &Arc<Device>, walk: Walk) {
-        let nth = self.members.iter().position(|member| Arc::ptr_eq(&member.device, device));
+        let nth = self.contexts.iter().position(|context| Arc::ptr_eq(&context.device, device));
         if let Err(refused) = self.proofs[nth.expect("it is one of the fleet")].send(walk) {
             (refused.0.reply)(None);
         }
@@ -167,6 +167,6 @@ impl Fleet {
 
 impl Drop for Fleet {
     fn drop(&mut self) {
-        self.depot.close();
+        self.queue.close();
     }
 }

@@ -8,9 +8,9 @@ mod search;
 mod threads;
 
 pub(crate) use batch::{
-    Consignment, Finished, Notice, Parcel, Policy, Readout, Scratch, Setup, Shared, Ticket, Withdrawal,
+    Finished, JobId, Policy, Readout, Reply, Scratch, Setup, Shared, Submission, Upload, Withdrawal,
 };
-pub(crate) use budget::Card;
-pub(crate) use fleet::{Fleet, Room};
+pub(crate) use budget::DeviceBudget;
+pub(crate) use fleet::{Capacity, Fleet};
 pub(crate) use search::{Walk, WalkSetup, Walked};
 pub(crate) use threads::{Threads, any_thread_runs};

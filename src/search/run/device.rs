@@ -174,7 +174,7 @@ impl Decoder<'_> {
                     (0..second.max(1).ilog2()).rev().map(|bit| Effect::digit(second >> bit & 1 == 1));
                 self.found.tally.outputs.count(&digits.collect::<Vec<u8>>(), detail, ranks(1)?.first);
             }
-            // The walker has cut the job there, and made new ones of the rest.
+            // The executor has cut the job there, and made new ones of the rest.
             Topic::Rest => {}
             Topic::Unwalked => self.found.unwalked.push(ranks(second)?),
             Topic::Group => self.add_group(job, [Word(first), Word(second)]),

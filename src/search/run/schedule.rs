@@ -1,4 +1,4 @@
-//! Deals the chunks of one size to the CPU and the devices, and gives their results back in order.
+//! Assigns the chunks of one size to the CPU and the devices, and gives their results back in order.
 //!
 //! Each engine takes its next chunk as soon as it is free, and a device walks while its earlier chunks
 //! are settled. Under `auto` a CPU with nothing else to do races the device for its oldest chunk.
@@ -16,7 +16,7 @@ use crate::model::monitor::CANCEL_POLL;
 use crate::model::options::Backend;
 use crate::runtime::batch::Engines;
 use crate::runtime::devices::{Fleet, Walked, Withdrawal};
-use crate::runtime::{Balance, Runner, Turn};
+use crate::runtime::{Runner, SpeedCheck, SpeedSample};
 use crate::search::plan::Plan;
 use crate::search::shard::Shard;
 
@@ -48,14 +48,14 @@ enum Event {
 
 struct DeviceState {
     stride: Stride,
-    balance: Balance,
+    speed_check: SpeedCheck,
     is_walking: bool,
 }
 
 /// What is known of the engines, from one size to the next.
 pub(crate) struct Crew {
     cpu: Stride,
-    cpu_walk: Turn,
+    cpu_walk: SpeedSample,
     devices: Vec<DeviceState>,
     next_id: ChunkId,
     started: Instant,
@@ -68,7 +68,7 @@ impl Crew {
         let ((tell, events), cpu) = (unbounded(), Stride::of_cpu(plan, runner));
         Self {
             cpu,
-            cpu_walk: Turn::default(),
+            cpu_walk: SpeedSample::default(),
             devices: Vec::new(),
             next_id: ChunkId(0),
             started: Instant::now(),
@@ -89,7 +89,7 @@ enum Stage {
     Done(Checked),
 }
 
-struct Dealt {
+struct Assigned {
     engine: Engine,
     /// How many of the shard's ranks come before it.
     first: u64,
@@ -102,10 +102,10 @@ pub(crate) struct Schedule<'scope, 'env> {
     examiner: &'env Examiner<'env>,
     crew: &'env mut Crew,
     shard: Shard,
-    /// The ranks of the size, and how many of the shard's have been dealt.
+    /// The ranks of the size, and how many of the shard's have been assigned.
     total: u64,
     next: u64,
-    dealt: BTreeMap<ChunkId, Dealt>,
+    assigned: BTreeMap<ChunkId, Assigned>,
     /// How many chunks, or parts of chunks, the CPU is examining.
     on_cpu: usize,
 }
@@ -117,7 +117,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         crew: &'env mut Crew,
         (shard, total, counted): (Shard, u64, u64),
     ) -> Self {
-        Self { threads, examiner, crew, shard, total, next: counted, dealt: BTreeMap::new(), on_cpu: 0 }
+        Self { threads, examiner, crew, shard, total, next: counted, assigned: BTreeMap::new(), on_cpu: 0 }
     }
 
     /// The count and the result of the next chunk in order, or `None` at the end of the size or on cancellation.
@@ -130,17 +130,17 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 return None;
             }
             if let Some(first) =
-                self.dealt.first_entry().filter(|it| matches!(it.get().stage, Stage::Done(_)))
-                && let Dealt { chunk, stage: Stage::Done(checked), .. } = first.remove()
+                self.assigned.first_entry().filter(|it| matches!(it.get().stage, Stage::Done(_)))
+                && let Assigned { chunk, stage: Stage::Done(checked), .. } = first.remove()
             {
                 return Some(Poll::Ready((chunk.count(), checked)));
             }
-            let has_devices = self.deal_to_devices(bars);
+            let has_devices = self.assign_to_devices(bars);
             for _ in 0..CPU_CHUNKS_AT_ONCE {
-                self.deal_to_cpu(bars, has_devices);
+                self.assign_to_cpu(bars, has_devices);
             }
             // A CPU that has lost a race must be heard from too, or its answer would reach the next size.
-            if self.dealt.is_empty() && self.on_cpu == 0 {
+            if self.assigned.is_empty() && self.on_cpu == 0 {
                 assert_eq!(self.left(), 0, "an idle engine takes what is left");
                 return None;
             }
@@ -159,7 +159,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     }
 
     fn held_by(&self, engine: Engine) -> usize {
-        self.dealt.values().filter(|dealt| dealt.engine == engine).count()
+        self.assigned.values().filter(|assigned| assigned.engine == engine).count()
     }
 
     fn cut(&mut self, count: u64, bars: [u64; 2]) -> (ChunkId, u64, Chunk) {
@@ -177,17 +177,21 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         let fleet = devices.fleet()?;
         for device in self.crew.devices.len()..fleet.devices().len() {
             let stride = self.crew.cpu.of_device(fleet.lanes_of(device));
-            self.crew.devices.push(DeviceState { stride, balance: Balance::default(), is_walking: false });
+            self.crew.devices.push(DeviceState {
+                stride,
+                speed_check: SpeedCheck::default(),
+                is_walking: false,
+            });
         }
         Some(fleet)
     }
 
     /// Returns whether any device is in use.
-    fn deal_to_devices(&mut self, bars: [u64; 2]) -> bool {
+    fn assign_to_devices(&mut self, bars: [u64; 2]) -> bool {
         let Some(fleet) = self.fleet() else { return false };
         let in_use = fleet.devices().zip(&self.crew.devices).enumerate();
         let in_use: Vec<_> = in_use
-            .filter(|(_, (device, state))| device.check().is_ok() && state.balance.keeps_device())
+            .filter(|(_, (device, state))| device.check().is_ok() && state.speed_check.keeps_device())
             .collect();
         let is_free = |&(nth, (_, state)): &(usize, (_, &DeviceState))| {
             (!state.is_walking && self.held_by(Engine::Device(nth)) < CHUNKS_A_DEVICE).then_some(nth)
@@ -205,26 +209,29 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 let order = Some((self.examiner.order_walk(fleet, device, &chunk, reply), Instant::now()));
                 let stage = Stage::Walking { order, raced: 0, part: Checked::default() };
                 self.crew.devices[device].is_walking = true;
-                self.dealt.insert(id, Dealt { engine: Engine::Device(device), first, chunk, stage });
+                self.assigned.insert(id, Assigned { engine: Engine::Device(device), first, chunk, stage });
             }
         }
         has_devices
     }
 
-    fn deal_to_cpu(&mut self, bars: [u64; 2], has_devices: bool) {
+    fn assign_to_cpu(&mut self, bars: [u64; 2], has_devices: bool) {
         let volunteers = self.examiner.runner.options.backend != Backend::Gpu || !has_devices;
-        let is_alone = !has_devices && self.dealt.values().all(|dealt| dealt.engine == Engine::Cpu);
+        let is_alone = !has_devices && self.assigned.values().all(|assigned| assigned.engine == Engine::Cpu);
         let most = if is_alone { CPU_CHUNKS_AT_ONCE.min(self.examiner.runner.threads()) } else { 1 };
         if self.on_cpu >= most {
             return;
         }
         let is_stuck = self.left() == 0 || self.held_by(Engine::Cpu) >= CHUNKS_OF_CPU;
-        let taken_over = self.dealt.iter().find_map(|(&id, dealt)| match &dealt.stage {
+        let taken_over = self.assigned.iter().find_map(|(&id, assigned)| match &assigned.stage {
             Stage::Walking { order, raced, .. } if order.is_none() || (volunteers && is_stuck) => {
                 let most = self.crew.cpu.ranks.div_ceil(if order.is_some() { RACE_PARTS } else { 1 });
-                let ranks =
-                    self.shard.ranks(self.total, dealt.first + raced, most.min(dealt.chunk.count() - raced));
-                Some((id, Chunk { ranks, bars: dealt.chunk.bars }))
+                let ranks = self.shard.ranks(
+                    self.total,
+                    assigned.first + raced,
+                    most.min(assigned.chunk.count() - raced),
+                );
+                Some((id, Chunk { ranks, bars: assigned.chunk.bars }))
             }
             _ => None,
         });
@@ -233,14 +240,14 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         } else if volunteers && !is_stuck {
             let (id, first, chunk) = self.cut(self.crew.cpu.ranks, bars);
             self.examine(Engine::Cpu, id, chunk.clone(), None);
-            self.dealt.insert(id, Dealt { engine: Engine::Cpu, first, chunk, stage: Stage::Examining });
+            self.assigned.insert(id, Assigned { engine: Engine::Cpu, first, chunk, stage: Stage::Examining });
         }
     }
 
     fn examine(&mut self, engine: Engine, id: ChunkId, chunk: Chunk, walked: Option<Walked>) {
         self.on_cpu += usize::from(engine == Engine::Cpu);
-        let all_rest =
-            !self.crew.devices.is_empty() && self.crew.devices.iter().all(|it| !it.balance.keeps_device());
+        let all_rest = !self.crew.devices.is_empty()
+            && self.crew.devices.iter().all(|it| !it.speed_check.keeps_device());
         let (examiner, engines) = (self.examiner, if all_rest { Engines::Cpu } else { Engines::BesideWalk });
         let mut answer = Answer { tell: self.crew.tell.clone(), engine, id, result: None };
         self.threads.spawn(move || {
@@ -252,13 +259,16 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     fn walked(&mut self, device: usize, id: ChunkId, walked: Option<Walked>) {
         let state = &mut self.crew.devices[device];
         state.is_walking = false;
-        let Some(Dealt { chunk, stage: stage @ Stage::Walking { .. }, .. }) = self.dealt.get_mut(&id) else {
+        let Some(Assigned { chunk, stage: stage @ Stage::Walking { .. }, .. }) = self.assigned.get_mut(&id)
+        else {
             return;
         };
         match (walked, &mut *stage) {
             (Some(walked), _) => {
                 if self.examiner.runner.options.backend == Backend::Auto {
-                    state.balance.record(Turn { work: chunk.count(), time: walked.time }, self.crew.cpu_walk);
+                    state
+                        .speed_check
+                        .record(SpeedSample { work: chunk.count(), time: walked.time }, self.crew.cpu_walk);
                 }
                 *stage = Stage::Examining;
                 let chunk = chunk.clone();
@@ -277,24 +287,26 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             Engine::Cpu => {
                 self.on_cpu -= 1;
                 self.crew.cpu.follow(effort, effort.walk + effort.settling);
-                self.crew.cpu_walk = Turn { work: effort.count, time: effort.walk };
+                self.crew.cpu_walk = SpeedSample { work: effort.count, time: effort.walk };
             }
-            // Its next turn decides whether it rests, and should be no longer than the last.
-            Engine::Device(device) if self.crew.devices[device].balance.doubts_device() => {}
+            // Its next sample decides whether it rests, and should be no longer than the last.
+            Engine::Device(device) if self.crew.devices[device].speed_check.doubts_device() => {}
             Engine::Device(device) => {
                 self.crew.devices[device].stride.follow(effort, effort.walk.max(effort.settling))
             }
         }
-        let Some(dealt) = self.dealt.get_mut(&id) else { return };
-        match (&mut dealt.stage, dealt.engine) {
-            (Stage::Examining, owner) if owner == engine => dealt.stage = Stage::Done(checked),
+        let Some(assigned) = self.assigned.get_mut(&id) else { return };
+        match (&mut assigned.stage, assigned.engine) {
+            (Stage::Examining, owner) if owner == engine => assigned.stage = Stage::Done(checked),
             (Stage::Walking { order, raced, part }, Engine::Device(device)) => {
                 *raced += effort.count;
                 *part = std::mem::take(part).with(checked, self.examiner.plan.request.champions());
-                if *raced == dealt.chunk.count() {
+                if *raced == assigned.chunk.count() {
                     let time = order.as_ref().map_or(Duration::ZERO, |(_, since)| since.elapsed());
-                    self.crew.devices[device].balance.record(Turn { work: 0, time }, self.crew.cpu_walk);
-                    dealt.stage = Stage::Done(std::mem::take(part));
+                    self.crew.devices[device]
+                        .speed_check
+                        .record(SpeedSample { work: 0, time }, self.crew.cpu_walk);
+                    assigned.stage = Stage::Done(std::mem::take(part));
                 }
             }
             // The device has won the race.

@@ -14,7 +14,7 @@ pub(super) const NO_JOB: Job =
 /// Why an instance is left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Misfit {
-    Room,
+    Capacity,
     Dialect,
     /// No lane could run it.
     Unfit,
@@ -43,7 +43,7 @@ impl<'a> Images<'a> {
     fn grow(&mut self, groups: usize) -> Result<&mut [Group], Misfit> {
         let (start, end) = (self.groups.len(), self.groups.len() + groups);
         if end > self.most_groups {
-            return Err(Misfit::Room);
+            return Err(Misfit::Capacity);
         }
         self.groups.resize(end, NO_GROUP);
         Ok(&mut self.groups[start..])
@@ -86,7 +86,7 @@ pub(super) fn add_arguments(images: &mut Images<'_>, terms: &[Option<Term>], dia
         let term = term.as_ref().and_then(|term| term.in_language(dialect.language()));
         let mut job = match term.map(|term| images.add_term(&term, dialect)) {
             Some(Ok(job)) => job,
-            Some(Err(Misfit::Room)) => return None,
+            Some(Err(Misfit::Capacity)) => return None,
             _ => NO_JOB,
         };
         // A lane reads a function's code and its argument's at once, so the latter says where it is.

@@ -13,9 +13,9 @@ mod upload;
 
 pub(super) use bank_state::LEAST_JOBS_A_LANE;
 pub(super) use executor::serve;
-pub(super) use layout::Shape;
-pub(super) use queue::Depot;
-pub(crate) use queue::{Consignment, Notice, Ticket, Withdrawal};
+pub(super) use layout::BatchLayout;
+pub(super) use queue::JobQueue;
+pub(crate) use queue::{JobId, Reply, Submission, Withdrawal};
 pub(crate) use readout::{Finished, Readout, Scratch};
 pub(crate) use setup::{Policy, Setup, Shared};
-pub(crate) use upload::Parcel;
+pub(crate) use upload::Upload;

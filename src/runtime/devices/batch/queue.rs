@@ -1,4 +1,4 @@
-//! Where parcels wait for whichever device first has room.
+//! Where uploads wait for whichever device first has room.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,17 +8,17 @@ use crossbeam_channel::Sender;
 
 use super::readout::Readout;
 use super::setup::Setup;
-use super::upload::Parcel;
+use super::upload::Upload;
 use crate::system::lock::lock;
 
-/// What a sender calls a parcel.
+/// What a sender calls an upload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Ticket(pub u64);
+pub(crate) struct JobId(pub u64);
 
-pub(crate) enum Notice {
+pub(crate) enum Reply {
     /// A device has taken it in. If that one fails, another may.
     Admitted,
-    /// The last notice, if it is whole.
+    /// The last reply, if it is whole.
     Found(Readout),
     /// No device can run it.
     Refused,
@@ -40,104 +40,104 @@ impl Drop for Withdrawal {
     }
 }
 
-/// A parcel, and the way back to its sender.
-pub(crate) struct Consignment {
-    pub(super) parcel: Parcel,
-    ticket: Ticket,
-    notices: Sender<(Ticket, Notice)>,
+/// An upload, and the way back to its sender.
+pub(crate) struct Submission {
+    pub(super) upload: Upload,
+    id: JobId,
+    replies: Sender<(JobId, Reply)>,
     withdrawn: Arc<AtomicBool>,
     is_answered: bool,
 }
 
-impl Consignment {
-    pub fn new(parcel: Parcel, ticket: Ticket, notices: Sender<(Ticket, Notice)>) -> (Self, Withdrawal) {
+impl Submission {
+    pub fn new(upload: Upload, id: JobId, replies: Sender<(JobId, Reply)>) -> (Self, Withdrawal) {
         let withdrawal = Withdrawal::default();
-        (Self { parcel, ticket, notices, withdrawn: withdrawal.flag(), is_answered: false }, withdrawal)
+        (Self { upload, id, replies, withdrawn: withdrawal.flag(), is_answered: false }, withdrawal)
     }
 
-    pub(super) fn is_withdrawn(&self) -> bool {
+    pub(super) fn is_cancelled(&self) -> bool {
         self.withdrawn.load(Ordering::Relaxed)
     }
 
-    pub(super) fn tell(&mut self, notice: Notice) {
-        self.is_answered |= matches!(notice, Notice::Found(Readout { is_whole: true, .. }));
-        self.notices.send((self.ticket, notice)).ok();
+    pub(super) fn tell(&mut self, reply: Reply) {
+        self.is_answered |= matches!(reply, Reply::Found(Readout { is_whole: true, .. }));
+        self.replies.send((self.id, reply)).ok();
     }
 }
 
-/// However a parcel is lost, its sender hears of it.
-impl Drop for Consignment {
+/// However an upload is lost, its sender hears of it.
+impl Drop for Submission {
     fn drop(&mut self) {
-        if !self.is_answered && !self.is_withdrawn() {
-            self.tell(Notice::Refused);
+        if !self.is_answered && !self.is_cancelled() {
+            self.tell(Reply::Refused);
         }
     }
 }
 
 #[derive(Default)]
-struct Stock {
-    waiting: VecDeque<Consignment>,
-    stations: usize,
+struct QueueState {
+    waiting: VecDeque<Submission>,
+    executors: usize,
     is_closed: bool,
 }
 
 #[derive(Default)]
-pub(crate) struct Depot {
-    stock: Mutex<Stock>,
+pub(crate) struct JobQueue {
+    state: Mutex<QueueState>,
     changed: Condvar,
 }
 
-impl Depot {
-    fn change(&self, change: impl FnOnce(&mut Stock)) {
-        let mut stock = lock(&self.stock);
-        change(&mut stock);
-        if stock.stations == 0 || stock.is_closed {
-            stock.waiting.clear();
+impl JobQueue {
+    fn change(&self, change: impl FnOnce(&mut QueueState)) {
+        let mut state = lock(&self.state);
+        change(&mut state);
+        if state.executors == 0 || state.is_closed {
+            state.waiting.clear();
         }
         self.changed.notify_all();
     }
 
-    pub fn put(&self, consignment: Consignment) {
-        self.change(|stock| stock.waiting.push_back(consignment));
+    pub fn put(&self, submission: Submission) {
+        self.change(|state| state.waiting.push_back(submission));
     }
 
     /// Makes these the next to be taken, in order.
-    pub fn put_back(&self, consignments: Vec<Consignment>) {
-        self.change(|stock| consignments.into_iter().rev().for_each(|it| stock.waiting.push_front(it)));
+    pub fn put_back(&self, submissions: Vec<Submission>) {
+        self.change(|state| submissions.into_iter().rev().for_each(|it| state.waiting.push_front(it)));
     }
 
-    pub fn add_station(&self) {
-        self.change(|stock| stock.stations += 1);
+    pub fn add_executor(&self) {
+        self.change(|state| state.executors += 1);
     }
 
-    pub fn remove_station(&self) {
-        self.change(|stock| stock.stations -= 1);
+    pub fn remove_executor(&self) {
+        self.change(|state| state.executors -= 1);
     }
 
     pub fn close(&self) {
-        self.change(|stock| stock.is_closed = true);
+        self.change(|state| state.is_closed = true);
     }
 
     pub fn is_closed(&self) -> bool {
-        lock(&self.stock).is_closed
+        lock(&self.state).is_closed
     }
 
-    /// Waits for a parcel, and gives its setup. `None` once the depot is closed.
+    /// Waits for an upload, and gives its setup. `None` once the queue is closed.
     pub fn next_setup(&self) -> Option<Arc<Setup>> {
-        let is_empty = |stock: &mut Stock| {
-            stock.waiting.retain(|consignment| !consignment.is_withdrawn());
-            stock.waiting.is_empty() && !stock.is_closed
+        let is_empty = |state: &mut QueueState| {
+            state.waiting.retain(|submission| !submission.is_cancelled());
+            state.waiting.is_empty() && !state.is_closed
         };
-        let stock =
-            self.changed.wait_while(lock(&self.stock), is_empty).unwrap_or_else(PoisonError::into_inner);
-        stock.waiting.front().map(|consignment| Arc::clone(&consignment.parcel.setup))
+        let state =
+            self.changed.wait_while(lock(&self.state), is_empty).unwrap_or_else(PoisonError::into_inner);
+        state.waiting.front().map(|submission| Arc::clone(&submission.upload.setup))
     }
 
-    /// The first parcel for `setup`.
-    pub fn take(&self, setup: &Arc<Setup>) -> Option<Consignment> {
-        let waiting = &mut lock(&self.stock).waiting;
-        while waiting.pop_front_if(|consignment| consignment.is_withdrawn()).is_some() {}
-        let position = waiting.iter().position(|consignment| consignment.parcel.setup == *setup)?;
+    /// The first upload for `setup`.
+    pub fn take(&self, setup: &Arc<Setup>) -> Option<Submission> {
+        let waiting = &mut lock(&self.state).waiting;
+        while waiting.pop_front_if(|submission| submission.is_cancelled()).is_some() {}
+        let position = waiting.iter().position(|submission| submission.upload.setup == *setup)?;
         waiting.remove(position)
     }
 }

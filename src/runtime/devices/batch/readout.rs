@@ -1,4 +1,4 @@
-//! What a device has found of one parcel: its slots, and the output that they point into.
+//! What a device has found of one upload: its slots, and the output that they point into.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -46,12 +46,12 @@ impl Drop for Output {
 
 /// The output of a bank between two fetches.
 #[derive(Clone)]
-pub(super) struct Chunk {
+pub(super) struct Segment {
     pub first: Position,
     pub words: Arc<Output>,
 }
 
-impl Chunk {
+impl Segment {
     pub fn end(&self) -> Position {
         self.first.plus(self.words.0.len() as u32)
     }
@@ -62,7 +62,7 @@ pub(crate) struct Readout {
     pub dialect: Dialect,
     pub(super) slots: Vec<Slot>,
     /// Consecutive.
-    pub(super) chunks: Vec<Chunk>,
+    pub(super) segments: Vec<Segment>,
     /// Whether every slot has a stop code.
     pub is_whole: bool,
 }
@@ -70,7 +70,7 @@ pub(crate) struct Readout {
 /// What one instance has sent. It is kept from one instance to the next for its memory.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    /// Each piece's chunk, and its first and last word there; the newest first.
+    /// Each piece's segment, and its first and last word there; the newest first.
     pieces: Vec<(usize, usize, usize)>,
     tokens: Vec<Token>,
     output: Vec<u8>,
@@ -143,17 +143,17 @@ impl Readout {
         }
         let (mut last, mut bound) = (slot.last_sent, u32::MAX);
         while last != 0 {
-            let start = self.chunks.first()?.first;
+            let start = self.segments.first()?.first;
             let offset = Some(Position(last).since(start)).filter(|&offset| offset < bound)?;
-            let chunk = self.chunks.partition_point(|chunk| chunk.end().since(start) <= offset);
-            let Chunk { first, words } = self.chunks.get(chunk)?;
+            let segment = self.segments.partition_point(|segment| segment.end().since(start) <= offset);
+            let Segment { first, words } = self.segments.get(segment)?;
             let end = Position(last).since(*first) as usize;
             let link = end - end % PIECE_WORDS as usize;
-            pieces.push((chunk, link + 1, end));
+            pieces.push((segment, link + 1, end));
             (last, bound) = (words.0[link], offset);
         }
-        for &(chunk, first, last) in pieces.iter().rev() {
-            let mut words = self.chunks[chunk].words.0.get(first..=last)?.iter().copied();
+        for &(segment, first, last) in pieces.iter().rev() {
+            let mut words = self.segments[segment].words.0.get(first..=last)?.iter().copied();
             while let Some(word) = words.next() {
                 match word {
                     _ if word & SENT_MARKER == 0 => tokens.push(Token {

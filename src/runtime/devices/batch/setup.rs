@@ -1,4 +1,4 @@
-//! What a bank needs before it can take parcels: a kernel, limits, and what all instances share.
+//! What a bank needs before it can take uploads: a kernel, limits, and what all instances share.
 
 use std::time::Duration;
 
@@ -30,7 +30,7 @@ pub(crate) struct Policy {
     pub is_beside_walk: bool,
     /// A tier with fewer lanes is left to the CPU.
     pub least_lanes: u32,
-    /// How many of the oldest parcels are read out before they are finished, and how often.
+    /// How many of the oldest uploads are read out before they are finished, and how often.
     pub watched: usize,
     pub watch_period: Duration,
 }
@@ -51,8 +51,8 @@ pub(crate) struct Setup {
     pub(super) resident: Vec<Group>,
     /// The job of [`Shared::Term`], if that is resident.
     pub(super) shared_job: Option<Job>,
-    /// The most groups of a parcel.
-    pub(super) parcel_groups: usize,
+    /// The most groups of an upload.
+    pub(super) upload_groups: usize,
 }
 
 impl Setup {
@@ -103,7 +103,7 @@ impl Setup {
             settings: settings(program),
             longest_tape: (program.hard_limit_words() / 2) as u32,
             templates: templates.to_vec(),
-            parcel_groups: bank_groups - resident.len(),
+            upload_groups: bank_groups - resident.len(),
             resident,
             shared_job,
         }

@@ -11,7 +11,7 @@ use crate::gpu::layout::{Form, Job, saturated, wide};
 use crate::model::options::{Instance, Steps};
 use crate::term::Term;
 
-pub(crate) struct Parcel {
+pub(crate) struct Upload {
     pub(super) setup: Arc<Setup>,
     pub(super) form: Form,
     /// See [`Page::start`](crate::gpu::layout::Page::start).
@@ -21,7 +21,7 @@ pub(crate) struct Parcel {
     pub(super) groups: Vec<Group>,
 }
 
-impl Parcel {
+impl Upload {
     fn new(setup: Arc<Setup>, form: Form, instances: usize, groups: Vec<Group>) -> Self {
         Self { setup, form, start: [0; 2], instances: instances as u32, fuel: 0, groups }
     }
@@ -55,7 +55,7 @@ impl Parcel {
     ) -> Option<Self> {
         let count = lines.len();
         let length =
-            Some(count + text.len().div_ceil(size_of::<Group>())).filter(|&it| it <= setup.parcel_groups)?;
+            Some(count + text.len().div_ceil(size_of::<Group>())).filter(|&it| it <= setup.upload_groups)?;
         let byte = |offset: usize| Word((count * size_of::<Group>() + offset) as u32);
         let mut groups = Vec::with_capacity(length);
         groups.extend(lines.map(|line| Group { function: byte(line.start), argument: byte(line.end) }));
@@ -76,7 +76,7 @@ impl Parcel {
         functions: &[Option<&Term>],
         arguments: Range<u32>,
     ) -> Self {
-        let mut images = Images::with_jobs(program, functions.len(), setup.parcel_groups);
+        let mut images = Images::with_jobs(program, functions.len(), setup.upload_groups);
         for (nth, function) in functions.iter().enumerate() {
             let added = function.and_then(|term| images.add_term(term, setup.dialect).ok());
             images.set_job(0, nth, added.unwrap_or(NO_JOB));
@@ -86,7 +86,7 @@ impl Parcel {
     }
 
     /// The images of as many `wanted` instances as fit and have the dialect of the first. Those that
-    /// another parcel could take stay in `wanted`. `shared` is the term that setups have resident.
+    /// another upload could take stay in `wanted`. `shared` is the term that setups have resident.
     pub fn of_images<'a>(
         program: &Program,
         count: usize,
@@ -100,7 +100,7 @@ impl Parcel {
             wanted.clear();
             return None;
         };
-        let mut images = Images::with_jobs(program, count, setup.parcel_groups);
+        let mut images = Images::with_jobs(program, count, setup.upload_groups);
         let empty = images.groups.len();
         // Instances in a row often have the same input.
         let mut last_input: (&[u8], u32) = (&[], 0);
@@ -122,7 +122,7 @@ impl Parcel {
                 Ok(job) => images.set_job(0, nth, job),
                 Err(_) => images.groups.truncate(before),
             }
-            added == Err(Misfit::Dialect) || (added == Err(Misfit::Room) && before > empty)
+            added == Err(Misfit::Dialect) || (added == Err(Misfit::Capacity) && before > empty)
         });
         Some(Self::new(setup, Form::Images, count, images.groups))
     }

@@ -9,13 +9,13 @@ use std::time::Instant;
 
 use crossbeam_channel::Receiver;
 
-use super::layout::Layout;
+use super::layout::RangeLayout;
 use super::walk::{Walk, Walked};
 use crate::compile::space::Ranks;
-use crate::gpu::layout::{Binding, Plot, RankJob, Settings, Tally, wide};
-use crate::gpu::{Bank, Dispatcher, Order, Returned, Sabotage};
+use crate::gpu::layout::{Binding, RankJob, Region, Settings, Tally, wide};
+use crate::gpu::{Bank, BankCommand, Dispatcher, Returned, Sabotage};
 use crate::model::error::DeviceError;
-use crate::runtime::devices::context::{Aborts, Member};
+use crate::runtime::devices::context::{Aborts, DeviceContext};
 
 /// How far one bank is with its jobs.
 struct Share {
@@ -30,46 +30,46 @@ impl Share {
     }
 }
 
-struct Walker<'a> {
-    member: &'a Member,
+struct Executor<'a> {
+    context: &'a DeviceContext,
     /// Its share of the device's memory.
     eighths: u64,
     banks: Vec<Bank>,
     /// What the banks were made for.
-    layout: Option<Layout>,
+    layout: Option<RangeLayout>,
     dispatcher: Option<Dispatcher>,
 }
 
-pub(crate) fn serve(member: &Member, walks: &Receiver<Walk>, eighths: u64) {
-    let mut walker = Walker { member, eighths, banks: Vec::new(), layout: None, dispatcher: None };
+pub(crate) fn serve(context: &DeviceContext, walks: &Receiver<Walk>, eighths: u64) {
+    let mut executor = Executor { context, eighths, banks: Vec::new(), layout: None, dispatcher: None };
     for walk in walks {
-        let shift = member.clock.shift();
-        let walked = walker.walk(&walk).map_err(|error| member.device.fail(error));
+        let shift = context.clock.shift();
+        let walked = executor.walk(&walk).map_err(|error| context.device.fail(error));
         drop(shift);
         (walk.reply)(walked.ok().flatten());
     }
 }
 
-impl Walker<'_> {
+impl Executor<'_> {
     /// `None` if it is withdrawn.
     fn walk(&mut self, walk: &Walk) -> Result<Option<Walked>, DeviceError> {
-        let (member, kernel, mut aborts) = (self.member, walk.setup.kernel, Aborts::default());
+        let (context, kernel, mut aborts) = (self.context, walk.setup.kernel, Aborts::default());
         let mut dispatcher = match self.dispatcher.take().filter(|dispatcher| dispatcher.kernel() == kernel) {
             Some(dispatcher) => dispatcher,
-            None => Dispatcher::new(Arc::clone(&member.device), kernel, member.card().pacing),
+            None => Dispatcher::new(Arc::clone(&context.device), kernel, context.budget().pacing),
         };
         let (started, mut left) = (Instant::now(), walk.ranks.clone());
-        let mut walked = Walked::new(&member.device, Vec::new());
+        let mut walked = Walked::new(&context.device, Vec::new());
         while !left.is_empty() && !walk.withdrawn.load(Ordering::Relaxed) {
-            let layout = Layout::new(member.card().eighths(self.eighths), &walk.setup, member);
+            let layout = RangeLayout::new(context.budget().eighths(self.eighths), &walk.setup, context);
             let jobs = layout.jobs(&left);
-            let banks = jobs.len().div_ceil(layout.plot.lanes as usize).min(layout.banks);
+            let banks = jobs.len().div_ceil(layout.region.lanes as usize).min(layout.banks);
             if !self.open_banks(layout, banks)? {
-                member.shrink()?;
+                context.shrink()?;
                 continue;
             }
             let room = walk.most_records.saturating_sub(walked.records.len());
-            let pass = self.pass(&mut dispatcher, (walk, room), layout.plot, banks, jobs)?;
+            let pass = self.pass(&mut dispatcher, (walk, room), layout.region, banks, jobs)?;
             dispatcher.drain()?;
             match pass {
                 Some(pass) => (left, aborts) = (walked.append(pass), Aborts::default()),
@@ -82,14 +82,14 @@ impl Walker<'_> {
     }
 
     /// Returns whether the device has the memory.
-    fn open_banks(&mut self, layout: Layout, count: usize) -> Result<bool, DeviceError> {
+    fn open_banks(&mut self, layout: RangeLayout, count: usize) -> Result<bool, DeviceError> {
         let mut old = Vec::new();
         if self.layout.replace(layout) != Some(layout) {
             old = std::mem::take(&mut self.banks);
             old.truncate(count);
         }
         while self.banks.len() < count {
-            let Some(bank) = Bank::new(&self.member.device, layout.size, old.pop())? else {
+            let Some(bank) = Bank::new(&self.context.device, layout.size, old.pop())? else {
                 return Ok(false);
             };
             self.banks.push(bank);
@@ -102,11 +102,11 @@ impl Walker<'_> {
         &mut self,
         dispatcher: &mut Dispatcher,
         (walk, room): (&Walk, usize),
-        plot: Plot,
+        region: Region,
         banks: usize,
         jobs: Vec<Ranks>,
     ) -> Result<Option<Walked>, DeviceError> {
-        let (device, banks) = (&self.member.device, &mut self.banks[..banks]);
+        let (device, banks) = (&self.context.device, &mut self.banks[..banks]);
         let (stride, mut shares) = (banks.len(), Vec::new());
         for (nth, bank) in banks.iter_mut().enumerate() {
             let job =
@@ -123,21 +123,21 @@ impl Walker<'_> {
         while !walk.withdrawn.load(Ordering::Relaxed) {
             let open = banks.iter_mut().zip(&shares).enumerate();
             let open = open.filter(|(_, (bank, share))| share.unfinished() > 0 || bank.has_output());
-            let orders: Vec<_> =
-                open.map(|(nth, (bank, share))| order(walk, plot, nth, bank, share)).collect();
-            if !orders.is_empty() && dispatcher.has_room() {
-                dispatcher.submit(orders)?;
+            let commands: Vec<_> =
+                open.map(|(nth, (bank, share))| command(walk, region, nth, bank, share)).collect();
+            if !commands.is_empty() && dispatcher.has_room() {
+                dispatcher.submit(commands)?;
             } else if dispatcher.is_idle() {
                 if device.sabotage == Some(Sabotage::Miscount) {
                     walked.tallies.swap(Tally::Stopped as usize, Tally::Halted as usize);
                 }
                 return Ok(Some(walked));
-            } else if dispatcher.receive(|receipt| {
-                let Share { jobs, waiting, running } = &mut shares[receipt.bank_number];
+            } else if dispatcher.receive(|report| {
+                let Share { jobs, waiting, running } = &mut shares[report.bank_number];
                 (*waiting, *running) =
-                    (jobs.saturating_sub(receipt.progress.taken[0]), receipt.progress.busy[0]);
-                walked.add(&receipt, stride);
-                banks[receipt.bank_number].follow(&receipt)
+                    (jobs.saturating_sub(report.progress.taken[0]), report.progress.busy[0]);
+                walked.add(&report, stride);
+                banks[report.bank_number].follow(&report)
             })? == Returned::Aborted
             {
                 break;
@@ -149,20 +149,26 @@ impl Walker<'_> {
     }
 }
 
-fn order<'a>(walk: &Walk, plot: Plot, bank_number: usize, bank: &'a mut Bank, share: &Share) -> Order<'a> {
-    let mut settings = Settings { bars: walk.bars, plot_lanes: plot.lanes, ..walk.setup.settings };
+fn command<'a>(
+    walk: &Walk,
+    region: Region,
+    bank_number: usize,
+    bank: &'a mut Bank,
+    share: &Share,
+) -> BankCommand<'a> {
+    let mut settings = Settings { bars: walk.bars, region_lanes: region.lanes, ..walk.setup.settings };
     // No class may use more tape here than the CPU's walk would give it.
-    settings.reserve_words += (2 * plot.capacity).saturating_sub(walk.setup.most_words);
+    settings.reserve_words += (2 * region.capacity).saturating_sub(walk.setup.most_words);
     settings.ready[0][0] = share.jobs;
     if share.unfinished() > 0 {
-        let is_open = share.waiting > 0 || 2 * share.running > plot.lanes;
-        settings.plots[0] = Plot { is_open: is_open.into(), ..plot };
+        let is_open = share.waiting > 0 || 2 * share.running > region.lanes;
+        settings.regions[0] = Region { is_open: is_open.into(), ..region };
     }
-    Order {
+    BankCommand {
         bank_number,
         bank,
         settings,
-        load: share.unfinished().min(plot.lanes),
+        load: share.unfinished().min(region.lanes),
         clear: Vec::new(),
         fetch: Vec::new(),
     }

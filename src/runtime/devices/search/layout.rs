@@ -3,10 +3,10 @@
 use super::walk::{Walk, WalkSetup};
 use crate::compile::space::{Ranks, pieces};
 use crate::gpu::BankSize;
-use crate::gpu::layout::{Plot, RankJob};
+use crate::gpu::layout::{RankJob, Region};
 use crate::model::options::Bytes;
-use crate::runtime::devices::budget::{Card, GROUP_BYTES, power_of_two_within, whole_workgroups};
-use crate::runtime::devices::context::Member;
+use crate::runtime::devices::budget::{DeviceBudget, GROUP_BYTES, power_of_two_within, whole_workgroups};
+use crate::runtime::devices::context::DeviceContext;
 
 /// How many jobs each lane gets, so that all finish at about the same time.
 const JOBS_A_LANE: u64 = 128;
@@ -25,25 +25,25 @@ const LEAST_TAPE_SHARE: u32 = 4;
 
 /// The banks of a walk, which are all alike.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Layout {
+pub(super) struct RangeLayout {
     pub banks: usize,
-    pub plot: Plot,
+    pub region: Region,
     most_jobs: u64,
     pub size: BankSize,
 }
 
-impl Layout {
+impl RangeLayout {
     /// Of sixteen parts of the memory, tapes get fourteen, and output and jobs up to half of one each.
-    pub fn new(card: Card, setup: &WalkSetup, member: &Member) -> Self {
+    pub fn new(budget: DeviceBudget, setup: &WalkSetup, context: &DeviceContext) -> Self {
         let tape_bytes = |capacity: u32| u64::from(capacity + setup.settings.idle_groups) * GROUP_BYTES;
-        let wanted = u64::from(card.lanes) * tape_bytes(setup.capacity);
-        let (banks, tapes) = card.banks(wanted.min(card.memory.0 / 16 * 14));
-        let lanes = u64::from(card.lanes.div_ceil(banks));
+        let wanted = u64::from(budget.lanes) * tape_bytes(setup.capacity);
+        let (banks, tapes) = budget.banks(wanted.min(budget.memory.0 / 16 * 14));
+        let lanes = u64::from(budget.lanes.div_ceil(banks));
         let least = setup.least_capacity.max(setup.capacity / LEAST_TAPE_SHARE);
         let capacity = ((tapes / lanes).saturating_sub(tape_bytes(0)) / GROUP_BYTES) as u32;
         let capacity = capacity.clamp(least, setup.capacity);
         let lanes = whole_workgroups((tapes / tape_bytes(capacity)).clamp(1, lanes) as u32);
-        let small_part = card.part(1, banks) / 2;
+        let small_part = budget.part(1, banks) / 2;
         let most_jobs = (JOBS_A_LANE * u64::from(lanes))
             .min(MOST_JOBS / u64::from(banks))
             .min(small_part / size_of::<RankJob>() as u64);
@@ -57,14 +57,19 @@ impl Layout {
             tapes: Bytes(u64::from(lanes) * tape_bytes(capacity)),
             lanes: Bytes(u64::from(lanes) * setup.kernel.lane_bytes() as u64),
             slots: Bytes(0),
-            output: Bytes(4 * u64::from(output_words.min(member.tuning.output_words))),
+            output: Bytes(4 * u64::from(output_words.min(context.tuning.output_words))),
         };
-        Self { banks: banks as usize, plot: Plot { tier: 0, capacity, lanes, is_open: 1 }, most_jobs, size }
+        Self {
+            banks: banks as usize,
+            region: Region { tier: 0, capacity, lanes, is_open: 1 },
+            most_jobs,
+            size,
+        }
     }
 
     pub fn jobs(&self, ranks: &[Ranks]) -> Vec<Ranks> {
         let (total, banks) = (Ranks::total(ranks), self.banks as u64);
-        let useful = (total / LEAST_JOB).max(2 * banks * u64::from(self.plot.lanes));
+        let useful = (total / LEAST_JOB).max(2 * banks * u64::from(self.region.lanes));
         pieces(ranks, useful.min(banks * self.most_jobs), LONGEST_JOB)
     }
 }

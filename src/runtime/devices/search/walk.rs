@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::compile::space::{Rank, Ranks};
 use crate::compile::word::Group;
 use crate::gpu::layout::{Record, Settings, TALLY_WORDS, TOPIC_SHIFT, Topic, from_wide};
-use crate::gpu::{Device, Kernel, Receipt};
+use crate::gpu::{BankReport, Device, Kernel};
 
 /// One size of a search, as a device takes it.
 pub(crate) struct WalkSetup {
@@ -75,14 +75,14 @@ impl Walked {
         rests
     }
 
-    pub(super) fn add(&mut self, receipt: &Receipt<'_>, banks: usize) {
-        for (sum, &words) in self.tallies.iter_mut().zip(receipt.progress.tallies.as_chunks().0) {
+    pub(super) fn add(&mut self, report: &BankReport<'_>, banks: usize) {
+        for (sum, &words) in self.tallies.iter_mut().zip(report.progress.tallies.as_chunks().0) {
             *sum = sum.saturating_add(from_wide(words));
         }
         let in_walk = |record: &Record| Record {
-            job: record.job.saturating_mul(banks as u32).saturating_add(receipt.bank_number as u32),
+            job: record.job.saturating_mul(banks as u32).saturating_add(report.bank_number as u32),
             ..*record
         };
-        self.records.extend(bytemuck::cast_slice(receipt.output).iter().map(in_walk));
+        self.records.extend(bytemuck::cast_slice(report.output).iter().map(in_walk));
     }
 }

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-/// A turn this long shows what a device can do. In a shorter one, most lanes may be idle.
-const TELLING_TURN: Duration = Duration::from_millis(100);
+/// A sample this long shows what a device can do. In a shorter one, most lanes may be idle.
+const SHORTEST_SAMPLE: Duration = Duration::from_millis(100);
 
 /// A device with less of the speed costs the CPU more in feeding it than it gives.
 const LEAST_SHARE: f64 = 0.15;
@@ -13,29 +13,29 @@ const REST: Duration = Duration::from_secs(30);
 
 /// Work done, in any unit that both engines share, and the time that it took.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Turn {
+pub(crate) struct SpeedSample {
     pub work: u64,
     pub time: Duration,
 }
 
-impl Turn {
+impl SpeedSample {
     fn speed(self) -> f64 {
         self.work as f64 / self.time.as_secs_f64().max(1e-9)
     }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Balance {
-    /// The first turn compiles the kernel, and says nothing of the others.
+pub(crate) struct SpeedCheck {
+    /// The first sample compiles the kernel, and says nothing of the others.
     is_warm: bool,
-    /// The work of a job varies, so one slow turn is not enough.
+    /// The work of a job varies, so one slow sample is not enough.
     was_slow: bool,
     resting_since: Option<Instant>,
 }
 
-impl Balance {
-    pub fn record(&mut self, device: Turn, cpu: Turn) {
-        if std::mem::replace(&mut self.is_warm, true) && device.time >= TELLING_TURN {
+impl SpeedCheck {
+    pub fn record(&mut self, device: SpeedSample, cpu: SpeedSample) {
+        if std::mem::replace(&mut self.is_warm, true) && device.time >= SHORTEST_SAMPLE {
             let is_slow = device.speed() < LEAST_SHARE * (device.speed() + cpu.speed());
             if std::mem::replace(&mut self.was_slow, is_slow) && is_slow {
                 self.resting_since = Some(Instant::now());
@@ -56,14 +56,14 @@ impl Balance {
 mod tests {
     use super::*;
 
-    /// After these turns of the device, beside a CPU that does 1000 a second.
-    fn keeps_device(turns: &[(u64, u64)]) -> bool {
-        let mut balance = Balance::default();
-        for &(work, milliseconds) in turns {
-            let cpu = Turn { work: 1000, time: Duration::from_secs(1) };
-            balance.record(Turn { work, time: Duration::from_millis(milliseconds) }, cpu);
+    /// After these samples of the device, beside a CPU that does 1000 a second.
+    fn keeps_device(samples: &[(u64, u64)]) -> bool {
+        let mut speed_check = SpeedCheck::default();
+        for &(work, milliseconds) in samples {
+            let cpu = SpeedSample { work: 1000, time: Duration::from_secs(1) };
+            speed_check.record(SpeedSample { work, time: Duration::from_millis(milliseconds) }, cpu);
         }
-        balance.keeps_device()
+        speed_check.keeps_device()
     }
 
     #[test]
