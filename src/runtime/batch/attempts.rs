@@ -22,8 +22,10 @@ pub(super) enum Sent {
 #[derive(Clone, Default)]
 pub(super) struct Attempts {
     pub sent: Sent,
-    /// One for each upload. The last may not be whole.
+    /// One for each upload.
     pub readouts: Vec<Arc<Readout>>,
+    /// Whether the last readout is of an upload that was still running.
+    is_last_partial: bool,
     /// The instances whose images are still to be sent, for the first time and with all their fuel.
     pub unsent: Vec<usize>,
     pub unproved: Vec<usize>,
@@ -33,8 +35,16 @@ pub(super) struct Attempts {
 
 impl Attempts {
     pub fn add(&mut self, readout: Readout) {
-        self.readouts.pop_if(|last| !last.is_whole);
+        if std::mem::take(&mut self.is_last_partial) {
+            self.readouts.pop();
+        }
         self.readouts.push(Arc::new(readout));
+    }
+
+    /// Adds a readout that the next will replace.
+    pub fn add_partial(&mut self, readout: Readout) {
+        self.add(readout);
+        self.is_last_partial = true;
     }
 
     pub fn is_settled(&self, nth: usize, limits: &Limits) -> bool {

@@ -5,8 +5,6 @@
 
 use std::sync::Arc;
 
-use crossbeam_channel::RecvTimeoutError;
-
 use super::run::Engines;
 use super::slice::Report;
 use crate::machine::{Allowance, Lane};
@@ -15,7 +13,7 @@ use crate::model::monitor::{CANCEL_POLL, Progress};
 use crate::model::options::{Backend, Instance};
 use crate::model::outcome::{Outcome, Status};
 use crate::reference::Rewriter;
-use crate::runtime::devices::{Fleet, JobId, Reply, Scratch, Setup, Shared, Submission, Upload};
+use crate::runtime::devices::{Client, Fleet, JobId, Reply, Scratch, Setup, Shared, Upload};
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
 use crate::runtime::verify::{Unfinished, verify};
@@ -188,25 +186,21 @@ impl Conversation<'_> {
             policy,
             fleet.capacity(policy).bank_groups,
         ));
-        let mut scratch = Scratch::default();
+        let (mut client, mut scratch) = (Client::new(), Scratch::default());
         loop {
             let instance = |_| Some(Instance { term: self.term, input: &self.input });
             let upload = Upload::of_images(program, 1, &mut vec![0], instance, None, |_| Arc::clone(&setup));
             let upload = upload.ok_or(Interruption::Unfit)?;
             let upload = if self.input_is_whole { upload } else { upload.with_open_input() };
-            let (to_conversation, replies) = crossbeam_channel::unbounded();
-            let (submission, _withdrawal) =
-                Submission::new(upload.with_fuel(program.limits.fuel), JobId(0), to_conversation);
-            fleet.offer(submission);
+            client.submit(fleet.uploads(), JobId(0), upload.with_fuel(program.limits.fuel));
             let readout = loop {
                 self.made = 0;
-                match replies.recv_timeout(CANCEL_POLL).map(|(_, reply)| reply) {
-                    Ok(Reply::Admitted) | Err(RecvTimeoutError::Timeout) => self.write(&[])?,
-                    Ok(Reply::Refused) | Err(RecvTimeoutError::Disconnected) => {
-                        return Err(Interruption::Unfit);
-                    }
-                    Ok(Reply::Found(readout)) if readout.is_whole => break readout,
-                    Ok(Reply::Found(readout)) => self.write(readout.output(0, &mut scratch))?,
+                match client.receive(CANCEL_POLL).map(|(_, reply)| reply) {
+                    // Writing nothing looks for a cancellation.
+                    Some(Reply::Started) | None => self.write(&[])?,
+                    Some(Reply::Partial(readout)) => self.write(readout.output(0, &mut scratch))?,
+                    Some(Reply::Done(readout)) => break readout,
+                    Some(Reply::Failed) => return Err(Interruption::Unfit),
                 }
             };
             let outcome = readout.finished(0, program, &mut scratch).and_then(|it| it.outcome(program));

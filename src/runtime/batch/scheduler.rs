@@ -17,7 +17,7 @@ use super::task::BlockTask;
 use crate::compile::word::Group;
 use crate::gpu::Activity;
 use crate::model::options::Backend;
-use crate::runtime::devices::{Capacity, Fleet, JobId, Reply, Submission, Upload, Withdrawal};
+use crate::runtime::devices::{Capacity, Client, Fleet, JobId, Readout, Reply, Upload};
 use crate::runtime::speed_check::{SpeedCheck, SpeedSample};
 
 /// How long an idle core waits for the reader before it takes a block from a device.
@@ -38,7 +38,6 @@ struct Held<F: Feed> {
     task: BlockTask<F>,
     /// Until a device takes it in.
     offered: Option<Load>,
-    _withdrawal: Withdrawal,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -81,7 +80,7 @@ struct Scheduler<'a, 'b, F: Feed> {
     /// Their rows are not written until they can soon be delivered.
     returned: BTreeMap<JobId, BlockTask<F>>,
     to_scheduler: Sender<Packed<F>>,
-    replies: Sender<(JobId, Reply)>,
+    client: Client<Upload>,
     speed_check: SpeedCheck,
     snapshot: Snapshot,
 }
@@ -95,7 +94,7 @@ pub(super) fn schedule<'a, F: Feed>(
     first: u64,
 ) {
     let _shift = run.runner.clock.shift();
-    let ((to_scheduler, packed), (replies, from_devices)) = (unbounded(), unbounded());
+    let (to_scheduler, packed) = unbounded();
     let mut scheduler = Scheduler {
         run,
         tasks,
@@ -110,10 +109,11 @@ pub(super) fn schedule<'a, F: Feed>(
         offered: Load::default(),
         returned: BTreeMap::new(),
         to_scheduler,
-        replies,
+        client: Client::new(),
         speed_check: SpeedCheck::default(),
         snapshot: Snapshot::now(run, fleet),
     };
+    let from_devices = scheduler.client.replies();
     let (mut input, no_input) = (Some(blocks), never());
     while !run.is_abandoned() {
         scheduler.keep_up();
@@ -264,26 +264,27 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         };
         let load = Load { instances: upload.instances() as u64, groups: upload.groups() as u64 };
         self.offered.add(load);
-        let (submission, withdrawal) = Submission::new(upload, id, self.replies.clone());
-        self.held.insert(id, Held { task, offered: Some(load), _withdrawal: withdrawal });
-        self.fleet.offer(submission);
+        self.held.insert(id, Held { task, offered: Some(load) });
+        self.client.submit(self.fleet.uploads(), id, upload);
     }
 
-    fn on_reply(&mut self, id: JobId, reply: Reply) {
+    fn on_reply(&mut self, id: JobId, reply: Reply<Readout>) {
         let Some(held) = self.held.get_mut(&id) else { return };
         self.offered.remove(held.offered.take());
         match reply {
-            Reply::Admitted => {}
-            Reply::Refused => self.reclaim(id),
-            Reply::Found(readout) => {
-                let (is_whole, task) = (readout.is_whole, &mut held.task);
-                Arc::make_mut(&mut task.attempts).add(readout);
-                if is_whole && let Some(held) = self.held.remove(&id) {
-                    self.pack(id, held.task, 0);
-                } else if id.0 <= self.run.delivered_blocks() {
+            Reply::Started => {}
+            Reply::Partial(readout) => {
+                Arc::make_mut(&mut held.task.attempts).add_partial(readout);
+                if id.0 <= self.run.delivered_blocks() {
                     self.pass_on_front(id);
                 }
             }
+            Reply::Done(readout) => {
+                let mut task = self.release(id);
+                Arc::make_mut(&mut task.attempts).add(readout);
+                self.pack(id, task, 0);
+            }
+            Reply::Failed => self.reclaim(id),
         }
     }
 
@@ -297,19 +298,24 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         }
     }
 
-    /// Leaves what is unsettled of that block to the CPU, in its turn.
+    /// Takes a held block back from the devices.
+    fn release(&mut self, id: JobId) -> BlockTask<F> {
+        let held = self.held.remove(&id).expect("the block is held");
+        self.offered.remove(held.offered);
+        self.client.cancel(id);
+        held.task
+    }
+
+    /// Leaves what is unsettled of a held block to the CPU, in its turn.
     fn reclaim(&mut self, id: JobId) {
-        if let Some(held) = self.held.remove(&id) {
-            self.offered.remove(held.offered);
-            self.returned.insert(id, held.task);
-        }
+        let task = self.release(id);
+        self.returned.insert(id, task);
     }
 
     /// Gives an idle core the oldest block that has instances left to reduce.
     fn take_over(&mut self) {
-        if let Some((_, held)) = self.held.pop_first() {
-            self.offered.remove(held.offered);
-            self.run.start(held.task, self.tasks);
+        if let Some(&id) = self.held.keys().next() {
+            self.run.start(self.release(id), self.tasks);
         }
     }
 }

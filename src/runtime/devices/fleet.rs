@@ -8,10 +8,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crossbeam_channel::Sender;
 
-use super::batch::{self, BatchLayout, JobQueue, LEAST_JOBS_A_LANE, Policy, Submission};
+use super::batch::{self, BatchLayout, LEAST_JOBS_A_LANE, Policy, Upload};
 use super::budget::DeviceBudget;
 use super::context::DeviceContext;
-use super::search::{self, Walk};
+use super::queue::{Consumer, DeviceJob, JobQueue};
+use super::search::{self, ProofJob, Walk};
 use super::threads::Threads;
 use crate::gpu::{Activity, Adapter, Device};
 use crate::model::error::DeviceError;
@@ -30,9 +31,11 @@ pub(crate) struct Capacity {
 
 pub(crate) struct Fleet {
     contexts: Vec<Arc<DeviceContext>>,
-    queue: Arc<JobQueue>,
+    /// All devices take from this queue.
+    uploads: Arc<JobQueue<Upload>>,
+    /// Each device has one of each of these, so that proofs do not wait for its next walk.
     walks: Vec<Sender<Walk>>,
-    proofs: Vec<Sender<Walk>>,
+    proofs: Vec<Arc<JobQueue<ProofJob>>>,
 }
 
 impl Fleet {
@@ -50,7 +53,7 @@ impl Fleet {
         };
         adapters.retain(|adapter| !auto || !adapter.is_software() || tuning.auto_takes_software);
         let mut fleet =
-            Self { contexts: Vec::new(), queue: Arc::default(), walks: Vec::new(), proofs: Vec::new() };
+            Self { contexts: Vec::new(), uploads: JobQueue::new(), walks: Vec::new(), proofs: Vec::new() };
         let mut refusal = None;
         for (nth, adapter) in adapters.iter().enumerate() {
             match Device::open(adapter, tuning.sabotage.filter(|_| nth == 0), tuning.metered) {
@@ -83,16 +86,11 @@ impl Fleet {
             wanted_backlog,
             output_held: Arc::default(),
         });
-        let (for_batches, queue) = (Arc::clone(&context), Arc::clone(&self.queue));
-        queue.add_executor();
-        threads.spawn(move || batch::serve(&for_batches, &queue))?;
-        for (queues, eighths) in
-            [(&mut self.walks, DeviceBudget::WALK_EIGHTHS), (&mut self.proofs, DeviceBudget::PROOFS_EIGHTHS)]
-        {
-            let ((queue, walks), context) = (crossbeam_channel::unbounded(), Arc::clone(&context));
-            threads.spawn(move || search::serve(&context, &walks, eighths))?;
-            queues.push(queue);
-        }
+        spawn_consumer(threads, &context, &self.uploads, batch::serve)?;
+        let ((queue, walks), for_walks) = (crossbeam_channel::unbounded(), Arc::clone(&context));
+        threads.spawn(move || search::serve_walks(&for_walks, &walks))?;
+        self.walks.push(queue);
+        self.proofs.push(spawn_consumer(threads, &context, &JobQueue::new(), search::serve_proofs)?);
         self.contexts.push(context);
         Ok(())
     }
@@ -140,9 +138,9 @@ impl Fleet {
         })
     }
 
-    /// Gives an upload to whichever device first has room. Its last reply always comes.
-    pub fn offer(&self, submission: Submission) {
-        self.queue.put(submission);
+    /// The queue of whichever device first has room.
+    pub fn uploads(&self) -> &JobQueue<Upload> {
+        &self.uploads
     }
 
     pub fn lanes_of(&self, device: usize) -> u32 {
@@ -156,17 +154,27 @@ impl Fleet {
         }
     }
 
-    /// Queues a walk through a list of terms to prove. It does not wait for the device's other walks.
-    pub fn prove(&self, device: &Arc<Device>, walk: Walk) {
+    pub fn proofs(&self, device: &Arc<Device>) -> &JobQueue<ProofJob> {
         let nth = self.contexts.iter().position(|context| Arc::ptr_eq(&context.device, device));
-        if let Err(refused) = self.proofs[nth.expect("it is one of the fleet")].send(walk) {
-            (refused.0.reply)(None);
-        }
+        &self.proofs[nth.expect("it is one of the fleet")]
     }
+}
+
+/// Starts a thread on which a device serves `queue`, and returns the queue.
+fn spawn_consumer<J: DeviceJob<Output: Send> + Send + 'static>(
+    threads: &Threads,
+    context: &Arc<DeviceContext>,
+    queue: &Arc<JobQueue<J>>,
+    serve: fn(&DeviceContext, &Consumer<J>),
+) -> Result<Arc<JobQueue<J>>, DeviceError> {
+    let (context, consumer) = (Arc::clone(context), Consumer::new(queue));
+    threads.spawn(move || serve(&context, &consumer))?;
+    Ok(Arc::clone(queue))
 }
 
 impl Drop for Fleet {
     fn drop(&mut self) {
-        self.queue.close();
+        self.uploads.close();
+        self.proofs.iter().for_each(|queue| queue.close());
     }
 }

@@ -2,15 +2,17 @@
 
 mod batch;
 mod budget;
+mod client;
 mod context;
 mod fleet;
+mod queue;
 mod search;
 mod threads;
 
-pub(crate) use batch::{
-    Finished, JobId, Policy, Readout, Reply, Scratch, Setup, Shared, Submission, Upload, Withdrawal,
-};
+pub(crate) use batch::{Finished, Policy, Readout, Scratch, Setup, Shared, Upload};
 pub(crate) use budget::DeviceBudget;
+pub(crate) use client::Client;
 pub(crate) use fleet::{Capacity, Fleet};
-pub(crate) use search::{Walk, WalkSetup, Walked};
+pub(crate) use queue::{JobId, Reply};
+pub(crate) use search::{ProofJob, RangeSetup as WalkSetup, Walk, Walked, Withdrawal};
 pub(crate) use threads::{Threads, any_thread_runs};

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::layout::BatchLayout;
-use super::queue::{Reply, Submission};
 use super::readout::{Output, Readout, Segment};
 use super::regions::RegionAllocator;
 use super::setup::{Policy, Setup};
@@ -22,6 +21,7 @@ use crate::gpu::{Bank, BankCommand, BankReport, Position, Sabotage};
 use crate::model::error::DeviceError;
 use crate::runtime::devices::budget::GROUP_BYTES;
 use crate::runtime::devices::context::DeviceContext;
+use crate::runtime::devices::queue::Submission;
 
 /// However many instances a bank has, each may send this much of its result unasked.
 const LEAST_TOKEN_LIMIT: u32 = 256;
@@ -45,7 +45,7 @@ enum Stage {
 
 struct UploadState {
     /// `None` once it has been answered.
-    submission: Option<Submission>,
+    submission: Option<Submission<Upload>>,
     stage: Stage,
     first_slot: Position,
     /// Whole pages of them. Those past its instances are declined.
@@ -132,7 +132,7 @@ impl BankState {
     }
 
     /// Its bank, and the uploads that have not been answered.
-    pub fn into_parts(self) -> (Bank, impl Iterator<Item = Submission>) {
+    pub fn into_parts(self) -> (Bank, impl Iterator<Item = Submission<Upload>>) {
         (self.bank, self.held.into_iter().filter_map(|held| held.submission))
     }
 
@@ -182,11 +182,11 @@ impl BankState {
     pub fn admit(
         &mut self,
         context: &DeviceContext,
-        mut submission: Submission,
+        submission: Submission<Upload>,
         origin: u32,
     ) -> Result<(), DeviceError> {
-        submission.tell(Reply::Admitted);
-        let (upload, nth) = (&submission.upload, self.held.len());
+        submission.start();
+        let (upload, nth) = (&submission.job, self.held.len());
         let (slots, form) = (upload.instances.next_multiple_of(PAGE_JOBS), upload.form);
         let written = self.bank.write(
             &context.device,
@@ -214,8 +214,9 @@ impl BankState {
     }
 
     fn write_pages(&self, context: &DeviceContext, nth: usize, form: Form) -> Result<(), DeviceError> {
-        let UploadState { submission: Some(Submission { upload, .. }), first_slot, slots, origin, .. } =
-            &self.held[nth]
+        let UploadState {
+            submission: Some(Submission { job: upload, .. }), first_slot, slots, origin, ..
+        } = &self.held[nth]
         else {
             return Ok(());
         };
@@ -297,7 +298,7 @@ impl BankState {
         let mut watched = watched.div_ceil(self.layout.banks as usize);
         let mut slot_reads = Vec::new();
         for (nth, held) in (0..).zip(&mut self.held).filter(|(_, held)| held.stage == Stage::Running) {
-            let Some(Submission { upload, .. }) = &held.submission else { continue };
+            let Some(Submission { job: upload, .. }) = &held.submission else { continue };
             let is_whole = held.unfinished == 0;
             let writes_as_it_runs = match self.setup.dialect {
                 Dialect::Stream => true,
@@ -391,20 +392,22 @@ impl BankState {
 
     fn read_out(&mut self, context: &DeviceContext, read: &SlotRead, mut slots: Vec<Slot>) {
         let Some(held) = self.held.get_mut(read.upload.since(self.first_upload) as usize) else { return };
-        let Some(submission) = &mut held.submission else { return };
         if context.device.sabotage == Some(Sabotage::Miscount)
             && slots[0].stop_code & !IN_SLOT_BIT == StopCode::Halted as u32
         {
             slots[0].steps += 1;
         }
         let first = self.segments.partition_point(|segment| held.output_from.has_reached(segment.end()));
-        submission.tell(Reply::Found(Readout {
+        let readout = Readout {
             device: Arc::clone(&context.device),
             dialect: self.setup.dialect,
             slots,
             segments: self.segments.range(first..).cloned().collect(),
-            is_whole: read.is_whole,
-        }));
-        held.submission.take_if(|_| read.is_whole);
+        };
+        if let Some(submission) = held.submission.take_if(|_| read.is_whole) {
+            submission.finish(readout);
+        } else if let Some(submission) = &held.submission {
+            submission.show(readout);
+        }
     }
 }

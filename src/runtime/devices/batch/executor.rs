@@ -5,15 +5,16 @@ use std::sync::atomic::Ordering;
 
 use super::bank_state::{BankState, LEAST_JOBS_A_LANE};
 use super::layout::BatchLayout;
-use super::queue::{JobQueue, Submission};
 use super::setup::Setup;
+use super::upload::Upload;
 use crate::gpu::{Bank, Dispatcher, Returned};
 use crate::model::error::DeviceError;
 use crate::runtime::devices::context::{Aborts, DeviceContext};
+use crate::runtime::devices::queue::{Consumer, Submission};
 
 struct Executor<'a> {
     context: &'a DeviceContext,
-    queue: &'a JobQueue,
+    queue: &'a Consumer<Upload>,
     /// All banks have this setup. It changes only when they are empty.
     setup: Arc<Setup>,
     layout: BatchLayout,
@@ -28,9 +29,8 @@ struct Executor<'a> {
 }
 
 /// Returns when the queue closes or the device fails. What it holds then goes to the other devices.
-pub(crate) fn serve(context: &DeviceContext, queue: &JobQueue) {
-    let _guard = ExecutorGuard(queue);
-    let Some(setup) = queue.next_setup() else { return };
+pub(in crate::runtime::devices) fn serve(context: &DeviceContext, queue: &Consumer<Upload>) {
+    let Some(setup) = next_setup(queue) else { return };
     let layout = BatchLayout::new(context, setup.policy);
     let mut executor = Executor {
         context,
@@ -49,13 +49,9 @@ pub(crate) fn serve(context: &DeviceContext, queue: &JobQueue) {
     }
 }
 
-/// However a executor ends, no upload is left waiting for it.
-struct ExecutorGuard<'a>(&'a JobQueue);
-
-impl Drop for ExecutorGuard<'_> {
-    fn drop(&mut self) {
-        self.0.remove_executor();
-    }
+/// Waits for an upload, and gives its setup. `None` once the queue is closed.
+fn next_setup(queue: &Consumer<Upload>) -> Option<Arc<Setup>> {
+    queue.peek(|upload| Arc::clone(&upload.setup))
 }
 
 impl Executor<'_> {
@@ -63,7 +59,7 @@ impl Executor<'_> {
         while !self.queue.is_closed() {
             let _shift = self.context.clock.shift();
             if self.dispatcher.is_idle() && self.banks.iter().all(BankState::is_empty) {
-                let Some(setup) = self.queue.next_setup() else { break };
+                let Some(setup) = next_setup(self.queue) else { break };
                 self.change_to(setup);
                 // Uploads gather meanwhile, so that the first dispatch has work for all its lanes.
                 self.dispatcher.compile()?;
@@ -110,11 +106,11 @@ impl Executor<'_> {
 
     fn refill(&mut self) -> Result<(), DeviceError> {
         while (self.banks.len() < self.most_banks || self.banks.iter().any(BankState::wants_work))
-            && let Some(submission) = self.queue.take(&self.setup)
+            && let Some(submission) = self.queue.take(|upload| upload.setup == self.setup)
         {
             match self.find_place(&submission) {
                 Ok(Some((bank, origin))) => self.banks[bank].admit(self.context, submission, origin)?,
-                // It is too large even for an empty bank, and dropping it tells its sender.
+                // It is too large even for an empty bank, and dropping it tells its client.
                 Ok(None) if self.banks.iter().any(BankState::is_empty) => {}
                 no_place => {
                     self.queue.put_back(vec![submission]);
@@ -132,10 +128,10 @@ impl Executor<'_> {
     }
 
     /// The hungriest bank with room, and the place in it. A bank is opened only if the others have enough to do.
-    fn find_place(&mut self, submission: &Submission) -> Result<Option<(usize, u32)>, DeviceError> {
+    fn find_place(&mut self, submission: &Submission<Upload>) -> Result<Option<(usize, u32)>, DeviceError> {
         loop {
             let wanting = self.banks.iter().enumerate().filter(|(_, bank)| bank.wants_work());
-            let places = wanting.filter_map(|(nth, bank)| Some((nth, bank.place_for(&submission.upload)?)));
+            let places = wanting.filter_map(|(nth, bank)| Some((nth, bank.place_for(&submission.job)?)));
             let best =
                 places.min_by_key(|&(nth, _)| (self.banks[nth].is_saturated(), self.banks[nth].unstarted()));
             let needs_bank = best.is_none_or(|(nth, _)| self.banks[nth].is_saturated());

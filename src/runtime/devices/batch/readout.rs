@@ -63,8 +63,6 @@ pub(crate) struct Readout {
     pub(super) slots: Vec<Slot>,
     /// Consecutive.
     pub(super) segments: Vec<Segment>,
-    /// Whether every slot has a stop code.
-    pub is_whole: bool,
 }
 
 /// What one instance has sent. It is kept from one instance to the next for its memory.

@@ -4,11 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::images::{Images, Misfit, NO_JOB};
+use super::readout::Readout;
 use super::setup::Setup;
 use crate::compile::word::{Group, Word};
 use crate::compile::{Dialect, Program};
 use crate::gpu::layout::{Form, Job, saturated, wide};
 use crate::model::options::{Instance, Steps};
+use crate::runtime::devices::queue::DeviceJob;
 use crate::term::Term;
 
 pub(crate) struct Upload {
@@ -19,6 +21,10 @@ pub(crate) struct Upload {
     pub(super) instances: u32,
     pub(super) fuel: u32,
     pub(super) groups: Vec<Group>,
+}
+
+impl DeviceJob for Upload {
+    type Output = Readout;
 }
 
 impl Upload {

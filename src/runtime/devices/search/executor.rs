@@ -1,36 +1,94 @@
-//! Walks ranges of ranks on one device, one after another, in banks that it keeps.
+//! Runs a kernel over ranges of ranks or of terms, in banks that it keeps.
 //!
-//! Some jobs take far longer than others. Once most lanes are idle, the busy ones hand back what is
-//! left of their jobs, and another pass shares that among all.
+//! Some jobs take far longer than others. Once most lanes are idle, the busy lanes of a walk hand back
+//! what is left of their jobs, and another pass shares that among all.
 
+use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
-use std::time::Instant;
 
-use crossbeam_channel::Receiver;
-
-use super::layout::RangeLayout;
-use super::walk::{Walk, Walked};
-use crate::compile::space::Ranks;
-use crate::gpu::layout::{Binding, RankJob, Region, Settings, Tally, wide};
-use crate::gpu::{Bank, BankCommand, Dispatcher, Returned, Sabotage};
+use super::layout::{RangeLayout, RangeSetup};
+use crate::gpu::layout::{
+    Binding, RankJob, Record, Region, Settings, TALLY_WORDS, TOPIC_SHIFT, Tally, Topic, from_wide, wide,
+};
+use crate::gpu::{Bank, BankCommand, BankReport, Dispatcher, Returned, Sabotage};
 use crate::model::error::DeviceError;
 use crate::runtime::devices::context::{Aborts, DeviceContext};
 
+/// What the lanes have counted and sent.
+#[derive(Default)]
+pub(super) struct RangeOutput {
+    /// The range of each job, which a record names by its place here.
+    pub jobs: Vec<Range<u64>>,
+    /// By [`Tally`].
+    pub tallies: [u64; TALLY_WORDS / 2],
+    /// Those of one job are in order.
+    pub records: Vec<Record>,
+}
+
+impl RangeOutput {
+    /// Adds a pass, and returns the ranges that its lanes handed back, in order.
+    fn append(&mut self, mut pass: Self) -> Vec<Range<u64>> {
+        let mut rests = Vec::new();
+        for record in &mut pass.records {
+            let done = u64::from(record.first);
+            if record.kind >> TOPIC_SHIFT == Topic::Rest as u32
+                && let Some(job) = pass.jobs.get_mut(record.job as usize)
+                && (1..job.end - job.start).contains(&done)
+            {
+                rests.push(job.start + done..job.end);
+                job.end = job.start + done;
+            }
+            record.job = record.job.saturating_add(self.jobs.len() as u32);
+        }
+        self.jobs.append(&mut pass.jobs);
+        self.records.append(&mut pass.records);
+        self.tallies.iter_mut().zip(pass.tallies).for_each(|(sum, more)| *sum = sum.saturating_add(more));
+        rests.sort_unstable_by_key(|rest| rest.start);
+        rests
+    }
+
+    fn add(&mut self, report: &BankReport<'_>, banks: usize) {
+        for (sum, &words) in self.tallies.iter_mut().zip(report.progress.tallies.as_chunks().0) {
+            *sum = sum.saturating_add(from_wide(words));
+        }
+        let in_pass = |record: &Record| Record {
+            job: record.job.saturating_mul(banks as u32).saturating_add(report.bank_number as u32),
+            ..*record
+        };
+        self.records.extend(bytemuck::cast_slice(report.output).iter().map(in_pass));
+    }
+}
+
 /// How far one bank is with its jobs.
-struct Share {
+struct BankProgress {
     jobs: u32,
     waiting: u32,
     running: u32,
 }
 
-impl Share {
+impl BankProgress {
     fn unfinished(&self) -> u32 {
         self.waiting + self.running
     }
+
+    fn command<'a>(
+        &self,
+        mut settings: Settings,
+        region: Region,
+        bank_number: usize,
+        bank: &'a mut Bank,
+    ) -> BankCommand<'a> {
+        settings.ready[0][0] = self.jobs;
+        if self.unfinished() > 0 {
+            let is_open = self.waiting > 0 || 2 * self.running > region.lanes;
+            settings.regions[0] = Region { is_open: is_open.into(), ..region };
+        }
+        let load = self.unfinished().min(region.lanes);
+        BankCommand { bank_number, bank, settings, load, clear: Vec::new(), fetch: Vec::new() }
+    }
 }
 
-struct Executor<'a> {
+pub(super) struct RangeExecutor<'a> {
     context: &'a DeviceContext,
     /// Its share of the device's memory.
     eighths: u64,
@@ -40,45 +98,52 @@ struct Executor<'a> {
     dispatcher: Option<Dispatcher>,
 }
 
-pub(crate) fn serve(context: &DeviceContext, walks: &Receiver<Walk>, eighths: u64) {
-    let mut executor = Executor { context, eighths, banks: Vec::new(), layout: None, dispatcher: None };
-    for walk in walks {
-        let shift = context.clock.shift();
-        let walked = executor.walk(&walk).map_err(|error| context.device.fail(error));
-        drop(shift);
-        (walk.reply)(walked.ok().flatten());
+impl<'a> RangeExecutor<'a> {
+    pub fn new(context: &'a DeviceContext, eighths: u64) -> Self {
+        Self { context, eighths, banks: Vec::new(), layout: None, dispatcher: None }
     }
-}
 
-impl Executor<'_> {
-    /// `None` if it is withdrawn.
-    fn walk(&mut self, walk: &Walk) -> Result<Option<Walked>, DeviceError> {
-        let (context, kernel, mut aborts) = (self.context, walk.setup.kernel, Aborts::default());
+    /// Runs the kernel of `setup` with `settings`. `None` if `gives_up`, which is told the count of records so far.
+    pub fn run(
+        &mut self,
+        setup: &RangeSetup,
+        settings: Settings,
+        mut left: Vec<Range<u64>>,
+        gives_up: impl Fn(usize) -> bool,
+    ) -> Result<Option<RangeOutput>, DeviceError> {
+        let (context, kernel) = (self.context, setup.kernel);
         let mut dispatcher = match self.dispatcher.take().filter(|dispatcher| dispatcher.kernel() == kernel) {
             Some(dispatcher) => dispatcher,
             None => Dispatcher::new(Arc::clone(&context.device), kernel, context.budget().pacing),
         };
-        let (started, mut left) = (Instant::now(), walk.ranks.clone());
-        let mut walked = Walked::new(&context.device, Vec::new());
-        while !left.is_empty() && !walk.withdrawn.load(Ordering::Relaxed) {
-            let layout = RangeLayout::new(context.budget().eighths(self.eighths), &walk.setup, context);
+        let (mut output, mut aborts) = (RangeOutput::default(), Aborts::default());
+        while !left.is_empty() && !gives_up(output.records.len()) {
+            let layout = RangeLayout::new(context.budget().eighths(self.eighths), setup, context);
             let jobs = layout.jobs(&left);
             let banks = jobs.len().div_ceil(layout.region.lanes as usize).min(layout.banks);
             if !self.open_banks(layout, banks)? {
                 context.shrink()?;
                 continue;
             }
-            let room = walk.most_records.saturating_sub(walked.records.len());
-            let pass = self.pass(&mut dispatcher, (walk, room), layout.region, banks, jobs)?;
+            let spare_words = (2 * layout.region.capacity).saturating_sub(setup.most_words);
+            let reserve_words = settings.reserve_words + spare_words;
+            let settings = Settings { region_lanes: layout.region.lanes, reserve_words, ..settings };
+            let progress = self.load(setup, &jobs, banks)?;
+            let mut pass = RangeOutput { jobs, ..RangeOutput::default() };
+            let gives_up = |records| gives_up(output.records.len() + records);
+            let end = self.pass(&mut dispatcher, (settings, layout.region), progress, &mut pass, gives_up)?;
             dispatcher.drain()?;
-            match pass {
-                Some(pass) => (left, aborts) = (walked.append(pass), Aborts::default()),
-                None => aborts.add()?,
+            match end {
+                Some(Returned::Whole) => {
+                    left = output.append(pass);
+                    aborts = Aborts::default();
+                }
+                Some(Returned::Aborted) => aborts.add()?,
+                None => break,
             }
         }
         self.dispatcher = Some(dispatcher);
-        walked.time = started.elapsed();
-        Ok(left.is_empty().then_some(walked))
+        Ok(left.is_empty().then_some(output))
     }
 
     /// Returns whether the device has the memory.
@@ -97,79 +162,66 @@ impl Executor<'_> {
         Ok(true)
     }
 
-    /// The nth job goes to the nth bank, round and round. `None` if it is aborted or withdrawn.
+    /// Restarts the first `banks` banks. Job `n` goes to bank `n % banks`.
+    fn load(
+        &mut self,
+        setup: &RangeSetup,
+        jobs: &[Range<u64>],
+        banks: usize,
+    ) -> Result<Vec<BankProgress>, DeviceError> {
+        let device = &self.context.device;
+        let job = |range: &Range<u64>| RankJob {
+            first: wide(range.start),
+            count: (range.end - range.start) as u32,
+            padding: 0,
+        };
+        let load = |(nth, bank): (usize, &mut Bank)| {
+            let own: Vec<RankJob> = jobs.iter().skip(nth).step_by(banks).map(job).collect();
+            bank.restart();
+            bank.write(device, Binding::Templates, 0, &setup.templates)?;
+            bank.write(device, Binding::Images, 0, &setup.tables)?;
+            bank.write(device, Binding::Jobs, 0, &own)?;
+            Ok(BankProgress { jobs: own.len() as u32, waiting: own.len() as u32, running: 0 })
+        };
+        self.banks[..banks].iter_mut().enumerate().map(load).collect()
+    }
+
+    /// Dispatches until the loaded banks are done, or a dispatch is aborted. `None` if it `gives_up`.
     fn pass(
         &mut self,
         dispatcher: &mut Dispatcher,
-        (walk, room): (&Walk, usize),
-        region: Region,
-        banks: usize,
-        jobs: Vec<Ranks>,
-    ) -> Result<Option<Walked>, DeviceError> {
-        let (device, banks) = (&self.context.device, &mut self.banks[..banks]);
-        let (stride, mut shares) = (banks.len(), Vec::new());
-        for (nth, bank) in banks.iter_mut().enumerate() {
-            let job =
-                |ranks: &Ranks| RankJob { first: wide(ranks.first.0), count: ranks.count as u32, padding: 0 };
-            let own: Vec<RankJob> = jobs.iter().skip(nth).step_by(stride).map(job).collect();
-            bank.restart();
-            bank.write(device, Binding::Templates, 0, &walk.setup.templates)?;
-            bank.write(device, Binding::Images, 0, &walk.setup.tables)?;
-            bank.write(device, Binding::Jobs, 0, &own)?;
-            shares.push(Share { jobs: own.len() as u32, waiting: own.len() as u32, running: 0 });
-        }
+        (settings, region): (Settings, Region),
+        mut progress: Vec<BankProgress>,
+        output: &mut RangeOutput,
+        gives_up: impl Fn(usize) -> bool,
+    ) -> Result<Option<Returned>, DeviceError> {
+        let (device, banks) = (&self.context.device, &mut self.banks[..progress.len()]);
         device.count(|activity| activity.passes += 1);
-        let mut walked = Walked::new(device, jobs);
-        while !walk.withdrawn.load(Ordering::Relaxed) {
-            let open = banks.iter_mut().zip(&shares).enumerate();
-            let open = open.filter(|(_, (bank, share))| share.unfinished() > 0 || bank.has_output());
+        while !gives_up(output.records.len()) {
+            let open = banks.iter_mut().zip(&progress).enumerate();
+            let open = open.filter(|(_, (bank, progress))| progress.unfinished() > 0 || bank.has_output());
             let commands: Vec<_> =
-                open.map(|(nth, (bank, share))| command(walk, region, nth, bank, share)).collect();
+                open.map(|(nth, (bank, progress))| progress.command(settings, region, nth, bank)).collect();
             if !commands.is_empty() && dispatcher.has_room() {
                 dispatcher.submit(commands)?;
             } else if dispatcher.is_idle() {
                 if device.sabotage == Some(Sabotage::Miscount) {
-                    walked.tallies.swap(Tally::Stopped as usize, Tally::Halted as usize);
+                    output.tallies.swap(Tally::Stopped as usize, Tally::Halted as usize);
                 }
-                return Ok(Some(walked));
-            } else if dispatcher.receive(|report| {
-                let Share { jobs, waiting, running } = &mut shares[report.bank_number];
-                (*waiting, *running) =
-                    (jobs.saturating_sub(report.progress.taken[0]), report.progress.busy[0]);
-                walked.add(&report, stride);
-                banks[report.bank_number].follow(&report)
-            })? == Returned::Aborted
-            {
-                break;
-            } else if walked.records.len() > room {
-                walk.withdrawn.store(true, Ordering::Relaxed);
+                return Ok(Some(Returned::Whole));
+            } else {
+                let returned = dispatcher.receive(|report| {
+                    let progress = &mut progress[report.bank_number];
+                    progress.waiting = progress.jobs.saturating_sub(report.progress.taken[0]);
+                    progress.running = report.progress.busy[0];
+                    output.add(&report, banks.len());
+                    banks[report.bank_number].follow(&report)
+                })?;
+                if returned == Returned::Aborted {
+                    return Ok(Some(returned));
+                }
             }
         }
         Ok(None)
-    }
-}
-
-fn command<'a>(
-    walk: &Walk,
-    region: Region,
-    bank_number: usize,
-    bank: &'a mut Bank,
-    share: &Share,
-) -> BankCommand<'a> {
-    let mut settings = Settings { bars: walk.bars, region_lanes: region.lanes, ..walk.setup.settings };
-    // No class may use more tape here than the CPU's walk would give it.
-    settings.reserve_words += (2 * region.capacity).saturating_sub(walk.setup.most_words);
-    settings.ready[0][0] = share.jobs;
-    if share.unfinished() > 0 {
-        let is_open = share.waiting > 0 || 2 * share.running > region.lanes;
-        settings.regions[0] = Region { is_open: is_open.into(), ..region };
-    }
-    BankCommand {
-        bank_number,
-        bank,
-        settings,
-        load: share.unfinished().min(region.lanes),
-        clear: Vec::new(),
-        fetch: Vec::new(),
     }
 }

@@ -1,12 +1,16 @@
-//! How a walk divides a device's memory, and its ranks.
+//! How a kernel that works through ranges divides a device's memory, and cuts its ranges into jobs.
 
-use super::walk::{Walk, WalkSetup};
-use crate::compile::space::{Ranks, pieces};
-use crate::gpu::BankSize;
-use crate::gpu::layout::{RankJob, Region};
+use std::ops::Range;
+
+use crate::compile::word::Group;
+use crate::gpu::layout::{RankJob, Region, Settings};
+use crate::gpu::{BankSize, Kernel};
 use crate::model::options::Bytes;
 use crate::runtime::devices::budget::{DeviceBudget, GROUP_BYTES, power_of_two_within, whole_workgroups};
 use crate::runtime::devices::context::DeviceContext;
+
+/// The most ranks of a walk, or terms to prove.
+pub(super) const MOST_ITEMS: u64 = 1 << 44;
 
 /// How many jobs each lane gets, so that all finish at about the same time.
 const JOBS_A_LANE: u64 = 128;
@@ -17,13 +21,27 @@ const LEAST_JOB: u64 = 64;
 /// A job's length fits a word.
 const LONGEST_JOB: u64 = 1 << 31;
 
-/// The most jobs that a walk is cut into by choice.
+/// The most jobs that ranges are cut into by choice.
 const MOST_JOBS: u64 = 1 << 21;
 
 /// Where memory is short, tapes shrink to this part of their length before lanes are given up.
 const LEAST_TAPE_SHARE: u32 = 4;
 
-/// The banks of a walk, which are all alike.
+/// A kernel, with its settings and tables.
+pub(crate) struct RangeSetup {
+    pub kernel: Kernel,
+    pub settings: Settings,
+    pub templates: Vec<Group>,
+    pub tables: Vec<[u32; 4]>,
+    /// The groups that a tape must have.
+    pub least_capacity: u32,
+    /// The groups that a tape gets where memory allows.
+    pub capacity: u32,
+    /// The most words of a tape that a lane may use, so that it stops where the CPU would.
+    pub most_words: u32,
+}
+
+/// The banks of one pass, which are all alike.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct RangeLayout {
     pub banks: usize,
@@ -34,7 +52,7 @@ pub(super) struct RangeLayout {
 
 impl RangeLayout {
     /// Of sixteen parts of the memory, tapes get fourteen, and output and jobs up to half of one each.
-    pub fn new(budget: DeviceBudget, setup: &WalkSetup, context: &DeviceContext) -> Self {
+    pub fn new(budget: DeviceBudget, setup: &RangeSetup, context: &DeviceContext) -> Self {
         let tape_bytes = |capacity: u32| u64::from(capacity + setup.settings.idle_groups) * GROUP_BYTES;
         let wanted = u64::from(budget.lanes) * tape_bytes(setup.capacity);
         let (banks, tapes) = budget.banks(wanted.min(budget.memory.0 / 16 * 14));
@@ -48,7 +66,7 @@ impl RangeLayout {
             .min(MOST_JOBS / u64::from(banks))
             .min(small_part / size_of::<RankJob>() as u64);
         // Each lane's rest can add a job, and so can each range of a shard and each of the longest.
-        let jobs = most_jobs + u64::from(lanes) + 512 + Walk::MOST_RANKS / LONGEST_JOB;
+        let jobs = most_jobs + u64::from(lanes) + 512 + MOST_ITEMS / LONGEST_JOB;
         let output_words = power_of_two_within((small_part / 4).min(u64::from(lanes) << 12));
         let size = BankSize {
             templates: Bytes(size_of_val(&setup.templates[..]) as u64),
@@ -67,9 +85,14 @@ impl RangeLayout {
         }
     }
 
-    pub fn jobs(&self, ranks: &[Ranks]) -> Vec<Ranks> {
-        let (total, banks) = (Ranks::total(ranks), self.banks as u64);
+    pub fn jobs(&self, ranges: &[Range<u64>]) -> Vec<Range<u64>> {
+        let total: u64 = ranges.iter().map(|range| range.end - range.start).sum();
+        let banks = self.banks as u64;
         let useful = (total / LEAST_JOB).max(2 * banks * u64::from(self.region.lanes));
-        pieces(ranks, useful.min(banks * self.most_jobs), LONGEST_JOB)
+        let length = total.div_ceil(useful.min(banks * self.most_jobs)).clamp(1, LONGEST_JOB);
+        let pieces = |&Range { start, end }: &Range<u64>| {
+            (start..end).step_by(length as usize).map(move |first| first..first + length.min(end - first))
+        };
+        ranges.iter().flat_map(pieces).collect()
     }
 }

@@ -2,7 +2,11 @@
 
 mod executor;
 mod layout;
+mod proofs;
 mod walk;
 
-pub(super) use executor::serve;
-pub(crate) use walk::{Walk, WalkSetup, Walked};
+pub(crate) use layout::RangeSetup;
+pub(crate) use proofs::ProofJob;
+pub(super) use proofs::serve_proofs;
+pub(super) use walk::serve_walks;
+pub(crate) use walk::{Walk, Walked, Withdrawal};

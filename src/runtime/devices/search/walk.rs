@@ -1,46 +1,51 @@
 //! A walk as a device is given it, and as it comes back.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
+use crossbeam_channel::Receiver;
+
+use super::executor::{RangeExecutor, RangeOutput};
+use super::layout::{MOST_ITEMS, RangeSetup};
 use crate::compile::space::{Rank, Ranks};
-use crate::compile::word::Group;
-use crate::gpu::layout::{Record, Settings, TALLY_WORDS, TOPIC_SHIFT, Topic, from_wide};
-use crate::gpu::{BankReport, Device, Kernel};
+use crate::gpu::Device;
+use crate::gpu::layout::{Record, Settings, TALLY_WORDS};
+use crate::runtime::devices::budget::DeviceBudget;
+use crate::runtime::devices::context::DeviceContext;
 
-/// One size of a search, as a device takes it.
-pub(crate) struct WalkSetup {
-    pub kernel: Kernel,
-    pub settings: Settings,
-    pub templates: Vec<Group>,
-    pub tables: Vec<[u32; 4]>,
-    /// The groups that a tape must have, and that it had better have.
-    pub least_capacity: u32,
-    pub capacity: u32,
-    /// The most words that the CPU's walk would give a class.
-    pub most_words: u32,
+/// Dropping it tells the device that its walk is no longer wanted.
+#[derive(Default)]
+pub(crate) struct Withdrawal(Arc<AtomicBool>);
+
+impl Withdrawal {
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.0)
+    }
+}
+
+impl Drop for Withdrawal {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
 }
 
 pub(crate) struct Walk {
-    pub setup: Arc<WalkSetup>,
+    pub setup: Arc<RangeSetup>,
     /// At most [`Self::MOST_RANKS`] in all.
     pub ranks: Vec<Ranks>,
-    /// A class is reported as a champion only if it reaches one of these.
+    /// The steps and the size of which a class must reach one, to be reported as a champion.
     pub bars: [u32; 2],
-    /// The device gives the walk up if it comes to more.
+    /// The walk fails if its lanes send more records than this.
     pub most_records: usize,
     pub withdrawn: Arc<AtomicBool>,
     /// Gets `None` if the device has failed or given up, or the walk was withdrawn.
     pub reply: Box<dyn FnOnce(Option<Walked>) + Send>,
 }
 
-impl Walk {
-    pub const MOST_RANKS: u64 = 1 << 44;
-}
-
 pub(crate) struct Walked {
     pub device: Arc<Device>,
+    /// The ranks of each job, which a record names by its place here.
     pub jobs: Vec<Ranks>,
     /// By [`Tally`](crate::gpu::layout::Tally).
     pub tallies: [u64; TALLY_WORDS / 2],
@@ -49,40 +54,35 @@ pub(crate) struct Walked {
     pub time: Duration,
 }
 
-impl Walked {
-    pub(super) fn new(device: &Arc<Device>, jobs: Vec<Ranks>) -> Self {
-        Self { device: Arc::clone(device), jobs, tallies: [0; _], records: Vec::new(), time: Duration::ZERO }
+/// Runs one walk after another, for as long as the fleet lives.
+pub(in crate::runtime::devices) fn serve_walks(context: &DeviceContext, walks: &Receiver<Walk>) {
+    let mut executor = RangeExecutor::new(context, DeviceBudget::WALK_EIGHTHS);
+    for walk in walks {
+        let walked = walk.run(context, &mut executor, || walk.withdrawn.load(Ordering::Relaxed));
+        (walk.reply)(walked);
     }
+}
 
-    /// Adds a pass, and returns the ranks that its lanes handed back, in order.
-    pub(super) fn append(&mut self, mut pass: Self) -> Vec<Ranks> {
-        let mut rests = Vec::new();
-        for record in &mut pass.records {
-            let done = u64::from(record.first);
-            if record.kind >> TOPIC_SHIFT == Topic::Rest as u32
-                && let Some(job) = pass.jobs.get_mut(record.job as usize)
-                && (1..job.count).contains(&done)
-            {
-                rests.push(Ranks { first: Rank(job.first.0 + done), count: job.count - done });
-                job.count = done;
-            }
-            record.job = record.job.saturating_add(self.jobs.len() as u32);
-        }
-        self.jobs.append(&mut pass.jobs);
-        self.records.append(&mut pass.records);
-        self.tallies.iter_mut().zip(pass.tallies).for_each(|(sum, more)| *sum = sum.saturating_add(more));
-        rests.sort_unstable();
-        rests
-    }
+impl Walk {
+    pub const MOST_RANKS: u64 = MOST_ITEMS;
 
-    pub(super) fn add(&mut self, report: &BankReport<'_>, banks: usize) {
-        for (sum, &words) in self.tallies.iter_mut().zip(report.progress.tallies.as_chunks().0) {
-            *sum = sum.saturating_add(from_wide(words));
-        }
-        let in_walk = |record: &Record| Record {
-            job: record.job.saturating_mul(banks as u32).saturating_add(report.bank_number as u32),
-            ..*record
-        };
-        self.records.extend(bytemuck::cast_slice(report.output).iter().map(in_walk));
+    fn run(
+        &self,
+        context: &DeviceContext,
+        executor: &mut RangeExecutor<'_>,
+        is_cancelled: impl Fn() -> bool,
+    ) -> Option<Walked> {
+        let (_shift, started) = (context.clock.shift(), Instant::now());
+        let settings = Settings { bars: self.bars, ..self.setup.settings };
+        let ranges = self.ranks.iter().map(|ranks| ranks.first.0..ranks.end().0).collect();
+        let gives_up = |records| records > self.most_records || is_cancelled();
+        let output = executor.run(&self.setup, settings, ranges, gives_up);
+        let RangeOutput { jobs, tallies, records } =
+            output.map_err(|error| context.device.fail(error)).ok()??;
+        let jobs = jobs
+            .into_iter()
+            .map(|job| Ranks { first: Rank(job.start), count: job.end - job.start })
+            .collect();
+        Some(Walked { device: Arc::clone(&context.device), jobs, tallies, records, time: started.elapsed() })
     }
 }
