@@ -58,6 +58,22 @@ pub(crate) struct Adapter {
     pub(super) handle: wgpu::Adapter,
 }
 
+/// All that a bug report needs, on one line.
+impl fmt::Display for Adapter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { number, name, kind, api, driver, pci_address, max_workgroup_lanes, .. } = self;
+        write!(f, "adapter {number}: {name} ({kind}), {api}, driver {driver}")?;
+        if !pci_address.is_empty() {
+            write!(f, ", at {pci_address}")?;
+        }
+        let [buffer, binding] = [self.max_buffer, self.max_binding].map(|bytes| bytes.0 >> 20);
+        write!(
+            f,
+            "; limits: {buffer} MiB a buffer, {binding} MiB a binding, {max_workgroup_lanes} lanes a workgroup"
+        )
+    }
+}
+
 impl Adapter {
     /// Every adapter, best first, and like cards in the order of the bus.
     pub fn all() -> Vec<Self> {

@@ -59,6 +59,10 @@ pub(crate) struct BankSize {
 }
 
 impl BankSize {
+    pub fn total(&self) -> Bytes {
+        Bytes(Binding::ALL.iter().map(|&binding| self.of(binding).0.0).sum())
+    }
+
     fn of(&self, binding: Binding) -> (Bytes, Usage) {
         let (up, down) = (Usage::STORAGE | Usage::COPY_DST, Usage::STORAGE | Usage::COPY_SRC);
         match binding {
@@ -104,7 +108,8 @@ impl Bank {
             let mut buffers = Vec::new();
             for (kept, &binding) in kept.into_iter().zip(Binding::ALL) {
                 let (bytes, usage) = size.of(binding);
-                match kept.map_or_else(|| device.allocate(bytes, usage), |kept| Ok(Some(kept)))? {
+                let allocate = || device.allocate(&format!("{binding:?}").to_lowercase(), bytes, usage);
+                match kept.map_or_else(allocate, |kept| Ok(Some(kept)))? {
                     Some(buffer) => buffers.push(buffer),
                     None => return Ok(None),
                 }
@@ -115,7 +120,7 @@ impl Bank {
             };
             let entries: Vec<_> = (0..).zip(&buffers).map(entry).collect();
             let descriptor =
-                wgpu::BindGroupDescriptor { label: None, layout: &device.layout, entries: &entries };
+                wgpu::BindGroupDescriptor { label: Some("bank"), layout: &device.layout, entries: &entries };
             let bindings = device.device.create_bind_group(&descriptor);
             let start = Position::default();
             Ok(Some(Self {

@@ -2,10 +2,13 @@
 
 use std::cell::Cell;
 use std::collections::HashMap;
+use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, Once, OnceLock};
+use std::time::{Duration, Instant};
+
+use log::info;
 
 use super::activity::Activity;
 use super::adapter::Adapter;
@@ -41,6 +44,14 @@ pub(crate) struct Device {
     held_bytes: Arc<AtomicU64>,
     /// The first thing that went wrong. After it the device is not used again.
     fault: Arc<OnceLock<DeviceError>>,
+    fault_logged: Once,
+}
+
+/// Its name in the log, with the number of its adapter.
+impl fmt::Display for Device {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "device {}", self.adapter.number)
+    }
 }
 
 /// A buffer of the device's own memory, which is counted for as long as it is held.
@@ -67,8 +78,12 @@ impl Device {
             max_storage_buffer_binding_size: adapter.max_binding.0,
             ..wgpu::Limits::default()
         };
-        let request =
-            adapter.handle.request_device(&wgpu::DeviceDescriptor { required_limits, ..Default::default() });
+        let request = adapter.handle.request_device(&wgpu::DeviceDescriptor {
+            label: Some("warpler"),
+            default_queue: wgpu::QueueDescriptor { label: Some("warpler queue") },
+            required_limits,
+            ..Default::default()
+        });
         let (device, queue) = pollster::block_on(request)
             .map_err(|error| DeviceError::new(format!("cannot open {}: {error}", adapter.name)))?;
         let fault = Arc::new(OnceLock::new());
@@ -80,8 +95,8 @@ impl Device {
             on_loss.get_or_init(|| DeviceError::new(format!("the device was lost {message}")));
         });
         let entries: Vec<_> = Binding::ALL.iter().map(|&binding| layout_entry(binding)).collect();
-        let layout = device
-            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let descriptor = wgpu::BindGroupLayoutDescriptor { label: Some("bank layout"), entries: &entries };
+        let layout = device.create_bind_group_layout(&descriptor);
         let aborts = matches!(sabotage, Some(Sabotage::Abort { .. }));
         Ok(Self {
             adapter: adapter.clone(),
@@ -95,6 +110,7 @@ impl Device {
             activity: Mutex::default(),
             held_bytes: Arc::default(),
             fault,
+            fault_logged: Once::new(),
         })
     }
 
@@ -122,7 +138,9 @@ impl Device {
 
     /// Retires the device because of `error`, unless something else came first.
     pub fn fail(&self, error: DeviceError) -> DeviceError {
-        self.fault.get_or_init(|| error).clone()
+        let first = self.fault.get_or_init(|| error);
+        self.fault_logged.call_once(|| info!("{self} is retired: {first}"));
+        first.clone()
     }
 
     /// Runs `work`, and turns whatever goes wrong into an error: on a lost device wgpu panics.
@@ -140,35 +158,42 @@ impl Device {
 
     pub(super) fn pipeline(&self, kernel: Kernel) -> wgpu::ComputePipeline {
         let kernel = kernel.with(self.probe);
-        let mut pipelines = lock(&self.pipelines);
-        let compile = || {
-            self.count(|activity| activity.compilations += 1);
-            let source = wgpu::ShaderSource::Wgsl(kernel.source().into());
-            let module = self
-                .device
-                .create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("warpler"), source });
-            let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                bind_group_layouts: &[Some(&self.layout)],
-                ..Default::default()
-            });
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some("warpler"),
-                layout: Some(&layout),
-                module: &module,
-                entry_point: Some("main"),
-                compilation_options: wgpu::PipelineCompilationOptions::default(),
-                cache: None,
-            })
-        };
-        pipelines.entry(kernel).or_insert_with(compile).clone()
+        lock(&self.pipelines).entry(kernel).or_insert_with(|| self.compile(kernel)).clone()
+    }
+
+    fn compile(&self, kernel: Kernel) -> wgpu::ComputePipeline {
+        self.count(|activity| activity.compilations += 1);
+        let (name, started) = (kernel.name(), Instant::now());
+        let (label, source) = (Some(name.as_str()), wgpu::ShaderSource::Wgsl(kernel.source().into()));
+        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&self.layout)],
+            ..Default::default()
+        });
+        let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&layout),
+            module: &module,
+            entry_point: Some("main"),
+            compilation_options: wgpu::PipelineCompilationOptions::default(),
+            cache: None,
+        });
+        info!("{self} has compiled `{name}` in {:.2?}", started.elapsed());
+        pipeline
     }
 
     /// A zeroed buffer of at least `size` bytes.
-    pub(super) fn buffer(&self, size: u64, usage: wgpu::BufferUsages) -> Result<wgpu::Buffer, DeviceError> {
+    pub(super) fn buffer(
+        &self,
+        label: &str,
+        size: u64,
+        usage: wgpu::BufferUsages,
+    ) -> Result<wgpu::Buffer, DeviceError> {
         // A binding may not be empty, and a uniform's size is a multiple of 16.
         let size = size.max(1).next_multiple_of(16);
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
+            label: Some(label),
             size,
             usage,
             mapped_at_creation: false,
@@ -179,6 +204,7 @@ impl Device {
     /// `None` if the device is out of memory, which is no fault of it.
     pub(super) fn allocate(
         &self,
+        label: &str,
         Bytes(size): Bytes,
         usage: wgpu::BufferUsages,
     ) -> Result<Option<Allocation>, DeviceError> {
@@ -188,7 +214,7 @@ impl Device {
             _ => size,
         };
         let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let buffer = self.buffer(size, usage);
+        let buffer = self.buffer(label, size, usage);
         if pollster::block_on(scope.pop()).is_some() {
             return Ok(None);
         }

@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use log::debug;
 use wgpu::BufferUsages as Usage;
 
 use super::activity::Activity;
@@ -119,7 +120,8 @@ impl Dispatcher {
             let (serial, slice) = (device.next_serial(), self.pace.slice(load));
             let Settings { round_ticks, region_lanes, .. } = commands[0].settings;
             let abort_point = device.sabotage.and_then(|sabotage| sabotage.abort_point(serial, region_lanes));
-            let mut encoder = device.device.create_command_encoder(&Default::default());
+            let descriptor = wgpu::CommandEncoderDescriptor { label: Some("dispatch and read-back") };
+            let mut encoder = device.device.create_command_encoder(&descriptor);
             for command in &mut commands {
                 let surviving_lanes =
                     if let Some(AbortPoint::Lanes(lanes)) = abort_point { lanes } else { u32::MAX };
@@ -158,7 +160,8 @@ impl Dispatcher {
     }
 
     fn dispatch(&self, commands: &[BankCommand<'_>], encoder: &mut wgpu::CommandEncoder) {
-        let mut compute = encoder.begin_compute_pass(&Default::default());
+        let descriptor = wgpu::ComputePassDescriptor { label: Some("banks"), ..Default::default() };
+        let mut compute = encoder.begin_compute_pass(&descriptor);
         compute.set_pipeline(&self.device.pipeline(self.kernel));
         for BankCommand { bank, settings: Settings { regions, .. }, .. } in commands {
             if let Some(last) = regions.iter().rposition(|region| region.lanes > 0) {
@@ -172,7 +175,7 @@ impl Dispatcher {
     fn read_back(&mut self, bytes: u64) -> Result<wgpu::Buffer, DeviceError> {
         match self.spare_read_backs.pop().filter(|buffer| buffer.size() >= bytes) {
             Some(buffer) => Ok(buffer),
-            None => self.device.buffer(bytes + bytes / 2, Usage::MAP_READ | Usage::COPY_DST),
+            None => self.device.buffer("read-back", bytes + bytes / 2, Usage::MAP_READ | Usage::COPY_DST),
         }
     }
 
@@ -188,6 +191,7 @@ impl Dispatcher {
             let view = submission.read_back.get_mapped_range(..submission.bytes).map_err(DeviceError::new)?;
             let words: &[u32] = bytemuck::cast_slice(&view);
             let Some(reports) = submission.reports(words) else {
+                debug!("{device} has aborted submission {}, of {} ticks", submission.serial, submission.slice.ticks);
                 device.count(|activity| activity.aborted_dispatches += 1);
                 self.drain()?;
                 // A watchdog is the likeliest cause.

@@ -1,17 +1,20 @@
 //! A runner's devices, which are opened when they are first wanted.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Once, OnceLock};
+use std::sync::{Arc, Mutex, Once, OnceLock};
 use std::time::Duration;
 
+use log::info;
+
 use super::devices::{Fleet, Threads};
+use super::fallback::{Fallback, Fallbacks};
 use super::tuning::Tuning;
 use crate::gpu::Activity;
 use crate::model::error::DeviceError;
 use crate::model::options::Options;
 use crate::system::clock::HostClock;
 
-/// A process that exits while a thread is in a driver may crash, so dropping waits so long for them.
+/// A process that exits while a thread is in a driver may crash, so dropping the devices waits this long for their threads.
 const PATIENCE: Duration = Duration::from_secs(3);
 
 struct Opening {
@@ -44,9 +47,11 @@ impl Drop for JoinOnDrop {
 }
 
 pub(crate) struct Devices {
-    /// Dropping it tells the threads to end, so it comes before the join_on_drop.
+    /// Dropping it tells the threads to end, so it must come before `join_on_drop`.
     opening: Arc<Opening>,
     has_begun: Once,
+    /// Of all jobs so far.
+    pub(super) fallbacks: Mutex<Fallbacks>,
     join_on_drop: JoinOnDrop,
 }
 
@@ -63,6 +68,7 @@ impl Devices {
                 fleet: OnceLock::new(),
             }),
             has_begun: Once::new(),
+            fallbacks: Mutex::default(),
             join_on_drop: JoinOnDrop { threads, waits: true.into() },
         }
     }
@@ -75,6 +81,13 @@ impl Devices {
     /// Starts to open them, and does not wait.
     pub fn begin_opening(&self) {
         self.has_begun.call_once(|| {
+            if self.opening.fleet.get().is_some() {
+                return;
+            }
+            info!(
+                "auto: the job has outlasted {:?}, so it looks for devices",
+                self.opening.tuning.auto_delay
+            );
             let opening = Arc::clone(&self.opening);
             if let Err(error) = self.opening.threads.spawn(move || drop(opening.finish())) {
                 self.opening.fleet.set(Err(error)).ok();
@@ -97,6 +110,15 @@ impl Devices {
         match self.opening.fleet.get()? {
             Ok(fleet) => fleet.as_ref()?.failure(),
             Err(error) => Some(error.clone()),
+        }
+    }
+
+    /// Why they take no work, for a caller that has found none in use.
+    pub fn why_absent(&self) -> Fallback {
+        match self.opening.fleet.get() {
+            Some(Ok(None)) => Fallback::NoDevice,
+            _ if self.are_lacking() => Fallback::DeviceFailed,
+            _ => Fallback::NotStarted,
         }
     }
 

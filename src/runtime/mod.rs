@@ -3,6 +3,7 @@
 pub(crate) mod batch;
 pub mod device;
 pub(crate) mod devices;
+mod fallback;
 mod lazy_devices;
 mod memory_gate;
 mod object_pool;
@@ -15,6 +16,7 @@ pub(crate) mod tuning;
 mod verify;
 mod worker;
 
+pub(crate) use fallback::{Fallback, Work};
 pub(crate) use object_pool::Loan;
 pub use runner::Runner;
 pub(crate) use speed_check::{SpeedCheck, SpeedSample};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::devices::{DeviceBudget, Fleet};
+use super::fallback::{Fallback, Work};
 use super::lazy_devices::Devices;
 use super::memory_gate::MemoryGate;
 use super::object_pool::ObjectPool;
@@ -15,6 +16,7 @@ use crate::model::monitor::Monitor;
 use crate::model::options::{Backend, MAX_RESULT, Options};
 use crate::prove::Prover;
 use crate::system::clock::HostClock;
+use crate::system::lock::lock;
 use crate::term::{Rule, Term};
 
 const MAX_THREADS: usize = 4096;
@@ -165,6 +167,18 @@ impl Runner {
     /// How many CPU threads it has.
     pub fn threads(&self) -> usize {
         self.pool.current_num_threads()
+    }
+
+    /// Whether the log is to say why work was left to the CPU.
+    pub(super) fn counts_fallbacks(&self) -> bool {
+        matches!(self.options.backend, Backend::Auto | Backend::Gpu) && log::log_enabled!(log::Level::Info)
+    }
+
+    /// Adds to the summary that the job logs at its end.
+    pub(crate) fn count_fallback(&self, work: Work, reason: Fallback, count: u64) {
+        if self.counts_fallbacks() {
+            lock(&self.devices.fallbacks).add(work, reason, count);
+        }
     }
 
     /// Whether devices are open, and may take part in its runs.

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use log::{debug, info};
+
 /// A sample this long shows what a device can do. In a shorter one, most lanes may be idle.
 const SHORTEST_SAMPLE: Duration = Duration::from_millis(100);
 
@@ -37,7 +39,14 @@ impl SpeedCheck {
     pub fn record(&mut self, device: SpeedSample, cpu: SpeedSample) {
         if std::mem::replace(&mut self.is_warm, true) && device.time >= SHORTEST_SAMPLE {
             let is_slow = device.speed() < LEAST_SHARE * (device.speed() + cpu.speed());
+            let speeds = format_args!("{:.0} a second against the CPU's {:.0}", device.speed(), cpu.speed());
+            debug!("auto: over {:.2?} a device did {speeds}", device.time);
             if std::mem::replace(&mut self.was_slow, is_slow) && is_slow {
+                if self.keeps_device() {
+                    info!(
+                        "auto: a device gets no work for {REST:?}, since it was slow twice, last with {speeds}"
+                    );
+                }
                 self.resting_since = Some(Instant::now());
             }
         }

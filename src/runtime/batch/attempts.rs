@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::compile::Program;
+use crate::gpu::layout::StopCode;
 use crate::model::options::Limits;
 use crate::runtime::devices::{Finished, Readout, Scratch};
+use crate::runtime::fallback::Fallback;
 use crate::runtime::proving::Divergence;
 
 /// What the last upload was.
@@ -49,6 +51,22 @@ impl Attempts {
 
     pub fn is_settled(&self, nth: usize, limits: &Limits) -> bool {
         self.readouts.iter().any(|readout| readout.status(nth, limits).is_some()) || self.proof(nth).is_some()
+    }
+
+    /// Why the CPU must see to an instance, unless a device has settled it. `of_block` is its task's reason.
+    pub fn fallback(&self, nth: usize, limits: &Limits, of_block: Option<Fallback>) -> Option<Fallback> {
+        let has_stopped = |code| self.readouts.iter().any(|readout| readout.stop_code(nth) == code);
+        if self.proof(nth).is_some() {
+            Some(Fallback::Proved)
+        } else if self.is_settled(nth, limits) {
+            None
+        } else if has_stopped(StopCode::Outgrown) {
+            Some(Fallback::Outgrown)
+        } else if has_stopped(StopCode::OutOfFuel) || has_stopped(StopCode::TooLarge) {
+            of_block.or(Some(Fallback::WideLimit))
+        } else {
+            of_block.or(Some(Fallback::Unfit))
+        }
     }
 
     #[inline(always)]

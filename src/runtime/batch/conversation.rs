@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use log::info;
+
 use super::run::Engines;
 use super::slice::Report;
 use crate::machine::{Allowance, Lane};
@@ -70,14 +72,24 @@ impl Runner {
             made: 0,
             transcript: self.options.verify.then(Transcript::default),
         };
-        let (mut ended, mut engine) = match (self.options.backend, self.devices.fleet()) {
+        let (ended, engine) = match (self.options.backend, self.devices.fleet()) {
             (Backend::Reference, _) => (conversation.on_reference(), Backend::Reference),
-            (Backend::Gpu, Some(fleet)) => (conversation.on_device(fleet), Backend::Gpu),
-            _ => (Err(Interruption::Unfit), Backend::Cpu),
+            (Backend::Gpu, Some(fleet)) => match conversation.on_device(fleet) {
+                Err(Interruption::Unfit) => {
+                    let failed = "the device has failed";
+                    let reason = if fleet.is_working() { "it is more than a lane can hold" } else { failed };
+                    info!("the stream program starts again on the CPU: {reason}");
+                    (conversation.on_cpu(), Backend::Cpu)
+                }
+                ended => (ended, Backend::Gpu),
+            },
+            (backend, _) => {
+                if backend == Backend::Auto {
+                    info!("auto: one stream program stays on the CPU, since a lane is slower than a core");
+                }
+                (conversation.on_cpu(), Backend::Cpu)
+            }
         };
-        if matches!(ended, Err(Interruption::Unfit)) {
-            (ended, engine) = (conversation.on_cpu(), Backend::Cpu);
-        }
         let mut outcome = match ended {
             Ok(outcome) => outcome,
             Err(Interruption::Failed(error)) => return Err(error),

@@ -2,6 +2,7 @@
 //!
 //! A task that takes long shows what it has and splits what is left.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -13,6 +14,8 @@ use super::task::{BlockTask, Delivery};
 use crate::model::options::Steps;
 use crate::model::outcome::Status;
 use crate::runtime::devices::Scratch;
+use crate::runtime::fallback::Work;
+use crate::runtime::runner::Runner;
 use crate::runtime::worker::Worker;
 use crate::system::lock::lock;
 
@@ -60,7 +63,8 @@ impl<F: Feed> BlockTask<F> {
         let place = |nth| Place { block: &block.unopened, nth, index: block.first.plus(nth) };
         let is_abandoned = || run.is_abandoned();
         let (mut worker, mut scratch) = (Worker::new(run.runner, &is_abandoned), Scratch::default());
-        let (mut rows, mut nth) = (feed.rows(self.len()), self.range.start);
+        let first = self.range.start;
+        let (mut rows, mut nth) = (feed.rows(self.len()), first);
         while nth < self.range.end {
             if worker.is_spent() && nth > self.range.start {
                 self.split(nth, &mut rows, run, tasks);
@@ -114,9 +118,22 @@ impl<F: Feed> BlockTask<F> {
             }
             nth += 1;
         }
+        if run.runner.counts_fallbacks() {
+            self.count_fallbacks(first..nth, run.runner);
+        }
         run.counts().add_counts(&worker.counts);
         run.cpu_work.fetch_add(worker.own_work, Ordering::Relaxed);
         self.out.send(Delivery { rows: Some(rows), then: Vec::new() }).ok();
+    }
+
+    fn count_fallbacks(&self, done: Range<usize>, runner: &Runner) {
+        let mut reasons: Vec<_> = done
+            .filter_map(|nth| self.attempts.fallback(nth, &runner.program.limits, self.fallback))
+            .collect();
+        reasons.sort_unstable();
+        for alike in reasons.chunk_by(PartialEq::eq) {
+            runner.count_fallback(Work::Runs, alike[0], alike.len() as u64);
+        }
     }
 
     /// Sends the rows before instance `kept`, keeps that one, and spawns the rest.

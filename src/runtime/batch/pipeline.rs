@@ -11,6 +11,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use log::{Level, debug};
 use rayon::ScopeFifo;
 
 use super::feed::{Feed, Index};
@@ -46,7 +47,9 @@ impl Runner {
                 run.is_abandoned()
             })
         });
-        stopwatch.stop(Stats { cancelled, ..run.counts().clone() })
+        // A search runs many batches, and sums them up at its own end.
+        let level = if engines == Engines::Chosen { Level::Info } else { Level::Trace };
+        stopwatch.stop_at(level, Stats { cancelled, ..run.counts().clone() })
     }
 }
 
@@ -82,15 +85,19 @@ fn read<'a, F: Feed>(
             let has_room = number < run.horizon() && (!run.may_share() || run.has_fewer_tasks(2));
             if run.is_abandoned() {
                 return;
-            } else if fleet.is_some() || has_room {
+            } else if fleet.is_ok() || has_room {
                 break fleet;
             }
             run.wakeups.recv().ok();
         };
-        let Some(fleet) = fleet else {
-            run.start(task, tasks);
-            continue;
+        let fleet = match fleet {
+            Ok(fleet) => fleet,
+            Err(reason) => {
+                run.start(task.left_to_cpu(reason), tasks);
+                continue;
+            }
         };
+        debug!("the devices take part from block {number} on");
         return std::thread::scope(|threads| {
             let (to_scheduler, assigned) = bounded(READ_AHEAD);
             threads.spawn(move || scheduler::schedule(run, tasks, fleet, assigned, number));

@@ -14,6 +14,7 @@ use crate::compile::Dialect;
 use crate::model::monitor::Monitor;
 use crate::model::options::Backend;
 use crate::runtime::devices::{Fleet, Setup};
+use crate::runtime::fallback::Fallback;
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
 use crate::system::lock::lock;
@@ -142,15 +143,20 @@ impl<'a, F: Feed> Run<'a, F> {
         self.delivered_blocks() + BLOCKS_A_THREAD * self.runner.threads() as u64
     }
 
-    /// The devices, if they are to take part from this block on.
-    pub fn fleet_for(&self, task: &BlockTask<F>) -> Option<&'a Fleet> {
+    /// The devices, if they are to take part from this block on, or else why not.
+    pub fn fleet_for(&self, task: &BlockTask<F>) -> Result<&'a Fleet, Fallback> {
         let Runner { options, devices, tuning, .. } = self.runner;
-        if self.may_share() && F::weight(task.block()) >= BLOCK_BYTES / 2 {
-            if self.started.elapsed() >= tuning.auto_delay {
+        if self.engines == Engines::Cpu && options.backend == Backend::Auto {
+            return Err(Fallback::SlowDevice);
+        } else if self.may_share() {
+            if F::weight(task.block()) < BLOCK_BYTES / 2 {
+                return Err(Fallback::SmallBlock);
+            } else if self.started.elapsed() >= tuning.auto_delay {
                 devices.begin_opening();
             }
-            return devices.fleet();
+            return devices.fleet().ok_or(Fallback::NotStarted);
         }
-        devices.fleet().filter(|fleet| options.backend == Backend::Gpu && fleet.is_working())
+        let fleet = devices.fleet().filter(|fleet| options.backend == Backend::Gpu && fleet.is_working());
+        fleet.ok_or_else(|| devices.why_absent())
     }
 }

@@ -18,6 +18,7 @@ use crate::compile::word::Group;
 use crate::gpu::Activity;
 use crate::model::options::Backend;
 use crate::runtime::devices::{Capacity, Client, Fleet, JobId, Readout, Reply, Upload};
+use crate::runtime::fallback::Fallback;
 use crate::runtime::speed_check::{SpeedCheck, SpeedSample};
 
 /// How long an idle core waits for the reader before it takes a block from a device.
@@ -141,7 +142,7 @@ pub(super) fn schedule<'a, F: Feed>(
             },
             recv(run.wakeups) -> _ => {}
             default(patience) => if scheduler.cpu_is_idle() {
-                scheduler.take_over();
+                scheduler.take_over(Fallback::TakenOver);
             },
         }
     }
@@ -190,10 +191,10 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         // A device that is left out, or has not answered for a whole sample, holds up no more rows.
         if !self.speed_check.keeps_device() {
             while let Some(&id) = self.held.keys().next() {
-                self.reclaim(id);
+                self.reclaim(id, Fallback::SlowDevice);
             }
         } else if done.dispatches == 0 && earlier.activity.dispatches > 0 {
-            self.take_over();
+            self.take_over(Fallback::Unanswered);
         }
     }
 
@@ -205,8 +206,16 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         self.next.0 < self.run.horizon() || (fits_devices && self.has_devices())
     }
 
+    /// Why the devices get no work, if they get none.
+    fn why_no_devices(&self) -> Option<Fallback> {
+        if !self.fleet.is_working() {
+            return Some(Fallback::DeviceFailed);
+        }
+        (!self.speed_check.keeps_device()).then_some(Fallback::SlowDevice)
+    }
+
     fn has_devices(&self) -> bool {
-        self.speed_check.keeps_device() && self.fleet.is_working()
+        self.why_no_devices().is_none()
     }
 
     fn feeds_devices(&self) -> bool {
@@ -235,7 +244,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
             self.pack(id, task, instances);
         } else {
             self.on_cpu.push_back(id);
-            self.run.start(task, self.tasks);
+            self.run.start(task.left_to_cpu(self.why_no_devices().unwrap_or(Fallback::Shared)), self.tasks);
         }
     }
 
@@ -258,10 +267,14 @@ impl<F: Feed> Scheduler<'_, '_, F> {
     fn send(&mut self, Packed { id, task, upload }: Packed<F>) {
         self.packing.remove(&id);
         let Some(task) = task else { return };
-        let Some(upload) = upload.filter(|_| self.has_devices()) else {
+        let Some(upload) = upload else {
             self.returned.insert(id, task);
             return;
         };
+        if let Some(reason) = self.why_no_devices() {
+            self.returned.insert(id, task.left_to_cpu(reason));
+            return;
+        }
         let load = Load { instances: upload.instances() as u64, groups: upload.groups() as u64 };
         self.offered.add(load);
         self.held.insert(id, Held { task, offered: Some(load) });
@@ -284,7 +297,8 @@ impl<F: Feed> Scheduler<'_, '_, F> {
                 Arc::make_mut(&mut task.attempts).add(readout);
                 self.pack(id, task, 0);
             }
-            Reply::Failed => self.reclaim(id),
+            Reply::Failed if self.fleet.is_working() => self.reclaim(id, Fallback::Unfit),
+            Reply::Failed => self.reclaim(id, Fallback::DeviceFailed),
         }
     }
 
@@ -307,15 +321,15 @@ impl<F: Feed> Scheduler<'_, '_, F> {
     }
 
     /// Leaves what is unsettled of a held block to the CPU, in its turn.
-    fn reclaim(&mut self, id: JobId) {
-        let task = self.release(id);
+    fn reclaim(&mut self, id: JobId, reason: Fallback) {
+        let task = self.release(id).left_to_cpu(reason);
         self.returned.insert(id, task);
     }
 
     /// Gives an idle core the oldest block that has instances left to reduce.
-    fn take_over(&mut self) {
+    fn take_over(&mut self, reason: Fallback) {
         if let Some(&id) = self.held.keys().next() {
-            self.run.start(self.release(id), self.tasks);
+            self.run.start(self.release(id).left_to_cpu(reason), self.tasks);
         }
     }
 }

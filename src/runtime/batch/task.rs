@@ -7,6 +7,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::attempts::Attempts;
 use super::feed::{Feed, Index};
+use crate::runtime::fallback::Fallback;
 
 /// Some rows, and where the rows that follow them in their block will arrive.
 pub(super) struct Delivery<Rows> {
@@ -25,6 +26,8 @@ pub(super) struct BlockTask<F: Feed> {
     pub block: Arc<Block<F>>,
     pub range: Range<usize>,
     pub attempts: Arc<Attempts>,
+    /// Why the devices have not had the whole of it, if they have not.
+    pub fallback: Option<Fallback>,
     pub out: Sender<Delivery<F::Rows>>,
 }
 
@@ -32,7 +35,11 @@ impl<F: Feed> BlockTask<F> {
     pub fn new(block: F::Block, first: Index, out: Sender<Delivery<F::Rows>>) -> Self {
         let range = 0..F::instances(&block);
         let block = Arc::new(Block { unopened: block, first, items: OnceLock::new() });
-        Self { block, range, attempts: Arc::default(), out }
+        Self { block, range, attempts: Arc::default(), fallback: None, out }
+    }
+
+    pub fn left_to_cpu(self, reason: Fallback) -> Self {
+        Self { fallback: Some(reason), ..self }
     }
 
     pub fn block(&self) -> &F::Block {
@@ -50,7 +57,8 @@ impl<F: Feed> BlockTask<F> {
     /// A task for some of its instances, and where their rows will arrive.
     pub fn part(&self, range: Range<usize>) -> (Self, Receiver<Delivery<F::Rows>>) {
         let (out, rows) = bounded(1);
-        (Self { block: Arc::clone(&self.block), range, attempts: Arc::clone(&self.attempts), out }, rows)
+        let (block, attempts) = (Arc::clone(&self.block), Arc::clone(&self.attempts));
+        (Self { block, range, attempts, fallback: self.fallback, out }, rows)
     }
 
     /// Gives up its instances before `end`, as a task of their own.

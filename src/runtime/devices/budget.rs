@@ -1,5 +1,6 @@
 //! How many lanes and how much memory an adapter gets.
 
+use std::fmt;
 use std::time::Duration;
 
 use crate::compile::word::Group;
@@ -71,6 +72,17 @@ impl DeviceBudget {
     /// The bytes of one of `banks` buffers that have so many sixteenths of the memory together.
     pub(super) fn part(self, sixteenths: u64, banks: u32) -> u64 {
         (self.memory.0 / 16 * sixteenths / u64::from(banks)).min(self.binding)
+    }
+}
+
+impl fmt::Display for DeviceBudget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a budget of {} lanes and {} MiB, and dispatches of ", self.lanes, self.memory.0 >> 20)?;
+        match self.pacing {
+            Pacing::Time(time) => write!(f, "{time:?}"),
+            Pacing::Ticks(u32::MAX) => f.write_str("the most ticks that it allows"),
+            Pacing::Ticks(ticks) => write!(f, "{ticks} ticks"),
+        }
     }
 }
 

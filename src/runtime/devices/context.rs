@@ -1,10 +1,13 @@
 //! What the threads of one device share.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
+use log::{Level, info};
+
 use super::budget::DeviceBudget;
-use crate::gpu::Device;
+use crate::gpu::{Device, Kernel};
 use crate::model::error::DeviceError;
 use crate::runtime::tuning::Tuning;
 use crate::system::clock::HostClock;
@@ -24,6 +27,8 @@ pub(crate) struct DeviceContext {
     pub wanted_backlog: AtomicU64,
     /// The words of its output that the host has fetched and not yet made rows of.
     pub output_held: Arc<AtomicUsize>,
+    /// The kernels whose banks the log has described.
+    pub logged_kernels: Mutex<HashSet<Kernel>>,
 }
 
 impl DeviceContext {
@@ -35,7 +40,13 @@ impl DeviceContext {
     pub fn shrink(&self) -> Result<(), DeviceError> {
         let mut budget = lock(&self.budget);
         *budget = budget.halved().ok_or_else(|| DeviceError::new("the device is out of memory"))?;
+        info!("{} has refused memory, so its budget is now {} MiB", self.device, budget.memory.0 >> 20);
         Ok(())
+    }
+
+    /// The level at which to describe the banks of `kernel`: info for the first time, and then debug.
+    pub fn layout_level(&self, kernel: Kernel) -> Level {
+        if lock(&self.logged_kernels).insert(kernel) { Level::Info } else { Level::Debug }
     }
 }
 

@@ -3,10 +3,11 @@
 //! The threads deal only in data that they own. So a job can end while a device is still starting or
 //! has stalled, and buffers and pipelines outlive the job.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 use crossbeam_channel::Sender;
+use log::info;
 
 use super::batch::{self, BatchLayout, LEAST_JOBS_A_LANE, Policy, Upload};
 use super::budget::DeviceBudget;
@@ -14,7 +15,7 @@ use super::context::DeviceContext;
 use super::queue::{Consumer, DeviceJob, JobQueue};
 use super::search::{self, ProofJob, Walk};
 use super::threads::Threads;
-use crate::gpu::{Activity, Adapter, Device};
+use crate::gpu::{Activity, Adapter, Device, Grant};
 use crate::model::error::DeviceError;
 use crate::model::options::{Backend, Options};
 use crate::runtime::tuning::Tuning;
@@ -46,12 +47,7 @@ impl Fleet {
         clock: &HostClock,
         threads: &Threads,
     ) -> Result<Option<Self>, DeviceError> {
-        let auto = options.backend == Backend::Auto;
-        let mut adapters = match Adapter::choose(&Adapter::all(), options.adapter.as_deref(), &options.gpus) {
-            Err(_) if auto && !options.names_adapters() => return Ok(None),
-            adapters => adapters?,
-        };
-        adapters.retain(|adapter| !auto || !adapter.is_software() || tuning.auto_takes_software);
+        let adapters = choose_adapters(options, tuning)?;
         let mut fleet =
             Self { contexts: Vec::new(), uploads: JobQueue::new(), walks: Vec::new(), proofs: Vec::new() };
         let mut refusal = None;
@@ -59,11 +55,15 @@ impl Fleet {
             match Device::open(adapter, tuning.sabotage.filter(|_| nth == 0), tuning.metered) {
                 Ok(device) => {
                     let budget = DeviceBudget::of(adapter, options.gpu_memory, tuning);
+                    info!("{device} is open, with {budget}");
                     fleet.add_device(Arc::new(device), budget, tuning, clock, threads)?;
                 }
                 Err(error) if options.names_adapters() => return Err(error),
                 // One card that will not open is no reason to do without the others.
-                Err(error) => refusal = Some(error),
+                Err(error) => {
+                    info!("adapter {} is left out: {error}", adapter.number);
+                    refusal = Some(error);
+                }
             }
         }
         if fleet.contexts.is_empty() { refusal.map_or(Ok(None), Err) } else { Ok(Some(fleet)) }
@@ -85,6 +85,7 @@ impl Fleet {
             budget: budget.into(),
             wanted_backlog,
             output_held: Arc::default(),
+            logged_kernels: Mutex::default(),
         });
         spawn_consumer(threads, &context, &self.uploads, batch::serve)?;
         let ((queue, walks), for_walks) = (crossbeam_channel::unbounded(), Arc::clone(&context));
@@ -158,6 +159,34 @@ impl Fleet {
         let nth = self.contexts.iter().position(|context| Arc::ptr_eq(&context.device, device));
         &self.proofs[nth.expect("it is one of the fleet")]
     }
+}
+
+/// The adapters to open. Logs each one that there is, and why it is chosen or not.
+fn choose_adapters(options: &Options, tuning: &Tuning) -> Result<Vec<Adapter>, DeviceError> {
+    let (all, is_auto) = (Adapter::all(), options.backend == Backend::Auto);
+    let shuns = |adapter: &Adapter| is_auto && adapter.is_software() && !tuning.auto_takes_software;
+    let mut chosen = Adapter::choose(&all, options.adapter.as_deref(), &options.gpus);
+    chosen.iter_mut().for_each(|chosen| chosen.retain(|adapter| !shuns(adapter)));
+    for adapter in &all {
+        let is_chosen = chosen.iter().flatten().any(|it| it.number == adapter.number);
+        let reason = match adapter.grant {
+            _ if is_chosen && options.names_adapters() => "it was asked for",
+            _ if is_chosen && adapter.is_software() => "there is no card",
+            _ if is_chosen => "it is a card that this job may use",
+            Grant::Withheld => "Slurm has not granted it",
+            _ if shuns(adapter) => "auto uses no software adapter",
+            _ if options.names_adapters() => "another was asked for",
+            _ if adapter.is_duplicate => "an earlier adapter reaches the same card",
+            Grant::Unasked => "Slurm lists no cards for this job",
+            Grant::Granted => "it is software, and a better adapter comes first",
+        };
+        info!("{adapter}");
+        info!("adapter {} is {}: {reason}", adapter.number, if is_chosen { "chosen" } else { "left out" });
+    }
+    chosen.or_else(|error| {
+        info!("no adapter is chosen: {error}");
+        if is_auto && !options.names_adapters() { Ok(Vec::new()) } else { Err(error) }
+    })
 }
 
 /// Starts a thread on which a device serves `queue`, and returns the queue.

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use crate::gpu::Device;
 use crate::model::options::Backend;
 use crate::prove::{Attempt, Listed, Listing, ON_DEVICE};
-use crate::runtime::Runner;
 use crate::runtime::devices::{Client, ProofJob};
+use crate::runtime::{Fallback, Runner, Work};
 
 /// Under `auto`, a device may take this long, and as long again as the CPU would.
 const GRACE: Duration = Duration::from_millis(200);
@@ -46,6 +46,13 @@ impl<'a> DeviceProver<'a> {
         let job = ProofJob { attempt, code, first_term: self.listing.first_term(), terms };
         let patience = GRACE + CPU_TIME_A_TERM * terms.div_ceil(self.runner.threads()) as u32;
         let is_in_time = || options.backend == Backend::Gpu || started.elapsed() < patience;
-        Client::run(fleet.proofs(&self.device), job, || !monitor.is_cancelled() && is_in_time())
+        let unproved =
+            Client::run(fleet.proofs(&self.device), job, || !monitor.is_cancelled() && is_in_time());
+        if unproved.is_none() && !monitor.is_cancelled() {
+            let reason =
+                if self.device.check().is_ok() { Fallback::Unanswered } else { Fallback::DeviceFailed };
+            self.runner.count_fallback(Work::Proofs, reason, terms as u64);
+        }
+        unproved
     }
 }

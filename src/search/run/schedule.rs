@@ -9,6 +9,7 @@ use std::thread::Scope;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
+use log::debug;
 
 use super::chunk::{Checked, Chunk, Effort, Examiner};
 use super::stride::Stride;
@@ -16,7 +17,7 @@ use crate::model::monitor::CANCEL_POLL;
 use crate::model::options::Backend;
 use crate::runtime::batch::Engines;
 use crate::runtime::devices::{Fleet, Walked, Withdrawal};
-use crate::runtime::{Runner, SpeedCheck, SpeedSample};
+use crate::runtime::{Fallback, Runner, SpeedCheck, SpeedSample, Work};
 use crate::search::plan::Plan;
 use crate::search::shard::Shard;
 
@@ -239,9 +240,24 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             self.examine(Engine::Cpu, id, part, None);
         } else if volunteers && !is_stuck {
             let (id, first, chunk) = self.cut(self.crew.cpu.ranks, bars);
+            self.count_fallback(
+                if has_devices { Fallback::Shared } else { self.why_no_devices() },
+                chunk.count(),
+            );
             self.examine(Engine::Cpu, id, chunk.clone(), None);
             self.assigned.insert(id, Assigned { engine: Engine::Cpu, first, chunk, stage: Stage::Examining });
         }
+    }
+
+    fn why_no_devices(&self) -> Fallback {
+        let runner = self.examiner.runner;
+        // A device that has opened since the last look has no state yet.
+        let is_slow = runner.has_devices() && !self.crew.devices.is_empty();
+        if is_slow { Fallback::SlowDevice } else { runner.devices.why_absent() }
+    }
+
+    fn count_fallback(&self, reason: Fallback, ranks: u64) {
+        self.examiner.runner.count_fallback(Work::Walks, reason, ranks);
     }
 
     fn examine(&mut self, engine: Engine, id: ChunkId, chunk: Chunk, walked: Option<Walked>) {
@@ -265,6 +281,12 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         };
         match (walked, &mut *stage) {
             (Some(walked), _) => {
+                debug!(
+                    "a device has walked {} ranks in {:.2?}, and sent {} records",
+                    chunk.count(),
+                    walked.time,
+                    walked.records.len()
+                );
                 if self.examiner.runner.options.backend == Backend::Auto {
                     state
                         .speed_check
@@ -277,6 +299,13 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             (None, Stage::Walking { order, .. }) => {
                 *order = None;
                 state.stride.shrink();
+                let (ranks, fleet) = (chunk.count(), self.examiner.runner.devices.fleet());
+                let works =
+                    fleet.and_then(|fleet| fleet.devices().nth(device)).is_some_and(|it| it.check().is_ok());
+                self.count_fallback(
+                    if works { Fallback::ManySurvivors } else { Fallback::DeviceFailed },
+                    ranks,
+                );
             }
             (None, _) => {}
         }
@@ -306,6 +335,9 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                     self.crew.devices[device]
                         .speed_check
                         .record(SpeedSample { work: 0, time }, self.crew.cpu_walk);
+                    if order.is_some() {
+                        self.examiner.runner.count_fallback(Work::Walks, Fallback::TakenOver, *raced);
+                    }
                     assigned.stage = Stage::Done(std::mem::take(part));
                 }
             }

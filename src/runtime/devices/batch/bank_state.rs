@@ -104,6 +104,7 @@ impl BankState {
         context: &DeviceContext,
         bank: Bank,
         layout: BatchLayout,
+        tiers: Vec<Tier>,
         setup: Arc<Setup>,
     ) -> Result<Self, DeviceError> {
         bank.write(&context.device, Binding::Templates, 0, &setup.templates)?;
@@ -112,7 +113,7 @@ impl BankState {
         Ok(Self {
             bank,
             layout,
-            regions: RegionAllocator::new(Tier::ladder(&layout, &setup, &context.tuning), layout.lanes),
+            regions: RegionAllocator::new(tiers, layout.lanes),
             setup,
             held: VecDeque::new(),
             first_upload: start,

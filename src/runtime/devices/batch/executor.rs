@@ -3,9 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use log::{info, log};
+
 use super::bank_state::{BankState, LEAST_JOBS_A_LANE};
 use super::layout::BatchLayout;
 use super::setup::Setup;
+use super::tiers::Tier;
 use super::upload::Upload;
 use crate::gpu::{Bank, Dispatcher, Returned};
 use crate::model::error::DeviceError;
@@ -152,15 +155,45 @@ impl Executor<'_> {
                 return Err(DeviceError::new("the device is out of memory"));
             }
             Some(bank) => {
-                self.banks.push(BankState::new(self.context, bank, self.layout, Arc::clone(&self.setup))?)
+                let tiers = Tier::ladder(&self.layout, &self.setup, &self.context.tuning);
+                if self.banks.is_empty() {
+                    self.log_layout(&tiers);
+                }
+                self.banks.push(BankState::new(
+                    self.context,
+                    bank,
+                    self.layout,
+                    tiers,
+                    Arc::clone(&self.setup),
+                )?);
             }
             None if self.banks.is_empty() => {
                 self.context.shrink()?;
                 self.update_layout();
             }
-            None => self.most_banks = self.banks.len(),
+            None => {
+                self.most_banks = self.banks.len();
+                info!(
+                    "{} has memory for only {} of {} banks",
+                    self.context.device, self.most_banks, self.layout.banks
+                );
+            }
         }
         Ok(())
+    }
+
+    fn log_layout(&self, tiers: &[Tier]) {
+        let BatchLayout { banks, lanes, slots, .. } = self.layout;
+        let (device, kernel) = (&self.context.device, self.setup.kernel);
+        let describe = |tier: &Tier| format!("{} x {}", tier.bank_lanes().min(lanes), tier.capacity);
+        log!(
+            self.context.layout_level(kernel),
+            "{device} runs `{}` in up to {banks} banks, each of {lanes} lanes, {slots} slots and {} MiB; \
+             tiers, as lanes x groups: {}",
+            kernel.name(),
+            self.layout.bank_size(self.setup.template_bytes()).total().0 >> 20,
+            tiers.iter().map(describe).collect::<Vec<_>>().join(", ")
+        );
     }
 
     fn submit(&mut self) -> Result<(), DeviceError> {

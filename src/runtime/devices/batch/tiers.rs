@@ -25,6 +25,11 @@ impl Tier {
         }
     }
 
+    /// Its lanes in a bank that serves no other tier.
+    pub fn bank_lanes(&self) -> u32 {
+        self.lanes * (REGIONS / self.span) as u32
+    }
+
     /// The tiers for `setup`, shortest first. There is at least one.
     pub fn ladder(layout: &BatchLayout, setup: &Setup, tuning: &Tuning) -> Vec<Self> {
         let longest =
@@ -36,7 +41,7 @@ impl Tier {
             let is_last = tiers.len() + 1 == TIERS;
             let capacity = if is_last { longest } else { last.capacity.saturating_mul(tuning.tape_growth) };
             let tier = Self::new(layout, capacity.min(longest));
-            if layout.banks * tier.lanes * ((REGIONS / tier.span) as u32) < setup.policy.least_lanes {
+            if layout.banks * tier.bank_lanes() < setup.policy.least_lanes {
                 break;
             }
             tiers.push(tier);

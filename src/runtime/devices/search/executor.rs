@@ -6,11 +6,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use log::log;
+
 use super::layout::{RangeLayout, RangeSetup};
 use crate::gpu::layout::{
     Binding, RankJob, Record, Region, Settings, TALLY_WORDS, TOPIC_SHIFT, Tally, Topic, from_wide, wide,
 };
-use crate::gpu::{Bank, BankCommand, BankReport, Dispatcher, Returned, Sabotage};
+use crate::gpu::{Bank, BankCommand, BankReport, Dispatcher, Kernel, Returned, Sabotage};
 use crate::model::error::DeviceError;
 use crate::runtime::devices::context::{Aborts, DeviceContext};
 
@@ -121,7 +123,7 @@ impl<'a> RangeExecutor<'a> {
             let layout = RangeLayout::new(context.budget().eighths(self.eighths), setup, context);
             let jobs = layout.jobs(&left);
             let banks = jobs.len().div_ceil(layout.region.lanes as usize).min(layout.banks);
-            if !self.open_banks(layout, banks)? {
+            if !self.open_banks(kernel, layout, banks)? {
                 context.shrink()?;
                 continue;
             }
@@ -147,11 +149,19 @@ impl<'a> RangeExecutor<'a> {
     }
 
     /// Returns whether the device has the memory.
-    fn open_banks(&mut self, layout: RangeLayout, count: usize) -> Result<bool, DeviceError> {
+    fn open_banks(&mut self, kernel: Kernel, layout: RangeLayout, count: usize) -> Result<bool, DeviceError> {
         let mut old = Vec::new();
         if self.layout.replace(layout) != Some(layout) {
             old = std::mem::take(&mut self.banks);
             old.truncate(count);
+            let RangeLayout { banks, region: Region { lanes, capacity, .. }, size, .. } = layout;
+            log!(
+                self.context.layout_level(kernel),
+                "{} runs `{}` in up to {banks} banks, each of {lanes} lanes and {} MiB, with tapes of {capacity} groups",
+                self.context.device,
+                kernel.name(),
+                size.total().0 >> 20
+            );
         }
         while self.banks.len() < count {
             let Some(bank) = Bank::new(&self.context.device, layout.size, old.pop())? else {
