@@ -2,7 +2,7 @@
 
 pub use crate::gpu::{Pacing, Sabotage, Traffic, Words};
 pub use crate::reference::by_substitution;
-pub use crate::runtime::tuning::Tuning;
+pub use crate::runtime::tuning::{HeadStart, Tuning};
 pub use crate::term::{random_core_programs, random_lambda_terms, random_terms, skewed_terms};
 
 use crate::compile::{stream_options, stream_program};

@@ -2,11 +2,38 @@
 
 use std::time::Duration;
 
-use crate::gpu::{Pacing, Sabotage};
+use crate::gpu::{Activity, Pacing, Sabotage};
 use crate::machine::FIRST_TAPE_WORDS;
 use crate::model::options::Steps;
 
 pub(crate) const AUTO_DELAY: Duration = Duration::from_millis(250);
+
+/// Under `auto`, what a device may do with a job's first block or chunk before the CPU may take it over.
+/// With one, a test need not hope that the device wins a race.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HeadStart {
+    /// Nothing: the CPU never waits.
+    None,
+    /// It may receive its first bytes.
+    UntilUpload,
+    /// It may finish or fail. The second block or chunk is the CPU's, so both take part.
+    UntilEnd,
+}
+
+impl HeadStart {
+    /// Whether the CPU must leave the block or chunk with this number to the devices, which have done `activity`.
+    pub(crate) fn is_for_device(self, number: u64, activity: impl FnOnce() -> Activity) -> bool {
+        match self {
+            Self::None => false,
+            Self::UntilUpload => number == 0 && activity().bytes_up == 0,
+            Self::UntilEnd => number == 0,
+        }
+    }
+
+    pub(crate) fn is_for_cpu(self, number: u64) -> bool {
+        self == Self::UntilEnd && number == 1
+    }
+}
 
 /// Tests shrink these to force collection, resumption and every tier.
 #[derive(Clone, Debug)]
@@ -47,6 +74,8 @@ pub struct Tuning {
     pub auto_lanes: usize,
     /// Lets `auto` use a software adapter.
     pub auto_takes_software: bool,
+    /// Under `auto`, how long the CPU leaves the first block or chunk to a device.
+    pub head_start: HeadStart,
     /// A fault to cause.
     pub sabotage: Option<Sabotage>,
     /// Whether kernels count their traffic.
@@ -74,6 +103,7 @@ impl Default for Tuning {
             auto_delay: AUTO_DELAY,
             auto_lanes: 128,
             auto_takes_software: false,
+            head_start: HeadStart::None,
             sabotage: None,
             metered: false,
         }

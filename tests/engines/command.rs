@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use serde_json::Value;
-use warpler::internals::{Pacing, Sabotage, Tuning};
+use warpler::internals::{HeadStart, Pacing, Sabotage, Tuning};
 
 use crate::support::tiny;
 
@@ -21,6 +21,7 @@ pub fn asked_tuning() -> Option<Tuning> {
         "races" => Tuning {
             auto_delay: Duration::ZERO,
             auto_takes_software: true,
+            head_start: HeadStart::UntilEnd,
             chunk_time: Duration::from_millis(2),
             pacing: Some(Pacing::Ticks(256)),
             ..Tuning::default()
@@ -28,6 +29,7 @@ pub fn asked_tuning() -> Option<Tuning> {
         "stalls" => Tuning {
             auto_delay: Duration::ZERO,
             auto_takes_software: true,
+            head_start: HeadStart::UntilUpload,
             ..faulty(Sabotage::Stall(0, Duration::from_secs(3600)))
         },
         other => panic!("no tuning is called {other}"),

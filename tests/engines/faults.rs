@@ -1,9 +1,11 @@
 //! The way work moves between the device and the CPU, when all is well and when it is not.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use assert_cmd::cargo::cargo_bin_cmd;
-use warpler::internals::{Pacing, Sabotage, Tuning, census, random_lambda_terms, random_terms, tuned_runner};
+use warpler::internals::{
+    HeadStart, Pacing, Sabotage, Tuning, census, random_lambda_terms, random_terms, tuned_runner,
+};
 use warpler::{Backend, Options, Runner, Size, Stats, Strategy, Term};
 
 use crate::Suite;
@@ -11,16 +13,12 @@ use crate::command::{Command, file};
 use crate::support::{assert_same, on, options, run_tuned, seed};
 
 pub fn add(suite: &mut Suite) {
-    suite.gpu("a_lost_device_loses_no_instance", || survives(Sabotage::LoseDevice(3), "lost"));
+    suite.gpu("a_lost_device_loses_no_instance", || survives(Sabotage::LoseDevice(2), "lost"));
     suite.gpu("a_failed_allocation_loses_no_instance", || survives(Sabotage::FailAllocation, "size"));
-    // SwiftShader is so slow that under `auto` the CPU has done these jobs before it gets that far.
-    let is_swiftshader = std::env::var("VK_ICD_FILENAMES").is_ok_and(|files| files.contains("swiftshader"));
-    suite.ignoring_if(is_swiftshader, |suite| {
-        suite.gpu("endless_aborts_lose_no_instance", || {
-            survives(Sabotage::Abort { seed: 0, one_in: 1 }, "aborted")
-        });
-        suite.gpu("auto_shares_a_job_with_the_device", auto_shares_a_job);
+    suite.gpu("endless_aborts_lose_no_instance", || {
+        survives(Sabotage::Abort { seed: 0, one_in: 1 }, "aborted")
     });
+    suite.gpu("auto_shares_a_job_with_the_device", auto_shares_a_job);
     suite.gpu("aborted_dispatches_change_no_outcome", aborted_dispatches_change_no_outcome);
     suite.gpu("aborted_dispatches_change_no_tally", aborted_dispatches_change_no_tally);
     suite.gpu("auto_shares_a_search_with_the_device", auto_shares_a_search);
@@ -30,57 +28,53 @@ pub fn add(suite: &mut Suite) {
     suite.gpu("the_command_line_uses_the_device", the_command_line_uses_the_device);
 }
 
-/// Its device is open at once, so that it is in time to take part, and `auto` has one thread beside it.
+/// Its device is open at once, and under `auto` runs the first block or chunk to its end.
 fn runner(backend: Backend, sabotage: Option<Sabotage>) -> (Runner, Options) {
     let mut options = options(backend, Strategy::Lazy, 200);
-    (options.adapter, options.max_size) = (Some(String::new()), Size(5000));
+    options.adapter = Some(String::new());
+    options.max_size = Size(5000);
     options.threads = Some(1.try_into().unwrap());
+    // A term that uses up its fuel then outlasts the dispatch after which a device is lost.
+    let ticks = if matches!(sabotage, Some(Sabotage::LoseDevice(_))) { 32 } else { 256 };
     let tuning = Tuning {
         sabotage,
         auto_delay: Duration::ZERO,
         auto_takes_software: true,
-        pacing: Some(Pacing::Ticks(256)),
+        head_start: HeadStart::UntilEnd,
+        pacing: Some(Pacing::Ticks(ticks)),
         ..Tuning::default()
     };
     (tuned_runner(options.clone(), tuning).unwrap(), options)
 }
 
-/// Repeats `job`, which checks its own results, until its stats are as `wanted`. A small job may be
-/// over before the device has compiled its kernel.
-fn until(wanted: impl Fn(&Stats) -> bool, job: impl Fn() -> Stats) -> Stats {
-    let started = Instant::now();
-    let mut runs = std::iter::repeat_with(job).take_while(|_| started.elapsed() < Duration::from_secs(200));
-    runs.find(wanted).expect("the device never took part")
-}
-
-fn batch_until(backend: Backend, sabotage: Option<Sabotage>, wanted: impl Fn(&Stats) -> bool) -> Stats {
+/// Runs a batch, and checks its outcomes against the CPU's.
+fn checked_batch(backend: Backend, sabotage: Option<Sabotage>) -> Stats {
     let terms: Vec<Term> = random_terms("BCKW", 5..=20, 3).take(60_000).collect();
     let (runner, options) = runner(backend, sabotage);
     let expected = run_tuned(&on(Backend::Cpu, &options), Tuning::default(), &terms).outcomes;
-    until(wanted, || {
-        let report = runner.run(&terms);
-        assert_same(&terms, &report.outcomes, &expected);
-        report.stats
-    })
+    let report = runner.run(&terms);
+    assert_same(&terms, &report.outcomes, &expected);
+    report.stats
 }
 
-fn search_until(backend: Backend, sabotage: Option<Sabotage>, wanted: impl Fn(&Stats) -> bool) -> Stats {
+/// Runs a census again and again on one runner, and checks each against the CPU's.
+fn checked_searches(backend: Backend, sabotage: Option<Sabotage>) -> impl Iterator<Item = Stats> {
     let (expected, _) = census(&runner(Backend::Cpu, None).0, "SK", 9).unwrap();
     let (runner, _) = runner(backend, sabotage);
-    until(wanted, || {
+    std::iter::repeat_with(move || {
         let (tallies, stats) = census(&runner, "SK", 9).unwrap();
         assert_eq!(tallies, expected);
         stats
     })
 }
 
+fn checked_search(backend: Backend, sabotage: Option<Sabotage>) -> Stats {
+    checked_searches(backend, sabotage).next().unwrap()
+}
+
 fn survives(sabotage: Sabotage, cause: &str) {
-    let has_failed = |stats: &Stats| stats.device_failure.is_some();
     for backend in [Backend::Auto, Backend::Gpu] {
-        for stats in [
-            batch_until(backend, Some(sabotage), has_failed),
-            search_until(backend, Some(sabotage), has_failed),
-        ] {
+        for stats in [checked_batch(backend, Some(sabotage)), checked_search(backend, Some(sabotage))] {
             assert!(stats.finished_on_gpu < stats.instances);
             let failure = stats.device_failure.unwrap().to_string();
             assert!(failure.contains(cause), "{failure}");
@@ -116,23 +110,27 @@ fn aborted_dispatches_change_no_outcome() {
 
 fn aborted_dispatches_change_no_tally() {
     let sabotage = Some(Sabotage::Abort { seed: seed(), one_in: 60 });
-    let stats = search_until(Backend::Gpu, sabotage, |stats| stats.aborted_dispatches > 0);
-    assert!(stats.finished_on_gpu > 0, "{stats:?}");
+    // The seed decides which submissions are aborted, and each search makes at least one.
+    let stats =
+        checked_searches(Backend::Gpu, sabotage).take(2000).find(|stats| stats.aborted_dispatches > 0);
+    assert!(stats.as_ref().is_some_and(|stats| stats.finished_on_gpu > 0), "{stats:?}");
 }
 
-fn is_shared(stats: &Stats) -> bool {
-    stats.backend == Backend::Gpu && (1..stats.instances).contains(&stats.finished_on_gpu)
+fn assert_shared(stats: &Stats) {
+    assert_eq!((stats.backend, &stats.device_failure), (Backend::Gpu, &None));
+    assert!((1..stats.instances).contains(&stats.finished_on_gpu), "{stats:?}");
 }
 
 fn auto_shares_a_job() {
-    assert_eq!(batch_until(Backend::Auto, None, is_shared).device_failure, None);
+    assert_shared(&checked_batch(Backend::Auto, None));
 }
 
 fn auto_shares_a_search() {
-    assert_eq!(search_until(Backend::Auto, None, is_shared).device_failure, None);
+    assert_shared(&checked_search(Backend::Auto, None));
 }
 
-/// Chunks are short and sizes many, so that each engine wins some races and loses others.
+/// Each size is one chunk of the device, for which the CPU races. The device wins the first, the CPU has
+/// the second to itself, and either may win the others.
 fn races_count_each_rank_once() {
     let job = "search,--basis=lambda,--size=60..160,--sample=1500,--fuel=200,--max-size=2k,--top=2,--threads=1,--gpus=0";
     let auto = Command::new("races", job).run("auto");
@@ -140,7 +138,8 @@ fn races_count_each_rank_once() {
     assert!((1..auto.count("instances")).contains(&auto.count("finished_on_gpu")), "{}", auto.said);
 }
 
-/// The device takes work and then sleeps for an hour, which is longer than a test's command may take.
+/// The CPU waits until the device has taken work. The device then sleeps for an hour, which is longer than a
+/// test's command may take, and so loses every race.
 fn auto_does_not_wait() {
     let folder = tempfile::tempdir().unwrap();
     let terms = file(&folder, "terms.cl", random_terms("BCKW", 10..=40, seed()).take(30_000));

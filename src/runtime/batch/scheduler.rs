@@ -12,7 +12,7 @@ use crossbeam_channel::{Receiver, Sender, never, select_biased, unbounded};
 use rayon::ScopeFifo;
 
 use super::feed::Feed;
-use super::run::Run;
+use super::run::{Engines, Run};
 use super::task::BlockTask;
 use crate::compile::word::Group;
 use crate::gpu::Activity;
@@ -20,6 +20,7 @@ use crate::model::options::Backend;
 use crate::runtime::devices::{Capacity, Client, Fleet, JobId, Readout, Reply, Upload};
 use crate::runtime::fallback::Fallback;
 use crate::runtime::speed_check::{SpeedCheck, SpeedSample};
+use crate::runtime::tuning::HeadStart;
 
 /// How long an idle core waits for the reader before it takes a block from a device.
 const READER_PAUSE: Duration = Duration::from_millis(2);
@@ -163,6 +164,16 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         self.run.runner.options.backend == Backend::Auto
     }
 
+    /// A search's batches get none, since their block numbers start again each time.
+    fn head_start(&self) -> HeadStart {
+        if self.run.engines == Engines::Chosen { self.run.runner.tuning.head_start } else { HeadStart::None }
+    }
+
+    /// The oldest block that the CPU may take from the devices.
+    fn oldest_held(&self) -> Option<JobId> {
+        self.held.keys().copied().find(|id| !self.head_start().is_for_device(id.0, || self.fleet.activity()))
+    }
+
     fn keep_up(&mut self) {
         let delivered = self.run.delivered_blocks();
         while self.next.0 - (self.undelivered.len() as u64) < delivered
@@ -190,7 +201,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         }
         // A device that is left out, or has not answered for a whole sample, holds up no more rows.
         if !self.speed_check.keeps_device() {
-            while let Some(&id) = self.held.keys().next() {
+            while let Some(id) = self.oldest_held() {
                 self.reclaim(id, Fallback::SlowDevice);
             }
         } else if done.dispatches == 0 && earlier.activity.dispatches > 0 {
@@ -231,7 +242,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
     }
 
     fn cpu_is_idle(&self) -> bool {
-        self.is_auto() && !self.held.is_empty() && self.run.has_fewer_tasks(1)
+        self.is_auto() && self.oldest_held().is_some() && self.run.has_fewer_tasks(1)
     }
 
     fn assign(&mut self, task: BlockTask<F>) {
@@ -240,7 +251,12 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         let load = Load { instances, groups: (F::weight(task.block()) / size_of::<Group>()) as u64 };
         self.undelivered.push_back(load);
         self.undelivered_load.add(load);
-        if self.feeds_devices() || (!self.is_auto() && self.has_devices()) {
+        let is_for_devices = if self.is_auto() {
+            self.feeds_devices() && !self.head_start().is_for_cpu(id.0)
+        } else {
+            self.has_devices()
+        };
+        if is_for_devices {
             self.pack(id, task, instances);
         } else {
             self.on_cpu.push_back(id);
@@ -328,7 +344,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
 
     /// Gives an idle core the oldest block that has instances left to reduce.
     fn take_over(&mut self, reason: Fallback) {
-        if let Some(&id) = self.held.keys().next() {
+        if let Some(id) = self.oldest_held() {
             self.run.start(self.release(id).left_to_cpu(reason), self.tasks);
         }
     }

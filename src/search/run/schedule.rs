@@ -204,7 +204,10 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 .stride
                 .ranks
                 .min(self.left().div_ceil((free.len() - served) as u64));
-            if count > 0 {
+            let Runner { options, tuning, .. } = self.examiner.runner;
+            let is_for_cpu =
+                options.backend == Backend::Auto && tuning.head_start.is_for_cpu(self.crew.next_id.0);
+            if count > 0 && !is_for_cpu {
                 let ((id, first, chunk), tell) = (self.cut(count, bars), self.crew.tell.clone());
                 let reply = move |walked| drop(tell.send(Event::Walked(device, id, walked)));
                 let order = Some((self.examiner.order_walk(fleet, device, &chunk, reply), Instant::now()));
@@ -224,18 +227,11 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             return;
         }
         let is_stuck = self.left() == 0 || self.held_by(Engine::Cpu) >= CHUNKS_OF_CPU;
-        let taken_over = self.assigned.iter().find_map(|(&id, assigned)| match &assigned.stage {
-            Stage::Walking { order, raced, .. } if order.is_none() || (volunteers && is_stuck) => {
-                let most = self.crew.cpu.ranks.div_ceil(if order.is_some() { RACE_PARTS } else { 1 });
-                let ranks = self.shard.ranks(
-                    self.total,
-                    assigned.first + raced,
-                    most.min(assigned.chunk.count() - raced),
-                );
-                Some((id, Chunk { ranks, bars: assigned.chunk.bars }))
-            }
-            _ => None,
-        });
+        let may_race = volunteers && is_stuck;
+        let taken_over = self
+            .assigned
+            .iter()
+            .find_map(|(&id, assigned)| Some((id, self.next_part(id, assigned, may_race)?)));
         if let Some((id, part)) = taken_over {
             self.examine(Engine::Cpu, id, part, None);
         } else if volunteers && !is_stuck {
@@ -247,6 +243,19 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             self.examine(Engine::Cpu, id, chunk.clone(), None);
             self.assigned.insert(id, Assigned { engine: Engine::Cpu, first, chunk, stage: Stage::Examining });
         }
+    }
+
+    /// The next ranks for the CPU of a device's chunk, if the device has given it up or the CPU `may_race` for it.
+    fn next_part(&self, id: ChunkId, assigned: &Assigned, may_race: bool) -> Option<Chunk> {
+        let Assigned { first, chunk, stage: Stage::Walking { order, raced, .. }, .. } = assigned else {
+            return None;
+        };
+        let (Runner { tuning, devices, .. }, left) = (self.examiner.runner, chunk.count() - raced);
+        let is_race = order.is_some();
+        let count = self.crew.cpu.ranks.div_ceil(if is_race { RACE_PARTS } else { 1 }).min(left);
+        let must_lose = || count == left && tuning.head_start.is_for_device(id.0, || devices.activity());
+        (!is_race || (may_race && !must_lose()))
+            .then(|| Chunk { ranks: self.shard.ranks(self.total, first + raced, count), bars: chunk.bars })
     }
 
     fn why_no_devices(&self) -> Fallback {
