@@ -1,12 +1,14 @@
-//! The sizes that a card gets, on whatever adapter there is; and two adapters at once.
+//! The sizes that a card gets, on whatever adapter there is; two adapters at once; and what the log says of them.
 
 use std::path::Path;
+use std::sync::Mutex;
+use std::time::Duration;
 
 use warpler::internals::{
-    Pacing, Sabotage, Tuning, adapters, census, device_memory, random_lambda_terms, random_terms,
+    HeadStart, Pacing, Sabotage, Tuning, adapters, census, device_memory, random_lambda_terms, random_terms,
     tuned_runner,
 };
-use warpler::{Backend, Bytes, Options, Size, Strategy, Term};
+use warpler::{Backend, Bytes, Gpus, Options, Size, Strategy, Term};
 
 use crate::Suite;
 use crate::command::{Command, file};
@@ -17,6 +19,11 @@ const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
 const CARD_LANES: u64 = 1 << 17;
 
+const LOG_TEST: &str = "cards::the_log_explains_a_run";
+
+/// Set in the process that runs [`LOG_TEST`] alone.
+const IS_ALONE: &str = "WARPLER_TEST_ALONE";
+
 pub fn add(suite: &mut Suite) {
     suite.gpu("cards::a_large_card_gives_the_results_of_the_cpu", a_large_card);
     suite.gpu("cards::a_search_gets_all_lanes", a_search_gets_all_lanes);
@@ -25,6 +32,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu("cards::a_card_that_refuses_memory_gets_less", a_card_that_refuses_memory);
     suite.gpu("cards::one_runner_serves_several_threads", one_runner_serves_several_threads);
     suite.gpu("cards::a_wrong_choice_is_refused", a_wrong_choice_is_refused);
+    suite.gpu(LOG_TEST, the_log_explains_a_run);
     // The loader adds no driver to a list that is given in full.
     let may_add = ["VK_ICD_FILENAMES", "VK_DRIVER_FILES"].iter().all(|name| std::env::var_os(name).is_none());
     let has_two = (may_add && Path::new(SWIFTSHADER).exists()) || adapters() > 1;
@@ -167,4 +175,89 @@ fn two_adapters() {
             assert!(ran.count("finished_on_gpu") > ran.count("instances") / 2, "{}", ran.said);
         }
     }
+}
+
+/// Keeps what the library logs at the level of `-v`.
+struct Capture(Mutex<String>);
+
+static CAPTURE: Capture = Capture(Mutex::new(String::new()));
+
+impl log::Log for Capture {
+    fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+        metadata.target().starts_with("warpler")
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        if self.enabled(record.metadata()) {
+            *self.0.lock().unwrap() += &format!("{}\n", record.args());
+        }
+    }
+
+    fn flush(&self) {}
+}
+
+/// Takes the log so far. Each of `expected` must be in exactly one line, with any text for each `*`.
+fn assert_logged(expected: &[&str]) {
+    let log = std::mem::take(&mut *CAPTURE.0.lock().unwrap());
+    println!("{log}");
+    for pattern in expected {
+        let fits = |line: &&str| {
+            pattern.split('*').try_fold(*line, |rest, part| Some(rest.split_once(part)?.1)).is_some()
+        };
+        assert_eq!(log.lines().filter(fits).count(), 1, "{pattern}");
+    }
+    assert!(log.lines().count() <= 2 * adapters() + 12);
+}
+
+fn the_log_explains_a_run() {
+    // A process has one logger, which would hear the other tests too.
+    if std::env::var_os(IS_ALONE).is_none() {
+        let mut alone = assert_cmd::Command::new(std::env::current_exe().unwrap());
+        alone.env(IS_ALONE, "1").arg(LOG_TEST).assert().success();
+        return;
+    }
+    log::set_logger(&CAPTURE).unwrap();
+    log::set_max_level(log::LevelFilter::Info);
+    let mut terms: Vec<Term> = vec!["S K K x".parse().unwrap(); 5000];
+    terms.extend(std::iter::repeat_n("x ".repeat(600).parse::<Term>().unwrap(), 3));
+    let mut options = batch_options();
+    options.gpus = Gpus::Numbered(vec![0]);
+    options.gpu_memory = Some(Bytes(64 << 20));
+    let faulty = |sabotage| Tuning { sabotage: Some(sabotage), ..Tuning::default() };
+
+    let small = faulty(Sabotage::LimitMemory(Bytes(40 << 20)));
+    let tuning = Tuning { lanes: Some(128), first_tape_groups: 50, last_tape_groups: 200, ..small };
+    run_tuned(&options, tuning, &terms);
+    assert_logged(&[
+        "adapter 0: * driver * limits: * MiB a binding",
+        "adapter 0 is chosen: it was asked for",
+        "device 0 is open, with a budget of 128 lanes and 64 MiB",
+        "device 0 has compiled `combinators lazy batch results` in *s",
+        "device 0 has refused memory, so its budget is now 32 MiB",
+        "device 0 runs `combinators lazy batch results` * 128 lanes* tiers* x 50, * x 200",
+        "5003 instances in * with backend gpu * 5000 on devices",
+        "device 0 holds 2* MiB",
+        "the CPU reduced 3 instances: they outgrew the longest tape",
+    ]);
+
+    let runner = tuned_runner(options.clone(), faulty(Sabotage::FailAllocation)).unwrap();
+    runner.run(&terms);
+    assert_logged(&["device 0 is retired: *size", "the CPU reduced 5003 instances: a device has failed"]);
+    census(&runner, "SK", 4).unwrap();
+    assert_logged(&["80 instances in * 0 on devices", "the CPU walked 80 terms: a device has failed"]);
+
+    let mut auto = on(Backend::Auto, &batch_options());
+    let patient = || Tuning { auto_delay: Duration::MAX, ..Tuning::default() };
+    run_tuned(&auto, patient(), &terms[..10]);
+    assert_logged(&["the CPU reduced 10 instances: auto keeps small blocks"]);
+    census(&tuned_runner(auto.clone(), patient()).unwrap(), "SK", 4).unwrap();
+    assert_logged(&["the CPU walked 80 terms: auto had not started a device"]);
+
+    auto.gpus = options.gpus;
+    let tuning = Tuning { auto_takes_software: true, head_start: HeadStart::UntilEnd, ..patient() };
+    census(&tuned_runner(auto, Tuning { lanes: Some(64), ..tuning }).unwrap(), "SK", 6).unwrap();
+    assert_logged(&[
+        "device 0 runs `combinators lazy search` * 64 lanes",
+        "the CPU walked * terms: auto shares the work",
+    ]);
 }
