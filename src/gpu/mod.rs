@@ -21,4 +21,4 @@ pub(crate) use dispatcher::{BankCommand, BankReport, Dispatcher, Returned};
 pub(crate) use grant::Grant;
 pub use pace::Pacing;
 pub use sabotage::Sabotage;
-pub(crate) use shader::{Arguments, Kernel};
+pub(crate) use shader::{Arguments, Kernel, has_cells};

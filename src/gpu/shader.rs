@@ -69,10 +69,16 @@ struct Features {
     shaders: &'static str,
     /// It has only built-in combinators and rules, so a plain line spells it and read-back can repeat.
     is_pure: bool,
-    /// It has cells, and bits in and out. A step with either drops the return marks.
-    has_cells: bool,
     has_ports: bool,
     has_integers: bool,
+}
+
+/// Whether a dialect has cells, and bits in and out. A step with either drops the return marks.
+pub(crate) fn has_cells(dialect: Dialect) -> bool {
+    match dialect {
+        Dialect::Effects => true,
+        Dialect::Combinators | Dialect::Stream | Dialect::Lambda | Dialect::Core => false,
+    }
 }
 
 impl Features {
@@ -96,7 +102,6 @@ impl Features {
                     "dialects/no_repeats",
                     "dialects/no_integers"
                 ),
-                has_cells: true,
                 ..none
             },
             Dialect::Stream => Self {
@@ -241,13 +246,14 @@ impl Kernel {
     pub fn source(self) -> String {
         let dialect =
             if self.driver == Driver::Proofs { Features::default() } else { Features::of(self.dialect) };
+        let has_cells = has_cells(self.dialect);
         let mut switches = vec![
             ("LAZY", self.lazy),
             ("RULES", self.rules),
             ("METERED", self.probe == Some(Probe::Meter)),
             ("ABORTS", self.probe == Some(Probe::Abort)),
             ("IMAGE_ON_TAPE", image_is_on_tape(self.dialect.language())),
-            ("MARKS_APART", dialect.has_cells),
+            ("MARKS_APART", has_cells),
             ("STREAM", dialect.has_ports),
         ];
         let driver = match self.driver {
@@ -260,7 +266,7 @@ impl Kernel {
                     ("HEAD_ONLY", head_only),
                     ("TOKENS", tokens),
                     ("REPEATS", self.lazy && dialect.is_pure),
-                    ("CELLS", dialect.has_cells),
+                    ("CELLS", has_cells),
                 ]);
                 shaders!(
                     "batch/collector",
@@ -275,14 +281,14 @@ impl Kernel {
             }
             Driver::Search { aim, sampled } => {
                 switches.extend([
-                    ("HEAD_ONLY", dialect.has_cells),
+                    ("HEAD_ONLY", has_cells),
                     ("REPEATS", false),
                     ("CELLS", false),
                     ("GOALS", aim == Aim::Goals),
                     ("DISTRIBUTION", aim == Aim::Distribution),
                     ("SAMPLED", sampled),
                     ("RECOGNISES", dialect.is_pure && aim == Aim::Census),
-                    ("FILLED_FIRST", sampled || dialect.has_cells),
+                    ("FILLED_FIRST", sampled || has_cells),
                 ]);
                 shaders!(
                     "common/wide",

@@ -46,6 +46,11 @@ impl Options {
         });
         misfit.map_or(Ok(()), |(&cell, _)| Err(Error::Cell(cell)))
     }
+
+    /// Whether [`Runner::new`] opens devices at once, and fails if it cannot.
+    pub fn requires_devices(&self) -> bool {
+        self.backend == Backend::Gpu || (self.backend == Backend::Auto && self.names_adapters())
+    }
 }
 
 /// Reduces batches. Keep one for many batches, since starting a GPU takes time.
@@ -82,7 +87,7 @@ fn start_threads(options: &Options) -> Result<Arc<rayon::ThreadPool>, Error> {
 
 fn start_devices(options: &Options, tuning: &Tuning, clock: &HostClock) -> Result<Arc<Devices>, Error> {
     let devices = Devices::new(options, tuning, clock);
-    if options.backend == Backend::Gpu || (options.backend == Backend::Auto && options.names_adapters()) {
+    if options.requires_devices() {
         devices.open()?;
     }
     Ok(devices.into())

@@ -116,7 +116,7 @@ impl<'a, F: Feed> Run<'a, F> {
 
     /// A cancellation counts for good once any thread has seen it, so that no rows go missing unnoticed.
     pub fn is_abandoned(&self) -> bool {
-        if self.runner.monitor.is_cancelled() {
+        if !self.abandoned.load(Ordering::Relaxed) && self.runner.monitor.is_cancelled() {
             self.abandon();
         }
         self.abandoned.load(Ordering::Relaxed)

@@ -2,6 +2,7 @@
 
 use crate::compile::word::{Address, Code, Group, Word};
 use crate::compile::{Dialect, Program};
+use crate::gpu::has_cells;
 use crate::gpu::layout::{Job, RESIDENT_BIT};
 use crate::term::{Port, Term};
 
@@ -53,11 +54,7 @@ impl<'a> Images<'a> {
         let (program, first) = (self.program, self.groups.len());
         let start = program.load(term, self.grow(term.pairs().len())?).map_err(|_| Misfit::Unfit)?;
         let mut cells = Word::NONE;
-        let has_cells = match start.dialect {
-            Dialect::Effects => true,
-            Dialect::Combinators | Dialect::Stream | Dialect::Lambda | Dialect::Core => false,
-        };
-        if has_cells {
+        if has_cells(start.dialect) {
             let (groups, list) = program.cells().list(term, Address(term.pairs().len() as u32));
             self.grow(groups.len())?.copy_from_slice(&groups);
             cells = list;
