@@ -67,7 +67,9 @@ fn cpu_ticks_a_second() -> Result<f64> {
     let terms: Vec<_> = terms::bckw(2).take(50_000).collect();
     let [cpu, device] = [Backend::Cpu, Backend::Gpu].map(|backend| {
         let mut options = Options::default();
-        (options.backend, options.fuel, options.keep_results) = (backend, Some(Steps(1000)), false);
+        options.backend = backend;
+        options.fuel = Some(Steps(1000));
+        options.keep_results = false;
         tuned_runner(options, Tuning::default()).map(|runner| runner.run(&terms).stats)
     });
     Ok(device?.worked_ticks as f64 / cpu?.time.as_secs_f64())

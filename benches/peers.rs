@@ -1,7 +1,8 @@
 //! Races the CPU backend against other reducers, on the same input, after checking that they agree.
 //!
 //! `cargo install blam hvm` provides two of them. `uni` (tromp/AIT) and `lazyk`
-//! (irori/lazyk) take part if they are on the PATH. Engines count steps differently, so only times are compared.
+//! (irori/lazyk) take part if they are on the PATH.
+//! Engines count steps differently, so only times are compared.
 
 mod side_by_side;
 
@@ -18,7 +19,8 @@ use warpler::{Notation, Options, Runner, Status, Steps, Strategy, Term};
 /// This program is the `lambda_calculus` contender too, so that all are timed alike, as processes.
 const AS_CONTENDER: &str = "normalise-stdin";
 
-/// The same for `bindings/python/benches/speed.py`, with a file, a step limit and a count of threads.
+/// The argument that makes it the contender of `bindings/python/benches/speed.py`, with a file, a
+/// step limit and a count of threads.
 const AS_PAIRS_CONTENDER: &str = "normalise-pairs";
 
 /// `programs/nfib.core` as an interaction net.
@@ -137,7 +139,8 @@ fn normalise_stdin() -> Result<()> {
     Ok(())
 }
 
-/// Applies each line to each. Prints the seconds that this takes, and then for each pair its steps and its normal form.
+/// Applies each line to each.
+/// Prints the seconds that this takes, and then for each pair its steps and its normal form.
 fn normalise_pairs(lines: &str, fuel: usize, threads: usize) -> Result<()> {
     let terms =
         lines.lines().map(|line| Ok(lambda_calculus::parse(line, DeBruijn)?)).collect::<Result<Vec<_>>>()?;
@@ -162,7 +165,9 @@ fn normalise_pairs(lines: &str, fuel: usize, threads: usize) -> Result<()> {
 
 fn library(program: &Path, files: &Files) -> Result<()> {
     let mut options = Options::default();
-    (options.strategy, options.fuel, options.max_size.0) = (Strategy::Normal, Some(Steps(100)), 1000);
+    options.strategy = Strategy::Normal;
+    options.fuel = Some(Steps(100));
+    options.max_size.0 = 1000;
     // Both must halt, and the crate reads and writes each index as one digit.
     let text = |term: &Term| {
         term.to_text(Notation::Debruijn).filter(|text| text.split([' ', '(', ')']).all(|word| word.len() < 2))

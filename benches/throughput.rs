@@ -10,8 +10,10 @@ fn engines(criterion: &mut Criterion, name: &str, terms: &[Term], fuel: Steps) {
     for backend in [Backend::Cpu, Backend::Gpu] {
         for strategy in [Strategy::Lazy, Strategy::Normal] {
             let mut options = Options::default();
-            (options.backend, options.strategy, options.fuel, options.keep_results) =
-                (backend, strategy, Some(fuel), false);
+            options.backend = backend;
+            options.strategy = strategy;
+            options.fuel = Some(fuel);
+            options.keep_results = false;
             let Ok(runner) = Runner::new(options) else {
                 eprintln!("{name}/{backend:?}: ignored, since there is no adapter");
                 continue;

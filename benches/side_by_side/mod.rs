@@ -16,7 +16,7 @@ pub struct Contender<'a> {
     pub input: Option<&'a Path>,
     /// For a command that never ends, how many bytes of its output to wait for.
     pub most_bytes: Option<u64>,
-    /// To add to its environment.
+    /// A variable to add to the command's environment.
     pub variable: Option<(&'a str, String)>,
 }
 

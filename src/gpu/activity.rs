@@ -52,9 +52,9 @@ counts! {
     struct Activity {
         /// How many times work came to an empty tier, and how many walks there were.
         passes: u64,
-        /// Those that came back whole.
+        /// The dispatches that came back whole.
         dispatches: u64,
-        /// Those that did not.
+        /// The dispatches that the driver aborted.
         aborted_dispatches: u64,
         /// The kernels that it compiled.
         compilations: u64,

@@ -40,7 +40,7 @@ impl fmt::Display for AdapterKind {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Adapter {
-    /// Its place in [`Adapter::all`].
+    /// The adapter's place in [`Adapter::all`].
     pub number: usize,
     pub name: String,
     pub kind: AdapterKind,

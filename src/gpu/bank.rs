@@ -95,7 +95,8 @@ pub(crate) struct Bank {
 }
 
 impl Bank {
-    /// Has the buffers of `old` that are of the right size. `None` if the device lacks the memory.
+    /// A bank that keeps the buffers of `old` that are of the right size.
+    /// `None` if the device lacks the memory.
     pub fn new(device: &Device, size: BankSize, old: Option<Self>) -> Result<Option<Self>, DeviceError> {
         device.guard(|| {
             // The others are freed first, so that the budget holds throughout.
@@ -138,7 +139,9 @@ impl Bank {
     /// Idles every lane and empties every queue. No dispatch may be in flight.
     pub fn restart(&mut self) {
         self.is_stale = true;
-        [self.output_made, self.output_requested, self.lanes_sent] = [Position::default(); 3];
+        self.output_made = Position::default();
+        self.output_requested = Position::default();
+        self.lanes_sent = Position::default();
     }
 
     pub fn output_words(&self) -> u32 {

@@ -19,7 +19,7 @@ use crate::model::error::DeviceError;
 use crate::model::options::Bytes;
 use crate::system::lock::lock;
 
-/// A dispatch takes milliseconds, and a first one may compile for seconds. This long means a hang.
+/// The wait that means a hang. A dispatch takes milliseconds, and a first one may compile for seconds.
 const PATIENCE: Duration = Duration::from_secs(120);
 
 thread_local! {
@@ -47,7 +47,7 @@ pub(crate) struct Device {
     fault_logged: Once,
 }
 
-/// Its name in the log, with the number of its adapter.
+/// The device's name in the log, with the number of its adapter.
 impl fmt::Display for Device {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "device {}", self.adapter.number)

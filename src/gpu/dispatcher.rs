@@ -28,10 +28,11 @@ const WORD: u64 = size_of::<u32>() as u64;
 
 /// What one bank is to do in a submission.
 pub(crate) struct BankCommand<'a> {
-    /// What its report is to be called.
+    /// The number that the bank's report will have.
     pub bank_number: usize,
     pub bank: &'a mut Bank,
-    /// The dispatcher adds the rounds, the output and the queues of the higher tiers. With no lanes, nothing runs.
+    /// The dispatcher adds the rounds, the output and the queues of the higher tiers.
+    /// With no lanes, nothing runs.
     pub settings: Settings,
     /// About how many of its lanes will have work.
     pub load: u32,
@@ -112,7 +113,7 @@ impl Dispatcher {
         self.in_flight.is_empty()
     }
 
-    /// There must be a command.
+    /// Submits one dispatch for each of `commands`, of which there must be at least one.
     pub fn submit(&mut self, mut commands: Vec<BankCommand<'_>>) -> Result<(), DeviceError> {
         let device = Arc::clone(&self.device);
         device.guard(|| {

@@ -4,7 +4,7 @@
 const VENDORS: [(u32, &str); 3] =
     [(0x10de, "CUDA_VISIBLE_DEVICES"), (0x1002, "ROCR_VISIBLE_DEVICES"), (0x8086, "ZE_AFFINITY_MASK")];
 
-/// These count over the whole node, and are set whatever the vendor.
+/// The variables that number cards over the whole node. Slurm sets them whatever the vendor.
 const NODE_WIDE: [&str; 2] = ["SLURM_STEP_GPUS", "SLURM_JOB_GPUS"];
 
 /// Best first.

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
+/// The longest dispatch in software.
 /// Lavapipe silently ends an invocation's loops after about 65,535 iterations in all.
 const MOST_SOFTWARE_TICKS: u32 = 4096;
 const MOST_TICKS: u32 = 1 << 15;
 
-/// Safe on the smallest card.
+/// The length of the first dispatch, which is safe on the smallest card.
 const FIRST_TICKS: u32 = 128;
 const LEAST_TICKS: u32 = 32;
 
@@ -16,9 +17,9 @@ const MOST_CHANGE: f64 = 4.0;
 /// What decides the length of a dispatch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pacing {
-    /// It is to take about so long.
+    /// A dispatch is to take about this long.
     Time(Duration),
-    /// It has so many ticks.
+    /// A dispatch has this many ticks.
     Ticks(u32),
 }
 
@@ -44,7 +45,8 @@ impl Pace {
         Self { pacing, most_ticks, known: Slice { ticks: FIRST_TICKS, load: u64::MAX } }
     }
 
-    /// More lanes may take longer in proportion. Fewer need not be any quicker.
+    /// The length of a dispatch for `load` busy lanes. More lanes than last measured get fewer ticks in
+    /// proportion. Fewer lanes get no more ticks, since they need not be any quicker.
     pub fn slice(&self, load: u64) -> Slice {
         let ticks = match self.pacing {
             Pacing::Ticks(ticks) => ticks,

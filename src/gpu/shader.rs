@@ -67,7 +67,8 @@ enum Aim {
 #[derive(Clone, Copy, Default)]
 struct Features {
     shaders: &'static str,
-    /// It has only built-in combinators and rules, so a plain line spells it and read-back can repeat.
+    /// The dialect has only built-in combinators and rules, so a plain line spells a term and
+    /// read-back can repeat.
     is_pure: bool,
     has_ports: bool,
     has_integers: bool,

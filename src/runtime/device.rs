@@ -27,7 +27,7 @@ pub struct AdapterInfo {
     pub api: String,
     /// The driver's name and version.
     pub driver: String,
-    /// Its place on the bus, if the driver tells.
+    /// The card's place on the bus, if the driver tells.
     pub pci_address: Option<String>,
     /// The largest buffer that it allows.
     pub max_buffer: Bytes,
@@ -77,7 +77,8 @@ impl AdapterInfo {
 pub struct Adapters {
     /// Every adapter, best first.
     pub all: Vec<AdapterInfo>,
-    /// Those that [`Backend::Gpu`](crate::Backend::Gpu) uses unless others are named, or why there are none.
+    /// The adapters that [`Backend::Gpu`](crate::Backend::Gpu) uses unless others are named, or why
+    /// there are none.
     pub chosen: Result<Vec<AdapterInfo>, DeviceError>,
 }
 
@@ -95,7 +96,8 @@ pub fn is_busy() -> bool {
     fleet::any_thread_runs()
 }
 
-/// For a panic hook: whether this thread's panic is a lost device's, which becomes a [`DeviceError`] and needs no report.
+/// For a panic hook: whether this thread's panic is a lost device's, which becomes a
+/// [`DeviceError`] and needs no report.
 pub fn is_catching_panic() -> bool {
     gpu::is_guarded()
 }

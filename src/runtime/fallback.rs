@@ -45,7 +45,7 @@ impl Fallback {
 /// What the CPU has done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Work {
-    /// It has reduced instances of a batch, or survivors of a walk.
+    /// Runs of a batch's instances, or of a walk's survivors.
     Runs,
     Walks,
     Proofs,

@@ -14,7 +14,8 @@ use crate::model::error::DeviceError;
 use crate::model::options::Options;
 use crate::system::clock::HostClock;
 
-/// A process that exits while a thread is in a driver may crash, so dropping the devices waits this long for their threads.
+/// A process that exits while a thread is in a driver may crash, so dropping the devices waits this
+/// long for their threads.
 const PATIENCE: Duration = Duration::from_secs(3);
 
 struct Opening {
@@ -50,7 +51,7 @@ pub(crate) struct Devices {
     /// Dropping it tells the threads to end, so it must come before `join_on_drop`.
     opening: Arc<Opening>,
     has_begun: Once,
-    /// Of all jobs so far.
+    /// Why work has gone to the CPU, over all jobs so far.
     pub(super) fallbacks: Mutex<Fallbacks>,
     join_on_drop: JoinOnDrop,
 }

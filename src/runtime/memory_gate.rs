@@ -2,38 +2,43 @@
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-/// Shared by the tasks of one pool of threads. None may wait for another while it has a permit.
+/// A lock that the tasks of one thread pool share. No task may wait for another while it has a permit.
 #[derive(Default)]
 pub(super) struct MemoryGate(RwLock<()>);
 
-/// A task's leave to hold memory.
+/// A task's permission to hold memory.
 pub(super) struct MemoryPermit<'a> {
-    memory_gate: &'a MemoryGate,
+    gate: &'a MemoryGate,
     shared: Option<RwLockReadGuard<'a, ()>>,
-    alone: Option<RwLockWriteGuard<'a, ()>>,
+    exclusive: Option<RwLockWriteGuard<'a, ()>>,
 }
 
 impl MemoryGate {
-    /// Waits while a task is alone.
+    /// A shared permit, once no task has an exclusive one.
     pub fn permit(&self) -> MemoryPermit<'_> {
         let shared = Some(self.0.read().unwrap_or_else(PoisonError::into_inner));
-        MemoryPermit { memory_gate: self, shared, alone: None }
+        MemoryPermit { gate: self, shared, exclusive: None }
     }
 }
 
 impl MemoryPermit<'_> {
-    pub fn is_alone(&self) -> bool {
-        self.alone.is_some()
+    pub fn is_exclusive(&self) -> bool {
+        self.exclusive.is_some()
     }
 
     /// Waits until every other task has ended, or waits too.
     pub fn make_exclusive(&mut self) {
-        (self.shared, self.alone) = (None, None);
-        self.alone = Some(self.memory_gate.0.write().unwrap_or_else(PoisonError::into_inner));
+        self.release();
+        self.exclusive = Some(self.gate.0.write().unwrap_or_else(PoisonError::into_inner));
     }
 
     pub fn make_shared(&mut self) {
-        (self.shared, self.alone) = (None, None);
-        *self = self.memory_gate.permit();
+        self.release();
+        *self = self.gate.permit();
+    }
+
+    fn release(&mut self) {
+        self.shared = None;
+        self.exclusive = None;
     }
 }

@@ -4,10 +4,10 @@ use std::sync::Mutex;
 
 use crate::system::lock::lock;
 
-/// It grows to as many objects as are in use at once.
+/// Idle objects. The pool grows to as many as are in use at once.
 pub(crate) struct ObjectPool<T>(Mutex<Vec<Box<T>>>);
 
-/// A object that is fetched at its first use, and put back when this is dropped.
+/// An object that is fetched at its first use, and put back when this is dropped.
 pub(crate) struct Loan<'a, T> {
     pool: &'a ObjectPool<T>,
     object: Option<Box<T>>,
@@ -55,7 +55,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_tool_is_kept_for_the_next_loan_and_never_shared() {
+    fn an_object_is_kept_for_the_next_loan_and_never_shared() {
         let pool = ObjectPool::<u32>::default();
         *pool.lend().get() = 7;
         let (mut first, mut second) = (pool.lend(), pool.lend());

@@ -8,7 +8,7 @@ use crate::model::outcome::{Outcome, Proved, Status};
 use crate::prove::Prover;
 use crate::term::Term;
 
-/// That an instance diverges, with the certificate if one is to be kept or checked.
+/// The finding that an instance diverges, with the certificate if one is to be kept or checked.
 #[derive(Clone)]
 pub(super) struct Divergence(pub Option<Box<Certificate>>);
 
@@ -19,7 +19,8 @@ impl Divergence {
         Outcome { proved, ..Outcome::stopped(Status::Diverges, Steps(0)) }
     }
 
-    /// A proof gives 0 steps whether it was tried before the run or after. With effects it is always after.
+    /// Puts the proof in place of a run's outcome. The steps become 0, as for a proof that came before the run.
+    /// A term with effects always runs first, and keeps its steps.
     pub fn replace(self, ran: &mut Outcome) {
         let steps = if ran.effects.is_some() { ran.steps } else { Steps(0) };
         *ran = Outcome { steps, message: ran.message.take(), effects: ran.effects.take(), ..self.outcome() };

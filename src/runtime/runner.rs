@@ -65,7 +65,7 @@ pub struct Runner {
     pub(crate) clock: HostClock,
     pub(crate) devices: Arc<Devices>,
     pub(crate) monitor: Monitor,
-    /// They see only this runner's rules and target.
+    /// Idle provers, whose tables hold only for this runner's rules and target.
     pub(crate) provers: ObjectPool<Prover>,
     pub(super) checkers: ObjectPool<Checker>,
 }
@@ -159,7 +159,7 @@ impl Runner {
             && (&own.adapter, &own.gpus, own.gpu_memory) == (&wanted.adapter, &wanted.gpus, wanted.gpu_memory)
     }
 
-    /// Its settings.
+    /// The runner's settings.
     pub fn options(&self) -> &Options {
         &self.options
     }

@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use log::{debug, info};
 
-/// A sample this long shows what a device can do. In a shorter one, most lanes may be idle.
+/// The shortest sample that shows what a device can do. In a shorter one, most lanes may be idle.
 const SHORTEST_SAMPLE: Duration = Duration::from_millis(100);
 
-/// A device with less of the speed costs the CPU more in feeding it than it gives.
+/// A device's least share of the total speed. Feeding a slower one costs the CPU more than it gives.
 const LEAST_SHARE: f64 = 0.15;
 
 /// How long a slow device is left out. Later work may suit it better.
@@ -28,9 +28,9 @@ impl SpeedSample {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SpeedCheck {
-    /// The first sample compiles the kernel, and says nothing of the others.
+    /// Whether the first sample is over. That one includes compiling the kernel, and is ignored.
     is_warm: bool,
-    /// The work of a job varies, so one slow sample is not enough.
+    /// Whether the last sample was slow. The work of a job varies, so only two in a row count.
     was_slow: bool,
     resting_since: Option<Instant>,
 }

@@ -64,7 +64,7 @@ pub struct Stats {
     pub refused_proof: Option<String>,
     /// Whether a [`Monitor`](crate::Monitor) stopped the run before its end.
     pub cancelled: bool,
-    /// By [`Status::ALL`].
+    /// How many instances ended with each of [`Status::ALL`].
     pub(super) statuses: [u64; Status::ALL.len()],
     pub(super) activity: Activity,
 }
@@ -113,8 +113,9 @@ impl Stats {
         self.host_time += next.host_time;
         self.device_failure = self.device_failure.take().or_else(|| next.device_failure.clone());
         if next.adapter.is_some() {
-            (self.backend, self.adapter, self.software_adapter) =
-                (next.backend, next.adapter.clone(), next.software_adapter);
+            self.backend = next.backend;
+            self.adapter = next.adapter.clone();
+            self.software_adapter = next.software_adapter;
         }
     }
 
@@ -122,9 +123,12 @@ impl Stats {
         self.activity = activity;
         self.dispatches = activity.dispatches;
         self.aborted_dispatches = activity.aborted_dispatches;
-        (self.compilations, self.worked_ticks) = (activity.compilations, activity.worked_ticks);
-        (self.longest_ticks, self.dispatched_lanes) = (activity.longest_ticks, activity.dispatched_lanes);
-        (self.to_gpu, self.from_gpu) = (Bytes(activity.bytes_up), Bytes(activity.bytes_down));
+        self.compilations = activity.compilations;
+        self.worked_ticks = activity.worked_ticks;
+        self.longest_ticks = activity.longest_ticks;
+        self.dispatched_lanes = activity.dispatched_lanes;
+        self.to_gpu = Bytes(activity.bytes_up);
+        self.from_gpu = Bytes(activity.bytes_down);
         self.passes = activity.passes;
         self.gpu_collections = activity.collections;
         self.lane_occupancy =

@@ -14,14 +14,15 @@ pub(crate) const AUTO_DELAY: Duration = Duration::from_millis(250);
 pub enum HeadStart {
     /// Nothing: the CPU never waits.
     None,
-    /// It may receive its first bytes.
+    /// The device may receive its first bytes.
     UntilUpload,
-    /// It may finish or fail. The second block or chunk is the CPU's, so both take part.
+    /// The device may finish or fail. The second block or chunk is the CPU's, so both take part.
     UntilEnd,
 }
 
 impl HeadStart {
-    /// Whether the CPU must leave the block or chunk with this number to the devices, which have done `activity`.
+    /// Whether the CPU must leave the block or chunk with this number to the devices, which have
+    /// done `activity`.
     pub(crate) fn is_for_device(self, number: u64, activity: impl FnOnce() -> Activity) -> bool {
         match self {
             Self::None => false,

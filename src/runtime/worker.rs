@@ -20,19 +20,19 @@ const START_COST: u64 = 32;
 
 pub(super) struct Worker<'a> {
     runner: &'a Runner,
-    /// Whether its job has been given up. That is for good.
+    /// Whether the job has been given up. Once true, it stays true.
     is_abandoned: &'a dyn Fn() -> bool,
     lane: Lane<'a>,
     prover: Loan<'a, Prover>,
-    /// For the current instance.
+    /// Whether a quick proof of the current instance has been tried.
     has_tried_proof: bool,
     is_unverified: bool,
-    /// What it may do before its task should share the rest.
+    /// The steps that the worker may take before its task shares out the rest.
     allowance: Allowance,
     pub counts: Stats,
-    /// The instances that it has reduced itself, in steps.
+    /// The steps of the instances that the worker has reduced itself.
     pub own_work: u64,
-    /// It is last, so that it is given up after the memory.
+    /// The last field, so that it is dropped after the lane's memory is freed.
     permit: MemoryPermit<'a>,
 }
 
@@ -63,7 +63,7 @@ impl<'a> Worker<'a> {
     /// Frees its memory, and waits until no other task holds any. Returns false if that was so already.
     #[cold]
     pub fn run_alone(&mut self) -> bool {
-        let had_company = !self.permit.is_alone();
+        let had_company = !self.permit.is_exclusive();
         if had_company {
             self.lane.release();
             self.permit.make_exclusive();
@@ -74,7 +74,7 @@ impl<'a> Worker<'a> {
     /// Lets other tasks run again, if it has been alone.
     #[inline]
     pub fn rejoin(&mut self) {
-        if self.permit.is_alone() {
+        if self.permit.is_exclusive() {
             self.lane.release();
             self.permit.make_shared();
         }
@@ -173,7 +173,8 @@ impl<'a> Worker<'a> {
             }
             // What it would write, and leave in its cells, is not known.
             Some(Settlement::Halts(size)) if !options.gives_effects(instance.term) => {
-                (outcome.status, outcome.steps) = (Status::Halted, Steps(0));
+                outcome.status = Status::Halted;
+                outcome.steps = Steps(0);
                 outcome.proved = Some(Proved::Halts(size).into());
                 self.counts.unverified += u64::from(options.verify && !self.is_unverified);
             }

@@ -124,10 +124,13 @@ fn early_proofs_change_no_outcome(backend: Backend) {
     let lambdas = random_lambda_terms(12, "a", seed()).take(300);
     let terms: Vec<Term> = random_terms("BCKWS", 8..=16, seed()).take(700).chain(lambdas).collect();
     let mut options = options(Backend::Cpu, Strategy::Lazy, 5000);
-    (options.max_size, options.prove, options.verify) = (Size(5000), true, true);
+    options.max_size = Size(5000);
+    options.prove = true;
+    options.verify = true;
     let late = run_tuned(&options, Tuning::default(), &terms).outcomes;
     assert!(late.iter().filter(|outcome| outcome.status == Status::Diverges).count() > 20);
-    (options.backend, options.verify) = (backend, false);
+    options.backend = backend;
+    options.verify = false;
     for tuning in [Tuning::default(), tiny()].map(|tuning| Tuning { proof_cost: Steps(200), ..tuning }) {
         assert_same(&terms, &run_tuned(&options, tuning, &terms).outcomes, &late);
     }

@@ -1,4 +1,5 @@
-//! The sizes that a card gets, on whatever adapter there is; two adapters at once; and what the log says of them.
+//! The sizes that a card gets, on whatever adapter there is; two adapters at once; and what the log
+//! says of them.
 
 use std::path::Path;
 use std::sync::Mutex;
@@ -94,7 +95,8 @@ fn idle_lanes_share_slow_jobs() {
 /// A small budget makes every ring wrap, and long tapes take their memory from short ones.
 fn memory_stays_within_the_budget() {
     let mut options = batch_options();
-    (options.gpu_memory, options.fuel) = (Some(Bytes(16 << 20)), Some(warpler::Steps(40_000)));
+    options.gpu_memory = Some(Bytes(16 << 20));
+    options.fuel = Some(warpler::Steps(40_000));
     let growing: Term = "S (S (S S S)) S S S".parse().unwrap();
     let mut terms: Vec<Term> = random_terms("BCK", 5..=25, seed()).take(60_000).collect();
     (1..12).for_each(|nth| terms[5000 * nth] = growing.clone());

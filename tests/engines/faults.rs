@@ -28,7 +28,7 @@ pub fn add(suite: &mut Suite) {
     suite.gpu("the_command_line_uses_the_device", the_command_line_uses_the_device);
 }
 
-/// Its device is open at once, and under `auto` runs the first block or chunk to its end.
+/// A runner whose device is open at once, and under `auto` runs the first block or chunk to its end.
 fn runner(backend: Backend, sabotage: Option<Sabotage>) -> (Runner, Options) {
     let mut options = options(backend, Strategy::Lazy, 200);
     options.adapter = Some(String::new());

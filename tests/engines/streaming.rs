@@ -44,7 +44,8 @@ fn text_is_read_by_its_own_rules(backend: Backend) {
     for (of_input, of_runner, halted) in [("T x = x", "", 0), ("", "T x = x", 0), ("T x = x", "T x = x", 100)]
     {
         let (mut reading, mut options) = (ReadOptions::default(), options(backend, Strategy::Lazy, 9));
-        (reading.rules, options.rules) = (of_input.parse().unwrap(), of_runner.parse().unwrap());
+        reading.rules = of_input.parse().unwrap();
+        options.rules = of_runner.parse().unwrap();
         let mut input = Input::open([Source::text("", "T K\n".repeat(100))], reading, drop).unwrap();
         let stats = Runner::new(options).unwrap().stream(Batch::read(&mut input), |_| Continue(())).unwrap();
         assert!(stats.statuses().eq([(if halted > 0 { Status::Halted } else { Status::Invalid }, 100)]));

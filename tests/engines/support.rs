@@ -11,7 +11,9 @@ pub fn seed() -> u64 {
 
 pub fn options(backend: Backend, strategy: Strategy, fuel: u64) -> Options {
     let mut options = Options::default();
-    (options.backend, options.strategy, options.fuel) = (backend, strategy, Some(Steps(fuel)));
+    options.backend = backend;
+    options.strategy = strategy;
+    options.fuel = Some(Steps(fuel));
     options
 }
 

@@ -35,7 +35,7 @@ shared_enum! {
     Mode as "MODE" {
         Idle,
         Starting,
-        /// It has loaded an argument, and its function comes next.
+        /// The lane has loaded an argument, and the function comes next.
         Joining,
         Finished,
         Run,
@@ -72,18 +72,18 @@ shared_enum! {
         OutOfFuel,
         OutOfMemory,
         TooLarge,
-        /// It needs a longer tape.
+        /// The instance needs a longer tape.
         Outgrown,
-        /// It has no image, its line is no term, or the host has taken it back.
+        /// The instance has no image, its line is no term, or the host has cancelled it.
         Declined,
-        /// Its normal form is not the one that a search asks for.
+        /// The normal form is not the one that a search asks for.
         Rejected,
         NeedsInput,
-        /// Its cause is above it, from [`CAUSE_SHIFT`] on.
+        /// A run-time error, whose cause is in the bits from [`CAUSE_SHIFT`] up.
         Failed,
         /// A search has proved that it has no normal form.
         Diverges,
-        /// The steps of its walk ran out before it had shown promise.
+        /// The walk's steps ran out before the class had shown promise.
         Waiting,
     }
 }
@@ -100,21 +100,21 @@ shared_enum! {
 }
 
 pub(crate) const CAUSE_SHIFT: u32 = 8;
-/// On a slot's stop code: see [`SendMode::InSlot`].
+/// Marks the stop code of a slot that holds its result: see [`SendMode::InSlot`].
 pub(crate) const IN_SLOT_BIT: u32 = 1 << 31;
 
 shared_enum! {
     /// How an upload gives its instances.
     Form as "FORM" {
-        /// It no longer does.
+        /// No instances: the host has cancelled the upload.
         Cancelled,
         /// A [`Job`](super::Job) for each.
         Images,
-        /// The same, and a stream program may get more input.
+        /// A [`Job`](super::Job) for each, and a stream program may get more input.
         OpenImages,
-        /// The first byte and the end of each, and then their text.
+        /// The offsets at which each line starts and ends, and then the text.
         Lines,
-        /// As the argument of a Core program.
+        /// Consecutive integers, each the argument of a Core program.
         Integers,
         /// A [`Job`](super::Job) for each function, to apply to each of some arguments.
         Pairs,
@@ -124,11 +124,11 @@ shared_enum! {
 shared_enum! {
     /// Whether a lane sends the result that it reads back.
     SendMode as "SEND_MODE" {
-        /// As far as the limit.
+        /// The lane sends up to `token_limit` tokens, before it knows that the instance halts.
         Speculative,
-        /// It has passed the limit, and only measures.
+        /// The result has passed that limit, and the lane only measures it.
         Stopped,
-        /// It runs again, since it has halted with a long result.
+        /// The instance has halted with a long result, and runs again to send all of it.
         InFull,
         /// The result is one short token, which goes in the slot in place of a position.
         InSlot,
@@ -141,22 +141,25 @@ pub(crate) const PIECE_WORDS: u32 = 16;
 /// A short token is one word, with its arguments in the bits that its head leaves free.
 pub(crate) const TOKEN_ARGUMENTS_SHIFT: u32 = 22;
 pub(crate) const TOKEN_ARGUMENTS_MASK: u32 = 63;
-/// On any other word of output. A symbol is in its low byte; two words follow a long token's and a cell's.
+/// Marks a word of output that is no short token.
+/// A symbol is in its low byte; two words follow a long token's and a cell's.
 pub(crate) const SENT_MARKER: u32 = 1 << 28;
 pub(crate) const SENT_SYMBOL: u32 = SENT_MARKER;
 pub(crate) const SENT_TOKEN: u32 = SENT_MARKER | 1 << 8;
 pub(crate) const SENT_CELL: u32 = SENT_MARKER | 2 << 8;
 
 shared_enum! {
-    /// What a [`Record`](super::Record) tells, as (first, second). A score is steps, size and stop code, in the kind's low bits.
+    /// What a [`Record`](super::Record) tells, as (first, second).
+    /// A score is steps, size and stop code, in the kind's low bits.
     Topic as "TOPIC" {
-        /// With its score: (its offset in the job, its length).
+        /// A class that reaches a bar, with its score: (its offset in the job, its length).
         Champion,
-        /// A class that the host must look into, in the same way. Its groups and its offset have come before.
+        /// A class that the host must decide, with the fields of `Champion`.
+        /// Its `Group`s and `Offset` come first.
         Unsettled,
-        /// One that the host must also walk.
+        /// A class that the host must walk again, with the fields of `Champion`.
         Unwalked,
-        /// With its serialised length, a program that halted: (its offset in the job, its output).
+        /// A program that halted, with its serialised length: (its offset in the job, its output).
         Program,
         Group,
         /// The first member that is meant.

@@ -62,7 +62,7 @@ pub(crate) const UPLOADS: usize = 8192;
 /// The jobs of a [`Page`].
 pub(crate) const PAGE_JOBS: u32 = 64;
 
-/// On the address of a group of images: it counts from the start of the buffer, not of its upload.
+/// Marks the address of a group that counts from the start of the images, not from its upload.
 pub(crate) const RESIDENT_BIT: u32 = 1 << 25;
 /// The images start with the word of each letter, by its low six bits. Any arguments' jobs follow.
 pub(crate) const LETTER_GROUPS: u32 = 32;
@@ -76,7 +76,7 @@ shared_structs! {
         /// The groups on each side of a tape.
         capacity: u32,
         lanes: u32,
-        /// Zero while it only finishes the jobs that it has.
+        /// Zero while the region's lanes take no new jobs.
         is_open: u32,
     }
 
@@ -96,14 +96,14 @@ shared_structs! {
         tallied_stops: u32,
         first_context: u32,
         context_groups: u32,
-        /// Those of the context and the links.
+        /// The groups of the context and the links.
         fixed_groups: u32,
         first_cue: u32,
         heard_cue: u32,
         promising_cue: u32,
         /// Where the table of the sieve is, or the automaton of S terms; 0 if there is none.
         first_class: u32,
-        /// With a production's place added, where the sieve has its likenesses; 0 if there is no sieve.
+        /// The sieve's likenesses for production `n` are at `first_filling + n`; 0 if there is no sieve.
         first_filling: u32,
         patience: u32,
         padding: u32,
@@ -117,7 +117,7 @@ shared_structs! {
         audit_period: u32,
         reserve_words: u32,
         token_limit: u32,
-        /// For stream programs.
+        /// A stream program's [`Io`](crate::Io).
         io: u32,
         /// A Core program's `main`.
         main_word: u32,
@@ -231,7 +231,7 @@ shared_structs! {
         others: vec2<u32>,
         /// What the current draw depends on.
         key: vec2<u32>,
-        /// Above the best steps and size that this lane has sent.
+        /// The steps and the size that beat the best which this lane has sent.
         bars: vec2<u32>,
         hole: u32,
         production: u32,
@@ -309,7 +309,7 @@ shared_structs! {
         first: u32,
         instances: u32,
         fuel: u32,
-        /// Its entry in [`Counters::finished`].
+        /// The upload's entry in [`Counters::finished`].
         upload: u32,
     }
 
@@ -330,7 +330,7 @@ shared_structs! {
     struct Slot {
         stop_code: u32,
         steps: u32,
-        /// Its size, the detail of its error, or the last symbol of its stream.
+        /// The result's size, the detail of its error, or the last symbol of its stream.
         size: u32,
         last_sent: u32,
     }
@@ -343,7 +343,7 @@ shared_structs! {
         second: u32,
     }
 
-    /// What a dispatch counts. Those from `worked_ticks` on are cleared before each, and the others wrap.
+    /// What a dispatch counts. The fields from `worked_ticks` on are cleared before each, and the others wrap.
     struct Progress {
         taken: array<atomic<u32>, TIERS>,
         queued: array<atomic<u32>, TIERS>,

@@ -30,7 +30,7 @@ pub(crate) trait Terminal {
 
 /// Why an engine has no outcome.
 enum Interruption {
-    /// It is more than a lane can hold, or the device has failed.
+    /// The program is more than a lane can hold, or the device has failed.
     Unfit,
     Cancelled,
     Failed(Error),
@@ -113,7 +113,10 @@ impl Runner {
             match verify(instance, &mut outcome, engine, (lane, &self.options), &mut stats, &is_cancelled) {
                 Ok(_) => {}
                 Err(Unfinished::Refused) => stats.count_refused_checks(1),
-                Err(Unfinished::Abandoned) => (stats.cancelled, stats.unverified) = (true, 1),
+                Err(Unfinished::Abandoned) => {
+                    stats.cancelled = true;
+                    stats.unverified = 1;
+                }
             }
             outcome.effects.iter_mut().for_each(|effects| effects.output = Vec::new());
         }
@@ -130,7 +133,8 @@ impl Conversation<'_> {
             self.terminal.write(new).map_err(Interruption::Failed)?;
             self.runner.monitor.report(|progress| progress.done += new.len() as u64);
         }
-        (self.made, self.given) = (self.made + output.len(), self.given + new.len());
+        self.made += output.len();
+        self.given += new.len();
         if self.runner.monitor.is_cancelled() { Err(Interruption::Cancelled) } else { Ok(()) }
     }
 

@@ -77,16 +77,16 @@ pub(crate) trait Feed: Sync {
         None
     }
 
-    /// With room for about so many.
+    /// Empty rows, with room for about this many instances.
     fn rows(&self, instances: usize) -> Self::Rows;
     fn write(&self, rows: &mut Self::Rows, place: Place<'_, Self::Block>, outcome: Outcome);
 
-    /// For an item that has no instance.
+    /// Writes the row of an item that has no instance.
     fn write_refusal(&self, rows: &mut Self::Rows, place: Place<'_, Self::Block>, cause: &Message) {
         self.write(rows, place, Outcome::invalid(cause));
     }
 
-    /// For an outcome as a device has sent it. `None` writes nothing, and means that it is nonsense.
+    /// Writes the row of an outcome as a device has sent it. `None`, and no row, if that is malformed.
     fn write_finished(
         &self,
         rows: &mut Self::Rows,

@@ -18,8 +18,10 @@ use crate::runtime::devices::{Fleet, Policy, Setup, Shared, Upload};
 use crate::runtime::runner::Runner;
 use crate::system::lock::lock;
 
-/// How often the stop codes of a slow upload are fetched, where the CPU or a reader may be waiting, and elsewhere.
+/// How often the stop codes of a slow upload are fetched, if the CPU or a stream's reader may be
+/// waiting for them.
 const OFTEN: Duration = Duration::from_millis(50);
+/// How often they are fetched otherwise.
 const NOW_AND_THEN: Duration = Duration::from_secs(1);
 
 impl Runner {

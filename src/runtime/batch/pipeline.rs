@@ -1,8 +1,8 @@
 //! Streams blocks of input through the engines, and their rows back in input order.
 //!
 //! ```text
-//! reader ─┬──────────────────> tasks: parse, reduce, write rows ─┬─> caller
-//!         └─> scheduler ─> tasks: pack ─> devices ─> tasks: write rows ─┘
+//! reader ─┬─> tasks: parse, reduce, write rows ────────────────────────┬─> caller
+//!         └─> scheduler ─> tasks: pack ─> devices ─> tasks: write rows ┘
 //! ```
 //!
 //! The reader may be only so far ahead of the caller, which bounds memory.
@@ -21,7 +21,7 @@ use super::task::{BlockTask, Delivery};
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
 
-/// The caller tells of so many blocks at a time, so that the reader is woken less often.
+/// The caller wakes the reader only once for this many delivered blocks.
 const BLOCKS_AT_ONCE: u64 = 8;
 
 /// How many blocks the reader cuts while the scheduler is busy.
@@ -122,7 +122,8 @@ fn deliver<'a, F: Feed>(
             if next.is_empty() {
                 run.set_caller_busy(false, tasks);
             }
-            // A delivery goes missing only when the run is cancelled, or its task has panicked, which the scope reports.
+            // A delivery goes missing only when the run is cancelled, or its task has panicked,
+            // which the scope reports.
             let Ok(delivery) = next.recv() else { return };
             run.set_caller_busy(true, tasks);
             pending.extend(delivery.then.into_iter().rev());

@@ -25,17 +25,17 @@ const BLOCKS_A_THREAD: u64 = 16;
 /// Who reduces a batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Engines {
-    /// Those of the options.
+    /// The engines that the options choose.
     Chosen,
-    /// The same, with the device memory that a search's walk leaves.
+    /// The chosen engines, with only the device memory that a search's walk leaves.
     BesideWalk,
     /// The CPU alone, though the options allow devices.
     Cpu,
 }
 
-/// What long tasks have left. It waits for a slow caller, as its rows may be large.
+/// The parts that long tasks have split off. They wait while the caller is busy, as their rows may be large.
 pub(super) struct LeftOver<F: Feed> {
-    /// The earliest goes first, since later rows would only be held.
+    /// The parts, by their first instance. The earliest runs first, since later rows would only be held.
     pub tasks: BTreeMap<Index, BlockTask<F>>,
     /// Whether the caller has rows to take.
     pub caller_is_busy: bool,
@@ -47,7 +47,7 @@ pub(super) struct Run<'a, F: Feed> {
     pub runner: &'a Runner,
     pub feed: &'a F,
     pub engines: Engines,
-    /// For each dialect that it has met.
+    /// The device setup of each dialect that the batch has met.
     pub setups: Mutex<BTreeMap<Dialect, Arc<Setup>>>,
     counts: Mutex<Stats>,
     /// What the CPU has reduced itself, in steps.
@@ -56,11 +56,13 @@ pub(super) struct Run<'a, F: Feed> {
     pub delivered_blocks: AtomicU64,
     /// The tasks that are queued or running.
     busy: AtomicUsize,
-    /// Rung when blocks are delivered, when the run is abandoned, and if a device may join, when a task ends.
+    /// Wakes the reader or the scheduler when blocks are delivered or the run is abandoned.
+    /// Under `auto`, also when a task ends.
     waker: Sender<()>,
     pub wakeups: Receiver<()>,
     abandoned: AtomicBool,
-    /// For slow provers. It stays cancelled, so that a proof which was cut short is not taken for one that failed.
+    /// The slow provers' monitor.
+    /// It stays cancelled, so that a proof which was cut short is not taken for one that failed.
     pub latch: Monitor,
     started: Instant,
 }

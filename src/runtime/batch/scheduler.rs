@@ -31,14 +31,16 @@ const SAMPLE_PERIOD: Duration = Duration::from_millis(300);
 /// About how many ticks a lane takes for a step of the CPU.
 const TICKS_A_STEP: u64 = 2;
 
-/// How many blocks each thread may be packing, or have reduced ahead of a device's.
+/// The most blocks that are being packed, for each thread.
 const PACKING_A_THREAD: usize = 4;
+
+/// The most undelivered blocks that the CPU may take while the devices hold earlier ones, for each thread.
 const AHEAD_A_THREAD: usize = 64;
 
 /// A block that the devices have.
 struct Held<F: Feed> {
     task: BlockTask<F>,
-    /// Until a device takes it in.
+    /// The block's part of [`Scheduler::offered`], until a device takes it.
     offered: Option<Load>,
 }
 
@@ -68,18 +70,19 @@ struct Scheduler<'a, 'b, F: Feed> {
     tasks: &'b ScopeFifo<'a>,
     fleet: &'a Fleet,
     capacity: Capacity,
-    /// A block's id is its number.
+    /// The number of the next block, which is also its job's id.
     next: JobId,
-    /// Of the blocks not yet delivered: the load of each and of all, and which the CPU was assigned.
+    /// The load of each block that is not yet delivered.
     undelivered: VecDeque<Load>,
     undelivered_load: Load,
+    /// The undelivered blocks that went straight to the CPU.
     on_cpu: VecDeque<JobId>,
-    /// The instances of each block that is with a worker, if it has yet to be sent at all.
+    /// The blocks that workers are packing, each with its count of instances; 0 if it has been sent before.
     packing: BTreeMap<JobId, u64>,
     held: BTreeMap<JobId, Held<F>>,
     /// What waits for a device to take it in.
     offered: Load,
-    /// Their rows are not written until they can soon be delivered.
+    /// Blocks that are back from the devices. Their rows are not written until they can soon be delivered.
     returned: BTreeMap<JobId, BlockTask<F>>,
     to_scheduler: Sender<Packed<F>>,
     client: Client<Upload>,
@@ -199,7 +202,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
             let cpu = SpeedSample { work: self.snapshot.cpu_work - earlier.cpu_work, time };
             self.speed_check.record(SpeedSample { work: done.worked_ticks / TICKS_A_STEP, time }, cpu);
         }
-        // A device that is left out, or has not answered for a whole sample, holds up no more rows.
+        // A device that is left out, or has not answered for a whole period, holds up no more rows.
         if !self.speed_check.keeps_device() {
             while let Some(id) = self.oldest_held() {
                 self.reclaim(id, Fallback::SlowDevice);

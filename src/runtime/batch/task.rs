@@ -18,7 +18,7 @@ pub(super) struct Delivery<Rows> {
 pub(super) struct Block<F: Feed> {
     pub unopened: F::Block,
     pub first: Index,
-    /// A block that a device has settled is never opened.
+    /// The block's items, made at first use. A block that a device has settled never needs them.
     pub items: OnceLock<Vec<F::Item>>,
 }
 

@@ -44,7 +44,8 @@ impl DeviceBudget {
             AdapterKind::Integrated | AdapterKind::Virtual | AdapterKind::Unknown => {
                 (1 << 15, 1024, Pacing::Time(DISPATCH_TIME))
             }
-            // It draws no desktop, and runs a workgroup a core at a time. The tapes just fill the default binding.
+            // It draws no desktop, and runs a workgroup a core at a time.
+            // The tapes just fill the default binding.
             AdapterKind::Software => (2 * WORKGROUP_LANES * cores, 184, Pacing::Ticks(u32::MAX)),
         };
         Self {

@@ -21,7 +21,7 @@ pub(crate) struct DeviceContext {
     pub device: Arc<Device>,
     pub tuning: Tuning,
     pub clock: HostClock,
-    /// It shrinks if the device refuses memory.
+    /// The device's lanes and memory. The memory shrinks if the device refuses some.
     pub budget: Mutex<DeviceBudget>,
     /// How many instances should be waiting for it.
     pub wanted_backlog: AtomicU64,

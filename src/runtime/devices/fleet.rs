@@ -122,7 +122,7 @@ impl Fleet {
         self.working().map(|context| context.wanted_backlog.load(Ordering::Relaxed)).sum()
     }
 
-    /// In groups, like [`Capacity`].
+    /// The output that the host has fetched and not yet made rows of, in groups.
     pub fn output_held(&self) -> u64 {
         self.contexts.iter().map(|context| context.output_held.load(Ordering::Relaxed) as u64 / 2).sum()
     }

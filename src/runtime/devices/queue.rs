@@ -24,7 +24,7 @@ pub(crate) enum Reply<T> {
     /// The output so far. Later output replaces it.
     Partial(T),
     Done(T),
-    /// It was cancelled, or no device could finish it.
+    /// The job was cancelled, or no device could finish it.
     Failed,
 }
 

@@ -9,7 +9,7 @@ use crate::system::lock::lock;
 
 static RUNNING: AtomicUsize = AtomicUsize::new(0);
 
-/// If so, a driver's exit handlers could pull its data from under that thread.
+/// Whether any device thread runs. If one does, a driver's exit handlers could free data that it is using.
 pub(crate) fn any_thread_runs() -> bool {
     RUNNING.load(Ordering::Acquire) > 0
 }

@@ -69,7 +69,8 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, sortin
             first_class,
             first_filling,
             image_groups,
-            // The image, two groups for each of up to twice as many choices, and the sieve's or the automaton's notes.
+            // The image, two groups for each of up to twice as many choices, and the sieve's or the
+            // automaton's notes.
             idle_groups: if space.sieve.is_some() { 7 } else { 6 } * image_groups,
             fuel: program.walk_fuel().0 as u32,
             max_size: space.max_size(program).0 as u32,
@@ -117,7 +118,7 @@ struct Decoder<'a> {
     plan: &'a Plan,
     space: &'a Space<'a>,
     jobs: &'a [Ranks],
-    /// For each job that is describing a class, as much as has come.
+    /// The part that has come of the class that each job is describing.
     sketches: FxHashMap<u32, Sketch>,
     found: Findings,
 }

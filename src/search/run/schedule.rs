@@ -80,7 +80,8 @@ impl Crew {
 }
 
 enum Stage {
-    /// The CPU has done so many of its ranks. Without an order, the device has given it up.
+    /// A device's chunk, of which the CPU has done `raced` ranks.
+    /// Without an `order`, the device has given it up.
     Walking {
         order: Option<(Withdrawal, Instant)>,
         raced: u64,
@@ -103,8 +104,9 @@ pub(crate) struct Schedule<'scope, 'env> {
     examiner: &'env Examiner<'env>,
     crew: &'env mut Crew,
     shard: Shard,
-    /// The ranks of the size, and how many of the shard's have been assigned.
+    /// The ranks of the size.
     total: u64,
+    /// How many of the shard's ranks have been assigned.
     next: u64,
     assigned: BTreeMap<ChunkId, Assigned>,
     /// How many chunks, or parts of chunks, the CPU is examining.
@@ -121,8 +123,8 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         Self { threads, examiner, crew, shard, total, next: counted, assigned: BTreeMap::new(), on_cpu: 0 }
     }
 
-    /// The count and the result of the next chunk in order, or `None` at the end of the size or on cancellation.
-    /// It is pending if that takes longer than `patience`.
+    /// The count and the result of the next chunk in order, or `None` at the end of the size or on
+    /// cancellation. The result is pending if the chunk takes longer than `patience`.
     pub fn next(&mut self, bars: [u64; 2], patience: Duration) -> Option<Poll<(u64, Checked)>> {
         let started = Instant::now();
         loop {
@@ -166,7 +168,8 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     fn cut(&mut self, count: u64, bars: [u64; 2]) -> (ChunkId, u64, Chunk) {
         let (id, first) = (self.crew.next_id, self.next);
         let chunk = Chunk { ranks: self.shard.ranks(self.total, first, count), bars };
-        (self.crew.next_id.0, self.next) = (id.0 + 1, first + chunk.count());
+        self.crew.next_id.0 = id.0 + 1;
+        self.next = first + chunk.count();
         (id, first, chunk)
     }
 
@@ -245,7 +248,8 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         }
     }
 
-    /// The next ranks for the CPU of a device's chunk, if the device has given it up or the CPU `may_race` for it.
+    /// The next ranks for the CPU of a device's chunk, if the device has given it up or the CPU
+    /// `may_race` for it.
     fn next_part(&self, id: ChunkId, assigned: &Assigned, may_race: bool) -> Option<Chunk> {
         let Assigned { first, chunk, stage: Stage::Walking { order, raced, .. }, .. } = assigned else {
             return None;

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use crate::vulkan::{Compiler, Statistics};
 use crate::{Fallible, driver, spirv};
 
+/// The most vector registers of a lane.
 /// With more, a SIMD holds fewer than 8 waves of 64 lanes, and hides less of memory's latency.
 const MOST_VGPRS: u64 = 64;
 

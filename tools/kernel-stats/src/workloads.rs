@@ -26,7 +26,9 @@ pub const WORKLOADS: [Workload; 8] = [
 
 fn options(strategy: Strategy, fuel: Steps) -> Options {
     let mut options = Options::default();
-    (options.backend, options.strategy, options.fuel) = (Backend::Gpu, strategy, Some(fuel));
+    options.backend = Backend::Gpu;
+    options.strategy = strategy;
+    options.fuel = Some(fuel);
     options
 }
 

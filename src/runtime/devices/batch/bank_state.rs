@@ -29,39 +29,40 @@ const LEAST_TOKEN_LIMIT: u32 = 256;
 /// The host sees a queue two dispatches late, and fills it for two more.
 const DISPATCHES_AHEAD: u32 = 4;
 
-/// What waits for a lane before its speed is known. At first every lane starts a job at once.
+/// The jobs to queue for each lane before its speed is known. At first every lane starts a job at once.
 pub(crate) const LEAST_JOBS_A_LANE: u32 = 6;
 
-/// A region can change hands in fewer commands than this.
+/// A device is stuck after this many reports without progress. A region changes tier in fewer.
 const MOST_IDLE_REPORTS: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Stage {
     Running,
-    /// Its lanes have been told to drop it.
+    /// The lanes have been told to drop the upload.
     Cancelled,
     Fetching,
 }
 
 struct UploadState {
-    /// `None` once it has been answered.
+    /// The upload and its client; `None` once it has been answered.
     submission: Option<Submission<Upload>>,
     stage: Stage,
     first_slot: Position,
-    /// Whole pages of them. Those past its instances are declined.
+    /// The upload's slots, in whole pages. Lanes decline those past its instances.
     slots: u32,
     origin: u32,
-    /// What its counter will be when it is finished, and how far that is off, now and at its last readout.
+    /// What the upload's counter will be when all its slots have a stop code.
     counter_end: Position,
+    /// The slots without a stop code, now and at the last readout.
     unfinished: u32,
     unfinished_when_read: u32,
-    /// When it came, or was last read out.
+    /// When the upload came, or was last read out.
     last_read: Instant,
-    /// None of its output is before this.
+    /// The position before which the upload has no output.
     output_from: Position,
 }
 
-/// What a command has asked for, by the numbers of uploads: their counters, and then some of their slots.
+/// What a command has asked for: the counters of `count` uploads from number `first` on, and then some slots.
 struct Fetch {
     first: Position,
     count: u32,
@@ -85,7 +86,8 @@ pub(super) struct BankState {
     next_slot: Position,
     cleared_slot: Position,
     next_group: u32,
-    /// As of the last report. The first tier's queue is the slots.
+    /// How far each tier's queue had been read and written at the last report.
+    /// The first tier's queue is the slots.
     taken: [Position; TIERS],
     queued: [Position; TIERS],
     /// The most jobs that recent dispatches have started.
@@ -132,7 +134,7 @@ impl BankState {
         })
     }
 
-    /// Its bank, and the uploads that have not been answered.
+    /// The bank, and the uploads that have not been answered.
     pub fn into_parts(self) -> (Bank, impl Iterator<Item = Submission<Upload>>) {
         (self.bank, self.held.into_iter().filter_map(|held| held.submission))
     }
@@ -159,7 +161,7 @@ impl BankState {
         self.unstarted() < self.wanted_backlog()
     }
 
-    /// Whether its lanes have no job to spare, or could all have one.
+    /// Whether the bank has at least as many waiting and running jobs as lanes.
     pub fn is_saturated(&self) -> bool {
         self.unstarted() + (0..TIERS).map(|tier| self.regions.busy_in(tier)).sum::<u32>() >= self.layout.lanes
     }
@@ -312,7 +314,8 @@ impl BankState {
                     instances: upload.instances(),
                     is_whole,
                 });
-                (held.unfinished_when_read, held.last_read) = (held.unfinished, now);
+                held.unfinished_when_read = held.unfinished;
+                held.last_read = now;
             }
             if is_whole {
                 held.stage = Stage::Fetching;
@@ -381,7 +384,8 @@ impl BankState {
         let has_moved = (taken, queued) != (self.taken, self.queued) || progress.worked_ticks != [0; 2];
         self.idle_reports = if has_moved { 0 } else { self.idle_reports + 1 };
         self.intake = taken[0].since(self.taken[0]).max(self.intake - self.intake / 4);
-        (self.taken, self.queued) = (taken, queued);
+        self.taken = taken;
+        self.queued = queued;
         self.regions.follow(&progress.busy);
         let is_stuck = self.idle_reports > MOST_IDLE_REPORTS;
         if is_stuck {

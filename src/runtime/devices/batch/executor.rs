@@ -18,14 +18,14 @@ use crate::runtime::devices::queue::{Consumer, Submission};
 struct Executor<'a> {
     context: &'a DeviceContext,
     queue: &'a Consumer<Upload>,
-    /// All banks have this setup. It changes only when they are empty.
+    /// The setup of all banks. It changes only when they are empty.
     setup: Arc<Setup>,
     layout: BatchLayout,
-    /// As many as the work so far has needed.
+    /// The open banks: as many as the work so far has needed.
     banks: Vec<BankState>,
-    /// Those of an earlier setup, to be used again.
+    /// The banks of an earlier setup, whose buffers can be used again.
     spare_banks: Vec<Bank>,
-    /// Fewer than the layout has, if the device has refused one.
+    /// The most banks to open: fewer than the layout has, if the device has refused one.
     most_banks: usize,
     dispatcher: Dispatcher,
     aborts: Aborts,
@@ -92,11 +92,13 @@ impl Executor<'_> {
         let layout = BatchLayout::new(self.context, self.setup.policy);
         if layout != self.layout {
             self.clear_banks();
-            (self.layout, self.most_banks, self.spare_banks) = (layout, layout.banks as usize, Vec::new());
+            self.layout = layout;
+            self.most_banks = layout.banks as usize;
+            self.spare_banks = Vec::new();
         }
     }
 
-    /// Nothing may be in flight.
+    /// Empties the banks, and puts their unanswered uploads back in the queue. No dispatch may be in flight.
     fn clear_banks(&mut self) {
         let mut unanswered = Vec::new();
         for bank in self.banks.drain(..) {
@@ -130,7 +132,8 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// The hungriest bank with room, and the place in it. A bank is opened only if the others have enough to do.
+    /// The bank with room and the least work, and the place in it.
+    /// A bank is opened only if the others have enough to do.
     fn find_place(&mut self, submission: &Submission<Upload>) -> Result<Option<(usize, u32)>, DeviceError> {
         loop {
             let wanting = self.banks.iter().enumerate().filter(|(_, bank)| bank.wants_work());

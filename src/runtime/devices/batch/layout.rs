@@ -24,7 +24,7 @@ const SLOT_BYTES: u64 = (size_of::<Slot>() + (TIERS - 1) * size_of::<u32>()) as 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BatchLayout {
     pub banks: u32,
-    /// These are a bank's.
+    /// The lanes of one bank. The sizes below are also one bank's.
     pub lanes: u32,
     pub slots: u32,
     pub image_groups: u32,

@@ -16,7 +16,7 @@ use crate::model::outcome::{Cause, Outcome, Status};
 use crate::syntax::Notation;
 use crate::term::{Size, Term};
 
-/// By stop code.
+/// The status of each stop code that is final.
 const STATUSES: [Option<Status>; StopCode::ALL.len()] = {
     let mut statuses = [None; _];
     statuses[StopCode::Halted as usize] = Some(Status::Halted);
@@ -148,7 +148,8 @@ impl Readout {
             let end = Position(last).since(*first) as usize;
             let link = end - end % PIECE_WORDS as usize;
             pieces.push((segment, link + 1, end));
-            (last, bound) = (words.0[link], offset);
+            last = words.0[link];
+            bound = offset;
         }
         for &(segment, first, last) in pieces.iter().rev() {
             let mut words = self.segments[segment].words.0.get(first..=last)?.iter().copied();

@@ -11,9 +11,9 @@ use crate::gpu::layout::{REGIONS, Region};
 #[derive(Clone, Copy, Debug)]
 struct Assignment {
     tier: usize,
-    /// Its lanes that had a job at the last report.
+    /// The lanes that had a job at the last report.
     busy: u32,
-    /// The first command of those in a row in which it has been closed.
+    /// The number of the command since which the region has been closed.
     closed_from: Option<u64>,
 }
 
@@ -21,7 +21,7 @@ pub(super) struct RegionAllocator {
     tiers: Vec<Tier>,
     /// The most lanes that one tier gets.
     most_lanes: u32,
-    /// By first region.
+    /// Each assignment, at the first region that it covers.
     assignments: [Option<Assignment>; REGIONS],
     commands: u64,
     reports: u64,
@@ -53,7 +53,7 @@ impl RegionAllocator {
         self.reports += 1;
     }
 
-    /// The regions of the next command, with so many jobs waiting in each tier. A command must ask for them once.
+    /// The regions of the next command, with so many jobs waiting in each tier. Call it once for each command.
     pub fn arrange(&mut self, waiting: &[u32]) -> [Region; REGIONS] {
         let wanted = self.wanted(waiting);
         let overlaps =
@@ -101,7 +101,8 @@ impl RegionAllocator {
         first..first + self.tiers[tier].span
     }
 
-    /// The tier that each region should start. Tapes of several regions go to the end, and the others stay put if they can.
+    /// The tier that each region should start.
+    /// Tapes of several regions go to the end, and the others stay put if they can.
     fn wanted(&self, waiting: &[u32]) -> [Option<usize>; REGIONS] {
         let (mut wanted, mut narrow, mut free) = ([None; REGIONS], REGIONS, REGIONS);
         let mut quotas = vec![0; self.tiers.len()];
@@ -171,10 +172,12 @@ mod tests {
                     assert!(busy[at] == 0 || (region.lanes > 0 && tiers[at] == tier));
                     if region.lanes > 0 {
                         assert!(at >= end && at + TIERS[tier].span <= REGIONS);
-                        (end, tiers[at]) = (at + TIERS[tier].span, tier);
+                        end = at + TIERS[tier].span;
+                        tiers[at] = tier;
                         let ended = random.random_range(0..=busy[at]);
                         let taken = (region.lanes + ended - busy[at]).min(waiting[tier]) * region.is_open;
-                        (busy[at], waiting[tier]) = (busy[at] + taken - ended, waiting[tier] - taken);
+                        busy[at] = busy[at] + taken - ended;
+                        waiting[tier] -= taken;
                         waiting.get_mut(tier + 1).into_iter().for_each(|next| {
                             *next +=
                                 random.random_range(0..=ended) / 2 + u32::from(ended == 1 && command % 7 == 0)

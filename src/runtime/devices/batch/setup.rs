@@ -15,11 +15,11 @@ use crate::term::{Language, Node, Term};
 pub(crate) enum Shared<'a> {
     /// The leaf of each byte of a plain line.
     Letters(&'a [Node; 256]),
-    /// Their term.
+    /// The term of every instance.
     Term(&'a Term),
-    /// The terms that they are applied to. `None` stands for one that is invalid.
+    /// The terms that each function is applied to. `None` stands for one that is invalid.
     Arguments(&'a [Option<Term>]),
-    /// They are applied to Church numerals.
+    /// Each function is applied to Church numerals.
     Numerals,
     Nothing,
 }
@@ -43,7 +43,7 @@ pub(crate) struct Setup {
     /// What the kernel can apply a term to.
     pub arguments: Arguments,
     pub(super) settings: Settings,
-    /// In groups. Beyond it the CPU's lane would end an instance.
+    /// The longest tape, in groups. Beyond it the CPU's lane would end an instance.
     pub(super) longest_tape: u32,
     /// Rules' templates, or Core's code.
     pub(super) templates: Vec<u32>,
@@ -56,7 +56,7 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    /// What is shared is resident if it leaves half of `bank_groups` free.
+    /// A setup that keeps `shared` on the device, if that leaves half of `bank_groups` free.
     pub fn new(
         program: &Program,
         dialect: Dialect,

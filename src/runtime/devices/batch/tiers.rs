@@ -25,7 +25,7 @@ impl Tier {
         }
     }
 
-    /// Its lanes in a bank that serves no other tier.
+    /// The tier's lanes in a bank that serves no other tier.
     pub fn bank_lanes(&self) -> u32 {
         self.lanes * (REGIONS / self.span) as u32
     }

@@ -36,7 +36,7 @@ impl Upload {
         Self { fuel: saturated(fuel.0), ..self }
     }
 
-    /// Its stream programs may get more input, and need it to go on.
+    /// Makes its stream programs stop for more input, where they would read the end of the file.
     pub fn with_open_input(self) -> Self {
         Self { form: Form::OpenImages, ..self }
     }

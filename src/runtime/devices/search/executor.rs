@@ -21,9 +21,9 @@ use crate::runtime::devices::context::{Aborts, DeviceContext};
 pub(super) struct RangeOutput {
     /// The range of each job, which a record names by its place here.
     pub jobs: Vec<Range<u64>>,
-    /// By [`Tally`].
+    /// The count of each [`Tally`].
     pub tallies: [u64; TALLY_WORDS / 2],
-    /// Those of one job are in order.
+    /// What the lanes have sent. The records of one job are in order.
     pub records: Vec<Record>,
 }
 
@@ -92,7 +92,7 @@ impl BankProgress {
 
 pub(super) struct RangeExecutor<'a> {
     context: &'a DeviceContext,
-    /// Its share of the device's memory.
+    /// The executor's share of the device's memory.
     eighths: u64,
     banks: Vec<Bank>,
     /// What the banks were made for.
@@ -105,7 +105,8 @@ impl<'a> RangeExecutor<'a> {
         Self { context, eighths, banks: Vec::new(), layout: None, dispatcher: None }
     }
 
-    /// Runs the kernel of `setup` with `settings`. `None` if `gives_up`, which is told the count of records so far.
+    /// Runs the kernel of `setup` with `settings`.
+    /// `None` if `gives_up`, which is told the count of records so far.
     pub fn run(
         &mut self,
         setup: &RangeSetup,

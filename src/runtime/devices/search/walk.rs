@@ -47,9 +47,9 @@ pub(crate) struct Walked {
     pub device: Arc<Device>,
     /// The ranks of each job, which a record names by its place here.
     pub jobs: Vec<Ranks>,
-    /// By [`Tally`](crate::gpu::layout::Tally).
+    /// The count of each [`Tally`](crate::gpu::layout::Tally).
     pub tallies: [u64; TALLY_WORDS / 2],
-    /// Those of one job are in order.
+    /// What the lanes have sent. The records of one job are in order.
     pub records: Vec<Record>,
     pub time: Duration,
 }
