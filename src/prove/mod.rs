@@ -2,8 +2,10 @@
 //!
 //! Every answer depends on the term, the rules, the target and the effort alone.
 
+mod budget;
 mod combinator;
 pub(crate) mod conversion;
+mod interner;
 mod lambda;
 
 pub(crate) use combinator::{

@@ -1,7 +1,7 @@
 //! The flow analyses that are tried, in order. Each proves some terms that the others cannot.
 
-use super::flow::Budget;
 use crate::model::monitor::Monitor;
+use crate::prove::budget::Work;
 
 /// How much of a term decides its family.
 #[derive(Clone, Copy, Debug)]
@@ -32,16 +32,16 @@ pub(crate) enum Sorting {
 pub(crate) struct Attempt {
     pub sorting: Sorting,
     pub precision: Precision,
-    pub budget: Budget,
+    pub budget: Work,
 }
 
 const fn attempt(sorting: Sorting, (whole, depth, stride): (u32, usize, usize), tasks: u32) -> Attempt {
-    Attempt { sorting, precision: Precision { whole, depth, stride }, budget: Budget(tasks) }
+    Attempt { sorting, precision: Precision { whole, depth, stride }, budget: Work(tasks) }
 }
 
 /// Most terms come back to themselves, so their families need no merging.
 const fn exact(tasks: u32) -> Attempt {
-    Attempt { sorting: Sorting::ByValue, precision: Precision::EXACT, budget: Budget(tasks) }
+    Attempt { sorting: Sorting::ByValue, precision: Precision::EXACT, budget: Work(tasks) }
 }
 
 /// For a search's terms as they are written. The shader sorts by outline, with a stride of 1 or 2.

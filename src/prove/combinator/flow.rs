@@ -20,24 +20,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::lists::{List, Lists};
 use super::rulebook::{Body, Build, Rulebook, Symbol};
 use crate::model::options::Target;
-
-/// How many tasks an analysis may have.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget(pub u32);
+use crate::prove::budget::{Budget, Work};
+use crate::prove::interner::{DenseId, Interner, dense_ids};
 
 /// They are numbered as they are made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Family(pub u32);
 
-impl Family {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
 /// A weak head normal form whose arguments are families.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Form(u32);
+
+dense_ids!(Family, Form);
 
 impl Form {
     pub const ANYTHING: Self = Self(0);
@@ -116,14 +110,14 @@ struct Facts {
 #[derive(Default)]
 pub(super) struct Flow {
     facts: Vec<Facts>,
-    partials: Vec<Partial>,
+    /// A form with arguments has its [`Partial::last`] as its key.
+    partials: Interner<(Form, Family), Form, Partial>,
     members: Lists<Member>,
     forms: Lists<Form>,
     users: Lists<User>,
     watchers: Lists<Watcher>,
     leaves: Vec<(Symbol, Family)>,
     applications: FxHashMap<(Family, Family), Family>,
-    longer: FxHashMap<(Form, Family), Form>,
     gives: FxHashSet<(Family, Form)>,
     returns: FxHashSet<(Family, Family)>,
     tasks: Vec<Task>,
@@ -139,8 +133,8 @@ struct Analysis<'a, S> {
     book: &'a Rulebook,
     sorter: &'a mut S,
     target: Target,
-    /// The applications of long rules, which count as tasks.
-    surcharge: usize,
+    /// Pays for the applications of long rules. The tasks must fit in what is left.
+    budget: Budget,
 }
 
 /// The term may halt.
@@ -153,10 +147,10 @@ impl Flow {
         (book, target): (&Rulebook, Target),
         term: &Body,
         sorter: &mut impl Sorter,
-        budget: Budget,
+        limit: Work,
     ) -> Option<Family> {
         self.restart();
-        let mut analysis = Analysis { flow: self, book, sorter, target, surcharge: 0 };
+        let mut analysis = Analysis { flow: self, book, sorter, target, budget: Budget::new(limit) };
         let root = term.build(&mut analysis, &mut Vec::new());
         match target {
             Target::Head => analysis.flow.demand(root, User::Halt),
@@ -164,7 +158,7 @@ impl Flow {
         }
         let mut done = 0;
         while let Some(&task) = analysis.flow.tasks.get(done) {
-            if analysis.flow.tasks.len() + analysis.surcharge > budget.0 as usize {
+            if analysis.flow.tasks.len() > analysis.budget.left().0 as usize {
                 return None;
             }
             analysis.perform(task).ok()?;
@@ -179,14 +173,15 @@ impl Flow {
         }
         self.facts.clear();
         self.partials.clear();
-        self.partials.resize(2, Partial { head: Symbol::UNKNOWN, lacks: 0, last: None });
+        for _ in [Form::ANYTHING, Form::STUCK] {
+            self.partials.push(Partial { head: Symbol::UNKNOWN, lacks: 0, last: None });
+        }
         self.members.clear();
         self.forms.clear();
         self.users.clear();
         self.watchers.clear();
         self.leaves.clear();
         self.applications.clear();
-        self.longer.clear();
         self.gives.clear();
         self.returns.clear();
         self.tasks.clear();
@@ -248,11 +243,6 @@ impl Flow {
         self.tasks.extend(self.watchers.iter(facts.watchers).map(Task::Wake));
     }
 
-    fn add_partial(&mut self, partial: Partial) -> Form {
-        self.partials.push(partial);
-        Form(self.partials.len() as u32 - 1)
-    }
-
     pub fn families(&self) -> impl Iterator<Item = Family> + use<> {
         (0..self.facts.len() as u32).map(Family)
     }
@@ -266,12 +256,12 @@ impl Flow {
     }
 
     pub fn head(&self, form: Form) -> Symbol {
-        self.partials[form.0 as usize].head
+        self.partials[form].head
     }
 
     /// The last first.
     pub fn arguments(&self, form: Form) -> impl Iterator<Item = Family> {
-        let last = |form: Form| self.partials[form.0 as usize].last;
+        let last = |form: Form| self.partials[form].last;
         std::iter::successors(last(form), move |&(shorter, _)| last(shorter)).map(|(_, argument)| argument)
     }
 
@@ -302,7 +292,7 @@ impl<S: Sorter> Analysis<'_, S> {
             }
             Task::Evaluate(Member::Leaf(head), into) => match self.book.rule(head) {
                 Some(rule) if rule.arity > 0 => {
-                    let form = flow.add_partial(Partial { head, lacks: rule.arity, last: None });
+                    let form = flow.partials.push(Partial { head, lacks: rule.arity, last: None });
                     flow.give(into, form);
                 }
                 Some(_) => self.contract(head, None, into),
@@ -315,17 +305,14 @@ impl<S: Sorter> Analysis<'_, S> {
 
     fn apply_form(&mut self, form: Form, argument: Family, into: Family) {
         let flow = &mut *self.flow;
-        let Partial { head, lacks, .. } = flow.partials[form.0 as usize];
+        let Partial { head, lacks, .. } = flow.partials[form];
         match (form, self.target) {
             (Form::ANYTHING, _) | (Form::STUCK, Target::Head) => flow.give(into, form),
             (Form::STUCK, Target::Normal) => flow.watch(argument, Watcher::Stuck(into)),
             _ if lacks == 1 => self.contract(head, Some((form, argument)), into),
             _ => {
-                let unused = Form(flow.partials.len() as u32);
-                let longer = *flow.longer.entry((form, argument)).or_insert(unused);
-                if longer == unused {
-                    flow.add_partial(Partial { head, lacks: lacks - 1, last: Some((form, argument)) });
-                }
+                let longer = Partial { head, lacks: lacks - 1, last: Some((form, argument)) };
+                let longer = flow.partials.intern((form, argument), |_, _| longer);
                 flow.give(into, longer);
             }
         }
@@ -340,7 +327,7 @@ impl<S: Sorter> Analysis<'_, S> {
             parts.reverse();
         }
         let body = &book.rule(head).expect("it has its arguments").body;
-        self.surcharge += body.pairs.len() / 4;
+        self.budget.charge(Work::of(body.pairs.len() / 4));
         let reduct = body.build(self, &mut parts);
         self.flow.parts = parts;
         if reduct != into && self.flow.returns.insert((reduct, into)) {

@@ -1,10 +1,9 @@
 //! Sorts terms into families by how they are written. Twin of `shaders/proofs/outline.wgsl`.
 
-use rustc_hash::FxHashMap;
-
 use super::attempts::Precision;
 use super::flow::Family;
 use super::rulebook::{Build, Symbol};
+use crate::prove::interner::Interner;
 
 /// A shader has only these bits to tell families apart.
 pub(crate) const KEY_MASK: u32 = (1 << 30) - 1;
@@ -18,12 +17,12 @@ struct Outline {
 }
 
 #[derive(Default)]
-pub(super) struct Outlines {
-    known: Vec<Outline>,
-    families: FxHashMap<u32, Family>,
-}
+pub(super) struct Outlines(Interner<u32, Family, Outline>);
 
-pub(super) struct ByOutline<'a>(&'a mut Outlines, Precision);
+pub(super) struct ByOutline<'a> {
+    families: &'a mut Interner<u32, Family, Outline>,
+    precision: Precision,
+}
 
 fn mixed(function: u32, argument: u32) -> u32 {
     let bits = (function ^ 0x9e37_79b9).wrapping_mul(0x85eb_ca6b).rotate_left(15) ^ argument;
@@ -33,20 +32,15 @@ fn mixed(function: u32, argument: u32) -> u32 {
 
 impl Outlines {
     pub fn sorter(&mut self, precision: Precision) -> ByOutline<'_> {
-        self.known.clear();
-        self.families.clear();
-        self.families.shrink_to(1 << 10);
-        ByOutline(self, precision)
+        self.0.clear();
+        self.0.shrink();
+        ByOutline { families: &mut self.0, precision }
     }
 }
 
 impl ByOutline<'_> {
     fn family(&mut self, outline: Outline) -> Family {
-        let Self(Outlines { known, families }, precision) = self;
-        *families.entry(outline.hashes[precision.depth] & KEY_MASK).or_insert_with(|| {
-            known.push(outline);
-            Family(known.len() as u32 - 1)
-        })
+        self.families.intern(outline.hashes[self.precision.depth] & KEY_MASK, |_, _| outline)
     }
 }
 
@@ -58,8 +52,8 @@ impl Build for ByOutline<'_> {
     }
 
     fn apply(&mut self, function: Family, argument: Family) -> Family {
-        let ([function, argument], Precision { whole, depth, stride }) =
-            ([function, argument].map(|side| &self.0.known[side.index()]), self.1);
+        let [function, argument] = [function, argument].map(|side| &self.families[side]);
+        let Precision { whole, depth, stride } = self.precision;
         let leaves = function.leaves.saturating_add(argument.leaves);
         let mut hashes = [0; _];
         if leaves <= whole {

@@ -8,13 +8,11 @@ use super::rulebook::{Body, Build, Operand, Rulebook, Symbol};
 use super::s_terms::Class;
 use super::store::{Head, Store, TermId};
 use crate::model::certificate::{Move, Path, Turn};
+use crate::prove::budget::{Budget, Work};
 use crate::term::Builtin;
 
 /// The steps, and the applications that they build, which one simplification may take.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Fuel(u32);
-
-const FUEL: Fuel = Fuel(64);
+const MOST_WORK: Work = Work(64);
 
 /// A checker writes terms out in full, so a step must not make them large.
 const MOST_LEAVES: u32 = 256;
@@ -24,8 +22,8 @@ const K: TermId = TermId::leaf(Rulebook::built_in(Builtin::K));
 /// What a redex gave. It holds what that took, so that remembering it changes no answer.
 #[derive(Clone, Copy)]
 enum Attempt {
-    Gave(TermId, Fuel),
-    NeedsMoreThan(Fuel),
+    Gave(TermId, Work),
+    NeedsMoreThan(Work),
 }
 
 /// The moves that make the same steps.
@@ -40,7 +38,7 @@ pub(super) struct Simplifier {
     attempts: FxHashMap<[TermId; 2], Attempt>,
     /// The arguments of the steps that are under way.
     arguments: Vec<TermId>,
-    left: Fuel,
+    budget: Budget,
     log: Option<Log>,
 }
 
@@ -57,7 +55,7 @@ impl Build for Simplifying<'_> {
     fn apply(&mut self, function: TermId, argument: TermId) -> TermId {
         let Self(simplifier, book) = self;
         let made = simplifier.log.as_ref().map_or(0, |log| log.moves.len());
-        simplifier.left = FUEL;
+        simplifier.budget = Budget::new(MOST_WORK);
         simplifier.reduced(book, function, argument).unwrap_or_else(|| {
             simplifier.log.iter_mut().for_each(|log| log.moves.truncate(made));
             simplifier.store.apply(function, argument)
@@ -68,7 +66,7 @@ impl Build for Simplifying<'_> {
 impl Simplifier {
     pub fn new(book: &Rulebook) -> Self {
         let (store, attempts) = (Store::new(book), FxHashMap::default());
-        Self { store, attempts, arguments: Vec::new(), left: FUEL, log: None }
+        Self { store, attempts, arguments: Vec::new(), budget: Budget::default(), log: None }
     }
 
     pub fn len(&self) -> usize {
@@ -102,10 +100,6 @@ impl Simplifier {
         result
     }
 
-    fn spend(&mut self, cost: Fuel) -> Option<()> {
-        self.left.0.checked_sub(cost.0).map(|left| self.left = Fuel(left))
-    }
-
     fn log_step(&mut self) {
         self.log.iter_mut().for_each(|log| log.moves.push(Move::Reduce(log.path.clone())));
     }
@@ -118,16 +112,16 @@ impl Simplifier {
             Head::Lacking(1) => {}
             Head::Lacking(_) | Head::Variable => return Some(self.store.apply(function, argument)),
         }
-        let fuel = self.left;
+        let allowance = self.budget.left();
         match self.attempts.get(&[function, argument]) {
             _ if Class::of_application(left.class, right.class) == Some(Class::ENDLESS) => return None,
             Some(&Attempt::Gave(result, cost)) if self.log.is_none() => {
-                return self.spend(cost).map(|()| result);
+                return self.budget.spend(cost).ok().map(|()| result);
             }
-            Some(&Attempt::NeedsMoreThan(tried)) if fuel <= tried => return None,
+            Some(&Attempt::NeedsMoreThan(tried)) if allowance <= tried => return None,
             _ => {}
         }
-        self.spend(Fuel(1))?;
+        self.budget.spend(Work(1)).ok()?;
         self.log_step();
         let first = self.arguments.len();
         let head = self.store.unwind(function, &mut self.arguments);
@@ -135,8 +129,8 @@ impl Simplifier {
         let body = &book.rule(head).expect("it lacks an argument").body;
         let result = self.evaluated(book, body, body.root, first);
         self.arguments.truncate(first);
-        let gave = |result| Attempt::Gave(result, Fuel(fuel.0 - self.left.0));
-        self.attempts.insert([function, argument], result.map_or(Attempt::NeedsMoreThan(fuel), gave));
+        let gave = |result| Attempt::Gave(result, Work(allowance.0 - self.budget.left().0));
+        self.attempts.insert([function, argument], result.map_or(Attempt::NeedsMoreThan(allowance), gave));
         result
     }
 
@@ -147,7 +141,7 @@ impl Simplifier {
             Operand::Parameter(nth) => return Some(self.arguments[first + nth as usize]),
             Operand::Pair(nth) => body.pairs[nth as usize],
         };
-        self.spend(Fuel(1))?;
+        self.budget.spend(Work(1)).ok()?;
         let function = self.below(Turn::Function, |this| this.evaluated(book, body, function, first))?;
         // K x y -> x, however long y would take.
         if let Some([K, kept]) = self.store[function].sides {

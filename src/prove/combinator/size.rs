@@ -8,12 +8,13 @@ use super::simplifier::{Simplifier, Simplifying};
 use super::store::{Head, TermId};
 use crate::model::exact_size::ExactSize;
 use crate::model::monitor::Monitor;
+use crate::prove::budget::{Budget, Work};
 
 /// How many distinct terms an evaluation may meet.
 const MOST_TERMS: usize = 1 << 21;
 
 /// How many steps it may take. Only a loop takes many more than it meets terms.
-const MOST_STEPS: usize = 1 << 22;
+const MOST_STEPS: Work = Work(1 << 22);
 
 /// How many evaluations may wait for each other.
 const DEEPEST: usize = 1 << 18;
@@ -28,7 +29,7 @@ struct Evaluation<'a> {
     values: FxHashMap<TermId, TermId>,
     /// Of the normal forms of weak head normal forms. It is `None` once [`MOST_BITS`] are spent.
     sizes: FxHashMap<TermId, Option<BigUint>>,
-    steps: usize,
+    budget: Budget,
     depth: usize,
     bits: u64,
 }
@@ -39,7 +40,8 @@ pub(super) fn of_normal_form(book: &Rulebook, term: &Body, monitor: &Monitor) ->
     let mut terms = Simplifying(&mut simplifier, book);
     let root = term.build(&mut terms, &mut Vec::new());
     let (values, sizes) = Default::default();
-    let mut evaluation = Evaluation { terms, monitor, values, sizes, steps: 0, depth: 0, bits: 0 };
+    let mut evaluation =
+        Evaluation { terms, monitor, values, sizes, budget: Budget::new(MOST_STEPS), depth: 0, bits: 0 };
     let value = evaluation.normalise(root)?;
     Some(evaluation.sizes.remove(&value)?.map(ExactSize::new))
 }
@@ -88,8 +90,8 @@ impl Evaluation<'_> {
 
     /// What `term` has become once its function has a value, or after its own step.
     fn reduct(&mut self, term: TermId) -> Option<TermId> {
-        self.steps += 1;
-        if self.steps > MOST_STEPS || self.terms.0.len() > MOST_TERMS || self.monitor.is_cancelled() {
+        self.budget.spend(Work(1)).ok()?;
+        if self.terms.0.len() > MOST_TERMS || self.monitor.is_cancelled() {
             return None;
         }
         if let Some([function, argument]) = self.terms.0.store[term].sides
@@ -101,7 +103,7 @@ impl Evaluation<'_> {
         let mut arguments = Vec::new();
         let (head, book): (Symbol, _) = (self.terms.0.store.unwind(term, &mut arguments), self.terms.1);
         let body = &book.rule(head)?.body;
-        self.steps += body.pairs.len() / 4;
+        self.budget.charge(Work::of(body.pairs.len() / 4));
         Some(body.build(&mut self.terms, &mut arguments))
     }
 }

@@ -1,15 +1,16 @@
 //! Terms in which equal subterms are one node, so that what is found of one is found once.
 
-use rustc_hash::FxHashMap;
-
 use super::rulebook::{Body, Build, Operand, Rulebook, Symbol};
 use super::s_terms::Class;
 use crate::model::certificate::{Path, Turn};
+use crate::prove::interner::{DenseId, Interner, dense_ids};
 use crate::term::Builtin;
 
 /// The leaves come first, each with the number of its [`Symbol`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct TermId(u32);
+
+dense_ids!(TermId);
 
 impl TermId {
     pub const fn leaf(symbol: Symbol) -> Self {
@@ -38,35 +39,33 @@ pub(super) struct Entry {
     pub class: Option<Class>,
 }
 
-pub(super) struct Store {
-    entries: Vec<Entry>,
-    ids: FxHashMap<[TermId; 2], TermId>,
-}
+pub(super) struct Store(Interner<[TermId; 2], TermId, Entry>);
 
 impl std::ops::Index<TermId> for Store {
     type Output = Entry;
 
     fn index(&self, id: TermId) -> &Entry {
-        &self.entries[id.0 as usize]
+        &self.0[id]
     }
 }
 
 impl Store {
     pub fn new(book: &Rulebook) -> Self {
-        let entry = |symbol| {
+        let mut terms = Interner::default();
+        for symbol in book.symbols() {
             let head = match book.rule(symbol) {
                 Some(rule) if rule.arity > 0 => Head::Lacking(rule.arity),
                 _ if symbol == Symbol::VARIABLE => Head::Variable,
                 _ => Head::Open,
             };
             let class = (symbol == Rulebook::built_in(Builtin::S)).then_some(Class::S);
-            Entry { sides: None, head, is_normal: head != Head::Open, leaves: 1, class }
-        };
-        Self { entries: book.symbols().map(entry).collect(), ids: FxHashMap::default() }
+            terms.push(Entry { sides: None, head, is_normal: head != Head::Open, leaves: 1, class });
+        }
+        Self(terms)
     }
 
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.0.values().len()
     }
 
     /// The symbol at the head of `term`. Its arguments are added to `arguments`.
@@ -115,22 +114,20 @@ impl Build for Store {
     }
 
     fn apply(&mut self, function: TermId, argument: TermId) -> TermId {
-        let sides = [function, argument];
-        *self.ids.entry(sides).or_insert_with(|| {
-            let [function, argument] = sides.map(|side| self.entries[side.0 as usize]);
+        self.0.intern([function, argument], |&sides, entries| {
+            let [function, argument] = sides.map(|side| entries[side.index()]);
             let head = match function.head {
                 Head::Lacking(1) => Head::Open,
                 Head::Lacking(missing) => Head::Lacking(missing - 1),
                 other => other,
             };
-            self.entries.push(Entry {
+            Entry {
                 sides: Some(sides),
                 head,
                 is_normal: head != Head::Open && function.is_normal && argument.is_normal,
                 leaves: function.leaves.saturating_add(argument.leaves),
                 class: Class::of_application(function.class, argument.class),
-            });
-            TermId(self.entries.len() as u32 - 1)
+            }
         })
     }
 }

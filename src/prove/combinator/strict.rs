@@ -8,8 +8,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::flow::{Budget, Family, Sorter};
+use super::flow::{Family, Sorter};
 use super::rulebook::{Body, Build, Rulebook, Symbol};
+use crate::prove::budget::{Budget, Work};
+use crate::prove::interner::{DenseId, Interner};
 use crate::term::Builtin;
 
 /// A combinator, and the arguments that it has.
@@ -35,7 +37,7 @@ struct Eager<'a, S> {
     subject: Subject,
     /// Whether the body being built has met a part without a form.
     is_blocked: bool,
-    work: usize,
+    budget: Budget,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,25 +52,22 @@ pub(super) struct Strict {
     applications: FxHashMap<(Family, Family), Kind>,
     /// For a family that gives only `K x`, that `x`.
     constants: FxHashMap<Family, Family>,
-    kinds: Vec<Kind>,
-    families: FxHashMap<Kind, Family>,
+    families: Interner<Kind, Family, Kind>,
 }
 
 impl Strict {
     /// `None` if even the first analysis finds that `term` may halt, or spends its budget.
-    pub fn new(book: &Rulebook, term: &Body, sorter: impl Sorter, budget: Budget) -> Option<Self> {
-        let (facts, leaves, applications, pending) =
-            (Vec::new(), <_>::default(), <_>::default(), [None].into());
+    pub fn new(book: &Rulebook, term: &Body, sorter: impl Sorter, limit: Work) -> Option<Self> {
         let mut eager = Eager {
             book,
             sorter,
-            facts,
-            leaves,
-            applications,
-            pending,
+            facts: Vec::new(),
+            leaves: FxHashMap::default(),
+            applications: FxHashMap::default(),
+            pending: [None].into(),
             subject: None,
             is_blocked: false,
-            work: 0,
+            budget: Budget::new(limit),
         };
         while let Some(subject) = eager.pending.pop_front() {
             eager.subject = subject;
@@ -77,7 +76,7 @@ impl Strict {
                 None if eager.instantiate(term, Vec::new()).is_some() => return None,
                 None => {}
             }
-            (eager.work <= budget.0 as usize).then_some(())?;
+            eager.budget.check().ok()?;
         }
         let Eager { facts, leaves, applications, .. } = eager;
         let kind =
@@ -90,16 +89,12 @@ impl Strict {
             leaves,
             applications: applications.into_iter().map(|(sides, family)| (sides, kind(family))).collect(),
             constants: (0..).map(Family).zip(&facts).filter_map(constant).collect(),
-            kinds: Vec::new(),
-            families: FxHashMap::default(),
+            families: Interner::default(),
         })
     }
 
     fn family(&mut self, kind: Kind) -> Family {
-        *self.families.entry(kind).or_insert_with(|| {
-            self.kinds.push(kind);
-            Family(self.kinds.len() as u32 - 1)
-        })
+        self.families.intern(kind, |_, _| kind)
     }
 }
 
@@ -111,7 +106,7 @@ impl Build for Strict {
     }
 
     fn apply(&mut self, function: Family, argument: Family) -> Family {
-        let sides = [function, argument].map(|side| self.kinds[side.index()]);
+        let sides = [function, argument].map(|side| self.families[side]);
         let kind = match sides {
             [Kind::Kept(left), Kind::Kept(right)]
                 if let Some(&kind) = self.applications.get(&(left, right)) =>
@@ -144,7 +139,8 @@ impl<S: Sorter> Eager<'_, S> {
 
     /// The family of a body, if each of its parts has a form so far.
     fn instantiate(&mut self, body: &Body, given: Vec<Family>) -> Option<Family> {
-        (self.is_blocked, self.work) = (false, self.work + body.pairs.len());
+        self.is_blocked = false;
+        self.budget.charge(Work::of(body.pairs.len()));
         body.build(self, &mut given.into_iter().map(Some).collect())
     }
 
@@ -157,16 +153,17 @@ impl<S: Sorter> Eager<'_, S> {
         let subject = self.subject;
         let Facts { forms, readers } = &mut self.facts[family.index()];
         readers.extend((!readers.contains(&subject)).then_some(subject));
-        self.work += 1 + readers.len() / 16;
+        self.budget.charge(Work::of(1 + readers.len() / 16));
         forms
     }
 
     fn give(&mut self, family: Family, form: Form) {
-        self.work += 1 + self.facts(family).forms.len() / 8;
+        let known = self.facts(family).forms.len();
+        self.budget.charge(Work::of(1 + known / 8));
         let Facts { forms, readers } = &mut self.facts[family.index()];
         if !forms.contains(&form) {
             forms.push(form);
-            self.work += readers.len();
+            self.budget.charge(Work::of(readers.len()));
             self.pending.extend(readers.drain(..));
         }
     }

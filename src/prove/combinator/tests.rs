@@ -1,7 +1,7 @@
 use super::attempts::{Attempt, Precision, Sorting};
-use super::flow::Budget;
 use super::knowledge::Knowledge;
 use crate::model::certificate::Proof;
+use crate::prove::budget::Work;
 use crate::prove::{Prover, Settlement};
 use crate::term::{Builder, Name, Node, Term, random_terms};
 use crate::{Backend, Certificate, Monitor, Options, Outcome, Runner, Size, Status, Steps, Target};
@@ -90,7 +90,7 @@ fn every_sorting_proves_only_what_does_not_halt() {
             let sorting = [Sorting::ByOutline, Sorting::ByValue, Sorting::Strict][nth % 5 / 2];
             let attempt = |depth| {
                 let precision = Precision { whole: nth as u32 % 7, depth, stride: 1 + nth % 3 / 2 };
-                Attempt { sorting, precision, budget: Budget(5000) }
+                Attempt { sorting, precision, budget: Work(5000) }
             };
             let body = knowledge.book.body(term);
             let root = [0, 1, 2, 3, 5, 8].into_iter().find_map(|it| knowledge.analyse(&body, attempt(it)));

@@ -7,51 +7,52 @@ use super::flow::Family;
 use super::rulebook::{Build, Symbol};
 use super::simplifier::Simplifying;
 use super::store::TermId;
+use crate::prove::interner::Interner;
 
 #[derive(Default)]
 pub(super) struct Values {
-    first_members: Vec<TermId>,
-    families: FxHashMap<TermId, Family>,
+    /// Each family's first member, by that member's [cut](ByValue::cut).
+    families: Interner<TermId, Family, TermId>,
     cuts: FxHashMap<(TermId, usize), TermId>,
 }
 
-pub(super) struct ByValue<'a>(&'a mut Values, Simplifying<'a>, Precision);
+pub(super) struct ByValue<'a> {
+    values: &'a mut Values,
+    terms: Simplifying<'a>,
+    precision: Precision,
+}
 
 impl Values {
     pub fn sorter<'a>(&'a mut self, terms: Simplifying<'a>, precision: Precision) -> ByValue<'a> {
-        self.first_members.clear();
         self.families.clear();
-        self.families.shrink_to(1 << 10);
+        self.families.shrink();
         self.cuts.clear();
         self.cuts.shrink_to(1 << 10);
-        ByValue(self, terms, precision)
+        ByValue { values: self, terms, precision }
     }
 }
 
 impl ByValue<'_> {
     fn family(&mut self, term: TermId) -> Family {
-        let top = self.cut(term, self.2.depth);
-        let Values { first_members, families, .. } = self.0;
-        *families.entry(top).or_insert_with(|| {
-            first_members.push(term);
-            Family(first_members.len() as u32 - 1)
-        })
+        let top = self.cut(term, self.precision.depth);
+        self.values.families.intern(top, |_, _| term)
     }
 
     /// `term` with a variable for each part that does not count.
     fn cut(&mut self, term: TermId, depth: usize) -> TermId {
-        let entry = self.1.0.store[term];
-        let Some([function, argument]) = entry.sides.filter(|_| entry.leaves > self.2.whole) else {
+        let entry = self.terms.0.store[term];
+        let Some([function, argument]) = entry.sides.filter(|_| entry.leaves > self.precision.whole) else {
             return term;
         };
         if depth == 0 {
             return TermId::leaf(Symbol::VARIABLE);
-        } else if let Some(&top) = self.0.cuts.get(&(term, depth)) {
+        } else if let Some(&top) = self.values.cuts.get(&(term, depth)) {
             return top;
         }
-        let sides = (self.cut(function, depth - 1), self.cut(argument, depth.saturating_sub(self.2.stride)));
-        let top = self.1.0.store.apply(sides.0, sides.1);
-        self.0.cuts.insert((term, depth), top);
+        let sides =
+            (self.cut(function, depth - 1), self.cut(argument, depth.saturating_sub(self.precision.stride)));
+        let top = self.terms.0.store.apply(sides.0, sides.1);
+        self.values.cuts.insert((term, depth), top);
         top
     }
 }
@@ -64,8 +65,8 @@ impl Build for ByValue<'_> {
     }
 
     fn apply(&mut self, function: Family, argument: Family) -> Family {
-        let [function, argument] = [function, argument].map(|side| self.0.first_members[side.index()]);
-        let term = self.1.apply(function, argument);
+        let [function, argument] = [function, argument].map(|side| self.values.families[side]);
+        let term = self.terms.apply(function, argument);
         self.family(term)
     }
 }

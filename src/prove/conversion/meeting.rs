@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use super::store::{Exhausted, Head, Store};
+use super::store::{Head, Store};
 use crate::model::options::Steps;
+use crate::prove::budget::{Bounded, Work};
 use crate::term::Node;
 
 #[derive(Debug)]
@@ -23,7 +24,7 @@ impl Meeting {
     }
 
     /// The terms that one side goes through, `start` first.
-    pub(super) fn replay(&self, store: &mut Store, start: Node, side: usize) -> Result<Vec<Node>, Exhausted> {
+    pub(super) fn replay(&self, store: &mut Store, start: Node, side: usize) -> Bounded<Vec<Node>> {
         let mut nodes = vec![start];
         for done in 0..self.steps[side] {
             let Head::Reduces(next) = store.step(nodes[done])? else {
@@ -34,7 +35,7 @@ impl Meeting {
         let last = nodes[self.steps[side]];
         let (head, mut parts) = (store.outline(last).0, store.parts(last));
         for (nth, meeting) in self.parts.iter().enumerate() {
-            store.spend()?;
+            store.spend(Work(1))?;
             for &reduct in &crate::system::stack::with_room(|| meeting.replay(store, parts[nth], side))?[1..]
             {
                 parts[nth] = reduct;

@@ -14,8 +14,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 pub(crate) use meeting::Meeting;
-pub(crate) use store::{Exhausted, Head, Store};
+pub(crate) use store::{Head, Store};
 
+pub(crate) use super::budget::Exhausted;
+use super::budget::{Bounded, Work};
 use crate::model::options::Steps;
 use crate::term::{Language, Node, Term};
 
@@ -121,7 +123,7 @@ impl<'a> Converter<'a> {
         Some([left?, right?])
     }
 
-    fn in_rounds(&mut self, [left, right]: [&Term; 2]) -> Result<Conversion, Exhausted> {
+    fn in_rounds(&mut self, [left, right]: [&Term; 2]) -> Bounded<Conversion> {
         let sides = [self.store.import(left)?, self.store.import(right)?];
         for round in 0..16 {
             (self.most_steps, self.was_cut) = (FIRST_STEPS << round, false);
@@ -141,8 +143,8 @@ impl<'a> Converter<'a> {
         Ok(Conversion::Open)
     }
 
-    fn join(&mut self, sides: [Node; 2], scope: Scope) -> Result<Conversion, Exhausted> {
-        self.store.spend()?;
+    fn join(&mut self, sides: [Node; 2], scope: Scope) -> Bounded<Conversion> {
+        self.store.spend(Work(1))?;
         if sides[0] == sides[1] {
             return Ok(Conversion::after([0, 0], Vec::new()));
         } else if let Some(known) = self.attempts.get(&(sides, scope)) {
@@ -153,7 +155,7 @@ impl<'a> Converter<'a> {
         Ok(found)
     }
 
-    fn attempt(&mut self, sides: [Node; 2], scope: Scope) -> Result<Conversion, Exhausted> {
+    fn attempt(&mut self, sides: [Node; 2], scope: Scope) -> Bounded<Conversion> {
         let [left, right] = [self.reduce(sides[0])?, self.reduce(sides[1])?];
         let last = [left.nodes.len() - 1, right.nodes.len() - 1];
         if let Some(steps) = self.first_common(&left.nodes, &right.nodes)? {
@@ -195,7 +197,7 @@ impl<'a> Converter<'a> {
         steps: [usize; 2],
         scope: Scope,
         are_normal: bool,
-    ) -> Result<Conversion, Exhausted> {
+    ) -> Bounded<Conversion> {
         let (mut meetings, mut is_open) = (Vec::new(), false);
         for parts in self.store.parts(pair[0]).into_iter().zip(self.store.parts(pair[1])) {
             match self.join(parts.into(), scope)? {
@@ -208,7 +210,7 @@ impl<'a> Converter<'a> {
         Ok(if is_open { Conversion::Open } else { Conversion::after(steps, meetings) })
     }
 
-    fn reduce(&mut self, node: Node) -> Result<Rc<Reducts>, Exhausted> {
+    fn reduce(&mut self, node: Node) -> Bounded<Rc<Reducts>> {
         let start = || Reducts { nodes: vec![node], end: End::Unfinished { was_analysed: false } }.into();
         let mut known = self.reducts.remove(&node).unwrap_or_else(start);
         while matches!(known.end, End::Unfinished { .. }) && known.nodes.len() <= self.most_steps {
@@ -227,7 +229,7 @@ impl<'a> Converter<'a> {
     }
 
     /// The provers are slow, so they see no term that only a guess has led to, and none twice.
-    fn never_ends(&mut self, node: Node, scope: Scope) -> Result<bool, Exhausted> {
+    fn never_ends(&mut self, node: Node, scope: Scope) -> Bounded<bool> {
         let mut end = self.reducts[&node].end;
         if end == (End::Unfinished { was_analysed: false }) && scope.guesses == 0 && scope.depth > 0 {
             let closed = self.store.closed(node)?;
@@ -239,19 +241,19 @@ impl<'a> Converter<'a> {
     }
 
     /// The places of the first term of `right` that `left` has too.
-    fn first_common(&mut self, left: &[Node], right: &[Node]) -> Result<Option<[usize; 2]>, Exhausted> {
-        (0..(left.len() + right.len()) / 8).try_for_each(|_| self.store.spend())?;
+    fn first_common(&mut self, left: &[Node], right: &[Node]) -> Bounded<Option<[usize; 2]>> {
+        self.store.spend(Work::of((left.len() + right.len()) / 8))?;
         let places: FxHashMap<Node, usize> = left.iter().copied().zip(0..left.len()).rev().collect();
         Ok(right.iter().enumerate().find_map(|(nth, node)| Some([*places.get(node)?, nth])))
     }
 
     /// The places of the early reducts that have the same head and as many arguments, earliest first.
-    fn alike(&mut self, left: &[Node], right: &[Node]) -> Result<Vec<[usize; 2]>, Exhausted> {
+    fn alike(&mut self, left: &[Node], right: &[Node]) -> Bounded<Vec<[usize; 2]>> {
         let outlines = |nodes: &[Node]| -> Vec<_> {
             nodes.iter().take(FIRST_STEPS).map(|&node| self.store.outline(node)).collect()
         };
         let (left, right) = (outlines(left), outlines(right));
-        (0..left.len() * right.len() / 32).try_for_each(|_| self.store.spend())?;
+        self.store.spend(Work::of(left.len() * right.len() / 32))?;
         let pairs = (0..left.len()).flat_map(|first| (0..right.len()).map(move |second| [first, second]));
         let mut pairs: Vec<_> = pairs.filter(|&[first, second]| left[first] == right[second]).collect();
         pairs.sort_by_key(|[first, second]| first + second);

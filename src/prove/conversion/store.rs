@@ -4,16 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::prove::budget::{Bounded, Budget, Exhausted, Work};
+use crate::prove::interner::{Interner, dense_ids};
 use crate::term::{
     Builder, Builtin, DeBruijn, Imported, Language, Name, Node, Pair, PairId, Rule, Rules, Shape, Term,
 };
 
 /// Substitution recurses, so no term may be deeper.
 const MAX_DEPTH: u32 = 5000;
-
-/// The work has run out, or a term has grown too deep.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Exhausted;
 
 /// What a term does at its head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,12 +34,14 @@ struct Facts {
     depth: u32,
 }
 
+dense_ids!(PairId);
+
 pub(crate) struct Store {
+    facts: Interner<Pair, PairId, Facts>,
+    /// The keys of `facts`, by id.
     pairs: Vec<Pair>,
-    facts: Vec<Facts>,
-    known: FxHashMap<Pair, Node>,
     rules: FxHashMap<Node, Arc<Rule>>,
-    work_left: u64,
+    budget: Budget,
     parts: Vec<Node>,
 }
 
@@ -50,10 +50,9 @@ impl Store {
         let rules = Builtin::ALL.map(Rule::of_builtin).into_iter().chain(rules.0.iter().cloned());
         Self {
             pairs: Vec::new(),
-            facts: Vec::new(),
-            known: FxHashMap::default(),
+            facts: Interner::default(),
             rules: rules.map(|rule| (Node::combinator(rule.name), rule.into())).collect(),
-            work_left: 0,
+            budget: Budget::default(),
             parts: Vec::new(),
         }
     }
@@ -66,55 +65,52 @@ impl Store {
     /// Forgets all terms, and allows so much work.
     pub fn begin(&mut self, work: u64) {
         self.pairs.clear();
+        self.facts.shrink();
         self.facts.clear();
-        // Clearing a table takes as long as it has ever been large.
-        self.known.shrink_to(1 << 10);
-        self.known.clear();
-        self.work_left = work;
+        self.budget = Budget::new(Work::of(work));
     }
 
-    pub fn spend(&mut self) -> Result<(), Exhausted> {
-        self.work_left = self.work_left.checked_sub(1).ok_or(Exhausted)?;
-        Ok(())
+    #[inline]
+    pub(super) fn spend(&mut self, work: Work) -> Bounded<()> {
+        self.budget.spend(work)
     }
 
     fn facts(&self, node: Node) -> Facts {
         match node.shape() {
-            Shape::Application(id) => self.facts[id.index()],
+            Shape::Application(id) => self.facts[id],
             Shape::Index(index) => Facts { head: node, arguments: 0, reach: index.0, depth: 0 },
             _ => Facts { head: node, arguments: 0, reach: 0, depth: 0 },
         }
     }
 
     /// With [`Node::LAMBDA`] as the function, an abstraction.
-    pub fn apply(&mut self, function: Node, argument: Node) -> Result<Node, Exhausted> {
-        self.spend()?;
+    pub fn apply(&mut self, function: Node, argument: Node) -> Bounded<Node> {
+        self.spend(Work(1))?;
         let (left, right) = (self.facts(function), self.facts(argument));
-        let (pair, new) = (Pair { function, argument }, Node::application(PairId(self.pairs.len() as u32)));
         let depth = 1 + left.depth.max(right.depth);
         if depth > MAX_DEPTH {
             return Err(Exhausted);
         }
-        let node = *self.known.entry(pair).or_insert(new);
-        if node == new {
+        let id = self.facts.intern(Pair { function, argument }, |&pair, earlier| {
             self.pairs.push(pair);
-            self.facts.push(match function {
+            match function {
                 Node::LAMBDA => {
-                    Facts { head: new, arguments: 0, reach: right.reach.saturating_sub(1), depth }
+                    let head = Node::application(PairId(earlier.len() as u32));
+                    Facts { head, arguments: 0, reach: right.reach.saturating_sub(1), depth }
                 }
                 _ => {
                     Facts { arguments: left.arguments + 1, reach: left.reach.max(right.reach), depth, ..left }
                 }
-            });
-        }
-        Ok(node)
+            }
+        });
+        Ok(Node::application(id))
     }
 
-    pub fn import(&mut self, term: &Term) -> Result<Node, Exhausted> {
+    pub fn import(&mut self, term: &Term) -> Bounded<Node> {
         self.graft(term, |leaf| leaf)
     }
 
-    fn graft(&mut self, term: &Term, leaf: impl Fn(Node) -> Node) -> Result<Node, Exhausted> {
+    fn graft(&mut self, term: &Term, leaf: impl Fn(Node) -> Node) -> Bounded<Node> {
         let mut parts = std::mem::take(&mut self.parts);
         parts.clear();
         let copy =
@@ -152,12 +148,12 @@ impl Store {
     }
 
     /// The reverse of [`Self::outline`] and [`Self::parts`].
-    pub fn assemble(&mut self, head: Node, parts: &[Node]) -> Result<Node, Exhausted> {
+    pub fn assemble(&mut self, head: Node, parts: &[Node]) -> Bounded<Node> {
         parts.iter().try_fold(head, |function, &part| self.apply(function, part))
     }
 
-    pub fn step(&mut self, node: Node) -> Result<Head, Exhausted> {
-        self.spend()?;
+    pub fn step(&mut self, node: Node) -> Bounded<Head> {
+        self.spend(Work(1))?;
         let (head, arguments) = self.outline(node);
         let rule = self.rules.get(&head).filter(|rule| rule.parameters.len() <= arguments as usize).cloned();
         let (contractum, used, parts) = match (rule, head.shape()) {
@@ -179,7 +175,7 @@ impl Store {
     }
 
     /// `body` with `value` for index 1, and one binder fewer around it.
-    fn substitute(&mut self, body: Node, value: Node) -> Result<Node, Exhausted> {
+    fn substitute(&mut self, body: Node, value: Node) -> Bounded<Node> {
         self.map_loose(body, 0, &|store, index, binders| match index - binders {
             1 if binders == 0 => Ok(value),
             1 => store.map_loose(value, 0, &|_, index, _| Ok(Node::index(DeBruijn(index + binders)))),
@@ -188,13 +184,13 @@ impl Store {
     }
 
     /// The node with a free variable for each index that nothing in it binds.
-    pub fn closed(&mut self, node: Node) -> Result<Node, Exhausted> {
+    pub fn closed(&mut self, node: Node) -> Bounded<Node> {
         let variable = Node::variable(Name::letter(b'v').expect("a letter"));
         self.map_loose(node, 0, &|_, _, _| Ok(variable))
     }
 
     /// Replaces each index that reaches past the `binders` around it.
-    fn map_loose(&mut self, node: Node, binders: u32, loose: Loose<'_>) -> Result<Node, Exhausted> {
+    fn map_loose(&mut self, node: Node, binders: u32, loose: Loose<'_>) -> Bounded<Node> {
         match (node.pair(), self.facts(node).reach) {
             (_, reach) if reach <= binders => Ok(node),
             (None, index) => loose(self, index, binders),
@@ -210,4 +206,4 @@ impl Store {
 }
 
 /// Gets an index and the binders around it.
-type Loose<'a> = &'a dyn Fn(&mut Store, u32, u32) -> Result<Node, Exhausted>;
+type Loose<'a> = &'a dyn Fn(&mut Store, u32, u32) -> Bounded<Node>;

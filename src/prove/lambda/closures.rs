@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::prove::interner::{DenseId, Interner, dense_ids};
 use crate::term::{Node, Shape, Term};
 
 /// What decides a closure's family.
@@ -35,15 +36,13 @@ pub(super) struct Family(u32);
 impl Family {
     /// The variables that nothing will replace. Their names cannot affect termination.
     pub const FREE: Self = Self(0);
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
 }
 
 /// A list of families, one for each index used, innermost first. Equal lists are one number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Bindings(u32);
+
+dense_ids!(Family, Bindings);
 
 impl Bindings {
     const EMPTY: Self = Self(u32::MAX);
@@ -65,19 +64,26 @@ impl Closure {
 #[derive(Clone, Copy)]
 struct Uses(u64);
 
+/// What a family takes from its first member.
+struct Representative {
+    outline: Outline,
+    origin: Node,
+    /// `None` for [`Family::FREE`].
+    closure: Option<Closure>,
+}
+
+/// The first family of a list of bindings, and the rest.
+type Link = (Family, Bindings);
+
 #[derive(Default)]
 pub(super) struct Closures {
     /// For each pair of the term.
     uses: Vec<Uses>,
     pub precision: Precision,
-    links: Vec<(Family, Bindings)>,
-    lists: FxHashMap<(Family, Bindings), Bindings>,
-    /// For each family, as are the origins. The first members leave out [`Family::FREE`].
-    outlines: Vec<Outline>,
-    origins: Vec<Node>,
-    first_members: Vec<Closure>,
+    links: Interner<Link, Bindings, Link>,
+    /// By the hash of a closure at the depth that counts.
+    families: Interner<u32, Family, Representative>,
     pub guessed: FxHashMap<Closure, Family>,
-    families: FxHashMap<u32, Family>,
     kept: Vec<Family>,
 }
 
@@ -99,14 +105,9 @@ impl Closures {
     pub fn restart(&mut self, precision: Precision) {
         self.precision = precision;
         self.links.clear();
-        self.lists.clear();
-        self.families.clear();
-        self.first_members.clear();
         self.guessed.clear();
-        self.origins.clear();
-        self.origins.push(Node::NONE);
-        self.outlines.clear();
-        self.outlines.push(Outline::default());
+        self.families.clear();
+        self.families.push(Representative { outline: Outline::default(), origin: Node::NONE, closure: None });
     }
 
     /// One side of an application.
@@ -115,7 +116,7 @@ impl Closures {
         if bound == wanted {
             return Closure { code, ..whole };
         }
-        for family in each(&self.links, whole.bindings) {
+        for family in each(self.links.values(), whole.bindings) {
             let innermost = 1 << bound.trailing_zeros();
             self.kept.extend((wanted & innermost != 0).then_some(family));
             bound ^= innermost;
@@ -138,45 +139,41 @@ impl Closures {
 
     /// What the closure of an index refers to.
     pub fn referent(&self, index: Closure) -> Family {
-        self.links[index.bindings.0 as usize].0
+        self.links[index.bindings].0
     }
 
     /// The families of the indices that a closure uses, the least index first.
     pub fn bound(&self, closure: Closure) -> impl Iterator<Item = Family> {
-        each(&self.links, closure.bindings)
+        each(self.links.values(), closure.bindings)
     }
 
     pub fn family(&mut self, closure: Closure) -> Family {
-        let origin = self.bound(closure).next().map_or(closure.code, |family| self.origins[family.index()]);
+        let origin = self.bound(closure).next().map_or(closure.code, |family| self.families[family].origin);
         let top = match self.precision.knows_origin {
             true => FxBuildHasher.hash_one((closure.code, origin)),
             false => FxBuildHasher.hash_one(closure.code),
         };
         let mut outline = [top as u32; _];
         let levels = self.precision.levels;
-        for family in each(&self.links, closure.bindings) {
-            for (hash, inner) in outline[1..=levels].iter_mut().zip(self.outlines[family.index()]) {
+        for family in each(self.links.values(), closure.bindings) {
+            for (hash, inner) in outline[1..=levels].iter_mut().zip(self.families[family].outline) {
                 *hash = FxBuildHasher.hash_one((*hash, inner)) as u32;
             }
         }
-        *self.families.entry(outline[levels]).or_insert_with(|| {
-            self.first_members.push(closure);
-            self.origins.push(origin);
-            self.outlines.push(outline);
-            Family(self.outlines.len() as u32 - 1)
+        self.families.intern(outline[levels], |_, _| Representative {
+            outline,
+            origin,
+            closure: Some(closure),
         })
     }
 
     /// `None` for [`Family::FREE`].
     pub fn first_member(&self, family: Family) -> Option<Closure> {
-        family.index().checked_sub(1).map(|nth| self.first_members[nth])
+        self.families[family].closure
     }
 
     fn link(&mut self, first: Family, rest: Bindings) -> Bindings {
-        *self.lists.entry((first, rest)).or_insert_with(|| {
-            self.links.push((first, rest));
-            Bindings(self.links.len() as u32 - 1)
-        })
+        self.links.intern((first, rest), |&link, _| link)
     }
 
     fn try_uses(&self, node: Node) -> Option<Uses> {
@@ -192,7 +189,7 @@ impl Closures {
     }
 }
 
-fn each(links: &[(Family, Bindings)], bindings: Bindings) -> impl Iterator<Item = Family> {
-    let link = |bindings: Bindings| links.get(bindings.0 as usize);
+fn each(links: &[Link], bindings: Bindings) -> impl Iterator<Item = Family> {
+    let link = |bindings: Bindings| links.get(bindings.index());
     std::iter::successors(link(bindings), move |(_, rest)| link(*rest)).map(|(family, _)| *family)
 }

@@ -8,7 +8,9 @@ use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::store::{Code, Id, Store, Times};
-use super::work::{Bounded, Meter, Metered, Spent, Work};
+use super::work::{Meter, Metered};
+use crate::prove::budget::{Bounded, Exhausted, Work};
+use crate::prove::interner::DenseId;
 
 /// How much work may go into normalising an argument before it is known to be needed.
 ///
@@ -103,7 +105,7 @@ impl<'s, 'a> Normaliser<'s, 'a> {
             let next = self.deeper(|this| this.step(function, times, argument))?;
             match self.store.body(function) {
                 _ if next != current => current = next,
-                Some(_) => return Err(Spent),
+                Some(_) => return Err(Exhausted),
                 None => break current,
             }
         };

@@ -18,23 +18,17 @@ use rustc_hash::FxHashMap;
 
 use super::closures::{Closure, Closures, Family, Precision};
 use crate::model::options::Target;
+use crate::prove::budget::{Budget, Work};
+use crate::prove::interner::{DenseId, dense_ids};
 use crate::term::{Term, View};
 
 /// Larger terms are not even read.
 const MOST_PAIRS: usize = 1 << 16;
 
-/// How many facts may be derived, repeats included.
-#[derive(Clone, Copy)]
-pub(super) struct Budget(pub usize);
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct CellId(u32);
 
-impl CellId {
-    fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+dense_ids!(CellId);
 
 /// Gets a value if the term might reach its target.
 const ANSWER: CellId = CellId(0);
@@ -112,7 +106,8 @@ pub(super) struct Flow {
     cells: Vec<Cell>,
     cells_in_use: usize,
     pending: VecDeque<Fact>,
-    derived: usize,
+    /// Pays for each fact that is derived, repeats included.
+    budget: Budget,
 }
 
 impl Flow {
@@ -122,19 +117,20 @@ impl Flow {
     }
 
     /// Whether the loaded `term` certainly never reaches `target`.
-    pub fn diverges(&mut self, term: &Term, target: Target, precision: Precision, budget: Budget) -> bool {
+    pub fn diverges(&mut self, term: &Term, target: Target, precision: Precision, limit: Work) -> bool {
         self.closures.restart(precision);
         self.of_closures.clear();
         self.of_families.clear();
         self.pending.clear();
-        (self.derived, self.cells_in_use) = (0, ANSWER.index());
+        self.budget = Budget::new(limit);
+        self.cells_in_use = ANSWER.index();
         self.new_cell();
         let free = self.family_cell(Family::FREE);
         self.derive(Fact::Gives(free, Value::Stuck));
         let demand = if target == Target::Head { Demand::Return(ANSWER) } else { Demand::Normalise(ANSWER) };
         self.demand(term, Closure::whole(term), demand);
         while let Some(fact) = self.pending.pop_front() {
-            if self.derived > budget.0 || self.follow(term, target, fact).is_none() {
+            if self.budget.check().is_err() || self.follow(term, target, fact).is_none() {
                 return false;
             }
         }
@@ -242,7 +238,7 @@ impl Flow {
 
     #[inline(always)]
     fn derive(&mut self, fact: Fact) {
-        self.derived += 1;
+        self.budget.charge(Work(1));
         let is_new = match fact {
             Fact::Gives(id, value) => self.cells[id.index()].values.add(value),
             Fact::Demanded(id, demand) => self.cells[id.index()].demands.add(demand),

@@ -2,8 +2,8 @@
 //!
 //! A subterm that was entered and never left is a focus. One that was left is part of the paths of its redexes.
 
-use super::work::{Bounded, Spent};
 use crate::model::certificate::{Move, Path, Turn};
+use crate::prove::budget::{Bounded, Exhausted};
 
 const MOST_REDUCTIONS: usize = 4000;
 
@@ -47,7 +47,7 @@ impl Journal {
     pub fn reduce(&mut self) -> Bounded<()> {
         self.events.push(Event::Reduce);
         self.reductions += 1;
-        if self.reductions > MOST_REDUCTIONS { Err(Spent) } else { Ok(()) }
+        if self.reductions > MOST_REDUCTIONS { Err(Exhausted) } else { Ok(()) }
     }
 
     /// The moves from the start to the subterm that was current at `moment`.

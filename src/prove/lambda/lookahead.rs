@@ -4,33 +4,34 @@
 //! deeper each time round, and be merged with others in the end. A wrong guess costs only precision.
 
 use super::closures::{Closure, Closures, Family};
+use crate::prove::budget::{Budget, Work};
 use crate::term::{Term, View};
 
 /// For one argument, with the arguments that it makes.
-const STEPS: u32 = 64;
+const STEPS: Work = Work(64);
 
 impl Closures {
     /// The same closure always gets the same family.
     pub fn family_ahead(&mut self, term: &Term, closure: Closure) -> Family {
-        self.guess(term, closure, &mut { STEPS })
+        self.guess(term, closure, &mut Budget::new(STEPS))
     }
 
-    fn guess(&mut self, term: &Term, closure: Closure, steps: &mut u32) -> Family {
+    fn guess(&mut self, term: &Term, closure: Closure, budget: &mut Budget) -> Family {
         if let View::Index(_) = term.view(closure.code) {
             return self.referent(closure);
         }
         if let Some(&family) = self.guessed.get(&closure) {
             return family;
         }
-        let family = self.value(term, closure, steps).unwrap_or_else(|| self.family(closure));
+        let family = self.value(term, closure, budget).unwrap_or_else(|| self.family(closure));
         *self.guessed.entry(closure).or_insert(family)
     }
 
     /// Evaluates with the first member of each family in place of all.
-    fn value(&mut self, term: &Term, mut closure: Closure, steps: &mut u32) -> Option<Family> {
+    fn value(&mut self, term: &Term, mut closure: Closure, budget: &mut Budget) -> Option<Family> {
         let mut arguments = Vec::new();
         loop {
-            *steps = steps.checked_sub(1)?;
+            budget.spend(Work(1)).ok()?;
             closure = match term.view(closure.code) {
                 View::Free(_) => return None,
                 View::Index(_) => {
@@ -47,7 +48,7 @@ impl Closures {
                 }
                 View::Abstract(body) => {
                     let Some(argument) = arguments.pop() else { return Some(self.family(closure)) };
-                    let argument = self.guess(term, argument, steps);
+                    let argument = self.guess(term, argument, budget);
                     self.enter(closure, body, argument)
                 }
             };

@@ -10,7 +10,8 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::store::{Code, Id, Store};
-use super::work::{Bounded, Metered, Spent};
+use super::work::Metered;
+use crate::prove::budget::{Bounded, Exhausted};
 
 /// The bits of an abstraction, an application, a free variable or index 1.
 const NODE_BITS: u8 = 2;
@@ -108,7 +109,7 @@ fn nest(store: &mut Store, holes: &Uses, times: &BigUint) -> Bounded<(Uses, Uses
     let (last_level, layers, layer_depths) = if *count == one {
         (one, times.clone(), times * (times - 1u8) / 2u8)
     } else {
-        let exponent = u32::try_from(times - 1u8).map_err(|_| Spent)?;
+        let exponent = u32::try_from(times - 1u8).map_err(|_| Exhausted)?;
         store.pay_for((count - 1u8).bits() * u64::from(exponent))?;
         let last_level = count.pow(exponent);
         let layers = (&last_level * count - 1u8) / (count - 1u8);

@@ -27,10 +27,11 @@ mod typing;
 mod work;
 
 use closures::Precision;
-use flow::{Budget, Flow};
+use flow::Flow;
 use settle::Question;
 
 use super::Settlement;
+use super::budget::Work;
 use crate::model::certificate::Proof;
 use crate::model::monitor::Monitor;
 use crate::model::options::Target;
@@ -39,7 +40,7 @@ use crate::term::{Name, Term};
 const LEVELS: [usize; 5] = [0, 1, 2, 4, Precision::MOST_LEVELS];
 
 /// For each precision. Most proofs take under a hundred facts.
-const BUDGET: Budget = Budget(4000);
+const BUDGET: Work = Work(4000);
 
 #[derive(Default)]
 pub(super) struct LambdaProver {

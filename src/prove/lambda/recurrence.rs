@@ -7,9 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::journal::{Journal, Moment};
 use super::store::{Code, Id, Store};
-use super::work::{Bounded, Meter, Metered, Spent, Work};
+use super::work::{Meter, Metered};
 use crate::model::certificate::{End, Proof, Turn};
 use crate::model::options::Target;
+use crate::prove::budget::{Bounded, Exhausted, Work};
 
 /// The checker writes terms out as trees.
 const MOST_NODES: u32 = 20_000;
@@ -44,12 +45,12 @@ pub(super) enum Ending {
 
 enum Stop {
     Repeat(Moment),
-    Spent,
+    Exhausted,
 }
 
-impl From<Spent> for Stop {
-    fn from(_: Spent) -> Self {
-        Self::Spent
+impl From<Exhausted> for Stop {
+    fn from(_: Exhausted) -> Self {
+        Self::Exhausted
     }
 }
 
@@ -61,7 +62,7 @@ pub(super) fn follow(store: &mut Store, term: Id, target: Target, tidying: Tidyi
         Err(Stop::Repeat(mark)) => {
             Ending::Repeats(Proof { moves: follower.journal.moves_round(mark), end: End::Repeat })
         }
-        Err(Stop::Spent) => Ending::Open(follower.journal, follower.goals),
+        Err(Stop::Exhausted) => Ending::Open(follower.journal, follower.goals),
     }
 }
 
@@ -203,11 +204,11 @@ impl Follower<'_, '_> {
     }
 
     fn small(&self, term: Id) -> Bounded<Id> {
-        if self.store.nodes(term) > MOST_NODES { Err(Spent) } else { Ok(term) }
+        if self.store.nodes(term) > MOST_NODES { Err(Exhausted) } else { Ok(term) }
     }
 
     /// If `work` stops, the journal stays in the part.
-    fn within<T, E: From<Spent>>(
+    fn within<T, E: From<Exhausted>>(
         &mut self,
         turn: Turn,
         work: impl FnOnce(&mut Self) -> Result<T, E>,

@@ -2,17 +2,18 @@
 
 use super::closures::Precision;
 use super::compact::{Eagerness, Normaliser};
-use super::flow::{Budget, Flow};
+use super::flow::Flow;
 use super::journal::Journal;
 use super::recurrence::{self, Ending, Goal, Tidying};
 use super::store::{Id, Store};
-use super::work::{Meter, Metered, Work};
+use super::work::{Meter, Metered};
 use super::{measure, table, typing};
 use crate::model::certificate::Proof;
 use crate::model::exact_size::ExactSize;
 use crate::model::monitor::Monitor;
 use crate::model::options::Target;
 use crate::prove::Settlement;
+use crate::prove::budget::Work;
 use crate::term::Term;
 
 /// For each [`EAGERNESS`]. Most terms that halt need only the first.
@@ -31,16 +32,16 @@ const ANALYSED_GOALS: [usize; 5] = [0, 2, 4, 8, 16];
 
 /// The levels of a [`Precision`], whether it knows origins, and its budget. Each is tried with and without
 /// looking ahead. A finer analysis is not always a longer one, so each has a budget of its own.
-const ANALYSES: [(usize, bool, Budget); 9] = [
-    (0, true, Budget(20_000)),
-    (1, true, Budget(20_000)),
-    (0, false, Budget(80_000)),
-    (1, false, Budget(30_000)),
-    (2, false, Budget(20_000)),
-    (3, false, Budget(20_000)),
-    (5, false, Budget(20_000)),
-    (8, false, Budget(20_000)),
-    (Precision::MOST_LEVELS, false, Budget(20_000)),
+const ANALYSES: [(usize, bool, Work); 9] = [
+    (0, true, Work(20_000)),
+    (1, true, Work(20_000)),
+    (0, false, Work(80_000)),
+    (1, false, Work(30_000)),
+    (2, false, Work(20_000)),
+    (3, false, Work(20_000)),
+    (5, false, Work(20_000)),
+    (8, false, Work(20_000)),
+    (Precision::MOST_LEVELS, false, Work(20_000)),
 ];
 
 #[derive(Clone, Copy)]

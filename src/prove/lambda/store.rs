@@ -5,8 +5,10 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::work::{Bounded, Meter, Metered, Spent, Work};
+use super::work::{Meter, Metered};
 use crate::model::exact_size::ExactSize;
+use crate::prove::budget::{Bounded, Exhausted, Work};
+use crate::prove::interner::{DenseId, Interner, dense_ids};
 use crate::term::{Builder, DeBruijn, Language, Name, Node, Term, View};
 
 /// A term's parts have lower ids than it has.
@@ -17,15 +19,13 @@ impl Id {
     pub const FREE: Self = Self(0);
     /// Index 1.
     pub const INNERMOST: Self = Self(1);
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
 }
 
 /// A stored number, which is at least 1.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Times(u32);
+
+dense_ids!(Id, Times);
 
 impl Times {
     pub const ONCE: Self = Self(0);
@@ -61,10 +61,8 @@ enum Change {
 
 pub(super) struct Store<'a> {
     meter: Meter<'a>,
-    entries: Vec<Entry>,
-    ids: FxHashMap<Code, Id>,
-    numbers: Vec<BigUint>,
-    times: FxHashMap<BigUint, Times>,
+    entries: Interner<Code, Id, Entry>,
+    numbers: Interner<BigUint, Times, BigUint>,
     /// By the term, the binders around it and the change.
     changed: FxHashMap<(Id, u32, Change), Id>,
 }
@@ -80,12 +78,11 @@ impl<'a> Store<'a> {
     pub fn of(term: &Term, meter: Meter<'a>) -> Bounded<(Self, Id)> {
         let mut store = Self {
             meter,
-            entries: Vec::new(),
-            ids: FxHashMap::default(),
-            numbers: vec![BigUint::from(1u8)],
-            times: [(BigUint::from(1u8), Times::ONCE)].into_iter().collect(),
+            entries: Interner::default(),
+            numbers: Interner::default(),
             changed: FxHashMap::default(),
         };
+        store.numbers.intern(1u8.into(), |one, _| one.clone());
         store.add(Code::Free);
         store.add(Code::Index(1));
         let root = store.import(term, term.root(), &mut FxHashMap::default())?;
@@ -136,22 +133,21 @@ impl<'a> Store<'a> {
     }
 
     pub fn add(&mut self, code: Code) -> Id {
-        *self.ids.entry(code).or_insert_with(|| {
+        self.entries.intern(code, |_, entries| {
             let (reach, uses, below) = match code {
                 Code::Free => (0, 0, 0),
                 Code::Index(index) => (index, 1u64.checked_shl(index - 1).unwrap_or(0), 0),
                 Code::Abstract(body) => {
-                    let Entry { reach, uses, nodes, .. } = self.entries[body.index()];
+                    let Entry { reach, uses, nodes, .. } = entries[body.index()];
                     (reach.saturating_sub(1), (uses >> 1) | (u64::from(reach > u64::BITS) << 63), nodes)
                 }
                 Code::Apply(function, _, argument) => {
-                    let [left, right] = [function, argument].map(|side| self.entries[side.index()]);
+                    let [left, right] = [function, argument].map(|side| entries[side.index()]);
                     let nodes = left.nodes.saturating_add(right.nodes);
                     (left.reach.max(right.reach), left.uses | right.uses, nodes)
                 }
             };
-            self.entries.push(Entry { code, reach, uses, nodes: below.saturating_add(1) });
-            Id(self.entries.len() as u32 - 1)
+            Entry { code, reach, uses, nodes: below.saturating_add(1) }
         })
     }
 
@@ -160,7 +156,7 @@ impl<'a> Store<'a> {
     }
 
     pub fn code(&self, id: Id) -> Code {
-        self.entries[id.index()].code
+        self.entries[id].code
     }
 
     pub fn body(&self, id: Id) -> Option<Id> {
@@ -171,30 +167,27 @@ impl<'a> Store<'a> {
     }
 
     pub fn nodes(&self, id: Id) -> u32 {
-        self.entries[id.index()].nodes
+        self.entries[id].nodes
     }
 
     /// Whether index 1 is certainly not free in it.
     pub fn ignores_innermost(&self, id: Id) -> bool {
-        self.entries[id.index()].uses & 1 == 0
+        self.entries[id].uses & 1 == 0
     }
 
     pub fn number(&self, times: Times) -> &BigUint {
-        &self.numbers[times.0 as usize]
+        &self.numbers[times]
     }
 
     /// `number` must not be 0.
     pub fn times(&mut self, number: BigUint) -> Bounded<Times> {
         self.pay_for(number.bits())?;
-        Ok(*self.times.entry(number).or_insert_with_key(|number| {
-            self.numbers.push(number.clone());
-            Times(self.numbers.len() as u32 - 1)
-        }))
+        Ok(self.numbers.intern(number, |number, _| number.clone()))
     }
 
     /// Pays for the arithmetic that makes a number of so many bits.
     pub fn pay_for(&mut self, bits: u64) -> Bounded<()> {
-        if bits > ExactSize::MOST_BITS { Err(Spent) } else { self.meter.spend(Work(1 + bits / 64)) }
+        if bits > ExactSize::MOST_BITS { Err(Exhausted) } else { self.meter.spend(Work::of(1 + bits / 64)) }
     }
 
     /// The reduct of `(\ body) argument`.
@@ -208,7 +201,7 @@ impl<'a> Store<'a> {
     }
 
     fn change(&mut self, id: Id, binders: u32, change: Change) -> Bounded<Id> {
-        let Entry { code, reach, .. } = self.entries[id.index()];
+        let Entry { code, reach, .. } = self.entries[id];
         if reach <= binders {
             return Ok(id);
         }
@@ -218,7 +211,7 @@ impl<'a> Store<'a> {
         let mut part = |part, binders| self.deeper(|store| store.change(part, binders, change));
         let code = match (code, change) {
             (Code::Free, _) => code,
-            (Code::Index(index), Change::Shift(by)) => Code::Index(index.checked_add(by).ok_or(Spent)?),
+            (Code::Index(index), Change::Shift(by)) => Code::Index(index.checked_add(by).ok_or(Exhausted)?),
             (Code::Index(index), Change::Substitute(argument)) if index == binders + 1 => {
                 return self.shift(argument, binders);
             }

@@ -12,7 +12,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::store::{Code, Id, Store};
-use super::work::{Bounded, Metered, Spent, Work};
+use super::work::Metered;
+use crate::prove::budget::{Bounded, Exhausted, Work};
 
 const MOST_DEVELOPMENTS: usize = 24;
 const MOST_NODES: u32 = 10_000;
@@ -32,7 +33,7 @@ pub(super) fn find_typed_reduct(store: &mut Store, mut term: Id) -> Bounded<()> 
         }
         term = develop(store, term, &mut developed)?;
     }
-    Err(Spent)
+    Err(Exhausted)
 }
 
 /// Contracts all the redexes that the term has now.

@@ -1,42 +1,31 @@
 //! The bound on a slow prover's time and stack.
 
 use crate::model::monitor::Monitor;
-
-/// The work has run out, or the job has been cancelled.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Spent;
-
-pub(super) type Bounded<T> = Result<T, Spent>;
-
-/// Steps of roughly one hash table access each.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Work(pub u64);
+use crate::prove::budget::{Bounded, Budget, Exhausted, Work};
 
 const DEEPEST: u32 = 100_000;
-const STEPS_BETWEEN_POLLS: u64 = 1 << 12;
+const BETWEEN_POLLS: Work = Work(1 << 12);
 
 pub(super) struct Meter<'a> {
     monitor: &'a Monitor,
-    done: u64,
-    limit: u64,
-    next_poll: u64,
+    budget: Budget,
+    until_poll: Budget,
     depth: u32,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(limit: Work, monitor: &'a Monitor) -> Self {
-        Self { monitor, done: 0, limit: limit.0, next_poll: 0, depth: 0 }
+        Self { monitor, budget: Budget::new(limit), until_poll: Budget::default(), depth: 0 }
     }
 
     pub fn spend(&mut self, work: Work) -> Bounded<()> {
-        self.done = self.done.saturating_add(work.0);
-        if self.done > self.next_poll {
+        if self.until_poll.spend(work).is_err() {
             if self.monitor.is_cancelled() {
-                return Err(Spent);
+                return Err(Exhausted);
             }
-            self.next_poll = self.done.saturating_add(STEPS_BETWEEN_POLLS);
+            self.until_poll = Budget::new(BETWEEN_POLLS);
         }
-        if self.done > self.limit { Err(Spent) } else { Ok(()) }
+        self.budget.spend(work)
     }
 }
 
@@ -45,10 +34,13 @@ pub(super) trait Metered<'a>: Sized {
     fn meter(&mut self) -> &mut Meter<'a>;
 
     /// Makes a recursive call, at the cost of a step.
-    fn deeper<T, E: From<Spent>>(&mut self, call: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
+    fn deeper<T, E: From<Exhausted>>(
+        &mut self,
+        call: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
         self.meter().spend(Work(1))?;
         if self.meter().depth == DEEPEST {
-            return Err(Spent.into());
+            return Err(Exhausted.into());
         }
         self.meter().depth += 1;
         let result = crate::system::stack::with_room(|| call(self));
@@ -62,10 +54,9 @@ pub(super) trait Metered<'a>: Sized {
         allowance: Work,
         attempt: impl FnOnce(&mut Self) -> Bounded<T>,
     ) -> Bounded<Option<T>> {
-        let Meter { done, limit, .. } = *self.meter();
-        self.meter().limit = limit.min(done.saturating_add(allowance.0));
+        let withheld = self.meter().budget.restrict(allowance);
         let result = attempt(self);
-        self.meter().limit = limit;
+        self.meter().budget.restore(withheld);
         self.meter().spend(Work(1))?;
         Ok(result.ok())
     }

@@ -6,12 +6,13 @@ use rand_pcg::Pcg64Mcg;
 
 use super::assert_accepted;
 use crate::model::certificate::{End, Proof};
+use crate::prove::budget::Work;
 use crate::prove::lambda::closures::Precision;
 use crate::prove::lambda::compact::{Eagerness, Normaliser};
-use crate::prove::lambda::flow::{Budget, Flow};
+use crate::prove::lambda::flow::Flow;
 use crate::prove::lambda::recurrence::{self, Ending, Tidying};
 use crate::prove::lambda::store::{Id, Store};
-use crate::prove::lambda::work::{Meter, Metered, Work};
+use crate::prove::lambda::work::{Meter, Metered};
 use crate::prove::lambda::{LambdaProver, measure, table, typing};
 use crate::term::{Term, random_lambda_terms};
 use crate::{Backend, Monitor, Options, Runner, Size, Status, Steps, Target};
@@ -51,13 +52,13 @@ fn follow(term: &Term, target: Target, tidying: Tidying, monitor: &Monitor) -> (
         Ending::Repeats(proof) => return (false, vec![proof]),
         Ending::Open(journal, goals) => (journal, goals),
     };
-    *store.meter() = Meter::new(Work(u64::MAX), monitor);
+    *store.meter() = Meter::new(Work(u32::MAX), monitor);
     let mut flow = Flow::default();
     let proofs = goals.iter().take(8).enumerate().filter_map(|(nth, goal)| {
         let reached = store.export(goal.term).unwrap();
         flow.load(&reached)?;
         let precision = Precision { levels: nth % 3, looks_ahead: true, knows_origin: nth % 2 == 0 };
-        flow.diverges(&reached, goal.target, precision, Budget(2000)).then(|| Proof {
+        flow.diverges(&reached, goal.target, precision, Work(2000)).then(|| Proof {
             moves: journal.moves_to(goal.reached),
             end: table::read(&mut flow, &reached, goal.target),
         })
