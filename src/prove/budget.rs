@@ -12,7 +12,8 @@ impl Work {
     }
 }
 
-/// A prover has given up: its work has run out, or a term or a number has grown past a limit.
+/// A prover has given up: its work has run out, a term or a number has grown past a limit, or its
+/// [guard](super::guard) has stopped it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Exhausted;
 

@@ -5,6 +5,8 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
+use super::guard::Footprint;
+
 /// A place in an [`Interner`]. Ids count up from 0 in the order in which they are made.
 pub(super) trait DenseId: Copy {
     fn from_index(index: usize) -> Self;
@@ -85,5 +87,11 @@ impl<K, I: DenseId, V> Index<I> for Interner<K, I, V> {
     #[inline]
     fn index(&self, id: I) -> &V {
         &self.values[id.index()]
+    }
+}
+
+impl<K, I, V> Footprint for Interner<K, I, V> {
+    fn bytes(&self) -> usize {
+        self.ids.bytes() + self.values.bytes()
     }
 }

@@ -1,10 +1,12 @@
 //! Proofs of divergence and of halting. A prover says yes only when it is certain, and does bounded work.
 //!
-//! Every answer depends on the term, the rules, the target and the effort alone.
+//! Every answer depends on the term, the rules, the target and the effort alone. If the system refuses a
+//! prover memory, there is no answer.
 
 mod budget;
 mod combinator;
 pub(crate) mod conversion;
+mod guard;
 mod interner;
 mod lambda;
 
@@ -12,11 +14,13 @@ pub(crate) use combinator::{
     ADDRESS_BITS, Attempt, CLASSES, Class as SClass, KEY_MASK, Listed, Listing, MOST_PARTS, ON_DEVICE, Order,
     Symbol,
 };
+use guard::Guard;
 
 use crate::model::certificate::Proof;
 use crate::model::exact_size::ExactSize;
 use crate::model::monitor::Monitor;
 use crate::model::options::Options;
+use crate::system::headroom::Refused;
 use crate::term::{Language, Term};
 
 /// Goes up with each release that proves other terms than the last. State files record it.
@@ -44,28 +48,50 @@ impl Prover {
     }
 
     pub fn diverges_in_order(&mut self, term: &Term, options: &Options, order: Order) -> bool {
-        match term.language() {
-            Language::Combinators => self.combinators.diverges(term, &options.rules, options.target, order),
+        let Options { rules, target, .. } = options;
+        self.guarded(&Guard::default(), |this, guard| match term.language() {
+            Language::Combinators => this.combinators.diverges(term, rules, *target, order, guard),
             Language::Core => false,
-            Language::Lambda => self.lambda.diverges(term, options.target),
-        }
+            Language::Lambda => this.lambda.diverges(term, *target, guard),
+        })
+        .expect(Refused::MESSAGE)
     }
 
     /// The proof, exactly when the term [`diverges`](Self::diverges).
     pub fn proof(&mut self, term: &Term, options: &Options) -> Option<Proof> {
-        match term.language() {
-            Language::Combinators => self.combinators.proof(term, &options.rules, options.target),
+        self.guarded(&Guard::default(), |this, guard| match term.language() {
+            Language::Combinators => this.combinators.proof(term, &options.rules, options.target, guard),
             Language::Core => None,
-            Language::Lambda => self.lambda.proof(term, options.target),
-        }
+            Language::Lambda => this.lambda.proof(term, options.target, guard),
+        })
+        .expect(Refused::MESSAGE)
     }
 
     /// For a term without opaque parts that has no quick proof. It may take seconds, unless it is cancelled.
     pub fn settle(&mut self, term: &Term, options: &Options, monitor: &Monitor) -> Option<Settlement> {
-        match term.language() {
-            Language::Combinators => self.combinators.settle(term, &options.rules, options.target, monitor),
-            Language::Core => None,
-            Language::Lambda => self.lambda.settle(term, options.target, monitor),
-        }
+        self.guarded(&Guard::new(monitor), |this, guard| {
+            let settlement = match term.language() {
+                Language::Combinators => this.combinators.settle(term, &options.rules, options.target, guard),
+                Language::Core => None,
+                Language::Lambda => lambda::settle(term, options.target, guard),
+            };
+            // A cancellation may have cut short the search for a size.
+            settlement.filter(|_| !monitor.is_cancelled())
+        })
+        .expect(Refused::MESSAGE)
+    }
+
+    /// After a refusal it frees its tables, so that another try has their memory too.
+    #[inline]
+    fn guarded<T>(
+        &mut self,
+        guard: &Guard,
+        prove: impl FnOnce(&mut Self, &Guard) -> T,
+    ) -> Result<T, Refused> {
+        let answer = prove(self, guard);
+        guard.finish(answer).inspect_err(|_| {
+            log::debug!("the system refused a prover memory");
+            *self = Self::default();
+        })
     }
 }

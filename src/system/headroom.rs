@@ -1,7 +1,7 @@
 //! Asks the system for memory before it is needed, so that a refusal is an answer and not an abort.
 //!
-//! Tapes are allocated fallibly. What grows in many small pieces, as a reference or a result does, keeps a
-//! [`Reservation`] ahead of itself. Neither may take what the rest of the process needs to go on.
+//! Tapes are allocated fallibly. What grows in many small pieces, as a reference, a prover or a result does,
+//! keeps a [`Reservation`] ahead of itself. Neither may take what the rest of the process needs to go on.
 
 use std::sync::Mutex;
 

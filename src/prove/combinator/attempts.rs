@@ -1,6 +1,5 @@
 //! The flow analyses that are tried, in order. Each proves some terms that the others cannot.
 
-use crate::model::monitor::Monitor;
 use crate::prove::budget::Work;
 
 /// How much of a term decides its family.
@@ -83,10 +82,10 @@ pub(super) fn quick(order: Order) -> [Attempt; QUICK.len()] {
 }
 
 /// Coarse ones first, and then all again with more patience.
-pub(super) fn slow(monitor: &Monitor) -> impl Iterator<Item = Attempt> {
+pub(super) fn slow() -> impl Iterator<Item = Attempt> {
     const SHAPES: [(usize, usize); 9] =
         [(2, 1), (3, 1), (4, 8), (4, 1), (6, 2), (5, 1), (8, 2), (6, 1), (8, 1)];
-    let attempts = [40_000, 400_000].into_iter().flat_map(|tasks| {
+    [40_000, 400_000].into_iter().flat_map(|tasks| {
         let merging = SHAPES.into_iter().flat_map(move |(depth, stride)| {
             [12, 6, 20, 1].into_iter().flat_map(move |whole| {
                 [Sorting::Strict, Sorting::ByOutline, Sorting::ByValue]
@@ -94,6 +93,5 @@ pub(super) fn slow(monitor: &Monitor) -> impl Iterator<Item = Attempt> {
             })
         });
         [exact(tasks)].into_iter().chain(merging)
-    });
-    attempts.take_while(|_| !monitor.is_cancelled())
+    })
 }

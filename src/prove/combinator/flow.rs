@@ -21,6 +21,7 @@ use super::lists::{List, Lists};
 use super::rulebook::{Body, Build, Rulebook, Symbol};
 use crate::model::options::Target;
 use crate::prove::budget::{Budget, Work};
+use crate::prove::guard::{Footprint, Guard};
 use crate::prove::interner::{DenseId, Interner, dense_ids};
 
 /// They are numbered as they are made.
@@ -49,9 +50,9 @@ struct Partial {
 }
 
 /// It is asked once for each leaf and each pair of families.
-pub(super) trait Sorter: Build<Part = Family> {}
+pub(super) trait Sorter: Build<Part = Family> + Footprint {}
 
-impl<T: Build<Part = Family>> Sorter for T {}
+impl<T: Build<Part = Family> + Footprint> Sorter for T {}
 
 /// What is done with each form that a family gives.
 #[derive(Clone, Copy)]
@@ -148,10 +149,11 @@ impl Flow {
         term: &Body,
         sorter: &mut impl Sorter,
         limit: Work,
+        guard: &Guard,
     ) -> Option<Family> {
         self.restart();
         let mut analysis = Analysis { flow: self, book, sorter, target, budget: Budget::new(limit) };
-        let root = term.build(&mut analysis, &mut Vec::new());
+        let root = term.build_term(&mut analysis, guard).ok()?;
         match target {
             Target::Head => analysis.flow.demand(root, User::Halt),
             Target::Normal => analysis.flow.watch(root, Watcher::Halt),
@@ -162,6 +164,7 @@ impl Flow {
                 return None;
             }
             analysis.perform(task).ok()?;
+            guard.poll(Work(1), || analysis.bytes()).ok()?;
             done += 1;
         }
         Some(root)
@@ -241,6 +244,14 @@ impl Flow {
         let facts = &mut self.facts[family.index()];
         facts.stage = Stage::Normal;
         self.tasks.extend(self.watchers.iter(facts.watchers).map(Task::Wake));
+    }
+
+    /// About the size of the [table](super::table) of the last analysis.
+    pub fn table_bytes(&self) -> usize {
+        2 * self.facts.bytes()
+            + self.forms.bytes()
+            + self.partials.bytes()
+            + self.applications.len() * size_of::<[Family; 3]>()
     }
 
     pub fn families(&self) -> impl Iterator<Item = Family> + use<> {
@@ -333,6 +344,16 @@ impl<S: Sorter> Analysis<'_, S> {
         if reduct != into && self.flow.returns.insert((reduct, into)) {
             self.flow.demand(reduct, User::Return(into));
         }
+    }
+}
+
+impl<S: Sorter> Footprint for Analysis<'_, S> {
+    fn bytes(&self) -> usize {
+        let flow = &*self.flow;
+        let lists = flow.members.bytes() + flow.forms.bytes() + flow.users.bytes() + flow.watchers.bytes();
+        let tables =
+            flow.partials.bytes() + flow.applications.bytes() + flow.gives.bytes() + flow.returns.bytes();
+        lists + tables + flow.facts.bytes() + flow.tasks.bytes() + self.sorter.bytes()
     }
 }
 

@@ -15,9 +15,10 @@ use super::strict::Strict;
 use super::values::Values;
 use super::{size, table};
 use crate::model::certificate::{End, Move, Path, Proof, Table, Turn};
-use crate::model::monitor::Monitor;
 use crate::model::options::Target;
 use crate::prove::Settlement;
+use crate::prove::guard::{Footprint, Guard};
+use crate::system::headroom::Reservation;
 use crate::term::{Builtin, Name, Node, Rules, Size, Term};
 
 /// A larger term is analysed as it is written.
@@ -44,6 +45,9 @@ pub(super) struct Knowledge {
     slow_reasons: FxHashMap<TermId, Option<Reason>>,
     /// By needed part, and free variables.
     tables: FxHashMap<(TermId, Vec<Node>), Arc<Table>>,
+    table_bytes: usize,
+    /// For all that is kept from one term to the next.
+    reservation: Reservation,
     /// For the terms that analyses meet.
     scratch: Simplifier,
     flow: Flow,
@@ -54,52 +58,61 @@ pub(super) struct Knowledge {
 impl Knowledge {
     pub fn new(rules: &Rules, target: Target) -> Self {
         let book = Rulebook::new(rules);
-        let (reasons, slow_reasons, tables, flow, outlines, values) = Default::default();
         Self {
             simplifier: Simplifier::new(&book),
             scratch: Simplifier::new(&book),
             book,
             target,
-            reasons,
-            slow_reasons,
-            tables,
-            flow,
-            outlines,
-            values,
+            reasons: FxHashMap::default(),
+            slow_reasons: FxHashMap::default(),
+            tables: FxHashMap::default(),
+            table_bytes: 0,
+            reservation: Reservation::default(),
+            flow: Flow::default(),
+            outlines: Outlines::default(),
+            values: Values::default(),
         }
     }
 
-    pub fn is_useful_for(&self, rules: &Rules, target: Target) -> bool {
-        self.target == target && self.book.is_for(rules) && self.simplifier.len() <= MOST_TERMS
+    pub fn is_for(&self, rules: &Rules, target: Target) -> bool {
+        self.target == target && self.book.is_for(rules)
     }
 
-    pub fn diverges(&mut self, term: &Term, order: Order) -> bool {
-        let body = self.book.body(term);
+    /// If not, it is forgotten. So a refusal of memory here costs only time.
+    pub fn may_grow(&mut self) -> bool {
+        let held =
+            self.simplifier.bytes() + self.reasons.bytes() + self.slow_reasons.bytes() + self.table_bytes;
+        self.simplifier.len() <= MOST_TERMS && self.reservation.cover(held).is_ok()
+    }
+
+    pub fn diverges(&mut self, term: &Term, order: Order, guard: &Guard) -> bool {
+        let Ok(body) = self.book.guarded_body(term, guard) else { return false };
         let parts = self.needed_parts(term, &body);
-        parts.iter().any(|&(part, _)| self.quick_reason(part, order).is_some())
-            || self.as_written(term, &body).is_some()
+        parts.iter().any(|&(part, _)| self.quick_reason(part, order, guard).is_some())
+            || self.as_written(term, &body, guard).is_some()
     }
 
-    pub fn proof(&mut self, term: &Term) -> Option<Proof> {
-        let body = self.book.body(term);
-        self.proof_by_part(term, &body, |this, part| this.quick_reason(part, Order::Usual)).or_else(|| {
-            let root = self.as_written(term, &body)?;
-            Some(self.proof_as_written(term, &body, root))
-        })
+    pub fn proof(&mut self, term: &Term, guard: &Guard) -> Option<Proof> {
+        let body = self.book.guarded_body(term, guard).ok()?;
+        self.proof_by_part(term, &body, guard, |this, part| this.quick_reason(part, Order::Usual, guard))
+            .or_else(|| {
+                let root = self.as_written(term, &body, guard)?;
+                Some(self.proof_as_written(term, &body, root))
+            })
     }
 
-    pub fn settle(&mut self, term: &Term, monitor: &Monitor) -> Option<Settlement> {
-        let body = self.book.body(term);
+    pub fn settle(&mut self, term: &Term, guard: &Guard) -> Option<Settlement> {
+        let body = self.book.guarded_body(term, guard).ok()?;
         if self.target == Target::Normal
-            && let Some(size) = size::of_normal_form(&self.book, &body, monitor)
+            && let Some(size) = size::of_normal_form(&self.book, &body, guard)
         {
             return Some(Settlement::Halts(size));
         }
         let proof = if term.size() > LARGEST_SIMPLIFIED {
-            let root = attempts::slow(monitor).find_map(|attempt| self.analyse(&body, attempt))?;
+            let root = self.first_success(&body, attempts::slow(), guard)?.1;
             self.proof_as_written(term, &body, root)
         } else {
-            self.proof_by_part(term, &body, |this, part| this.slow_reason(part, monitor))?
+            self.proof_by_part(term, &body, guard, |this, part| this.slow_reason(part, guard))?
         };
         Some(Settlement::Diverges(proof))
     }
@@ -126,32 +139,49 @@ impl Knowledge {
         parts
     }
 
-    fn quick_reason(&mut self, part: TermId, order: Order) -> Option<Reason> {
+    fn quick_reason(&mut self, part: TermId, order: Order, guard: &Guard) -> Option<Reason> {
         match (self.simplifier.store[part].class, self.target) {
             (Some(Class::ENDLESS), Target::Normal) => Some(Reason::OnlyS),
             (Some(class), _) if class != Class::ENDLESS => None,
             _ => self.reasons.get(&(part, order)).copied().unwrap_or_else(|| {
-                let reason = self.first_reason(part, attempts::quick(order));
-                *self.reasons.entry((part, order)).or_insert(reason)
+                let reason = self.first_reason(part, attempts::quick(order), guard);
+                self.reasons.extend((!guard.has_stopped()).then_some(((part, order), reason)));
+                reason
             }),
         }
     }
 
-    fn slow_reason(&mut self, part: TermId, monitor: &Monitor) -> Option<Reason> {
+    fn slow_reason(&mut self, part: TermId, guard: &Guard) -> Option<Reason> {
         self.slow_reasons.get(&part).copied().unwrap_or_else(|| {
-            let reason = self.first_reason(part, attempts::slow(monitor));
-            self.slow_reasons.extend((!monitor.is_cancelled()).then_some((part, reason)));
+            let reason = self.first_reason(part, attempts::slow(), guard);
+            self.slow_reasons.extend((!guard.has_stopped()).then_some((part, reason)));
             reason
         })
     }
 
-    fn first_reason(&mut self, part: TermId, attempts: impl IntoIterator<Item = Attempt>) -> Option<Reason> {
+    fn first_reason(
+        &mut self,
+        part: TermId,
+        attempts: impl IntoIterator<Item = Attempt>,
+        guard: &Guard,
+    ) -> Option<Reason> {
         let body = self.simplifier.store.body(part);
-        attempts.into_iter().find(|&attempt| self.analyse(&body, attempt).is_some()).map(Reason::Flow)
+        self.first_success(&body, attempts, guard).map(|(attempt, _)| Reason::Flow(attempt))
+    }
+
+    /// The first attempt that proves that `term` diverges, and the family that it gives the term.
+    fn first_success(
+        &mut self,
+        term: &Body,
+        attempts: impl IntoIterator<Item = Attempt>,
+        guard: &Guard,
+    ) -> Option<(Attempt, Family)> {
+        let mut attempts = attempts.into_iter().take_while(|_| !guard.has_stopped());
+        attempts.find_map(|attempt| Some((attempt, self.analyse(term, attempt, guard)?)))
     }
 
     /// A small term gets the attempts that a device makes, so that both prove the same.
-    fn as_written(&mut self, term: &Term, body: &Body) -> Option<Family> {
+    fn as_written(&mut self, term: &Term, body: &Body, guard: &Guard) -> Option<Family> {
         // The automaton has already said all that can be said.
         if self.target == Target::Normal
             && body.has_only(Rulebook::built_in(Builtin::S))
@@ -160,13 +190,14 @@ impl Knowledge {
             return None;
         }
         let attempts = if term.size() > LARGEST_SIMPLIFIED { &attempts::QUICK[..] } else { &ON_DEVICE };
-        attempts.iter().find_map(|&attempt| self.analyse(body, attempt))
+        self.first_success(body, attempts.iter().copied(), guard).map(|(_, root)| root)
     }
 
     pub fn analyse(
         &mut self,
         term: &Body,
         Attempt { sorting, precision, budget }: Attempt,
+        guard: &Guard,
     ) -> Option<Family> {
         if self.scratch.len() > MOST_SCRATCH_TERMS {
             self.scratch = Simplifier::new(&self.book);
@@ -174,15 +205,21 @@ impl Knowledge {
         let question = (&self.book, self.target);
         match sorting {
             Sorting::ByOutline => {
-                self.flow.prove(question, term, &mut self.outlines.sorter(precision), budget)
+                self.flow.prove(question, term, &mut self.outlines.sorter(precision), budget, guard)
             }
             Sorting::ByValue => {
                 let terms = Simplifying(&mut self.scratch, &self.book);
-                self.flow.prove(question, term, &mut self.values.sorter(terms, precision), budget)
+                self.flow.prove(question, term, &mut self.values.sorter(terms, precision), budget, guard)
             }
             Sorting::Strict => {
                 let sorter = self.values.sorter(Simplifying(&mut self.scratch, &self.book), precision);
-                self.flow.prove(question, term, &mut Strict::new(&self.book, term, sorter, budget)?, budget)
+                self.flow.prove(
+                    question,
+                    term,
+                    &mut Strict::new(&self.book, term, sorter, budget, guard)?,
+                    budget,
+                    guard,
+                )
             }
         }
     }
@@ -191,29 +228,39 @@ impl Knowledge {
         &mut self,
         term: &Term,
         body: &Body,
+        guard: &Guard,
         mut reason: impl FnMut(&mut Self, TermId) -> Option<Reason>,
     ) -> Option<Proof> {
         let mut parts = self.needed_parts(term, body).into_iter();
         let (part, path, reason) = parts.find_map(|(part, path)| Some((part, path, reason(self, part)?)))?;
         let table = match reason {
             Reason::OnlyS => s_terms::table(),
-            Reason::Flow(attempt) => self.table(part, attempt, variables(term)),
+            Reason::Flow(attempt) => self.table(part, attempt, variables(term), guard)?,
         };
         let mut moves = self.simplifier.moves(&self.book, body);
         moves.extend((!path.0.is_empty()).then_some(Move::Focus(path)));
         Some(Proof { moves, end: End::Table { table, ignored: self.simplifier.store.unknowns(part) } })
     }
 
-    fn table(&mut self, part: TermId, attempt: Attempt, variables: Vec<Node>) -> Arc<Table> {
+    /// Repeats an attempt that has succeeded, so it fails only if `guard` stops it.
+    fn table(
+        &mut self,
+        part: TermId,
+        attempt: Attempt,
+        variables: Vec<Node>,
+        guard: &Guard,
+    ) -> Option<Arc<Table>> {
         let key = (part, variables);
         if let Some(table) = self.tables.get(&key) {
-            return Arc::clone(table);
+            return Some(Arc::clone(table));
         } else if self.tables.len() >= MOST_TABLES {
             self.tables.clear();
+            self.table_bytes = 0;
         }
-        let root = self.analyse(&self.simplifier.store.body(part), attempt).expect("it has succeeded before");
+        let root = self.analyse(&self.simplifier.store.body(part), attempt, guard)?;
         let table = self.last_table(root, &key.1);
-        Arc::clone(self.tables.entry(key).or_insert(table))
+        self.table_bytes += self.flow.table_bytes();
+        Some(Arc::clone(self.tables.entry(key).or_insert(table)))
     }
 
     fn last_table(&self, root: Family, variables: &[Node]) -> Arc<Table> {

@@ -1,5 +1,7 @@
 //! Many short lists in one vector, so that making and forgetting them costs nothing.
 
+use crate::prove::guard::Footprint;
+
 /// The newest item of a list.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct List(u32);
@@ -13,6 +15,12 @@ pub(super) struct Lists<T>(Vec<(T, List)>);
 impl<T> Default for Lists<T> {
     fn default() -> Self {
         Self(Vec::new())
+    }
+}
+
+impl<T> Footprint for Lists<T> {
+    fn bytes(&self) -> usize {
+        self.0.bytes()
     }
 }
 

@@ -28,8 +28,8 @@ pub(crate) use rulebook::Symbol;
 pub(crate) use s_terms::{CLASSES, Class};
 
 use super::Settlement;
+use super::guard::Guard;
 use crate::model::certificate::Proof;
-use crate::model::monitor::Monitor;
 use crate::model::options::Target;
 use crate::term::{Rules, Term};
 
@@ -38,16 +38,23 @@ pub(super) struct CombinatorProver(Option<Knowledge>);
 
 impl CombinatorProver {
     fn knowledge(&mut self, rules: &Rules, target: Target) -> &mut Knowledge {
-        self.0.take_if(|it| !it.is_useful_for(rules, target));
+        self.0.take_if(|it| !it.is_for(rules, target) || !it.may_grow());
         self.0.get_or_insert_with(|| Knowledge::new(rules, target))
     }
 
-    pub fn diverges(&mut self, term: &Term, rules: &Rules, target: Target, order: Order) -> bool {
-        self.knowledge(rules, target).diverges(term, order)
+    pub fn diverges(
+        &mut self,
+        term: &Term,
+        rules: &Rules,
+        target: Target,
+        order: Order,
+        guard: &Guard,
+    ) -> bool {
+        self.knowledge(rules, target).diverges(term, order, guard)
     }
 
-    pub fn proof(&mut self, term: &Term, rules: &Rules, target: Target) -> Option<Proof> {
-        self.knowledge(rules, target).proof(term)
+    pub fn proof(&mut self, term: &Term, rules: &Rules, target: Target, guard: &Guard) -> Option<Proof> {
+        self.knowledge(rules, target).proof(term, guard)
     }
 
     pub fn settle(
@@ -55,8 +62,8 @@ impl CombinatorProver {
         term: &Term,
         rules: &Rules,
         target: Target,
-        monitor: &Monitor,
+        guard: &Guard,
     ) -> Option<Settlement> {
-        self.knowledge(rules, target).settle(term, monitor)
+        self.knowledge(rules, target).settle(term, guard)
     }
 }

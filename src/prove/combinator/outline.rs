@@ -3,6 +3,7 @@
 use super::attempts::Precision;
 use super::flow::Family;
 use super::rulebook::{Build, Symbol};
+use crate::prove::guard::Footprint;
 use crate::prove::interner::Interner;
 
 /// A shader has only these bits to tell families apart.
@@ -41,6 +42,12 @@ impl Outlines {
 impl ByOutline<'_> {
     fn family(&mut self, outline: Outline) -> Family {
         self.families.intern(outline.hashes[self.precision.depth] & KEY_MASK, |_, _| outline)
+    }
+}
+
+impl Footprint for ByOutline<'_> {
+    fn bytes(&self) -> usize {
+        self.families.bytes()
     }
 }
 

@@ -1,5 +1,9 @@
 //! The rules that a proof may follow, built in or not, in one form.
 
+use std::convert::Infallible;
+
+use crate::prove::budget::{Bounded, Work};
+use crate::prove::guard::{Footprint, Guard};
 use crate::term::{Builtin, Effect, Node, Rules, Shape, Term};
 
 /// A leaf, as far as proofs tell leaves apart.
@@ -107,6 +111,12 @@ impl Rulebook {
         self.rules.get(symbol.0.wrapping_sub(Symbol::FIRST_RULE) as usize)
     }
 
+    /// The body of a term of any size, with room for the parts that [`Body::build_term`] makes of it.
+    pub fn guarded_body(&self, term: &Term, guard: &Guard) -> Bounded<Body> {
+        guard.reserve(term.pairs().len() * size_of::<[Operand; 3]>())?;
+        Ok(self.body(term))
+    }
+
     pub fn body(&self, term: &Term) -> Body {
         Body::of(term, |leaf| Operand::Leaf(self.symbol(leaf)))
     }
@@ -127,6 +137,22 @@ impl Body {
     /// Builds it from the leaves up. `parts` has the arguments, and gets each application.
     #[inline]
     pub fn build<B: Build>(&self, builder: &mut B, parts: &mut Vec<B::Part>) -> B::Part {
+        let Ok(root) = self.try_build(builder, parts, |_| Ok::<_, Infallible>(()));
+        root
+    }
+
+    /// Builds a whole term, which unlike a rule may be of any size.
+    pub fn build_term<B: Build + Footprint>(&self, builder: &mut B, guard: &Guard) -> Bounded<B::Part> {
+        self.try_build(builder, &mut Vec::new(), |builder| guard.poll(Work(1), || builder.bytes()))
+    }
+
+    #[inline]
+    fn try_build<B: Build, E>(
+        &self,
+        builder: &mut B,
+        parts: &mut Vec<B::Part>,
+        after_pair: impl Fn(&B) -> Result<(), E>,
+    ) -> Result<B::Part, E> {
         let arguments = parts.len();
         let part = |builder: &mut B, parts: &[B::Part], operand| match operand {
             Operand::Leaf(symbol) => builder.leaf(symbol),
@@ -136,8 +162,9 @@ impl Body {
         for &[function, argument] in &self.pairs {
             let sides = (part(builder, parts, function), part(builder, parts, argument));
             parts.push(builder.apply(sides.0, sides.1));
+            after_pair(builder)?;
         }
-        part(builder, parts, self.root)
+        Ok(part(builder, parts, self.root))
     }
 }
 

@@ -9,6 +9,7 @@ use super::s_terms::Class;
 use super::store::{Head, Store, TermId};
 use crate::model::certificate::{Move, Path, Turn};
 use crate::prove::budget::{Budget, Work};
+use crate::prove::guard::Footprint;
 use crate::term::Builtin;
 
 /// The steps, and the applications that they build, which one simplification may take.
@@ -60,6 +61,18 @@ impl Build for Simplifying<'_> {
             simplifier.log.iter_mut().for_each(|log| log.moves.truncate(made));
             simplifier.store.apply(function, argument)
         })
+    }
+}
+
+impl Footprint for Simplifying<'_> {
+    fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+impl Footprint for Simplifier {
+    fn bytes(&self) -> usize {
+        self.store.bytes() + self.attempts.bytes()
     }
 }
 

@@ -7,8 +7,8 @@ use super::rulebook::{Body, Build, Rulebook, Symbol};
 use super::simplifier::{Simplifier, Simplifying};
 use super::store::{Head, TermId};
 use crate::model::exact_size::ExactSize;
-use crate::model::monitor::Monitor;
 use crate::prove::budget::{Budget, Work};
+use crate::prove::guard::{Footprint, Guard, bytes_of_number};
 
 /// How many distinct terms an evaluation may meet.
 const MOST_TERMS: usize = 1 << 21;
@@ -25,7 +25,7 @@ const MOST_BITS: u64 = 1 << 32;
 /// Reduces leftmost-outermost, and each distinct term once.
 struct Evaluation<'a> {
     terms: Simplifying<'a>,
-    monitor: &'a Monitor,
+    guard: &'a Guard<'a>,
     values: FxHashMap<TermId, TermId>,
     /// Of the normal forms of weak head normal forms. It is `None` once [`MOST_BITS`] are spent.
     sizes: FxHashMap<TermId, Option<BigUint>>,
@@ -35,22 +35,31 @@ struct Evaluation<'a> {
 }
 
 /// If `term` is found to have a normal form, its size where that could be computed.
-pub(super) fn of_normal_form(book: &Rulebook, term: &Body, monitor: &Monitor) -> Option<Option<ExactSize>> {
+pub(super) fn of_normal_form(book: &Rulebook, term: &Body, guard: &Guard) -> Option<Option<ExactSize>> {
     let mut simplifier = Simplifier::new(book);
     let mut terms = Simplifying(&mut simplifier, book);
-    let root = term.build(&mut terms, &mut Vec::new());
+    let root = term.build_term(&mut terms, guard).ok()?;
     let (values, sizes) = Default::default();
     let mut evaluation =
-        Evaluation { terms, monitor, values, sizes, budget: Budget::new(MOST_STEPS), depth: 0, bits: 0 };
+        Evaluation { terms, guard, values, sizes, budget: Budget::new(MOST_STEPS), depth: 0, bits: 0 };
     let value = evaluation.normalise(root)?;
     Some(evaluation.sizes.remove(&value)?.map(ExactSize::new))
+}
+
+impl Footprint for Evaluation<'_> {
+    fn bytes(&self) -> usize {
+        let numbers = bytes_of_number(self.bits) + self.sizes.len() * bytes_of_number(0);
+        // A step may list its term as passed.
+        let passed = (MOST_STEPS.0 - self.budget.left().0) as usize * size_of::<TermId>();
+        self.terms.bytes() + self.values.bytes() + self.sizes.bytes() + numbers + passed
+    }
 }
 
 impl Evaluation<'_> {
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         self.depth += 1;
-        let has_room = self.depth < DEEPEST;
-        let result = has_room.then(|| crate::system::stack::with_room(|| work(self)))?;
+        let guard = (self.depth < DEEPEST).then_some(self.guard)?;
+        let result = guard.recurse(|| work(self)).ok()?;
         self.depth -= 1;
         result
     }
@@ -68,8 +77,10 @@ impl Evaluation<'_> {
                     function.zip(argument).filter(|_| self.bits < MOST_BITS).map(|(left, right)| left + right)
                 }
             };
-            self.bits += size.as_ref().map_or(0, BigUint::bits);
+            let bits = size.as_ref().map_or(0, BigUint::bits);
+            self.bits += bits;
             self.sizes.insert(value, size);
+            self.guard.poll(Work::of(1 + bits / 64), || self.bytes()).ok()?;
         }
         Some(value)
     }
@@ -91,7 +102,8 @@ impl Evaluation<'_> {
     /// What `term` has become once its function has a value, or after its own step.
     fn reduct(&mut self, term: TermId) -> Option<TermId> {
         self.budget.spend(Work(1)).ok()?;
-        if self.terms.0.len() > MOST_TERMS || self.monitor.is_cancelled() {
+        self.guard.poll(Work(1), || self.bytes()).ok()?;
+        if self.terms.0.len() > MOST_TERMS {
             return None;
         }
         if let Some([function, argument]) = self.terms.0.store[term].sides

@@ -3,6 +3,7 @@
 use super::rulebook::{Body, Build, Operand, Rulebook, Symbol};
 use super::s_terms::Class;
 use crate::model::certificate::{Path, Turn};
+use crate::prove::guard::Footprint;
 use crate::prove::interner::{DenseId, Interner, dense_ids};
 use crate::term::Builtin;
 
@@ -46,6 +47,12 @@ impl std::ops::Index<TermId> for Store {
 
     fn index(&self, id: TermId) -> &Entry {
         &self.0[id]
+    }
+}
+
+impl Footprint for Store {
+    fn bytes(&self) -> usize {
+        self.0.bytes()
     }
 }
 

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::flow::{Family, Sorter};
 use super::rulebook::{Body, Build, Rulebook, Symbol};
 use crate::prove::budget::{Budget, Work};
+use crate::prove::guard::{Footprint, Guard};
 use crate::prove::interner::{DenseId, Interner};
 use crate::term::Builtin;
 
@@ -57,7 +58,13 @@ pub(super) struct Strict {
 
 impl Strict {
     /// `None` if even the first analysis finds that `term` may halt, or spends its budget.
-    pub fn new(book: &Rulebook, term: &Body, sorter: impl Sorter, limit: Work) -> Option<Self> {
+    pub fn new(
+        book: &Rulebook,
+        term: &Body,
+        sorter: impl Sorter,
+        limit: Work,
+        guard: &Guard,
+    ) -> Option<Self> {
         let mut eager = Eager {
             book,
             sorter,
@@ -70,13 +77,15 @@ impl Strict {
             budget: Budget::new(limit),
         };
         while let Some(subject) = eager.pending.pop_front() {
+            let allowance = eager.budget.left();
             eager.subject = subject;
             match subject {
                 Some(sides) => eager.evaluate(sides)?,
-                None if eager.instantiate(term, Vec::new()).is_some() => return None,
+                None if term.build_term(eager.start(term), guard).ok()?.is_some() => return None,
                 None => {}
             }
             eager.budget.check().ok()?;
+            guard.poll(Work(allowance.0 - eager.budget.left().0), || eager.bytes()).ok()?;
         }
         let Eager { facts, leaves, applications, .. } = eager;
         let kind =
@@ -95,6 +104,12 @@ impl Strict {
 
     fn family(&mut self, kind: Kind) -> Family {
         self.families.intern(kind, |_, _| kind)
+    }
+}
+
+impl Footprint for Strict {
+    fn bytes(&self) -> usize {
+        self.applications.bytes() + self.families.bytes()
     }
 }
 
@@ -139,9 +154,14 @@ impl<S: Sorter> Eager<'_, S> {
 
     /// The family of a body, if each of its parts has a form so far.
     fn instantiate(&mut self, body: &Body, given: Vec<Family>) -> Option<Family> {
+        body.build(self.start(body), &mut given.into_iter().map(Some).collect())
+    }
+
+    /// Gets ready to build `body`.
+    fn start(&mut self, body: &Body) -> &mut Self {
         self.is_blocked = false;
         self.budget.charge(Work::of(body.pairs.len()));
-        body.build(self, &mut given.into_iter().map(Some).collect())
+        self
     }
 
     fn facts(&mut self, family: Family) -> &mut Facts {
@@ -166,6 +186,15 @@ impl<S: Sorter> Eager<'_, S> {
             self.budget.charge(Work::of(readers.len()));
             self.pending.extend(readers.drain(..));
         }
+    }
+}
+
+impl<S: Sorter> Footprint for Eager<'_, S> {
+    fn bytes(&self) -> usize {
+        // A family's vectors have room for four items each, and an application adds about one form.
+        let vectors = self.facts.len() * 4 * size_of::<(Form, Subject)>()
+            + self.applications.len() * 2 * size_of::<Form>();
+        vectors + self.facts.bytes() + self.applications.bytes() + self.sorter.bytes()
     }
 }
 

@@ -1,10 +1,11 @@
-use super::attempts::{Attempt, Precision, Sorting};
+use super::attempts::{Attempt, Order, Precision, Sorting};
 use super::knowledge::Knowledge;
 use crate::model::certificate::Proof;
 use crate::prove::budget::Work;
+use crate::prove::guard::Guard;
 use crate::prove::{Prover, Settlement};
 use crate::term::{Builder, Name, Node, Term, random_terms};
-use crate::{Backend, Certificate, Monitor, Options, Outcome, Runner, Size, Status, Steps, Target};
+use crate::{Backend, Certificate, Monitor, Options, Outcome, Rules, Runner, Size, Status, Steps, Target};
 
 const RULES: &str = "Y f = f (Y f)\nM x = x x\nL = L\nV a b c d = d (a c) b\nT = K M\nG x = G (x x)";
 
@@ -93,7 +94,9 @@ fn every_sorting_proves_only_what_does_not_halt() {
                 Attempt { sorting, precision, budget: Work(5000) }
             };
             let body = knowledge.book.body(term);
-            let root = [0, 1, 2, 3, 5, 8].into_iter().find_map(|it| knowledge.analyse(&body, attempt(it)));
+            let root = [0, 1, 2, 3, 5, 8]
+                .into_iter()
+                .find_map(|it| knowledge.analyse(&body, attempt(it), &Guard::default()));
             unfinished += u32::from(outcome.status != Status::Halted);
             if let Some(root) = root {
                 assert_ne!(outcome.status, Status::Halted, "{term} to {:?}", options.target);
@@ -162,4 +165,15 @@ fn slow_provers_settle_terms_that_grow_irregularly() {
         let Some(Settlement::Diverges(proof)) = settled(&term) else { panic!("{text}") };
         assert_holds(&term, proof, &options(Target::Normal));
     }
+}
+
+#[test]
+fn what_a_refusal_has_left_unproved_is_not_remembered() {
+    let mut knowledge = Knowledge::new(&Rules::default(), Target::Normal);
+    let quick = "W W (B (W W))".parse().unwrap();
+    assert!(!knowledge.diverges(&quick, Order::Usual, &Guard::refused()));
+    assert!(knowledge.diverges(&quick, Order::Usual, &Guard::default()));
+    let endless = "W W (W (B B))".parse().unwrap();
+    assert!(knowledge.settle(&endless, &Guard::refused()).is_none());
+    assert!(matches!(knowledge.settle(&endless, &Guard::default()), Some(Settlement::Diverges(_))));
 }

@@ -7,6 +7,7 @@ use super::flow::Family;
 use super::rulebook::{Build, Symbol};
 use super::simplifier::Simplifying;
 use super::store::TermId;
+use crate::prove::guard::Footprint;
 use crate::prove::interner::Interner;
 
 #[derive(Default)]
@@ -54,6 +55,12 @@ impl ByValue<'_> {
         let top = self.terms.0.store.apply(sides.0, sides.1);
         self.values.cuts.insert((term, depth), top);
         top
+    }
+}
+
+impl Footprint for ByValue<'_> {
+    fn bytes(&self) -> usize {
+        self.values.families.bytes() + self.values.cuts.bytes() + self.terms.bytes()
     }
 }
 

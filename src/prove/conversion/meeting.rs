@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::store::{Head, Store};
 use crate::model::options::Steps;
 use crate::prove::budget::{Bounded, Work};
+use crate::system::stack;
 use crate::term::Node;
 
 #[derive(Debug)]
@@ -36,12 +37,23 @@ impl Meeting {
         let (head, mut parts) = (store.outline(last).0, store.parts(last));
         for (nth, meeting) in self.parts.iter().enumerate() {
             store.spend(Work(1))?;
-            for &reduct in &crate::system::stack::with_room(|| meeting.replay(store, parts[nth], side))?[1..]
-            {
+            let reducts = stack::try_with_room(|| meeting.replay(store, parts[nth], side));
+            for &reduct in &store.guard.note(reducts)??[1..] {
                 parts[nth] = reduct;
                 nodes.push(store.assemble(head, &parts)?);
             }
         }
         Ok(nodes)
+    }
+}
+
+/// Parts may nest deeper than a recursion could.
+impl Drop for Meeting {
+    fn drop(&mut self) {
+        while let Some(part) = self.parts.pop() {
+            if let Some(mut unshared) = Rc::into_inner(part) {
+                self.parts.append(&mut unshared.parts);
+            }
+        }
     }
 }

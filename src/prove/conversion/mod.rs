@@ -18,7 +18,10 @@ pub(crate) use store::{Head, Store};
 
 pub(crate) use super::budget::Exhausted;
 use super::budget::{Bounded, Work};
+use super::guard::Footprint;
 use crate::model::options::Steps;
+use crate::system::headroom::Refused;
+use crate::system::stack;
 use crate::term::{Language, Node, Term};
 
 /// The head steps of the first round, and the reducts that any round pairs up.
@@ -75,6 +78,8 @@ pub(crate) struct Converter<'a> {
     /// Whether a term certainly has no head normal form.
     is_endless: &'a mut dyn FnMut(&Term) -> bool,
     reducts: FxHashMap<Node, Rc<Reducts>>,
+    /// The length of all their lists.
+    reduct_count: usize,
     /// For this round.
     attempts: FxHashMap<([Node; 2], Scope), Conversion>,
     most_steps: usize,
@@ -82,6 +87,14 @@ pub(crate) struct Converter<'a> {
     was_cut: bool,
     /// Whether an opaque variable has come to a head.
     pub met_unknown: bool,
+}
+
+impl Footprint for Converter<'_> {
+    fn bytes(&self) -> usize {
+        // An entry has an `Rc` with a short vector in it.
+        let boxed = (self.reducts.len() + self.attempts.len()) * 2 * size_of::<Meeting>();
+        self.reducts.bytes() + self.attempts.bytes() + boxed + 2 * self.reduct_count * size_of::<Node>()
+    }
 }
 
 impl<'a> Converter<'a> {
@@ -96,6 +109,7 @@ impl<'a> Converter<'a> {
             language,
             is_endless,
             reducts: FxHashMap::default(),
+            reduct_count: 0,
             attempts: FxHashMap::default(),
             most_steps: FIRST_STEPS,
             was_cut: false,
@@ -110,17 +124,25 @@ impl<'a> Converter<'a> {
 
     /// The answer holds whatever the opaque variables are. More work only turns `Open` into another.
     pub fn convert(&mut self, sides: [&Term; 2]) -> Conversion {
-        self.in_rounds(sides).unwrap_or(Conversion::Open)
+        let conversion = self.in_rounds(sides).unwrap_or(Conversion::Open);
+        self.store.guard.finish(conversion).expect(Refused::MESSAGE)
     }
 
     /// Each side's terms from itself to the common reduct, a step apart. `None` if the work runs out.
     pub fn reductions(&mut self, sides: [&Term; 2], meeting: &Meeting) -> Option<[Vec<Term>; 2]> {
-        let [left, right] = [0, 1].map(|side| {
-            let start = self.store.import(sides[side]).ok()?;
-            let nodes = meeting.replay(self.store, start, side).ok()?;
-            Some(nodes.into_iter().map(|node| self.store.export(node, self.language)).collect())
-        });
-        Some([left?, right?])
+        let [left, right] = [0, 1].map(|side| self.reduction(sides[side], meeting, side).ok());
+        self.store.guard.finish(left.zip(right).map(Into::into)).expect(Refused::MESSAGE)
+    }
+
+    fn reduction(&mut self, term: &Term, meeting: &Meeting, side: usize) -> Bounded<Vec<Term>> {
+        let start = self.store.import(term)?;
+        let nodes = meeting.replay(self.store, start, side)?;
+        let export = |node| {
+            let term = self.store.export(node, self.language);
+            self.store.other_bytes += size_of::<Term>() + 2 * size_of_val(term.pairs());
+            self.store.guard.reserve(self.store.bytes()).map(|()| term)
+        };
+        nodes.into_iter().map(export).collect()
     }
 
     fn in_rounds(&mut self, [left, right]: [&Term; 2]) -> Bounded<Conversion> {
@@ -150,7 +172,9 @@ impl<'a> Converter<'a> {
         } else if let Some(known) = self.attempts.get(&(sides, scope)) {
             return Ok(known.clone());
         }
-        let found = crate::system::stack::with_room(|| self.attempt(sides, scope))?;
+        self.store.other_bytes = self.bytes();
+        let found = stack::try_with_room(|| self.attempt(sides, scope));
+        let found = self.store.guard.note(found)??;
         self.attempts.insert((sides, scope), found.clone());
         Ok(found)
     }
@@ -218,7 +242,10 @@ impl<'a> Converter<'a> {
             match self.store.step(nodes[nodes.len() - 1])? {
                 // Brent's way to find a cycle.
                 Head::Reduces(next) if next == nodes[(1 << nodes.len().ilog2()) - 1] => *end = End::Endless,
-                Head::Reduces(next) => nodes.push(next),
+                Head::Reduces(next) => {
+                    nodes.push(next);
+                    self.reduct_count += 1;
+                }
                 Head::Function | Head::Variable => *end = End::HeadNormal,
                 Head::Unknown => (*end, self.met_unknown) = (End::Unknown, true),
             }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::prove::budget::{Bounded, Budget, Exhausted, Work};
+use crate::prove::guard::{Footprint, Guard};
 use crate::prove::interner::{Interner, dense_ids};
 use crate::term::{
     Builder, Builtin, DeBruijn, Imported, Language, Name, Node, Pair, PairId, Rule, Rules, Shape, Term,
 };
 
-/// Substitution recurses, so no term may be deeper.
+/// Substitution recurses, so no term may be deeper. That is too little stack to ask the system about.
 const MAX_DEPTH: u32 = 5000;
 
 /// What a term does at its head.
@@ -42,7 +43,16 @@ pub(crate) struct Store {
     pairs: Vec<Pair>,
     rules: FxHashMap<Node, Arc<Rule>>,
     budget: Budget,
+    pub(super) guard: Guard<'static>,
+    /// What the store's user keeps beside it, for the guard.
+    pub(super) other_bytes: usize,
     parts: Vec<Node>,
+}
+
+impl Footprint for Store {
+    fn bytes(&self) -> usize {
+        self.facts.bytes() + self.pairs.bytes() + self.other_bytes
+    }
 }
 
 impl Store {
@@ -53,6 +63,8 @@ impl Store {
             facts: Interner::default(),
             rules: rules.map(|rule| (Node::combinator(rule.name), rule.into())).collect(),
             budget: Budget::default(),
+            guard: Guard::default(),
+            other_bytes: 0,
             parts: Vec::new(),
         }
     }
@@ -68,10 +80,13 @@ impl Store {
         self.facts.shrink();
         self.facts.clear();
         self.budget = Budget::new(Work::of(work));
+        self.guard = Guard::default();
+        self.other_bytes = 0;
     }
 
     #[inline]
     pub(super) fn spend(&mut self, work: Work) -> Bounded<()> {
+        self.guard.poll(work, || self.bytes())?;
         self.budget.spend(work)
     }
 

@@ -115,3 +115,10 @@ fn terms_without_normal_forms() {
         assert_eq!(found, expected, "{left} = {right}");
     }
 }
+
+#[test]
+fn a_meeting_of_any_depth_can_be_dropped() {
+    let innermost = Meeting::new([0, 0], Vec::new());
+    let meeting = (0..200_000).fold(innermost, |inner, _| Meeting::new([1, 0], vec![inner.into()]));
+    assert_eq!(meeting.total, Steps(200_000));
+}

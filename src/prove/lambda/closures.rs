@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::prove::guard::Footprint;
 use crate::prove::interner::{DenseId, Interner, dense_ids};
 use crate::term::{Node, Shape, Term};
 
@@ -85,6 +86,12 @@ pub(super) struct Closures {
     families: Interner<u32, Family, Representative>,
     pub guessed: FxHashMap<Closure, Family>,
     kept: Vec<Family>,
+}
+
+impl Footprint for Closures {
+    fn bytes(&self) -> usize {
+        self.links.bytes() + self.families.bytes() + self.guessed.bytes()
+    }
 }
 
 impl Closures {

@@ -7,8 +7,7 @@
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::store::{Code, Id, Store, Times};
-use super::work::{Meter, Metered};
+use super::store::{Code, Id, Recursive, Store, Times};
 use crate::prove::budget::{Bounded, Exhausted, Work};
 use crate::prove::interner::DenseId;
 
@@ -52,9 +51,9 @@ pub(super) struct Normaliser<'s, 'a> {
     too_slow: FxHashSet<Id>,
 }
 
-impl<'a> Metered<'a> for Normaliser<'_, 'a> {
-    fn meter(&mut self) -> &mut Meter<'a> {
-        self.store.meter()
+impl<'a> Recursive<'a> for Normaliser<'_, 'a> {
+    fn store(&mut self) -> &mut Store<'a> {
+        self.store
     }
 }
 

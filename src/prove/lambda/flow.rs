@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 use super::closures::{Closure, Closures, Family, Precision};
 use crate::model::options::Target;
 use crate::prove::budget::{Budget, Work};
+use crate::prove::guard::{Footprint, Guard};
 use crate::prove::interner::{DenseId, dense_ids};
 use crate::term::{Term, View};
 
@@ -110,6 +111,14 @@ pub(super) struct Flow {
     budget: Budget,
 }
 
+impl Footprint for Flow {
+    fn bytes(&self) -> usize {
+        // A cell's vectors take about as much again as the cell.
+        let cells = 2 * self.cells_in_use * size_of::<Cell>();
+        cells + self.pending.len() * size_of::<Fact>() + self.of_closures.bytes() + self.closures.bytes()
+    }
+}
+
 impl Flow {
     /// Returns `None` if `term` cannot be analysed.
     pub fn load(&mut self, term: &Term) -> Option<()> {
@@ -117,7 +126,14 @@ impl Flow {
     }
 
     /// Whether the loaded `term` certainly never reaches `target`.
-    pub fn diverges(&mut self, term: &Term, target: Target, precision: Precision, limit: Work) -> bool {
+    pub fn diverges(
+        &mut self,
+        term: &Term,
+        target: Target,
+        precision: Precision,
+        limit: Work,
+        guard: &Guard,
+    ) -> bool {
         self.closures.restart(precision);
         self.of_closures.clear();
         self.of_families.clear();
@@ -130,7 +146,8 @@ impl Flow {
         let demand = if target == Target::Head { Demand::Return(ANSWER) } else { Demand::Normalise(ANSWER) };
         self.demand(term, Closure::whole(term), demand);
         while let Some(fact) = self.pending.pop_front() {
-            if self.budget.check().is_err() || self.follow(term, target, fact).is_none() {
+            let may_go_on = self.budget.check().is_ok() && guard.poll(Work(1), || self.bytes()).is_ok();
+            if !may_go_on || self.follow(term, target, fact).is_none() {
                 return false;
             }
         }

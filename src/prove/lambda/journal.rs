@@ -4,6 +4,7 @@
 
 use crate::model::certificate::{Move, Path, Turn};
 use crate::prove::budget::{Bounded, Exhausted};
+use crate::prove::guard::Guard;
 
 const MOST_REDUCTIONS: usize = 4000;
 
@@ -51,17 +52,20 @@ impl Journal {
     }
 
     /// The moves from the start to the subterm that was current at `moment`.
-    pub fn moves_to(&self, moment: Moment) -> Vec<Move> {
-        moves(&self.events[..moment.events])
+    pub fn moves_to(&self, moment: Moment, guard: &Guard) -> Bounded<Vec<Move>> {
+        moves(&self.events[..moment.events], guard)
     }
 
     /// All the moves, with a mark at `mark`. The subterm that was current then must not have been left.
-    pub fn moves_round(&self, mark: Moment) -> Vec<Move> {
-        [self.moves_to(mark), vec![Move::Mark], moves(&self.events[mark.events..])].concat()
+    pub fn moves_round(&self, mark: Moment, guard: &Guard) -> Bounded<Vec<Move>> {
+        let mut all = self.moves_to(mark, guard)?;
+        all.push(Move::Mark);
+        all.extend(moves(&self.events[mark.events..], guard)?);
+        Ok(all)
     }
 }
 
-fn moves(events: &[Event]) -> Vec<Move> {
+fn moves(events: &[Event], guard: &Guard) -> Bounded<Vec<Move>> {
     let mut never_left = Vec::new();
     for (nth, event) in events.iter().enumerate() {
         match event {
@@ -72,6 +76,7 @@ fn moves(events: &[Event]) -> Vec<Move> {
     }
     let mut never_left = never_left.into_iter().peekable();
     let (mut moves, mut path) = (Vec::new(), Vec::new());
+    let mut path_bytes = 0;
     for (nth, &event) in events.iter().enumerate() {
         match event {
             Event::Enter(turn) if never_left.next_if_eq(&nth).is_some() => match moves.last_mut() {
@@ -80,8 +85,12 @@ fn moves(events: &[Event]) -> Vec<Move> {
             },
             Event::Enter(turn) => path.push(turn),
             Event::Leave => drop(path.pop()),
-            Event::Reduce => moves.push(Move::Reduce(Path(path.clone()))),
+            Event::Reduce => {
+                path_bytes += size_of_val(&path[..]);
+                guard.reserve(path_bytes)?;
+                moves.push(Move::Reduce(Path(path.clone())));
+            }
         }
     }
-    moves
+    Ok(moves)
 }

@@ -9,9 +9,9 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::store::{Code, Id, Store};
-use super::work::Metered;
+use super::store::{Code, Id, Recursive, Store};
 use crate::prove::budget::{Bounded, Exhausted};
+use crate::prove::guard::{Footprint, bytes_of_number};
 
 /// The bits of an abstraction, an application, a free variable or index 1.
 const NODE_BITS: u8 = 2;
@@ -44,13 +44,17 @@ struct Measure {
 
 impl Measure {
     /// Adds a copy of `part` at each of the `places`.
-    fn insert(&mut self, part: &Self, places: &Uses) {
+    fn insert(&mut self, part: &Self, places: &Uses, store: &Store) -> Bounded<()> {
+        // Each number of the part grows by the length of the numbers of the places, all in one step.
+        let growth = 2 * part.free.len() * bytes_of_number(places.count.bits().max(places.depth.bits()));
+        store.guard.reserve(store.bytes() + growth)?;
         self.bits += &places.count * &part.bits;
         for (&index, inner) in &part.free {
             let uses = self.free.entry(index).or_default();
             uses.count += &places.count * &inner.count;
             uses.depth += &places.count * &inner.depth + &places.depth * &inner.count;
         }
+        Ok(())
     }
 
     /// Takes index 1 out, and lowers the others.
@@ -87,14 +91,18 @@ fn measure(store: &mut Store, term: Id, known: &mut FxHashMap<Id, Rc<Measure>>) 
             let times = store.number(times).clone();
             let (layers, innermost) = nest(store, &holes, &times)?;
             let mut whole = Measure::default();
-            whole.insert(&layer, &layers);
-            whole.insert(&*part(store, argument)?, &innermost);
+            whole.insert(&layer, &layers, store)?;
+            let argument = part(store, argument)?;
+            whole.insert(&argument, &innermost, store)?;
             whole
         }
     };
     for number in measure.free.values().flat_map(|uses| [&uses.count, &uses.depth]).chain([&measure.bits]) {
         store.pay_for(number.bits())?;
+        store.other_bytes += bytes_of_number(number.bits());
     }
+    // A node of a B-tree has room for 11 entries, and is at least half full unless it is the root.
+    store.other_bytes += size_of::<Measure>() + (11 + 2 * measure.free.len()) * size_of::<(u32, Uses)>();
     Ok(Rc::clone(known.entry(term).or_insert(measure.into())))
 }
 

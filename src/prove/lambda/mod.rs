@@ -3,7 +3,7 @@
 //! The quick prover is a [`flow`] analysis at rising precision. A coarse one is quick and catches terms that
 //! grow for ever. A fine one tells apart the closures that a term makes on its way into a loop.
 //!
-//! The slow provers work on a [`store`] of terms, in the order that [`settle`] gives:
+//! The slow provers work on a [`store`] of terms, in the order that [`settle()`] gives:
 //!
 //! | prover | finds |
 //! |---|---|
@@ -24,16 +24,14 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod typing;
-mod work;
 
 use closures::Precision;
 use flow::Flow;
-use settle::Question;
+pub(super) use settle::settle;
 
-use super::Settlement;
 use super::budget::Work;
+use super::guard::Guard;
 use crate::model::certificate::Proof;
-use crate::model::monitor::Monitor;
 use crate::model::options::Target;
 use crate::term::{Name, Term};
 
@@ -50,35 +48,28 @@ pub(super) struct LambdaProver {
 }
 
 impl LambdaProver {
-    pub fn diverges(&mut self, term: &Term, target: Target) -> bool {
+    pub fn diverges(&mut self, term: &Term, target: Target, guard: &Guard) -> bool {
         if self.flow.load(term).is_none() {
             return false;
         }
         let lucky = self.lucky;
         let mut order = [lucky].into_iter().chain((0..LEVELS.len()).filter(|&nth| nth != lucky));
-        let proof = order.find(|&nth| self.diverges_at(term, target, LEVELS[nth]));
+        let proof = order.find(|&nth| self.diverges_at(term, target, LEVELS[nth], guard));
         self.lucky = proof.unwrap_or(lucky);
         proof.is_some()
     }
 
     /// Takes the precisions in a fixed order, so that earlier calls do not change the certificate.
-    pub fn proof(&mut self, term: &Term, target: Target) -> Option<Proof> {
+    pub fn proof(&mut self, term: &Term, target: Target, guard: &Guard) -> Option<Proof> {
         if term.variables().any(Name::is_opaque) {
             return None;
         }
         self.flow.load(term)?;
-        LEVELS.into_iter().find(|&levels| self.diverges_at(term, target, levels))?;
+        LEVELS.into_iter().find(|&levels| self.diverges_at(term, target, levels, guard))?;
         Some(Proof { moves: Vec::new(), end: table::read(&mut self.flow, term, target) })
     }
 
-    pub fn settle(&mut self, term: &Term, target: Target, monitor: &Monitor) -> Option<Settlement> {
-        if term.variables().any(Name::is_opaque) {
-            return None;
-        }
-        Question { term, target, monitor }.settle()
-    }
-
-    fn diverges_at(&mut self, term: &Term, target: Target, levels: usize) -> bool {
-        self.flow.diverges(term, target, Precision { levels, ..Precision::default() }, BUDGET)
+    fn diverges_at(&mut self, term: &Term, target: Target, levels: usize, guard: &Guard) -> bool {
+        self.flow.diverges(term, target, Precision { levels, ..Precision::default() }, BUDGET, guard)
     }
 }

@@ -6,8 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::journal::{Journal, Moment};
-use super::store::{Code, Id, Store};
-use super::work::{Meter, Metered};
+use super::store::{Code, Id, Recursive, Store};
 use crate::model::certificate::{End, Proof, Turn};
 use crate::model::options::Target;
 use crate::prove::budget::{Bounded, Exhausted, Work};
@@ -54,16 +53,18 @@ impl From<Exhausted> for Stop {
     }
 }
 
-pub(super) fn follow(store: &mut Store, term: Id, target: Target, tidying: Tidying) -> Ending {
+/// It fails only if the guard refuses the memory for a proof.
+pub(super) fn follow(store: &mut Store, term: Id, target: Target, tidying: Tidying) -> Bounded<Ending> {
     let (journal, goals, since, tidy, normal) = Default::default();
     let mut follower = Follower { store, tidying, journal, goals, since, tidy, normal };
-    match follower.reach(term, target) {
+    Ok(match follower.reach(term, target) {
         Ok(_) => Ending::Halts,
         Err(Stop::Repeat(mark)) => {
-            Ending::Repeats(Proof { moves: follower.journal.moves_round(mark), end: End::Repeat })
+            let moves = follower.journal.moves_round(mark, follower.store.guard)?;
+            Ending::Repeats(Proof { moves, end: End::Repeat })
         }
         Err(Stop::Exhausted) => Ending::Open(follower.journal, follower.goals),
-    }
+    })
 }
 
 struct Follower<'s, 'a> {
@@ -79,9 +80,9 @@ struct Follower<'s, 'a> {
     normal: FxHashSet<Id>,
 }
 
-impl<'a> Metered<'a> for Follower<'_, 'a> {
-    fn meter(&mut self) -> &mut Meter<'a> {
-        self.store.meter()
+impl<'a> Recursive<'a> for Follower<'_, 'a> {
+    fn store(&mut self) -> &mut Store<'a> {
+        self.store
     }
 }
 
@@ -136,7 +137,7 @@ impl Follower<'_, '_> {
 
     fn is_rigid(&mut self, mut term: Id) -> Bounded<bool> {
         while let Code::Apply(function, ..) = self.store.code(term) {
-            self.meter().spend(Work(1))?;
+            self.store.spend(Work(1))?;
             term = function;
         }
         Ok(self.store.body(term).is_none())

@@ -6,15 +6,14 @@ use super::flow::Flow;
 use super::journal::Journal;
 use super::recurrence::{self, Ending, Goal, Tidying};
 use super::store::{Id, Store};
-use super::work::{Meter, Metered};
 use super::{measure, table, typing};
 use crate::model::certificate::Proof;
 use crate::model::exact_size::ExactSize;
-use crate::model::monitor::Monitor;
 use crate::model::options::Target;
 use crate::prove::Settlement;
-use crate::prove::budget::Work;
-use crate::term::Term;
+use crate::prove::budget::{Budget, Work};
+use crate::prove::guard::Guard;
+use crate::term::{Name, Term};
 
 /// For each [`EAGERNESS`]. Most terms that halt need only the first.
 const QUICK_NORMALISING: Work = Work(20_000);
@@ -45,26 +44,28 @@ const ANALYSES: [(usize, bool, Work); 9] = [
 ];
 
 #[derive(Clone, Copy)]
-pub(super) struct Question<'a> {
-    pub term: &'a Term,
-    pub target: Target,
-    pub monitor: &'a Monitor,
+struct Question<'a> {
+    term: &'a Term,
+    target: Target,
+    guard: &'a Guard<'a>,
+}
+
+pub(in crate::prove) fn settle(term: &Term, target: Target, guard: &Guard) -> Option<Settlement> {
+    if term.variables().any(Name::is_opaque) {
+        return None;
+    }
+    let question = Question { term, target, guard };
+    match question.normalise(QUICK_NORMALISING).or_else(|| question.decide()) {
+        Some(Settlement::Halts(None)) if target == Target::Normal => {
+            question.normalise(LONG_NORMALISING).or(Some(Settlement::Halts(None)))
+        }
+        settlement => settlement.or_else(|| question.normalise(LONG_NORMALISING)),
+    }
 }
 
 impl<'a> Question<'a> {
-    pub fn settle(self) -> Option<Settlement> {
-        let settlement = match self.normalise(QUICK_NORMALISING).or_else(|| self.decide()) {
-            Some(Settlement::Halts(None)) if self.target == Target::Normal => {
-                self.normalise(LONG_NORMALISING).or(Some(Settlement::Halts(None)))
-            }
-            settlement => settlement.or_else(|| self.normalise(LONG_NORMALISING)),
-        };
-        // A cancellation may have cut short the search for a size.
-        settlement.filter(|_| !self.monitor.is_cancelled())
-    }
-
     fn load(self, work: Work) -> Option<(Store<'a>, Id)> {
-        Store::of(self.term, Meter::new(work, self.monitor)).ok()
+        Store::of(self.term, work, self.guard).ok()
     }
 
     /// A weak head normal form gets no size, because its arguments are not reduced as a run would leave them.
@@ -78,7 +79,7 @@ impl<'a> Question<'a> {
                     return Some(Settlement::Halts(None));
                 }
             } else if let Ok(compact) = normaliser.normal(term) {
-                *store.meter() = Meter::new(MEASURING, self.monitor);
+                store.budget = Budget::new(MEASURING);
                 match measure::bits(&mut store, compact) {
                     Ok(bits) => return Some(Settlement::Halts(Some(ExactSize::new(bits)))),
                     Err(_) => settlement = Some(Settlement::Halts(None)),
@@ -93,7 +94,7 @@ impl<'a> Question<'a> {
         let mut unfinished = Vec::new();
         for tidying in TIDYING {
             let (mut store, term) = self.load(FOLLOWING)?;
-            match recurrence::follow(&mut store, term, self.target, tidying) {
+            match recurrence::follow(&mut store, term, self.target, tidying).ok()? {
                 Ending::Repeats(proof) => return Some(Settlement::Diverges(proof)),
                 Ending::Halts => return Some(Settlement::Halts(None)),
                 Ending::Open(journal, goals) => unfinished.push((store, journal, goals)),
@@ -114,18 +115,23 @@ impl<'a> Question<'a> {
 
     /// Reduction and tidying have done some of the analysis's work, and made copies that it can tell apart.
     fn analyse(self, flow: &mut Flow, store: &mut Store<'a>, journal: &Journal, goal: Goal) -> Option<Proof> {
-        *store.meter() = Meter::new(FOLLOWING, self.monitor);
+        store.budget = Budget::new(FOLLOWING);
         let term = store.export(goal.term).ok()?;
         flow.load(&term)?;
         for (levels, knows_origin, budget) in ANALYSES {
             for looks_ahead in [true, false] {
-                if self.monitor.is_cancelled() {
+                if self.guard.has_stopped() {
                     return None;
                 }
-                if flow.diverges(&term, goal.target, Precision { levels, looks_ahead, knows_origin }, budget)
-                {
+                if flow.diverges(
+                    &term,
+                    goal.target,
+                    Precision { levels, looks_ahead, knows_origin },
+                    budget,
+                    self.guard,
+                ) {
                     let end = table::read(flow, &term, goal.target);
-                    return Some(Proof { moves: journal.moves_to(goal.reached), end });
+                    return Some(Proof { moves: journal.moves_to(goal.reached, self.guard).ok()?, end });
                 }
             }
         }

@@ -5,11 +5,17 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::work::{Meter, Metered};
 use crate::model::exact_size::ExactSize;
-use crate::prove::budget::{Bounded, Exhausted, Work};
+use crate::prove::budget::{Bounded, Budget, Exhausted, Work};
+use crate::prove::guard::{Footprint, Guard, bytes_of_number};
 use crate::prove::interner::{DenseId, Interner, dense_ids};
 use crate::term::{Builder, DeBruijn, Language, Name, Node, Term, View};
+
+/// How many recursive calls may be under way.
+const DEEPEST: u32 = 100_000;
+
+/// Room for what the provers remember of each term, such as its normal form.
+const MEMO_BYTES: usize = 48;
 
 /// A term's parts have lower ids than it has.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,24 +66,73 @@ enum Change {
 }
 
 pub(super) struct Store<'a> {
-    meter: Meter<'a>,
+    pub budget: Budget,
+    pub guard: &'a Guard<'a>,
+    /// For the guard: the digits of the numbers, and what a prover keeps beyond [`MEMO_BYTES`].
+    pub other_bytes: usize,
+    /// The recursive calls under way.
+    depth: u32,
     entries: Interner<Code, Id, Entry>,
     numbers: Interner<BigUint, Times, BigUint>,
     /// By the term, the binders around it and the change.
     changed: FxHashMap<(Id, u32, Change), Id>,
 }
 
-impl<'a> Metered<'a> for Store<'a> {
-    fn meter(&mut self) -> &mut Meter<'a> {
-        &mut self.meter
+/// A prover that recurses over the terms of a [`Store`], on the store's budget.
+pub(super) trait Recursive<'a>: Sized {
+    fn store(&mut self) -> &mut Store<'a>;
+
+    /// Makes a recursive call, at the cost of a step.
+    fn deeper<T, E: From<Exhausted>>(
+        &mut self,
+        call: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.store().spend(Work(1))?;
+        if self.store().depth == DEEPEST {
+            return Err(Exhausted.into());
+        }
+        self.store().depth += 1;
+        let guard = self.store().guard;
+        let result = guard.recurse(|| call(self));
+        self.store().depth -= 1;
+        result?
+    }
+
+    /// Gives `None` if the attempt fails within its `allowance`, and there is work left for something else.
+    fn attempt<T>(
+        &mut self,
+        allowance: Work,
+        attempt: impl FnOnce(&mut Self) -> Bounded<T>,
+    ) -> Bounded<Option<T>> {
+        let withheld = self.store().budget.restrict(allowance);
+        let result = attempt(self);
+        self.store().budget.restore(withheld);
+        self.store().spend(Work(1))?;
+        Ok(result.ok())
+    }
+}
+
+impl<'a> Recursive<'a> for Store<'a> {
+    fn store(&mut self) -> &mut Store<'a> {
+        self
+    }
+}
+
+impl Footprint for Store<'_> {
+    fn bytes(&self) -> usize {
+        let memos = self.entries.values().len() * MEMO_BYTES;
+        self.entries.bytes() + self.numbers.bytes() + self.changed.bytes() + memos + self.other_bytes
     }
 }
 
 impl<'a> Store<'a> {
     /// A store that has only `term`, with its id.
-    pub fn of(term: &Term, meter: Meter<'a>) -> Bounded<(Self, Id)> {
+    pub fn of(term: &Term, limit: Work, guard: &'a Guard<'a>) -> Bounded<(Self, Id)> {
         let mut store = Self {
-            meter,
+            budget: Budget::new(limit),
+            guard,
+            other_bytes: 0,
+            depth: 0,
             entries: Interner::default(),
             numbers: Interner::default(),
             changed: FxHashMap::default(),
@@ -86,7 +141,14 @@ impl<'a> Store<'a> {
         store.add(Code::Free);
         store.add(Code::Index(1));
         let root = store.import(term, term.root(), &mut FxHashMap::default())?;
+        store.other_bytes = 0;
         Ok((store, root))
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: Work) -> Bounded<()> {
+        self.guard.poll(work, || self.bytes())?;
+        self.budget.spend(work)
     }
 
     fn import(&mut self, term: &Term, node: Node, imported: &mut FxHashMap<Node, Id>) -> Bounded<Id> {
@@ -102,6 +164,7 @@ impl<'a> Store<'a> {
         };
         let id = self.add(code);
         imported.insert(node, id);
+        self.other_bytes = imported.bytes();
         Ok(id)
     }
 
@@ -182,12 +245,15 @@ impl<'a> Store<'a> {
     /// `number` must not be 0.
     pub fn times(&mut self, number: BigUint) -> Bounded<Times> {
         self.pay_for(number.bits())?;
-        Ok(self.numbers.intern(number, |number, _| number.clone()))
+        Ok(self.numbers.intern(number, |number, _| {
+            self.other_bytes += 2 * bytes_of_number(number.bits());
+            number.clone()
+        }))
     }
 
     /// Pays for the arithmetic that makes a number of so many bits.
     pub fn pay_for(&mut self, bits: u64) -> Bounded<()> {
-        if bits > ExactSize::MOST_BITS { Err(Exhausted) } else { self.meter.spend(Work::of(1 + bits / 64)) }
+        if bits > ExactSize::MOST_BITS { Err(Exhausted) } else { self.spend(Work::of(1 + bits / 64)) }
     }
 
     /// The reduct of `(\ body) argument`.

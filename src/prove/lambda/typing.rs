@@ -11,9 +11,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::store::{Code, Id, Store};
-use super::work::Metered;
+use super::store::{Code, Id, Recursive, Store};
 use crate::prove::budget::{Bounded, Exhausted, Work};
+use crate::prove::guard::Footprint;
 
 const MOST_DEVELOPMENTS: usize = 24;
 const MOST_NODES: u32 = 10_000;
@@ -123,7 +123,9 @@ impl Types {
     fn solve(&mut self, store: &mut Store) -> Bounded<()> {
         let mut known = FxHashSet::default();
         while let Some(fact) = self.pending.pop() {
-            store.meter().spend(Work(1))?;
+            // Each known fact is in a list of a union too.
+            store.other_bytes = 2 * known.bytes() + self.pending.bytes();
+            store.spend(Work(1))?;
             match fact {
                 _ if !known.insert(fact) => {}
                 Fact::Member(arrow, id) => {
@@ -151,7 +153,7 @@ impl Types {
             let mut seen = FxHashSet::default();
             let mut pending = vec![(start, false)];
             while let Some((arrow, is_odd)) = pending.pop() {
-                store.meter().spend(Work(1))?;
+                store.spend(Work(1))?;
                 if arrow == start && is_odd {
                     return Ok(false);
                 }

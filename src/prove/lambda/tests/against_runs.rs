@@ -6,21 +6,21 @@ use rand_pcg::Pcg64Mcg;
 
 use super::assert_accepted;
 use crate::model::certificate::{End, Proof};
-use crate::prove::budget::Work;
+use crate::prove::budget::{Budget, Work};
+use crate::prove::guard::Guard;
 use crate::prove::lambda::closures::Precision;
 use crate::prove::lambda::compact::{Eagerness, Normaliser};
 use crate::prove::lambda::flow::Flow;
 use crate::prove::lambda::recurrence::{self, Ending, Tidying};
 use crate::prove::lambda::store::{Id, Store};
-use crate::prove::lambda::work::{Meter, Metered};
 use crate::prove::lambda::{LambdaProver, measure, table, typing};
 use crate::term::{Term, random_lambda_terms};
-use crate::{Backend, Monitor, Options, Runner, Size, Status, Steps, Target};
+use crate::{Backend, Options, Runner, Size, Status, Steps, Target};
 
 const WORK: Work = Work(5000);
 
-fn load<'a>(term: &Term, monitor: &'a Monitor) -> (Store<'a>, Id) {
-    Store::of(term, Meter::new(WORK, monitor)).unwrap()
+fn load<'a>(term: &Term, guard: &'a Guard<'a>) -> (Store<'a>, Id) {
+    Store::of(term, WORK, guard).unwrap()
 }
 
 /// How many terms had each kind of answer.
@@ -35,9 +35,9 @@ struct Counts {
 }
 
 /// The sizes that each eagerness finds.
-fn sizes(term: &Term, monitor: &Monitor) -> Vec<Option<num_bigint::BigUint>> {
+fn sizes(term: &Term, guard: &Guard) -> Vec<Option<num_bigint::BigUint>> {
     let size = |eagerness| {
-        let (mut store, root) = load(term, monitor);
+        let (mut store, root) = load(term, guard);
         let compact = Normaliser::new(&mut store, eagerness).normal(root).ok()?;
         Some(measure::bits(&mut store, compact).ok())
     };
@@ -45,21 +45,21 @@ fn sizes(term: &Term, monitor: &Monitor) -> Vec<Option<num_bigint::BigUint>> {
 }
 
 /// Whether following the reduction finds that the term halts, and the proofs that it does not.
-fn follow(term: &Term, target: Target, tidying: Tidying, monitor: &Monitor) -> (bool, Vec<Proof>) {
-    let (mut store, root) = load(term, monitor);
-    let (journal, goals) = match recurrence::follow(&mut store, root, target, tidying) {
+fn follow(term: &Term, target: Target, tidying: Tidying, guard: &Guard) -> (bool, Vec<Proof>) {
+    let (mut store, root) = load(term, guard);
+    let (journal, goals) = match recurrence::follow(&mut store, root, target, tidying).unwrap() {
         Ending::Halts => return (true, Vec::new()),
         Ending::Repeats(proof) => return (false, vec![proof]),
         Ending::Open(journal, goals) => (journal, goals),
     };
-    *store.meter() = Meter::new(Work(u32::MAX), monitor);
+    store.budget = Budget::new(Work(u32::MAX));
     let mut flow = Flow::default();
     let proofs = goals.iter().take(8).enumerate().filter_map(|(nth, goal)| {
         let reached = store.export(goal.term).unwrap();
         flow.load(&reached)?;
         let precision = Precision { levels: nth % 3, looks_ahead: true, knows_origin: nth % 2 == 0 };
-        flow.diverges(&reached, goal.target, precision, Work(2000)).then(|| Proof {
-            moves: journal.moves_to(goal.reached),
+        flow.diverges(&reached, goal.target, precision, Work(2000), guard).then(|| Proof {
+            moves: journal.moves_to(goal.reached, guard).unwrap(),
             end: table::read(&mut flow, &reached, goal.target),
         })
     });
@@ -70,29 +70,28 @@ fn compare(terms: &[Term], target: Target) -> Counts {
     let (backend, fuel, max_size) = (Backend::Cpu, Some(Steps(20_000)), Size(200_000));
     let options = Options { target, backend, fuel, max_size, keep_results: false, ..Options::default() };
     let outcomes = Runner::new(options).unwrap().run(terms).outcomes;
-    let (monitor, mut quick, mut counts) = (Monitor::default(), LambdaProver::default(), Counts::default());
+    let (guard, mut quick, mut counts) = (Guard::default(), LambdaProver::default(), Counts::default());
     for (nth, (term, outcome)) in terms.iter().zip(outcomes).enumerate() {
         let finished = outcome.status == Status::Halted;
-        let sizes = sizes(term, &monitor);
+        let sizes = sizes(term, &guard);
         let mut known: Vec<_> = sizes.iter().flatten().cloned().collect();
         counts.measured += usize::from(finished && !known.is_empty());
         known.extend(outcome.size.filter(|_| finished && target == Target::Normal).map(|size| size.0.into()));
         assert!(known.iter().all(|size| *size == known[0]), "{term}: {known:?}");
 
-        let (mut store, root) = load(term, &monitor);
+        let (mut store, root) = load(term, &guard);
         let is_typed = typing::find_typed_reduct(&mut store, root).is_ok();
-        let (mut store, root) = load(term, &monitor);
+        let (mut store, root) = load(term, &guard);
         let has_head =
             target == Target::Head && Normaliser::new(&mut store, Eagerness::Lazy).head(root).is_ok();
-        let (ends, mut proofs) =
-            follow(term, target, [Tidying::Normalise, Tidying::Shrink][nth % 2], &monitor);
+        let (ends, mut proofs) = follow(term, target, [Tidying::Normalise, Tidying::Shrink][nth % 2], &guard);
         let has_repeat = proofs.iter().any(|proof| proof.end == End::Repeat);
         counts.finished += usize::from(finished);
         counts.typed += usize::from(is_typed);
         counts.repeats += usize::from(has_repeat);
         counts.tables += usize::from(!has_repeat && !proofs.is_empty());
 
-        proofs.extend(quick.proof(term, target));
+        proofs.extend(quick.proof(term, target, &guard));
         proofs.iter().for_each(|proof| assert_accepted(term, target, proof));
         let halts = finished || !sizes.is_empty() || is_typed || has_head || ends;
         assert!(!halts || proofs.is_empty(), "{term} to {target:?} both halts and diverges");
