@@ -1,11 +1,14 @@
+use std::sync::LazyLock;
+
 use super::attempts::{Attempt, Order, Precision, Sorting};
 use super::knowledge::Knowledge;
+use crate::check::Checker;
 use crate::model::certificate::Proof;
 use crate::prove::budget::Work;
 use crate::prove::guard::Guard;
 use crate::prove::{Prover, Settlement};
 use crate::term::{Builder, Name, Node, Term, random_terms};
-use crate::{Backend, Certificate, Monitor, Options, Outcome, Rules, Runner, Size, Status, Steps, Target};
+use crate::{Backend, Monitor, Options, Outcome, Rules, Runner, Size, Status, Steps, Target};
 
 const RULES: &str = "Y f = f (Y f)\nM x = x x\nL = L\nV a b c d = d (a c) b\nT = K M\nG x = G (x x)";
 
@@ -64,30 +67,40 @@ fn an_opaque_part_may_be_passed_but_not_run() {
     }
 }
 
-fn random_mix() -> Vec<Term> {
+static RANDOM_MIX: LazyLock<Vec<Term>> = LazyLock::new(|| {
     let bases = ["S", "SK", "BCKW", "BCKWSIx", "BW", "SKMYVTxy", "WKLG"];
     bases.iter().flat_map(|basis| random_terms(basis, 5..=14, 1).take(600)).collect()
+});
+
+/// Each term of [`RANDOM_MIX`] with the outcome of its run.
+fn runs(target: Target) -> impl Iterator<Item = (&'static Term, &'static Outcome)> {
+    fn run(target: Target) -> Vec<Outcome> {
+        let (backend, fuel, max_size) = (Backend::Cpu, Some(Steps(2000)), Size(100_000));
+        let options = Options { backend, fuel, max_size, keep_results: false, ..options(target) };
+        Runner::new(options).unwrap().run(&RANDOM_MIX[..]).outcomes
+    }
+    static TO_NORMAL: LazyLock<Vec<Outcome>> = LazyLock::new(|| run(Target::Normal));
+    static TO_HEAD: LazyLock<Vec<Outcome>> = LazyLock::new(|| run(Target::Head));
+    RANDOM_MIX.iter().zip(match target {
+        Target::Normal => TO_NORMAL.iter(),
+        Target::Head => TO_HEAD.iter(),
+    })
 }
 
-fn outcomes(terms: &[Term], target: Target) -> Vec<Outcome> {
-    let (backend, fuel, max_size) = (Backend::Cpu, Some(Steps(2000)), Size(100_000));
-    let options = Options { backend, fuel, max_size, keep_results: false, ..options(target) };
-    Runner::new(options).unwrap().run(terms).outcomes
-}
-
-fn assert_holds(term: &Term, proof: Proof, options: &Options) {
-    let certificate = Certificate::new(term.clone(), options.target, proof);
-    assert_eq!(certificate.check(&options.rules), Ok(()), "{term} to {:?}", options.target);
+/// Asserts that proofs hold. It keeps its checker, which validates a table that many proofs share only once.
+fn asserter(options: &Options) -> impl FnMut(&Term, Proof) {
+    let (mut checker, target) = (Checker::new(&options.rules), options.target);
+    move |term, proof| assert_eq!(checker.check_proof(term, target, &proof), Ok(()), "{term} to {target:?}")
 }
 
 /// A coarse analysis merges the most families, so a fault in its rules shows soonest there.
 #[test]
 fn every_sorting_proves_only_what_does_not_halt() {
-    let terms = random_mix();
     for options in [Target::Normal, Target::Head].map(options) {
         let mut knowledge = Knowledge::new(&options.rules, options.target);
+        let mut assert_holds = asserter(&options);
         let (mut proved, mut unfinished) = (0, 0);
-        for (nth, (term, outcome)) in terms.iter().zip(outcomes(&terms, options.target)).enumerate() {
+        for (nth, (term, outcome)) in runs(options.target).enumerate() {
             let sorting = [Sorting::ByOutline, Sorting::ByValue, Sorting::Strict][nth % 5 / 2];
             let attempt = |depth| {
                 let precision = Precision { whole: nth as u32 % 7, depth, stride: 1 + nth % 3 / 2 };
@@ -100,7 +113,7 @@ fn every_sorting_proves_only_what_does_not_halt() {
             unfinished += u32::from(outcome.status != Status::Halted);
             if let Some(root) = root {
                 assert_ne!(outcome.status, Status::Halted, "{term} to {:?}", options.target);
-                assert_holds(term, knowledge.proof_as_written(term, &body, root), &options);
+                assert_holds(term, knowledge.proof_as_written(term, &body, root));
                 proved += 1;
             }
         }
@@ -110,16 +123,16 @@ fn every_sorting_proves_only_what_does_not_halt() {
 
 #[test]
 fn what_a_prover_has_learnt_changes_no_proof() {
-    let terms = random_mix();
     for options in [Target::Normal, Target::Head].map(options) {
         let (mut used, mut proved) = (Prover::default(), 0);
-        for (nth, term) in terms.iter().enumerate() {
+        let mut assert_holds = asserter(&options);
+        for (nth, term) in RANDOM_MIX.iter().enumerate() {
             let (diverges, proof) = (used.diverges(term, &options), used.proof(term, &options));
             assert_eq!(diverges, proof.is_some(), "{term}");
             if nth % 3 == 0 {
                 assert_eq!(proof, Prover::default().proof(term, &options), "{term}");
                 proved += u32::from(diverges);
-                proof.into_iter().for_each(|proof| assert_holds(term, proof, &options));
+                proof.into_iter().for_each(|proof| assert_holds(term, proof));
             }
         }
         assert!(proved > 80, "{proved}");
@@ -130,18 +143,17 @@ fn what_a_prover_has_learnt_changes_no_proof() {
 fn a_term_too_large_to_simplify_has_a_proof() {
     let options = options(Target::Normal);
     let term = options.rules.term(&format!("x{} (S I I (S I I))", " (I y)".repeat(400))).unwrap();
-    assert_holds(&term, Prover::default().proof(&term, &options).unwrap(), &options);
+    asserter(&options)(&term, Prover::default().proof(&term, &options).unwrap());
 }
 
 fn settled(term: &Term) -> Option<Settlement> {
-    Prover::default().settle(term, &options(Target::Normal), &Monitor::default())
+    static OPTIONS: LazyLock<Options> = LazyLock::new(|| options(Target::Normal));
+    Prover::default().settle(term, &OPTIONS, &Monitor::default())
 }
 
 #[test]
 fn computed_sizes_are_those_of_runs() {
-    let terms = random_mix();
-    let halted =
-        terms.iter().zip(outcomes(&terms, Target::Normal)).filter_map(|(it, run)| Some((it, run.size?)));
+    let halted = runs(Target::Normal).filter_map(|(it, run)| Some((it, run.size?)));
     let mut compared = 0;
     for (term, size) in halted {
         assert!(matches!(settled(term), Some(Settlement::Halts(Some(it))) if it == size.into()), "{term}");
@@ -163,7 +175,7 @@ fn slow_provers_settle_terms_that_grow_irregularly() {
     {
         let term = text.parse().unwrap();
         let Some(Settlement::Diverges(proof)) = settled(&term) else { panic!("{text}") };
-        assert_holds(&term, proof, &options(Target::Normal));
+        asserter(&options(Target::Normal))(&term, proof);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Each slow prover, alone, against real runs and the checker.
 
+use num_bigint::BigUint;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -35,7 +36,7 @@ struct Counts {
 }
 
 /// The sizes that each eagerness finds.
-fn sizes(term: &Term, guard: &Guard) -> Vec<Option<num_bigint::BigUint>> {
+fn sizes(term: &Term, guard: &Guard) -> Vec<Option<BigUint>> {
     let size = |eagerness| {
         let (mut store, root) = load(term, guard);
         let compact = Normaliser::new(&mut store, eagerness).normal(root).ok()?;
@@ -66,24 +67,40 @@ fn follow(term: &Term, target: Target, tidying: Tidying, guard: &Guard) -> (bool
     (false, proofs.collect())
 }
 
-fn compare(terms: &[Term], target: Target) -> Counts {
+/// What the provers of halting find of a term. It does not depend on the target.
+struct Halting {
+    sizes: Vec<Option<BigUint>>,
+    is_typed: bool,
+}
+
+/// The counts for each of the `targets`.
+fn compare<const N: usize>(terms: &[Term], targets: [Target; N]) -> [Counts; N] {
+    let guard = Guard::default();
+    let halting = |term| {
+        let (mut store, root) = load(term, &guard);
+        Halting { sizes: sizes(term, &guard), is_typed: typing::find_typed_reduct(&mut store, root).is_ok() }
+    };
+    let halting: Vec<_> = terms.iter().map(halting).collect();
+    targets.map(|target| compare_for(terms, &halting, target))
+}
+
+fn compare_for(terms: &[Term], halting: &[Halting], target: Target) -> Counts {
     let (backend, fuel, max_size) = (Backend::Cpu, Some(Steps(20_000)), Size(200_000));
     let options = Options { target, backend, fuel, max_size, keep_results: false, ..Options::default() };
     let outcomes = Runner::new(options).unwrap().run(terms).outcomes;
     let (guard, mut quick, mut counts) = (Guard::default(), LambdaProver::default(), Counts::default());
     for (nth, (term, outcome)) in terms.iter().zip(outcomes).enumerate() {
         let finished = outcome.status == Status::Halted;
-        let sizes = sizes(term, &guard);
+        let Halting { ref sizes, is_typed } = halting[nth];
         let mut known: Vec<_> = sizes.iter().flatten().cloned().collect();
         counts.measured += usize::from(finished && !known.is_empty());
         known.extend(outcome.size.filter(|_| finished && target == Target::Normal).map(|size| size.0.into()));
         assert!(known.iter().all(|size| *size == known[0]), "{term}: {known:?}");
 
-        let (mut store, root) = load(term, &guard);
-        let is_typed = typing::find_typed_reduct(&mut store, root).is_ok();
-        let (mut store, root) = load(term, &guard);
-        let has_head =
-            target == Target::Head && Normaliser::new(&mut store, Eagerness::Lazy).head(root).is_ok();
+        let has_head = target == Target::Head && {
+            let (mut store, root) = load(term, &guard);
+            Normaliser::new(&mut store, Eagerness::Lazy).head(root).is_ok()
+        };
         let (ends, mut proofs) = follow(term, target, [Tidying::Normalise, Tidying::Shrink][nth % 2], &guard);
         let has_repeat = proofs.iter().any(|proof| proof.end == End::Repeat);
         counts.finished += usize::from(finished);
@@ -120,7 +137,7 @@ fn all_of_size(bits: usize, binders: usize) -> Vec<String> {
 
 #[test]
 fn all_small_terms() {
-    let counts = compare(&parse_all((4..=23).flat_map(|bits| all_of_size(bits, 0))), Target::Normal);
+    let [counts] = compare(&parse_all((4..=23).flat_map(|bits| all_of_size(bits, 0))), [Target::Normal]);
     assert!(counts.finished > 10_000 && counts.repeats > 0, "{counts:?}");
     assert_eq!((counts.measured, counts.typed), (counts.finished, counts.finished));
 }
@@ -129,8 +146,7 @@ fn all_small_terms() {
 fn small_terms_applied_to_themselves() {
     let halves = (10..=20).flat_map(|bits| all_of_size(bits, 0));
     let terms = parse_all(halves.map(|half| format!(r"(\ 1 1 1) {half}")));
-    for target in [Target::Normal, Target::Head] {
-        let counts = compare(&terms, target);
+    for counts in compare(&terms, [Target::Normal, Target::Head]) {
         assert!(counts.typed > 1000 && counts.repeats > 50 && counts.tables > 5, "{counts:?}");
     }
 }
@@ -138,8 +154,7 @@ fn small_terms_applied_to_themselves() {
 #[test]
 fn random_open_terms() {
     let terms: Vec<Term> = random_lambda_terms(24, "ab", 1).take(2000).collect();
-    for target in [Target::Normal, Target::Head] {
-        let counts = compare(&terms, target);
+    for counts in compare(&terms, [Target::Normal, Target::Head]) {
         assert!(counts.measured * 10 > counts.finished * 9 && counts.repeats > 10, "{counts:?}");
     }
 }
@@ -165,6 +180,6 @@ fn arithmetic(random: &mut Pcg64Mcg, pieces: u32) -> String {
 fn random_arithmetic() {
     let mut random = Pcg64Mcg::seed_from_u64(2);
     let terms = parse_all((0..4000).map(|nth| format!(r"\ \ {}", arithmetic(&mut random, 3 + nth % 6))));
-    let counts = compare(&terms, Target::Normal);
+    let [counts] = compare(&terms, [Target::Normal]);
     assert!(counts.measured * 20 > counts.finished * 19 && counts.finished > 2000, "{counts:?}");
 }
