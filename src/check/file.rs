@@ -6,7 +6,7 @@ use std::path::Path;
 use super::certificate::{Line, MAX_LINE_BYTES, Unreadable};
 use super::coq::Development;
 use super::refusal::Refusal;
-use super::scope::Scope;
+use super::section::Section;
 use super::work::Cause;
 use crate::model::error::Error;
 use crate::model::options::Target;
@@ -55,7 +55,7 @@ pub fn file(
     coq: Option<&Path>,
     remark: impl FnMut(u64, Remark),
 ) -> Result<Summary, Error> {
-    let mut reading = Reading { scope: Err(None), coq: None, summary: Summary::default(), remark };
+    let mut reading = Reading { section: Err(None), coq: None, summary: Summary::default(), remark };
     let mut lines = match decoded(input) {
         Ok(text) => Lines::new(text),
         Err(error) if error.kind() == io::ErrorKind::InvalidData => {
@@ -75,7 +75,7 @@ pub fn file(
             }
         }
     }
-    if reading.scope.is_err() && reading.summary.refused == 0 {
+    if reading.section.is_err() && reading.summary.refused == 0 {
         reading.refuse(1, "the file is empty, and certificates start with a header".to_owned());
     }
     reading.coq.map_or(Ok(()), Development::finish).map(|()| reading.summary)
@@ -83,7 +83,7 @@ pub fn file(
 
 struct Reading<F> {
     /// Or else the line of the last header, which was refused.
-    scope: Result<Scope, Option<u64>>,
+    section: Result<Section, Option<u64>>,
     coq: Option<Development>,
     summary: Summary,
     remark: F,
@@ -101,38 +101,38 @@ impl<F: FnMut(u64, Remark)> Reading<F> {
         if text.trim_ascii().is_empty() {
             return Ok(());
         }
-        let rules = self.scope.as_ref().ok().map(|scope| &scope.rules);
-        match (Line::read(text, rules), &mut self.scope) {
-            (Ok(Line::Header(rules)), scope) => {
-                if scope.as_ref().map_or(!rules.is_empty(), |scope| scope.rules != rules) {
+        let rules = self.section.as_ref().ok().map(|section| &section.rules);
+        match (Line::read(text, rules), &mut self.section) {
+            (Ok(Line::Header(rules)), section) => {
+                if section.as_ref().map_or(!rules.is_empty(), |section| section.rules != rules) {
                     (self.remark)(line, Remark::Rules(rules.clone()));
                 }
-                *scope = Ok(Scope::new(rules, line));
+                *section = Ok(Section::new(rules, line));
             }
-            (Ok(Line::Table(number, table)), Ok(scope)) => scope
+            (Ok(Line::Table(number, table)), Ok(section)) => section
                 .add_table(number, table, line, text.len())
                 .unwrap_or_else(|cause| self.refuse(line, cause)),
-            (Ok(Line::Claim(claim)), Ok(scope)) => match scope.check_claim(&claim, line) {
+            (Ok(Line::Claim(claim)), Ok(section)) => match section.check_claim(&claim, line) {
                 Ok((certificate, origin)) => {
                     match certificate.target() {
                         Target::Normal => self.summary.normal += 1,
                         Target::Head => self.summary.head += 1,
                     }
-                    self.summary.with_rules += u64::from(!scope.rules.is_empty());
-                    self.coq.iter_mut().try_for_each(|coq| coq.add(&certificate, &scope.rules, origin))?;
+                    self.summary.with_rules += u64::from(!section.rules.is_empty());
+                    self.coq.iter_mut().try_for_each(|coq| coq.add(&certificate, &section.rules, origin))?;
                 }
                 Err(cause) => self.refuse(line, cause),
             },
-            (Err(Unreadable { cause, is_header: true, .. }), scope) => {
-                *scope = Err(Some(line));
+            (Err(Unreadable { cause, is_header: true, .. }), section) => {
+                *section = Err(Some(line));
                 self.refuse(line, cause);
             }
             (_, &mut Err(Some(header))) => {
                 self.refuse(line, format!("its header, on line {header}, is refused"))
             }
-            (Err(Unreadable { cause, table, .. }), scope) => {
-                if let (Ok(scope), Some(number)) = (scope, table) {
-                    scope.vacate(number, line);
+            (Err(Unreadable { cause, table, .. }), section) => {
+                if let (Ok(section), Some(number)) = (section, table) {
+                    section.vacate(number, line);
                 }
                 self.refuse(line, cause);
             }

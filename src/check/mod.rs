@@ -13,7 +13,7 @@ mod moves;
 mod prefix;
 mod refusal;
 mod rulebook;
-mod scope;
+mod section;
 mod sets;
 #[cfg(test)]
 mod tests;

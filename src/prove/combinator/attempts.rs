@@ -20,7 +20,7 @@ impl Precision {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Sorting {
+pub(crate) enum Classification {
     ByOutline,
     ByValue,
     /// By value, and then as [`Strict`](super::strict::Strict) does.
@@ -29,25 +29,29 @@ pub(crate) enum Sorting {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Attempt {
-    pub sorting: Sorting,
+    pub classification: Classification,
     pub precision: Precision,
     pub budget: Work,
 }
 
-const fn attempt(sorting: Sorting, (whole, depth, stride): (u32, usize, usize), tasks: u32) -> Attempt {
-    Attempt { sorting, precision: Precision { whole, depth, stride }, budget: Work(tasks) }
+const fn attempt(
+    classification: Classification,
+    (whole, depth, stride): (u32, usize, usize),
+    inferences: u32,
+) -> Attempt {
+    Attempt { classification, precision: Precision { whole, depth, stride }, budget: Work(inferences) }
 }
 
 /// Most terms come back to themselves, so their families need no merging.
-const fn exact(tasks: u32) -> Attempt {
-    Attempt { sorting: Sorting::ByValue, precision: Precision::EXACT, budget: Work(tasks) }
+const fn exact(inferences: u32) -> Attempt {
+    Attempt { classification: Classification::ByValue, precision: Precision::EXACT, budget: Work(inferences) }
 }
 
 /// For a search's terms as they are written. The shader sorts by outline, with a stride of 1 or 2.
 pub(crate) const ON_DEVICE: [Attempt; 3] = [
-    attempt(Sorting::ByOutline, (6, 8, 2), 1000),
-    attempt(Sorting::ByOutline, (1, 8, 1), 8000),
-    attempt(Sorting::ByOutline, (1, 3, 1), 1000),
+    attempt(Classification::ByOutline, (6, 8, 2), 1000),
+    attempt(Classification::ByOutline, (1, 8, 1), 8000),
+    attempt(Classification::ByOutline, (1, 3, 1), 1000),
 ];
 
 /// For each distinct needed part of a term, by the proofs that each finds in its time.
@@ -55,13 +59,13 @@ pub(crate) const ON_DEVICE: [Attempt; 3] = [
 pub(super) const QUICK: [Attempt; 10] = [
     ON_DEVICE[0],
     ON_DEVICE[2],
-    attempt(Sorting::ByOutline, (5, 8, 1), 25_000),
-    attempt(Sorting::Strict, (12, 4, 2), 1500),
-    attempt(Sorting::ByValue, (5, 4, 1), 1500),
-    attempt(Sorting::ByOutline, (12, 2, 1), 6000),
-    attempt(Sorting::Strict, (12, 2, 1), 6000),
-    attempt(Sorting::ByOutline, (12, 5, 1), 6000),
-    attempt(Sorting::Strict, (5, 4, 8), 6000),
+    attempt(Classification::ByOutline, (5, 8, 1), 25_000),
+    attempt(Classification::Strict, (12, 4, 2), 1500),
+    attempt(Classification::ByValue, (5, 4, 1), 1500),
+    attempt(Classification::ByOutline, (12, 2, 1), 6000),
+    attempt(Classification::Strict, (12, 2, 1), 6000),
+    attempt(Classification::ByOutline, (12, 5, 1), 6000),
+    attempt(Classification::Strict, (5, 4, 8), 6000),
     exact(2000),
 ];
 
@@ -85,13 +89,13 @@ pub(super) fn quick(order: Order) -> [Attempt; QUICK.len()] {
 pub(super) fn slow() -> impl Iterator<Item = Attempt> {
     const SHAPES: [(usize, usize); 9] =
         [(2, 1), (3, 1), (4, 8), (4, 1), (6, 2), (5, 1), (8, 2), (6, 1), (8, 1)];
-    [40_000, 400_000].into_iter().flat_map(|tasks| {
+    [40_000, 400_000].into_iter().flat_map(|inferences| {
         let merging = SHAPES.into_iter().flat_map(move |(depth, stride)| {
             [12, 6, 20, 1].into_iter().flat_map(move |whole| {
-                [Sorting::Strict, Sorting::ByOutline, Sorting::ByValue]
-                    .map(|sorting| attempt(sorting, (whole, depth, stride), tasks))
+                [Classification::Strict, Classification::ByOutline, Classification::ByValue]
+                    .map(|classification| attempt(classification, (whole, depth, stride), inferences))
             })
         });
-        [exact(tasks)].into_iter().chain(merging)
+        [exact(inferences)].into_iter().chain(merging)
     })
 }

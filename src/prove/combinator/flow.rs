@@ -9,7 +9,7 @@
 //! Here they are applied to *families* of terms until nothing new follows. A family is taken apart in
 //! every way in which it has been put together. A real evaluation that ends is a finite tree of these
 //! rules, and by induction on it each of its results is found. So a term for which none is found
-//! diverges. How a [`Sorter`] makes the families affects what can be proved, but never soundness.
+//! diverges. How a [`Classifier`] makes the families affects what can be proved, but never soundness.
 //!
 //! Twin of `shaders/proofs/flow.wgsl`.
 
@@ -50,9 +50,9 @@ struct Partial {
 }
 
 /// It is asked once for each leaf and each pair of families.
-pub(super) trait Sorter: Build<Part = Family> + Footprint {}
+pub(super) trait Classifier: Build<Part = Family> + Footprint {}
 
-impl<T: Build<Part = Family> + Footprint> Sorter for T {}
+impl<T: Build<Part = Family> + Footprint> Classifier for T {}
 
 /// What is done with each form that a family gives.
 #[derive(Clone, Copy)]
@@ -73,7 +73,7 @@ enum Watcher {
 }
 
 #[derive(Clone, Copy)]
-enum Task {
+enum Inference {
     Meet(Form, User),
     Evaluate(Member, Family),
     Wake(Watcher),
@@ -121,7 +121,7 @@ pub(super) struct Flow {
     applications: FxHashMap<(Family, Family), Family>,
     gives: FxHashSet<(Family, Form)>,
     returns: FxHashSet<(Family, Family)>,
-    tasks: Vec<Task>,
+    inferences: Vec<Inference>,
     parts: Vec<Family>,
 }
 
@@ -132,9 +132,9 @@ const KEPT_ROOM: usize = 1 << 12;
 struct Analysis<'a, S> {
     flow: &'a mut Flow,
     book: &'a Rulebook,
-    sorter: &'a mut S,
+    classifier: &'a mut S,
     target: Target,
-    /// Pays for the applications of long rules. The tasks must fit in what is left.
+    /// Pays for the applications of long rules. The inferences must fit in what is left.
     budget: Budget,
 }
 
@@ -147,23 +147,23 @@ impl Flow {
         &mut self,
         (book, target): (&Rulebook, Target),
         term: &Body,
-        sorter: &mut impl Sorter,
+        classifier: &mut impl Classifier,
         limit: Work,
         guard: &Guard,
     ) -> Option<Family> {
         self.restart();
-        let mut analysis = Analysis { flow: self, book, sorter, target, budget: Budget::new(limit) };
+        let mut analysis = Analysis { flow: self, book, classifier, target, budget: Budget::new(limit) };
         let root = term.build_term(&mut analysis, guard).ok()?;
         match target {
             Target::Head => analysis.flow.demand(root, User::Halt),
             Target::Normal => analysis.flow.watch(root, Watcher::Halt),
         }
         let mut done = 0;
-        while let Some(&task) = analysis.flow.tasks.get(done) {
-            if analysis.flow.tasks.len() > analysis.budget.left().0 as usize {
+        while let Some(&inference) = analysis.flow.inferences.get(done) {
+            if analysis.flow.inferences.len() > analysis.budget.left().0 as usize {
                 return None;
             }
-            analysis.perform(task).ok()?;
+            analysis.perform(inference).ok()?;
             guard.poll(Work(1), || analysis.bytes()).ok()?;
             done += 1;
         }
@@ -171,7 +171,7 @@ impl Flow {
     }
 
     fn restart(&mut self) {
-        if self.tasks.len() > 2 * KEPT_ROOM {
+        if self.inferences.len() > 2 * KEPT_ROOM {
             *self = Self::default();
         }
         self.facts.clear();
@@ -187,7 +187,7 @@ impl Flow {
         self.applications.clear();
         self.gives.clear();
         self.returns.clear();
-        self.tasks.clear();
+        self.inferences.clear();
     }
 
     fn add_member(&mut self, family: Family, member: Member) {
@@ -198,7 +198,7 @@ impl Flow {
         let facts = &mut self.facts[family.index()];
         match facts.stage {
             Stage::Unused => self.members.push(&mut facts.members, member),
-            _ => self.tasks.push(Task::Evaluate(member, family)),
+            _ => self.inferences.push(Inference::Evaluate(member, family)),
         }
     }
 
@@ -206,24 +206,25 @@ impl Flow {
         if self.gives.insert((family, form)) {
             let facts = &mut self.facts[family.index()];
             self.forms.push(&mut facts.forms, form);
-            self.users.iter(facts.users).for_each(|user| self.tasks.push(Task::Meet(form, user)));
+            self.users.iter(facts.users).for_each(|user| self.inferences.push(Inference::Meet(form, user)));
         }
     }
 
     fn demand(&mut self, family: Family, user: User) {
         let facts = &mut self.facts[family.index()];
         self.users.push(&mut facts.users, user);
-        self.forms.iter(facts.forms).for_each(|form| self.tasks.push(Task::Meet(form, user)));
+        self.forms.iter(facts.forms).for_each(|form| self.inferences.push(Inference::Meet(form, user)));
         if facts.stage == Stage::Unused {
             facts.stage = Stage::Evaluated;
-            self.tasks.extend(self.members.iter(facts.members).map(|member| Task::Evaluate(member, family)));
+            self.inferences
+                .extend(self.members.iter(facts.members).map(|member| Inference::Evaluate(member, family)));
         }
     }
 
     fn watch(&mut self, family: Family, watcher: Watcher) {
         let facts = &mut self.facts[family.index()];
         if facts.stage == Stage::Normal {
-            return self.tasks.push(Task::Wake(watcher));
+            return self.inferences.push(Inference::Wake(watcher));
         }
         self.watchers.push(&mut facts.watchers, watcher);
         if facts.stage < Stage::Normalised {
@@ -243,7 +244,7 @@ impl Flow {
         }
         let facts = &mut self.facts[family.index()];
         facts.stage = Stage::Normal;
-        self.tasks.extend(self.watchers.iter(facts.watchers).map(Task::Wake));
+        self.inferences.extend(self.watchers.iter(facts.watchers).map(Inference::Wake));
     }
 
     /// About the size of the [table](super::table) of the last analysis.
@@ -286,22 +287,21 @@ impl Flow {
     }
 }
 
-impl<S: Sorter> Analysis<'_, S> {
+impl<S: Classifier> Analysis<'_, S> {
     #[inline]
-    fn perform(&mut self, task: Task) -> Result<(), NoProof> {
+    fn perform(&mut self, inference: Inference) -> Result<(), NoProof> {
         let flow = &mut *self.flow;
-        match task {
-            Task::Meet(_, User::Halt) | Task::Wake(Watcher::Halt) => return Err(NoProof),
-            Task::Meet(form, User::Return(into)) => flow.give(into, form),
-            Task::Meet(form, User::Apply { argument, into }) => self.apply_form(form, argument, into),
-            Task::Meet(form, User::Normalise(family)) | Task::Wake(Watcher::Normalise(form, family)) => {
-                flow.normalise(form, family)
-            }
-            Task::Wake(Watcher::Stuck(into)) => flow.give(into, Form::STUCK),
-            Task::Evaluate(Member::Application(function, argument), into) => {
+        match inference {
+            Inference::Meet(_, User::Halt) | Inference::Wake(Watcher::Halt) => return Err(NoProof),
+            Inference::Meet(form, User::Return(into)) => flow.give(into, form),
+            Inference::Meet(form, User::Apply { argument, into }) => self.apply_form(form, argument, into),
+            Inference::Meet(form, User::Normalise(family))
+            | Inference::Wake(Watcher::Normalise(form, family)) => flow.normalise(form, family),
+            Inference::Wake(Watcher::Stuck(into)) => flow.give(into, Form::STUCK),
+            Inference::Evaluate(Member::Application(function, argument), into) => {
                 flow.demand(function, User::Apply { argument, into })
             }
-            Task::Evaluate(Member::Leaf(head), into) => match self.book.rule(head) {
+            Inference::Evaluate(Member::Leaf(head), into) => match self.book.rule(head) {
                 Some(rule) if rule.arity > 0 => {
                     let form = flow.partials.push(Partial { head, lacks: rule.arity, last: None });
                     flow.give(into, form);
@@ -347,23 +347,23 @@ impl<S: Sorter> Analysis<'_, S> {
     }
 }
 
-impl<S: Sorter> Footprint for Analysis<'_, S> {
+impl<S: Classifier> Footprint for Analysis<'_, S> {
     fn bytes(&self) -> usize {
         let flow = &*self.flow;
         let lists = flow.members.bytes() + flow.forms.bytes() + flow.users.bytes() + flow.watchers.bytes();
         let tables =
             flow.partials.bytes() + flow.applications.bytes() + flow.gives.bytes() + flow.returns.bytes();
-        lists + tables + flow.facts.bytes() + flow.tasks.bytes() + self.sorter.bytes()
+        lists + tables + flow.facts.bytes() + flow.inferences.bytes() + self.classifier.bytes()
     }
 }
 
-impl<S: Sorter> Build for Analysis<'_, S> {
+impl<S: Classifier> Build for Analysis<'_, S> {
     type Part = Family;
 
     fn leaf(&mut self, symbol: Symbol) -> Family {
         let known = self.flow.leaves.iter().find(|(other, _)| *other == symbol);
         known.map(|&(_, family)| family).unwrap_or_else(|| {
-            let family = self.sorter.leaf(symbol);
+            let family = self.classifier.leaf(symbol);
             self.flow.leaves.push((symbol, family));
             self.flow.add_member(family, Member::Leaf(symbol));
             family
@@ -375,7 +375,7 @@ impl<S: Sorter> Build for Analysis<'_, S> {
         match self.flow.applications.entry((function, argument)) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
-                let family = *new.insert(self.sorter.apply(function, argument));
+                let family = *new.insert(self.classifier.apply(function, argument));
                 self.flow.add_member(family, Member::Application(function, argument));
                 family
             }

@@ -4,15 +4,15 @@
 //! the same parts, so each is proved once: by the automaton of [`s_terms`], or by a [`flow`] analysis.
 
 mod attempts;
+mod cache;
 mod flow;
-mod knowledge;
 mod listing;
 mod lists;
+mod normal_size;
 mod outline;
 mod rulebook;
 mod s_terms;
 mod simplifier;
-mod size;
 mod store;
 mod strict;
 mod table;
@@ -21,7 +21,7 @@ mod tests;
 mod values;
 
 pub(crate) use attempts::{Attempt, ON_DEVICE, Order};
-use knowledge::Knowledge;
+use cache::ProofCache;
 pub(crate) use listing::{ADDRESS_BITS, Listed, Listing, MOST_PARTS};
 pub(crate) use outline::KEY_MASK;
 pub(crate) use rulebook::Symbol;
@@ -34,12 +34,12 @@ use crate::model::options::Target;
 use crate::term::{Rules, Term};
 
 #[derive(Default)]
-pub(super) struct CombinatorProver(Option<Knowledge>);
+pub(super) struct CombinatorProver(Option<ProofCache>);
 
 impl CombinatorProver {
-    fn knowledge(&mut self, rules: &Rules, target: Target) -> &mut Knowledge {
+    fn cache(&mut self, rules: &Rules, target: Target) -> &mut ProofCache {
         self.0.take_if(|it| !it.is_for(rules, target) || !it.may_grow());
-        self.0.get_or_insert_with(|| Knowledge::new(rules, target))
+        self.0.get_or_insert_with(|| ProofCache::new(rules, target))
     }
 
     pub fn diverges(
@@ -50,11 +50,11 @@ impl CombinatorProver {
         order: Order,
         guard: &Guard,
     ) -> bool {
-        self.knowledge(rules, target).diverges(term, order, guard)
+        self.cache(rules, target).diverges(term, order, guard)
     }
 
     pub fn proof(&mut self, term: &Term, rules: &Rules, target: Target, guard: &Guard) -> Option<Proof> {
-        self.knowledge(rules, target).proof(term, guard)
+        self.cache(rules, target).proof(term, guard)
     }
 
     pub fn settle(
@@ -64,6 +64,6 @@ impl CombinatorProver {
         target: Target,
         guard: &Guard,
     ) -> Option<Settlement> {
-        self.knowledge(rules, target).settle(term, guard)
+        self.cache(rules, target).settle(term, guard)
     }
 }

@@ -32,7 +32,7 @@ fn mixed(function: u32, argument: u32) -> u32 {
 }
 
 impl Outlines {
-    pub fn sorter(&mut self, precision: Precision) -> ByOutline<'_> {
+    pub fn classifier(&mut self, precision: Precision) -> ByOutline<'_> {
         self.0.clear();
         self.0.shrink();
         ByOutline { families: &mut self.0, precision }

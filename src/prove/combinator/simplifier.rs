@@ -22,7 +22,7 @@ const K: TermId = TermId::leaf(Rulebook::built_in(Builtin::K));
 
 /// What a redex gave. It holds what that took, so that remembering it changes no answer.
 #[derive(Clone, Copy)]
-enum Attempt {
+enum Memo {
     Gave(TermId, Work),
     NeedsMoreThan(Work),
 }
@@ -36,7 +36,7 @@ struct Log {
 
 pub(super) struct Simplifier {
     pub store: Store,
-    attempts: FxHashMap<[TermId; 2], Attempt>,
+    memos: FxHashMap<[TermId; 2], Memo>,
     /// The arguments of the steps that are under way.
     arguments: Vec<TermId>,
     budget: Budget,
@@ -72,18 +72,18 @@ impl Footprint for Simplifying<'_> {
 
 impl Footprint for Simplifier {
     fn bytes(&self) -> usize {
-        self.store.bytes() + self.attempts.bytes()
+        self.store.bytes() + self.memos.bytes()
     }
 }
 
 impl Simplifier {
     pub fn new(book: &Rulebook) -> Self {
-        let (store, attempts) = (Store::new(book), FxHashMap::default());
-        Self { store, attempts, arguments: Vec::new(), budget: Budget::default(), log: None }
+        let (store, memos) = (Store::new(book), FxHashMap::default());
+        Self { store, memos, arguments: Vec::new(), budget: Budget::default(), log: None }
     }
 
     pub fn len(&self) -> usize {
-        self.store.len() + self.attempts.len()
+        self.store.len() + self.memos.len()
     }
 
     /// The moves that lead from a small term to what [`Simplifying`] builds of it.
@@ -126,12 +126,12 @@ impl Simplifier {
             Head::Lacking(_) | Head::Variable => return Some(self.store.apply(function, argument)),
         }
         let allowance = self.budget.left();
-        match self.attempts.get(&[function, argument]) {
+        match self.memos.get(&[function, argument]) {
             _ if Class::of_application(left.class, right.class) == Some(Class::ENDLESS) => return None,
-            Some(&Attempt::Gave(result, cost)) if self.log.is_none() => {
+            Some(&Memo::Gave(result, cost)) if self.log.is_none() => {
                 return self.budget.spend(cost).ok().map(|()| result);
             }
-            Some(&Attempt::NeedsMoreThan(tried)) if allowance <= tried => return None,
+            Some(&Memo::NeedsMoreThan(tried)) if allowance <= tried => return None,
             _ => {}
         }
         self.budget.spend(Work(1)).ok()?;
@@ -142,8 +142,8 @@ impl Simplifier {
         let body = &book.rule(head).expect("it lacks an argument").body;
         let result = self.evaluated(book, body, body.root, first);
         self.arguments.truncate(first);
-        let gave = |result| Attempt::Gave(result, Work(allowance.0 - self.budget.left().0));
-        self.attempts.insert([function, argument], result.map_or(Attempt::NeedsMoreThan(allowance), gave));
+        let gave = |result| Memo::Gave(result, Work(allowance.0 - self.budget.left().0));
+        self.memos.insert([function, argument], result.map_or(Memo::NeedsMoreThan(allowance), gave));
         result
     }
 

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::flow::{Family, Sorter};
+use super::flow::{Classifier, Family};
 use super::rulebook::{Body, Build, Rulebook, Symbol};
 use crate::prove::budget::{Budget, Work};
 use crate::prove::guard::{Footprint, Guard};
@@ -19,23 +19,23 @@ use crate::term::Builtin;
 type Form = (Symbol, Vec<Family>);
 
 /// What is evaluated: an application, or with `None` the whole term.
-type Subject = Option<(Family, Family)>;
+type Expression = Option<(Family, Family)>;
 
 #[derive(Default)]
 struct Facts {
     forms: Vec<Form>,
     /// What must be evaluated again when it gets another form.
-    readers: Vec<Subject>,
+    readers: Vec<Expression>,
 }
 
 struct Eager<'a, S> {
     book: &'a Rulebook,
-    sorter: S,
+    classifier: S,
     facts: Vec<Facts>,
     leaves: FxHashMap<Symbol, Family>,
     applications: FxHashMap<(Family, Family), Family>,
-    pending: VecDeque<Subject>,
-    subject: Subject,
+    pending: VecDeque<Expression>,
+    current: Expression,
     /// Whether the body being built has met a part without a form.
     is_blocked: bool,
     budget: Budget,
@@ -61,25 +61,25 @@ impl Strict {
     pub fn new(
         book: &Rulebook,
         term: &Body,
-        sorter: impl Sorter,
+        classifier: impl Classifier,
         limit: Work,
         guard: &Guard,
     ) -> Option<Self> {
         let mut eager = Eager {
             book,
-            sorter,
+            classifier,
             facts: Vec::new(),
             leaves: FxHashMap::default(),
             applications: FxHashMap::default(),
             pending: [None].into(),
-            subject: None,
+            current: None,
             is_blocked: false,
             budget: Budget::new(limit),
         };
-        while let Some(subject) = eager.pending.pop_front() {
+        while let Some(expression) = eager.pending.pop_front() {
             let allowance = eager.budget.left();
-            eager.subject = subject;
-            match subject {
+            eager.current = expression;
+            match expression {
                 Some(sides) => eager.evaluate(sides)?,
                 None if term.build_term(eager.start(term), guard).ok()?.is_some() => return None,
                 None => {}
@@ -136,7 +136,7 @@ impl Build for Strict {
     }
 }
 
-impl<S: Sorter> Eager<'_, S> {
+impl<S: Classifier> Eager<'_, S> {
     /// `None` at a leaf that is not a combinator with parameters.
     fn evaluate(&mut self, (function, argument): (Family, Family)) -> Option<()> {
         let into = self.applications[&(function, argument)];
@@ -170,9 +170,9 @@ impl<S: Sorter> Eager<'_, S> {
     }
 
     fn read(&mut self, family: Family) -> &[Form] {
-        let subject = self.subject;
+        let current = self.current;
         let Facts { forms, readers } = &mut self.facts[family.index()];
-        readers.extend((!readers.contains(&subject)).then_some(subject));
+        readers.extend((!readers.contains(&current)).then_some(current));
         self.budget.charge(Work::of(1 + readers.len() / 16));
         forms
     }
@@ -189,20 +189,20 @@ impl<S: Sorter> Eager<'_, S> {
     }
 }
 
-impl<S: Sorter> Footprint for Eager<'_, S> {
+impl<S: Classifier> Footprint for Eager<'_, S> {
     fn bytes(&self) -> usize {
         // A family's vectors have room for four items each, and an application adds about one form.
-        let vectors = self.facts.len() * 4 * size_of::<(Form, Subject)>()
+        let vectors = self.facts.len() * 4 * size_of::<(Form, Expression)>()
             + self.applications.len() * 2 * size_of::<Form>();
-        vectors + self.facts.bytes() + self.applications.bytes() + self.sorter.bytes()
+        vectors + self.facts.bytes() + self.applications.bytes() + self.classifier.bytes()
     }
 }
 
-impl<S: Sorter> Build for Eager<'_, S> {
+impl<S: Classifier> Build for Eager<'_, S> {
     type Part = Option<Family>;
 
     fn leaf(&mut self, symbol: Symbol) -> Option<Family> {
-        let family = *self.leaves.entry(symbol).or_insert_with(|| self.sorter.leaf(symbol));
+        let family = *self.leaves.entry(symbol).or_insert_with(|| self.classifier.leaf(symbol));
         self.give(family, (symbol, Vec::new()));
         Some(family)
     }
@@ -211,7 +211,7 @@ impl<S: Sorter> Build for Eager<'_, S> {
         let sides = function.zip(argument).filter(|_| !self.is_blocked)?;
         let family = *self.applications.entry(sides).or_insert_with(|| {
             self.pending.push_back(Some(sides));
-            self.sorter.apply(sides.0, sides.1)
+            self.classifier.apply(sides.0, sides.1)
         });
         self.is_blocked = self.facts(family).forms.is_empty();
         if self.is_blocked {

@@ -1,7 +1,7 @@
 use std::sync::LazyLock;
 
-use super::attempts::{Attempt, Order, Precision, Sorting};
-use super::knowledge::Knowledge;
+use super::attempts::{Attempt, Classification, Order, Precision};
+use super::cache::ProofCache;
 use crate::check::Checker;
 use crate::model::certificate::Proof;
 use crate::prove::budget::Work;
@@ -95,25 +95,26 @@ fn asserter(options: &Options) -> impl FnMut(&Term, Proof) {
 
 /// A coarse analysis merges the most families, so a fault in its rules shows soonest there.
 #[test]
-fn every_sorting_proves_only_what_does_not_halt() {
+fn every_classification_proves_only_what_does_not_halt() {
     for options in [Target::Normal, Target::Head].map(options) {
-        let mut knowledge = Knowledge::new(&options.rules, options.target);
+        let mut cache = ProofCache::new(&options.rules, options.target);
         let mut assert_holds = asserter(&options);
         let (mut proved, mut unfinished) = (0, 0);
         for (nth, (term, outcome)) in runs(options.target).enumerate() {
-            let sorting = [Sorting::ByOutline, Sorting::ByValue, Sorting::Strict][nth % 5 / 2];
+            let classification =
+                [Classification::ByOutline, Classification::ByValue, Classification::Strict][nth % 5 / 2];
             let attempt = |depth| {
                 let precision = Precision { whole: nth as u32 % 7, depth, stride: 1 + nth % 3 / 2 };
-                Attempt { sorting, precision, budget: Work(5000) }
+                Attempt { classification, precision, budget: Work(5000) }
             };
-            let body = knowledge.book.body(term);
+            let body = cache.book.body(term);
             let root = [0, 1, 2, 3, 5, 8]
                 .into_iter()
-                .find_map(|it| knowledge.analyse(&body, attempt(it), &Guard::default()));
+                .find_map(|it| cache.analyse(&body, attempt(it), &Guard::default()));
             unfinished += u32::from(outcome.status != Status::Halted);
             if let Some(root) = root {
                 assert_ne!(outcome.status, Status::Halted, "{term} to {:?}", options.target);
-                assert_holds(term, knowledge.proof_as_written(term, &body, root));
+                assert_holds(term, cache.proof_as_written(term, &body, root));
                 proved += 1;
             }
         }
@@ -181,11 +182,11 @@ fn slow_provers_settle_terms_that_grow_irregularly() {
 
 #[test]
 fn what_a_refusal_has_left_unproved_is_not_remembered() {
-    let mut knowledge = Knowledge::new(&Rules::default(), Target::Normal);
+    let mut cache = ProofCache::new(&Rules::default(), Target::Normal);
     let quick = "W W (B (W W))".parse().unwrap();
-    assert!(!knowledge.diverges(&quick, Order::Usual, &Guard::refused()));
-    assert!(knowledge.diverges(&quick, Order::Usual, &Guard::default()));
+    assert!(!cache.diverges(&quick, Order::Usual, &Guard::refused()));
+    assert!(cache.diverges(&quick, Order::Usual, &Guard::default()));
     let endless = "W W (W (B B))".parse().unwrap();
-    assert!(knowledge.settle(&endless, &Guard::refused()).is_none());
-    assert!(matches!(knowledge.settle(&endless, &Guard::default()), Some(Settlement::Diverges(_))));
+    assert!(cache.settle(&endless, &Guard::refused()).is_none());
+    assert!(matches!(cache.settle(&endless, &Guard::default()), Some(Settlement::Diverges(_))));
 }

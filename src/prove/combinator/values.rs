@@ -24,7 +24,7 @@ pub(super) struct ByValue<'a> {
 }
 
 impl Values {
-    pub fn sorter<'a>(&'a mut self, terms: Simplifying<'a>, precision: Precision) -> ByValue<'a> {
+    pub fn classifier<'a>(&'a mut self, terms: Simplifying<'a>, precision: Precision) -> ByValue<'a> {
         self.families.clear();
         self.families.shrink();
         self.cuts.clear();

@@ -4,7 +4,7 @@
 //! and then steps inside its parts. So the search pairs up the head reducts of the two, and goes on with
 //! their parts. Terms whose head normal forms differ are apart.
 
-mod meeting;
+mod derivation;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use meeting::Meeting;
+pub(crate) use derivation::Derivation;
 pub(crate) use store::{Head, Store};
 
 pub(crate) use super::budget::Exhausted;
@@ -32,19 +32,19 @@ const LEAST_ROUNDS: u32 = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Conversion {
-    Meets(Rc<Meeting>),
+    Meets(Rc<Derivation>),
     Apart,
     Open,
 }
 
 impl Conversion {
-    fn after(steps: [usize; 2], parts: Vec<Rc<Meeting>>) -> Self {
-        Self::Meets(Meeting::new(steps, parts).into())
+    fn after(steps: [usize; 2], parts: Vec<Rc<Derivation>>) -> Self {
+        Self::Meets(Derivation::new(steps, parts).into())
     }
 
     /// The steps of both sides to their common reduct.
     pub fn steps(&self) -> Option<Steps> {
-        if let Self::Meets(meeting) = self { Some(meeting.total) } else { None }
+        if let Self::Meets(derivation) = self { Some(derivation.total) } else { None }
     }
 }
 
@@ -65,7 +65,7 @@ enum End {
 
 /// How far one attempt may go.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Scope {
+struct Bounds {
     /// How deep it may go into head normal forms.
     depth: u32,
     /// How often on the way down it may pair up terms that could be reduced further.
@@ -81,7 +81,7 @@ pub(crate) struct Converter<'a> {
     /// The length of all their lists.
     reduct_count: usize,
     /// For this round.
-    attempts: FxHashMap<([Node; 2], Scope), Conversion>,
+    attempts: FxHashMap<([Node; 2], Bounds), Conversion>,
     most_steps: usize,
     /// Whether this round has met its limit of steps or of depth.
     was_cut: bool,
@@ -92,7 +92,7 @@ pub(crate) struct Converter<'a> {
 impl Footprint for Converter<'_> {
     fn bytes(&self) -> usize {
         // An entry has an `Rc` with a short vector in it.
-        let boxed = (self.reducts.len() + self.attempts.len()) * 2 * size_of::<Meeting>();
+        let boxed = (self.reducts.len() + self.attempts.len()) * 2 * size_of::<Derivation>();
         self.reducts.bytes() + self.attempts.bytes() + boxed + 2 * self.reduct_count * size_of::<Node>()
     }
 }
@@ -129,14 +129,14 @@ impl<'a> Converter<'a> {
     }
 
     /// Each side's terms from itself to the common reduct, a step apart. `None` if the work runs out.
-    pub fn reductions(&mut self, sides: [&Term; 2], meeting: &Meeting) -> Option<[Vec<Term>; 2]> {
-        let [left, right] = [0, 1].map(|side| self.reduction(sides[side], meeting, side).ok());
+    pub fn reductions(&mut self, sides: [&Term; 2], derivation: &Derivation) -> Option<[Vec<Term>; 2]> {
+        let [left, right] = [0, 1].map(|side| self.reduction(sides[side], derivation, side).ok());
         self.store.guard.finish(left.zip(right).map(Into::into)).expect(Refused::MESSAGE)
     }
 
-    fn reduction(&mut self, term: &Term, meeting: &Meeting, side: usize) -> Bounded<Vec<Term>> {
+    fn reduction(&mut self, term: &Term, derivation: &Derivation, side: usize) -> Bounded<Vec<Term>> {
         let start = self.store.import(term)?;
-        let nodes = meeting.replay(self.store, start, side)?;
+        let nodes = derivation.replay(self.store, start, side)?;
         let export = |node| {
             let term = self.store.export(node, self.language);
             self.store.other_bytes += size_of::<Term>() + 2 * size_of_val(term.pairs());
@@ -150,10 +150,10 @@ impl<'a> Converter<'a> {
         for round in 0..16 {
             (self.most_steps, self.was_cut) = (FIRST_STEPS << round, false);
             self.attempts.clear();
-            for scope in
-                [Scope { depth: 4 << round, guesses: 0 }, Scope { depth: 2 + round, guesses: 1 + round }]
+            for bounds in
+                [Bounds { depth: 4 << round, guesses: 0 }, Bounds { depth: 2 + round, guesses: 1 + round }]
             {
-                match self.join(sides, scope)? {
+                match self.join(sides, bounds)? {
                     Conversion::Open => {}
                     decided => return Ok(decided),
                 }
@@ -165,21 +165,21 @@ impl<'a> Converter<'a> {
         Ok(Conversion::Open)
     }
 
-    fn join(&mut self, sides: [Node; 2], scope: Scope) -> Bounded<Conversion> {
+    fn join(&mut self, sides: [Node; 2], bounds: Bounds) -> Bounded<Conversion> {
         self.store.spend(Work(1))?;
         if sides[0] == sides[1] {
             return Ok(Conversion::after([0, 0], Vec::new()));
-        } else if let Some(known) = self.attempts.get(&(sides, scope)) {
+        } else if let Some(known) = self.attempts.get(&(sides, bounds)) {
             return Ok(known.clone());
         }
         self.store.other_bytes = self.bytes();
-        let found = stack::try_with_room(|| self.attempt(sides, scope));
+        let found = stack::try_with_room(|| self.attempt(sides, bounds));
         let found = self.store.guard.note(found)??;
-        self.attempts.insert((sides, scope), found.clone());
+        self.attempts.insert((sides, bounds), found.clone());
         Ok(found)
     }
 
-    fn attempt(&mut self, sides: [Node; 2], scope: Scope) -> Bounded<Conversion> {
+    fn attempt(&mut self, sides: [Node; 2], bounds: Bounds) -> Bounded<Conversion> {
         let [left, right] = [self.reduce(sides[0])?, self.reduce(sides[1])?];
         let last = [left.nodes.len() - 1, right.nodes.len() - 1];
         if let Some(steps) = self.first_common(&left.nodes, &right.nodes)? {
@@ -189,15 +189,15 @@ impl<'a> Converter<'a> {
         let ends = [left.nodes[last[0]], right.nodes[last[1]]];
         let is_apart = match (left.end, right.end) {
             _ if are_normal => self.store.outline(ends[0]) != self.store.outline(ends[1]),
-            (End::HeadNormal, _) => self.never_ends(sides[1], scope)?,
-            (_, End::HeadNormal) => self.never_ends(sides[0], scope)?,
+            (End::HeadNormal, _) => self.never_ends(sides[1], bounds)?,
+            (_, End::HeadNormal) => self.never_ends(sides[0], bounds)?,
             _ => false,
         };
         if is_apart {
             return Ok(Conversion::Apart);
         }
-        if scope.guesses > 0 {
-            let inner = Scope { guesses: scope.guesses - 1, ..scope };
+        if bounds.guesses > 0 {
+            let inner = Bounds { guesses: bounds.guesses - 1, ..bounds };
             for steps in self.alike(&left.nodes, &right.nodes)? {
                 let pair = [left.nodes[steps[0]], right.nodes[steps[1]]];
                 if !(are_normal && steps == last)
@@ -207,9 +207,9 @@ impl<'a> Converter<'a> {
                 }
             }
         }
-        self.was_cut |= are_normal && scope.depth == 0;
-        match scope.depth.checked_sub(1).filter(|_| are_normal) {
-            Some(depth) => self.join_parts(ends, last, Scope { depth, ..scope }, true),
+        self.was_cut |= are_normal && bounds.depth == 0;
+        match bounds.depth.checked_sub(1).filter(|_| are_normal) {
+            Some(depth) => self.join_parts(ends, last, Bounds { depth, ..bounds }, true),
             None => Ok(Conversion::Open),
         }
     }
@@ -219,19 +219,19 @@ impl<'a> Converter<'a> {
         &mut self,
         pair: [Node; 2],
         steps: [usize; 2],
-        scope: Scope,
+        bounds: Bounds,
         are_normal: bool,
     ) -> Bounded<Conversion> {
-        let (mut meetings, mut is_open) = (Vec::new(), false);
+        let (mut derivations, mut is_open) = (Vec::new(), false);
         for parts in self.store.parts(pair[0]).into_iter().zip(self.store.parts(pair[1])) {
-            match self.join(parts.into(), scope)? {
-                Conversion::Meets(meeting) => meetings.push(meeting),
+            match self.join(parts.into(), bounds)? {
+                Conversion::Meets(derivation) => derivations.push(derivation),
                 _ if !are_normal => return Ok(Conversion::Open),
                 Conversion::Apart => return Ok(Conversion::Apart),
                 Conversion::Open => is_open = true,
             }
         }
-        Ok(if is_open { Conversion::Open } else { Conversion::after(steps, meetings) })
+        Ok(if is_open { Conversion::Open } else { Conversion::after(steps, derivations) })
     }
 
     fn reduce(&mut self, node: Node) -> Bounded<Rc<Reducts>> {
@@ -256,9 +256,9 @@ impl<'a> Converter<'a> {
     }
 
     /// The provers are slow, so they see no term that only a guess has led to, and none twice.
-    fn never_ends(&mut self, node: Node, scope: Scope) -> Bounded<bool> {
+    fn never_ends(&mut self, node: Node, bounds: Bounds) -> Bounded<bool> {
         let mut end = self.reducts[&node].end;
-        if end == (End::Unfinished { was_analysed: false }) && scope.guesses == 0 && scope.depth > 0 {
+        if end == (End::Unfinished { was_analysed: false }) && bounds.guesses == 0 && bounds.depth > 0 {
             let closed = self.store.closed(node)?;
             let is_endless = (self.is_endless)(&self.store.export(closed, self.language));
             end = if is_endless { End::Endless } else { End::Unfinished { was_analysed: true } };

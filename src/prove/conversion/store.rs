@@ -26,20 +26,20 @@ pub(crate) enum Head {
 }
 
 #[derive(Clone, Copy)]
-struct Facts {
+struct NodeInfo {
     /// A leaf or an abstraction.
     head: Node,
     arguments: u32,
     /// How many binders it needs around it.
-    reach: u32,
+    max_free_index: u32,
     depth: u32,
 }
 
 dense_ids!(PairId);
 
 pub(crate) struct Store {
-    facts: Interner<Pair, PairId, Facts>,
-    /// The keys of `facts`, by id.
+    info: Interner<Pair, PairId, NodeInfo>,
+    /// The keys of `info`, by id.
     pairs: Vec<Pair>,
     rules: FxHashMap<Node, Arc<Rule>>,
     budget: Budget,
@@ -51,7 +51,7 @@ pub(crate) struct Store {
 
 impl Footprint for Store {
     fn bytes(&self) -> usize {
-        self.facts.bytes() + self.pairs.bytes() + self.other_bytes
+        self.info.bytes() + self.pairs.bytes() + self.other_bytes
     }
 }
 
@@ -60,7 +60,7 @@ impl Store {
         let rules = Builtin::ALL.map(Rule::of_builtin).into_iter().chain(rules.0.iter().cloned());
         Self {
             pairs: Vec::new(),
-            facts: Interner::default(),
+            info: Interner::default(),
             rules: rules.map(|rule| (Node::combinator(rule.name), rule.into())).collect(),
             budget: Budget::default(),
             guard: Guard::default(),
@@ -77,8 +77,8 @@ impl Store {
     /// Forgets all terms, and allows so much work.
     pub fn begin(&mut self, work: u64) {
         self.pairs.clear();
-        self.facts.shrink();
-        self.facts.clear();
+        self.info.shrink();
+        self.info.clear();
         self.budget = Budget::new(Work::of(work));
         self.guard = Guard::default();
         self.other_bytes = 0;
@@ -90,32 +90,40 @@ impl Store {
         self.budget.spend(work)
     }
 
-    fn facts(&self, node: Node) -> Facts {
+    fn info(&self, node: Node) -> NodeInfo {
         match node.shape() {
-            Shape::Application(id) => self.facts[id],
-            Shape::Index(index) => Facts { head: node, arguments: 0, reach: index.0, depth: 0 },
-            _ => Facts { head: node, arguments: 0, reach: 0, depth: 0 },
+            Shape::Application(id) => self.info[id],
+            Shape::Index(index) => NodeInfo { head: node, arguments: 0, max_free_index: index.0, depth: 0 },
+            _ => NodeInfo { head: node, arguments: 0, max_free_index: 0, depth: 0 },
         }
     }
 
     /// With [`Node::LAMBDA`] as the function, an abstraction.
     pub fn apply(&mut self, function: Node, argument: Node) -> Bounded<Node> {
         self.spend(Work(1))?;
-        let (left, right) = (self.facts(function), self.facts(argument));
+        let (left, right) = (self.info(function), self.info(argument));
         let depth = 1 + left.depth.max(right.depth);
         if depth > MAX_DEPTH {
             return Err(Exhausted);
         }
-        let id = self.facts.intern(Pair { function, argument }, |&pair, earlier| {
+        let id = self.info.intern(Pair { function, argument }, |&pair, earlier| {
             self.pairs.push(pair);
             match function {
                 Node::LAMBDA => {
                     let head = Node::application(PairId(earlier.len() as u32));
-                    Facts { head, arguments: 0, reach: right.reach.saturating_sub(1), depth }
+                    NodeInfo {
+                        head,
+                        arguments: 0,
+                        max_free_index: right.max_free_index.saturating_sub(1),
+                        depth,
+                    }
                 }
-                _ => {
-                    Facts { arguments: left.arguments + 1, reach: left.reach.max(right.reach), depth, ..left }
-                }
+                _ => NodeInfo {
+                    arguments: left.arguments + 1,
+                    max_free_index: left.max_free_index.max(right.max_free_index),
+                    depth,
+                    ..left
+                },
             }
         });
         Ok(Node::application(id))
@@ -147,13 +155,13 @@ impl Store {
 
     /// The head, with [`Node::LAMBDA`] for any abstraction, and how many arguments it has.
     pub fn outline(&self, node: Node) -> (Node, u32) {
-        let Facts { head, arguments, .. } = self.facts(node);
+        let NodeInfo { head, arguments, .. } = self.info(node);
         (if head.pair().is_some() { Node::LAMBDA } else { head }, arguments)
     }
 
     /// The body of the head if that is an abstraction, and then the arguments.
     pub fn parts(&self, mut node: Node) -> Vec<Node> {
-        let mut parts = Vec::with_capacity(self.facts(node).arguments as usize + 1);
+        let mut parts = Vec::with_capacity(self.info(node).arguments as usize + 1);
         while let Some(id) = node.pair() {
             parts.push(self.pairs[id.index()].argument);
             node = self.pairs[id.index()].function;
@@ -206,8 +214,8 @@ impl Store {
 
     /// Replaces each index that reaches past the `binders` around it.
     fn map_loose(&mut self, node: Node, binders: u32, loose: Loose<'_>) -> Bounded<Node> {
-        match (node.pair(), self.facts(node).reach) {
-            (_, reach) if reach <= binders => Ok(node),
+        match (node.pair(), self.info(node).max_free_index) {
+            (_, max_free_index) if max_free_index <= binders => Ok(node),
             (None, index) => loose(self, index, binders),
             (Some(id), _) => crate::system::stack::with_room(|| {
                 let Pair { function, argument } = self.pairs[id.index()];

@@ -11,7 +11,7 @@ fn terms(seed: u64) -> impl Iterator<Item = Term> {
     random_terms("SKBCWIxy", 2..=9, seed).take(400).chain(random_lambda_terms(12, "xy", seed).take(400))
 }
 
-/// With the reductions of a meeting.
+/// With the reductions of a derivation.
 fn convert(left: &Term, right: &Term) -> (Conversion, Option<[Vec<Term>; 2]>) {
     let (mut store, mut prover) = (Store::new(&Rules::default()), Prover::default());
     let mut is_endless =
@@ -19,8 +19,8 @@ fn convert(left: &Term, right: &Term) -> (Conversion, Option<[Vec<Term>; 2]>) {
     store.begin(20_000);
     let mut converter = Converter::new(&mut store, left.language(), &mut is_endless);
     let conversion = converter.convert([left, right]);
-    let Conversion::Meets(meeting) = &conversion else { return (conversion, None) };
-    let reductions = converter.reductions([left, right], meeting);
+    let Conversion::Meets(derivation) = &conversion else { return (conversion, None) };
+    let reductions = converter.reductions([left, right], derivation);
     (conversion, reductions)
 }
 
@@ -117,8 +117,8 @@ fn terms_without_normal_forms() {
 }
 
 #[test]
-fn a_meeting_of_any_depth_can_be_dropped() {
-    let innermost = Meeting::new([0, 0], Vec::new());
-    let meeting = (0..200_000).fold(innermost, |inner, _| Meeting::new([1, 0], vec![inner.into()]));
-    assert_eq!(meeting.total, Steps(200_000));
+fn a_derivation_of_any_depth_can_be_dropped() {
+    let innermost = Derivation::new([0, 0], Vec::new());
+    let derivation = (0..200_000).fold(innermost, |inner, _| Derivation::new([1, 0], vec![inner.into()]));
+    assert_eq!(derivation.total, Steps(200_000));
 }

@@ -7,7 +7,7 @@
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::store::{Code, Id, Recursive, Store, Times};
+use super::store::{Code, Exponent, Recursive, Store, TermId};
 use crate::prove::budget::{Bounded, Exhausted, Work};
 use crate::prove::interner::DenseId;
 
@@ -34,11 +34,11 @@ enum Shortcut {
     /// `f` is `\ 1`.
     Identity,
     /// `f` is `\ body`, and ignores its argument.
-    Constant(Id),
+    Constant(TermId),
     /// `f` is `\ g^m 1`, and `g` ignores the argument.
-    Multiple(Id, Times),
+    Multiple(TermId, Exponent),
     /// `x` is `f^m y`.
-    Sum(Times, Id),
+    Sum(Exponent, TermId),
 }
 
 pub(super) struct Normaliser<'s, 'a> {
@@ -46,9 +46,9 @@ pub(super) struct Normaliser<'s, 'a> {
     eagerness: Eagerness,
     /// By id, as far as they have been asked for.
     classes: Vec<Class>,
-    heads: FxHashMap<Id, Id>,
-    normals: FxHashMap<Id, Id>,
-    too_slow: FxHashSet<Id>,
+    heads: FxHashMap<TermId, TermId>,
+    normals: FxHashMap<TermId, TermId>,
+    too_slow: FxHashSet<TermId>,
 }
 
 impl<'a> Recursive<'a> for Normaliser<'_, 'a> {
@@ -64,7 +64,7 @@ impl<'s, 'a> Normaliser<'s, 'a> {
     }
 
     /// The compact form of the normal form.
-    pub fn normal(&mut self, term: Id) -> Bounded<Id> {
+    pub fn normal(&mut self, term: TermId) -> Bounded<TermId> {
         if self.class(term) != Class::Unfinished {
             return Ok(term);
         }
@@ -89,7 +89,7 @@ impl<'s, 'a> Normaliser<'s, 'a> {
     }
 
     /// An abstraction, a neutral term, or a variable with any arguments.
-    pub fn head(&mut self, term: Id) -> Bounded<Id> {
+    pub fn head(&mut self, term: TermId) -> Bounded<TermId> {
         let mut passed = Vec::new();
         let mut current = term;
         let head = loop {
@@ -113,12 +113,12 @@ impl<'s, 'a> Normaliser<'s, 'a> {
     }
 
     /// Rewrites `function^times argument` once. It stays the same if a variable is at its head.
-    fn step(&mut self, function: Id, times: Times, argument: Id) -> Bounded<Id> {
+    fn step(&mut self, function: TermId, times: Exponent, argument: TermId) -> Bounded<TermId> {
         if let Some(shortcut) = self.shortcut(function, argument) {
             return self.take(shortcut, function, times, argument);
         }
         let mut ready = self.head(function)?;
-        if times != Times::ONCE && self.store.body(ready).is_some() {
+        if times != Exponent::ONCE && self.store.body(ready).is_some() {
             ready = self.prepare(ready)?;
         }
         let (true, Some(body)) = (ready == function, self.store.body(function)) else {
@@ -127,7 +127,7 @@ impl<'s, 'a> Normaliser<'s, 'a> {
         let prepared = self.prepare(argument)?;
         if prepared != argument {
             Ok(self.store.add(Code::Apply(function, times, prepared)))
-        } else if times == Times::ONCE {
+        } else if times == Exponent::ONCE {
             self.store.substitute(body, argument)
         } else if let Some(halved) = self.halve(function, times, argument)? {
             Ok(halved)
@@ -137,7 +137,13 @@ impl<'s, 'a> Normaliser<'s, 'a> {
     }
 
     /// Contracts the innermost application if that can be normalised, and otherwise the outermost.
-    fn unroll(&mut self, function: Id, body: Id, times: Times, argument: Id) -> Bounded<Id> {
+    fn unroll(
+        &mut self,
+        function: TermId,
+        body: TermId,
+        times: Exponent,
+        argument: TermId,
+    ) -> Bounded<TermId> {
         let fewer = self.store.times(self.store.number(times) - 1u8)?;
         let first = self.store.apply(function, argument);
         let first = self.prepare(first)?;
@@ -152,13 +158,13 @@ impl<'s, 'a> Normaliser<'s, 'a> {
     }
 
     /// Makes `f^2n x` into `(\ f (f 1))^n x`, if that function can be normalised.
-    fn halve(&mut self, function: Id, times: Times, mut argument: Id) -> Bounded<Option<Id>> {
+    fn halve(&mut self, function: TermId, times: Exponent, mut argument: TermId) -> Bounded<Option<TermId>> {
         let number = self.store.number(times).clone();
         if number < BigUint::from(4u8) {
             return Ok(None);
         }
         let (shifted, two) = (self.store.shift(function, 1)?, self.store.times(2u8.into())?);
-        let composed = self.store.add(Code::Apply(shifted, two, Id::INNERMOST));
+        let composed = self.store.add(Code::Apply(shifted, two, TermId::INNERMOST));
         let body = self.prepare(composed)?;
         if body == composed {
             return Ok(None);
@@ -175,7 +181,7 @@ impl<'s, 'a> Normaliser<'s, 'a> {
     }
 
     /// The normal form, if that is found eagerly, and otherwise the same term.
-    fn prepare(&mut self, term: Id) -> Bounded<Id> {
+    fn prepare(&mut self, term: TermId) -> Bounded<TermId> {
         let allowance = match self.eagerness {
             Eagerness::Unlimited => return self.normal(term),
             Eagerness::UpTo(allowance) if !self.too_slow.contains(&term) => allowance,
@@ -190,11 +196,13 @@ impl<'s, 'a> Normaliser<'s, 'a> {
         }))
     }
 
-    fn shortcut(&self, function: Id, argument: Id) -> Option<Shortcut> {
+    fn shortcut(&self, function: TermId, argument: TermId) -> Option<Shortcut> {
         match self.store.body(function).map(|body| (body, self.store.code(body))) {
-            Some((Id::INNERMOST, _)) => Some(Shortcut::Identity),
+            Some((TermId::INNERMOST, _)) => Some(Shortcut::Identity),
             Some((body, _)) if self.store.ignores_innermost(body) => Some(Shortcut::Constant(body)),
-            Some((_, Code::Apply(inner, times, Id::INNERMOST))) if self.store.ignores_innermost(inner) => {
+            Some((_, Code::Apply(inner, times, TermId::INNERMOST)))
+                if self.store.ignores_innermost(inner) =>
+            {
                 Some(Shortcut::Multiple(inner, times))
             }
             _ => match self.store.code(argument) {
@@ -204,13 +212,19 @@ impl<'s, 'a> Normaliser<'s, 'a> {
         }
     }
 
-    fn take(&mut self, shortcut: Shortcut, function: Id, times: Times, argument: Id) -> Bounded<Id> {
+    fn take(
+        &mut self,
+        shortcut: Shortcut,
+        function: TermId,
+        times: Exponent,
+        argument: TermId,
+    ) -> Bounded<TermId> {
         let number = self.store.number(times);
         let (number, function, argument) = match shortcut {
             Shortcut::Identity => return Ok(argument),
-            Shortcut::Constant(body) => return self.store.substitute(body, Id::FREE),
+            Shortcut::Constant(body) => return self.store.substitute(body, TermId::FREE),
             Shortcut::Multiple(inner, factor) => {
-                (number * self.store.number(factor), self.store.substitute(inner, Id::FREE)?, argument)
+                (number * self.store.number(factor), self.store.substitute(inner, TermId::FREE)?, argument)
             }
             Shortcut::Sum(more, rest) => (number + self.store.number(more), function, rest),
         };
@@ -218,15 +232,15 @@ impl<'s, 'a> Normaliser<'s, 'a> {
         Ok(self.store.add(Code::Apply(function, times, argument)))
     }
 
-    fn class(&mut self, term: Id) -> Class {
+    fn class(&mut self, term: TermId) -> Class {
         while self.classes.len() <= term.index() {
-            self.classes.push(self.classify(Id(self.classes.len() as u32)));
+            self.classes.push(self.classify(TermId(self.classes.len() as u32)));
         }
         self.classes[term.index()]
     }
 
-    fn classify(&self, term: Id) -> Class {
-        let class = |part: Id| self.classes[part.index()];
+    fn classify(&self, term: TermId) -> Class {
+        let class = |part: TermId| self.classes[part.index()];
         match self.store.code(term) {
             Code::Free | Code::Index(_) => Class::Neutral,
             Code::Abstract(body) if class(body) == Class::Unfinished => Class::Unfinished,

@@ -161,7 +161,7 @@ impl Flow {
     }
 
     /// The cell that an abstraction or an application was evaluated into: its own, or else its family's.
-    pub fn home(&mut self, term: &Term, closure: Closure) -> CellId {
+    pub fn result_cell(&mut self, term: &Term, closure: Closure) -> CellId {
         self.of_closures.get(&closure).copied().unwrap_or_else(|| {
             let family = self.family(term, closure);
             self.family_cell(family)

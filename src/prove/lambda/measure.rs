@@ -9,7 +9,7 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::store::{Code, Id, Recursive, Store};
+use super::store::{Code, Recursive, Store, TermId};
 use crate::prove::budget::{Bounded, Exhausted};
 use crate::prove::guard::{Footprint, bytes_of_number};
 
@@ -17,7 +17,7 @@ use crate::prove::guard::{Footprint, bytes_of_number};
 const NODE_BITS: u8 = 2;
 
 /// `compact` must have no free index.
-pub(super) fn bits(store: &mut Store, compact: Id) -> Bounded<BigUint> {
+pub(super) fn bits(store: &mut Store, compact: TermId) -> Bounded<BigUint> {
     Ok(measure(store, compact, &mut FxHashMap::default())?.bits.clone())
 }
 
@@ -64,7 +64,11 @@ impl Measure {
     }
 }
 
-fn measure(store: &mut Store, term: Id, known: &mut FxHashMap<Id, Rc<Measure>>) -> Bounded<Rc<Measure>> {
+fn measure(
+    store: &mut Store,
+    term: TermId,
+    known: &mut FxHashMap<TermId, Rc<Measure>>,
+) -> Bounded<Rc<Measure>> {
     if let Some(measure) = known.get(&term) {
         return Ok(Rc::clone(measure));
     }

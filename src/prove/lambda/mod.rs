@@ -14,7 +14,7 @@
 mod closures;
 mod compact;
 mod flow;
-mod journal;
+mod history;
 mod lookahead;
 mod measure;
 mod recurrence;
@@ -44,7 +44,7 @@ const BUDGET: Work = Work(4000);
 pub(super) struct LambdaProver {
     flow: Flow,
     /// The place in [`LEVELS`] of the last proof. Like terms come together, so it is tried first.
-    lucky: usize,
+    last_success: usize,
 }
 
 impl LambdaProver {
@@ -52,10 +52,11 @@ impl LambdaProver {
         if self.flow.load(term).is_none() {
             return false;
         }
-        let lucky = self.lucky;
-        let mut order = [lucky].into_iter().chain((0..LEVELS.len()).filter(|&nth| nth != lucky));
+        let last_success = self.last_success;
+        let mut order =
+            [last_success].into_iter().chain((0..LEVELS.len()).filter(|&nth| nth != last_success));
         let proof = order.find(|&nth| self.diverges_at(term, target, LEVELS[nth], guard));
-        self.lucky = proof.unwrap_or(lucky);
+        self.last_success = proof.unwrap_or(last_success);
         proof.is_some()
     }
 

@@ -1,12 +1,12 @@
-//! Follows leftmost-outermost reduction, tidying the term after each step, until a needed term comes back.
+//! Follows leftmost-outermost reduction, simplifying the term after each step, until a needed term comes back.
 //!
 //! With `A = \ 1 \ 2 (2 \ 2)`, `A A` reduces to `A B`. Plain reduction never returns to `A A`, but `B` has the
 //! normal form `A`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::journal::{Journal, Moment};
-use super::store::{Code, Id, Recursive, Store};
+use super::history::{History, Position};
+use super::store::{Code, Recursive, Store, TermId};
 use crate::model::certificate::{End, Proof, Turn};
 use crate::model::options::Target;
 use crate::prove::budget::{Bounded, Exhausted, Work};
@@ -16,34 +16,34 @@ const MOST_NODES: u32 = 20_000;
 
 /// What becomes of a subterm that is not yet needed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Tidying {
+pub(super) enum Simplification {
     /// Its normal form, if that is found soon and is no larger.
     Shrink,
     /// Its normal form, if that is found soon.
     Normalise,
 }
 
-/// For each subterm that is tidied.
-const TIDYING_WORK: Work = Work(1000);
+/// For each subterm that is simplified.
+const SIMPLIFYING: Work = Work(1000);
 
 /// A term that was needed, and whose reduction never ended.
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
-    pub term: Id,
+    pub term: TermId,
     pub target: Target,
-    pub reached: Moment,
+    pub reached: Position,
 }
 
-pub(super) enum Ending {
+pub(super) enum Finding {
     Repeats(Proof),
     /// The term reaches its target.
     Halts,
     /// The work ran out with these goals open, the outermost first.
-    Open(Journal, Vec<Goal>),
+    Open(History, Vec<Goal>),
 }
 
 enum Stop {
-    Repeat(Moment),
+    Repeat(Position),
     Exhausted,
 }
 
@@ -54,45 +54,50 @@ impl From<Exhausted> for Stop {
 }
 
 /// It fails only if the guard refuses the memory for a proof.
-pub(super) fn follow(store: &mut Store, term: Id, target: Target, tidying: Tidying) -> Bounded<Ending> {
-    let (journal, goals, since, tidy, normal) = Default::default();
-    let mut follower = Follower { store, tidying, journal, goals, since, tidy, normal };
-    Ok(match follower.reach(term, target) {
-        Ok(_) => Ending::Halts,
+pub(super) fn follow(
+    store: &mut Store,
+    term: TermId,
+    target: Target,
+    simplification: Simplification,
+) -> Bounded<Finding> {
+    let (history, goals, since, simplified, normal) = Default::default();
+    let mut reducer = Reducer { store, simplification, history, goals, since, simplified, normal };
+    Ok(match reducer.reach(term, target) {
+        Ok(_) => Finding::Halts,
         Err(Stop::Repeat(mark)) => {
-            let moves = follower.journal.moves_round(mark, follower.store.guard)?;
-            Ending::Repeats(Proof { moves, end: End::Repeat })
+            let moves = reducer.history.moves_round(mark, reducer.store.guard)?;
+            Finding::Repeats(Proof { moves, end: End::Repeat })
         }
-        Err(Stop::Exhausted) => Ending::Open(follower.journal, follower.goals),
+        Err(Stop::Exhausted) => Finding::Open(reducer.history, reducer.goals),
     })
 }
 
-struct Follower<'s, 'a> {
+struct Reducer<'s, 'a> {
     store: &'s mut Store<'a>,
-    tidying: Tidying,
-    journal: Journal,
+    simplification: Simplification,
+    history: History,
     goals: Vec<Goal>,
     /// When each of the goals was reached.
-    since: FxHashMap<(Id, Target), Moment>,
-    /// The terms that tidying leaves alone.
-    tidy: FxHashSet<Id>,
+    since: FxHashMap<(TermId, Target), Position>,
+    /// The terms that simplifying leaves alone.
+    simplified: FxHashSet<TermId>,
     /// Some terms without a redex.
-    normal: FxHashSet<Id>,
+    normal: FxHashSet<TermId>,
 }
 
-impl<'a> Recursive<'a> for Follower<'_, 'a> {
+impl<'a> Recursive<'a> for Reducer<'_, 'a> {
     fn store(&mut self) -> &mut Store<'a> {
         self.store
     }
 }
 
-impl Follower<'_, '_> {
+impl Reducer<'_, '_> {
     /// Returns the weak head normal form, once it has seen that the term reaches `target`.
-    fn reach(&mut self, mut term: Id, target: Target) -> Result<Id, Stop> {
+    fn reach(&mut self, mut term: TermId, target: Target) -> Result<TermId, Stop> {
         let outer_goals = self.goals.len();
         let head = loop {
-            term = self.tidy(term)?;
-            let reached = self.journal.now();
+            term = self.simplify(term)?;
+            let reached = self.history.now();
             if let Some(earlier) = self.since.insert((term, target), reached) {
                 return Err(Stop::Repeat(earlier));
             }
@@ -117,25 +122,25 @@ impl Follower<'_, '_> {
     }
 
     /// A part that halts is of no use to the proof, so its moves are forgotten.
-    fn normalise_parts(&mut self, head: Id) -> Result<(), Stop> {
-        let before = self.journal.now();
+    fn normalise_parts(&mut self, head: TermId) -> Result<(), Stop> {
+        let before = self.history.now();
         let (turn, part) = match self.store.code(head) {
             Code::Free | Code::Index(_) => return Ok(()),
-            Code::Abstract(body) => (Turn::Body, self.store.substitute(body, Id::FREE)?),
+            Code::Abstract(body) => (Turn::Body, self.store.substitute(body, TermId::FREE)?),
             Code::Apply(function, _, argument) => {
                 self.within(Turn::Function, |this| this.normalise_parts(function))?;
-                self.journal.rewind(before);
+                self.history.rewind(before);
                 (Turn::Argument, argument)
             }
         };
         if !self.normal.contains(&part) {
             self.within(turn, |this| this.reach(part, Target::Normal))?;
-            self.journal.rewind(before);
+            self.history.rewind(before);
         }
         Ok(())
     }
 
-    fn is_rigid(&mut self, mut term: Id) -> Bounded<bool> {
+    fn is_rigid(&mut self, mut term: TermId) -> Bounded<bool> {
         while let Code::Apply(function, ..) = self.store.code(term) {
             self.store.spend(Work(1))?;
             term = function;
@@ -143,27 +148,28 @@ impl Follower<'_, '_> {
         Ok(self.store.body(term).is_none())
     }
 
-    /// Tidies the parts, and then the whole.
-    fn tidy(&mut self, term: Id) -> Bounded<Id> {
-        if self.tidy.contains(&term) {
+    /// Simplifies the parts, and then the whole.
+    fn simplify(&mut self, term: TermId) -> Bounded<TermId> {
+        if self.simplified.contains(&term) {
             return Ok(term);
         }
-        let term = self.map_parts(term, Self::tidy)?;
-        if self.tidy.contains(&term) {
+        let term = self.map_parts(term, Self::simplify)?;
+        if self.simplified.contains(&term) {
             return Ok(term);
         }
-        let before = self.journal.now();
-        let normal = self.attempt(TIDYING_WORK, |this| this.normalise(term))?.filter(|&normal| {
-            self.tidying == Tidying::Normalise || self.store.nodes(normal) <= self.store.nodes(term)
+        let before = self.history.now();
+        let normal = self.attempt(SIMPLIFYING, |this| this.normalise(term))?.filter(|&normal| {
+            self.simplification == Simplification::Normalise
+                || self.store.nodes(normal) <= self.store.nodes(term)
         });
         if normal.is_none() {
-            self.journal.rewind(before);
+            self.history.rewind(before);
         }
-        self.tidy.insert(normal.unwrap_or(term));
+        self.simplified.insert(normal.unwrap_or(term));
         Ok(normal.unwrap_or(term))
     }
 
-    fn normalise(&mut self, term: Id) -> Bounded<Id> {
+    fn normalise(&mut self, term: TermId) -> Bounded<TermId> {
         if self.normal.contains(&term) {
             return Ok(term);
         }
@@ -173,7 +179,7 @@ impl Follower<'_, '_> {
         Ok(normal)
     }
 
-    fn head(&mut self, mut term: Id) -> Bounded<Id> {
+    fn head(&mut self, mut term: TermId) -> Bounded<TermId> {
         while let Code::Apply(function, _, argument) = self.store.code(term) {
             let function = self.within(Turn::Function, |this| this.head(function))?;
             match self.store.body(function) {
@@ -184,7 +190,11 @@ impl Follower<'_, '_> {
         Ok(term)
     }
 
-    fn map_parts(&mut self, term: Id, change: fn(&mut Self, Id) -> Bounded<Id>) -> Bounded<Id> {
+    fn map_parts(
+        &mut self,
+        term: TermId,
+        change: fn(&mut Self, TermId) -> Bounded<TermId>,
+    ) -> Bounded<TermId> {
         let code = self.store.code(term);
         let mut part = |turn, part| self.within(turn, |this| change(this, part));
         let code = match code {
@@ -198,25 +208,25 @@ impl Follower<'_, '_> {
         self.small(changed)
     }
 
-    fn contract(&mut self, body: Id, argument: Id) -> Bounded<Id> {
-        self.journal.reduce()?;
+    fn contract(&mut self, body: TermId, argument: TermId) -> Bounded<TermId> {
+        self.history.reduce()?;
         let reduct = self.store.substitute(body, argument)?;
         self.small(reduct)
     }
 
-    fn small(&self, term: Id) -> Bounded<Id> {
+    fn small(&self, term: TermId) -> Bounded<TermId> {
         if self.store.nodes(term) > MOST_NODES { Err(Exhausted) } else { Ok(term) }
     }
 
-    /// If `work` stops, the journal stays in the part.
+    /// If `work` stops, the history stays in the part.
     fn within<T, E: From<Exhausted>>(
         &mut self,
         turn: Turn,
         work: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<T, E> {
-        self.journal.enter(turn);
+        self.history.enter(turn);
         let result = self.deeper(work)?;
-        self.journal.leave();
+        self.history.leave();
         Ok(result)
     }
 }

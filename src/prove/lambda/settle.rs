@@ -3,9 +3,9 @@
 use super::closures::Precision;
 use super::compact::{Eagerness, Normaliser};
 use super::flow::Flow;
-use super::journal::Journal;
-use super::recurrence::{self, Ending, Goal, Tidying};
-use super::store::{Id, Store};
+use super::history::History;
+use super::recurrence::{self, Finding, Goal, Simplification};
+use super::store::{Store, TermId};
 use super::{measure, table, typing};
 use crate::model::certificate::Proof;
 use crate::model::exact_size::ExactSize;
@@ -20,11 +20,11 @@ const QUICK_NORMALISING: Work = Work(20_000);
 const LONG_NORMALISING: Work = Work(1_000_000);
 const MEASURING: Work = Work(2_000_000);
 const TYPING: Work = Work(1_000_000);
-/// For each [`TIDYING`].
+/// For each [`SIMPLIFICATIONS`].
 const FOLLOWING: Work = Work(100_000);
 
 const EAGERNESS: [Eagerness; 3] = [Eagerness::Unlimited, Eagerness::UpTo(Work(2000)), Eagerness::Lazy];
-const TIDYING: [Tidying; 2] = [Tidying::Normalise, Tidying::Shrink];
+const SIMPLIFICATIONS: [Simplification; 2] = [Simplification::Normalise, Simplification::Shrink];
 
 /// The places, among the goals that a reduction leaves open, of those that get a flow analysis.
 const ANALYSED_GOALS: [usize; 5] = [0, 2, 4, 8, 16];
@@ -64,7 +64,7 @@ pub(in crate::prove) fn settle(term: &Term, target: Target, guard: &Guard) -> Op
 }
 
 impl<'a> Question<'a> {
-    fn load(self, work: Work) -> Option<(Store<'a>, Id)> {
+    fn load(self, work: Work) -> Option<(Store<'a>, TermId)> {
         Store::of(self.term, work, self.guard).ok()
     }
 
@@ -92,12 +92,12 @@ impl<'a> Question<'a> {
     /// Tries the provers that find no size.
     fn decide(self) -> Option<Settlement> {
         let mut unfinished = Vec::new();
-        for tidying in TIDYING {
+        for simplification in SIMPLIFICATIONS {
             let (mut store, term) = self.load(FOLLOWING)?;
-            match recurrence::follow(&mut store, term, self.target, tidying).ok()? {
-                Ending::Repeats(proof) => return Some(Settlement::Diverges(proof)),
-                Ending::Halts => return Some(Settlement::Halts(None)),
-                Ending::Open(journal, goals) => unfinished.push((store, journal, goals)),
+            match recurrence::follow(&mut store, term, self.target, simplification).ok()? {
+                Finding::Repeats(proof) => return Some(Settlement::Diverges(proof)),
+                Finding::Halts => return Some(Settlement::Halts(None)),
+                Finding::Open(history, goals) => unfinished.push((store, history, goals)),
             }
         }
         let (mut store, term) = self.load(TYPING)?;
@@ -108,13 +108,13 @@ impl<'a> Question<'a> {
         let flow = &mut Flow::default();
         let proof = ANALYSED_GOALS.into_iter().find_map(|nth| {
             (unfinished.iter_mut())
-                .find_map(|(store, journal, goals)| self.analyse(flow, store, journal, *goals.get(nth)?))
+                .find_map(|(store, history, goals)| self.analyse(flow, store, history, *goals.get(nth)?))
         });
         proof.map(Settlement::Diverges)
     }
 
-    /// Reduction and tidying have done some of the analysis's work, and made copies that it can tell apart.
-    fn analyse(self, flow: &mut Flow, store: &mut Store<'a>, journal: &Journal, goal: Goal) -> Option<Proof> {
+    /// Reduction and simplifying have done some of the analysis's work, and made copies that it can tell apart.
+    fn analyse(self, flow: &mut Flow, store: &mut Store<'a>, history: &History, goal: Goal) -> Option<Proof> {
         store.budget = Budget::new(FOLLOWING);
         let term = store.export(goal.term).ok()?;
         flow.load(&term)?;
@@ -131,7 +131,7 @@ impl<'a> Question<'a> {
                     self.guard,
                 ) {
                     let end = table::read(flow, &term, goal.target);
-                    return Some(Proof { moves: journal.moves_to(goal.reached, self.guard).ok()?, end });
+                    return Some(Proof { moves: history.moves_to(goal.reached, self.guard).ok()?, end });
                 }
             }
         }

@@ -19,9 +19,9 @@ const MEMO_BYTES: usize = 48;
 
 /// A term's parts have lower ids than it has.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Id(pub u32);
+pub(super) struct TermId(pub u32);
 
-impl Id {
+impl TermId {
     pub const FREE: Self = Self(0);
     /// Index 1.
     pub const INNERMOST: Self = Self(1);
@@ -29,11 +29,11 @@ impl Id {
 
 /// A stored number, which is at least 1.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Times(u32);
+pub(super) struct Exponent(u32);
 
-dense_ids!(Id, Times);
+dense_ids!(TermId, Exponent);
 
-impl Times {
+impl Exponent {
     pub const ONCE: Self = Self(0);
 }
 
@@ -41,16 +41,16 @@ impl Times {
 pub(super) enum Code {
     Free,
     Index(u32),
-    Abstract(Id),
+    Abstract(TermId),
     /// `f (f (... (f x)))`.
-    Apply(Id, Times, Id),
+    Apply(TermId, Exponent, TermId),
 }
 
 #[derive(Clone, Copy)]
 struct Entry {
     code: Code,
     /// The greatest free index, or 0.
-    reach: u32,
+    max_free_index: u32,
     /// Bit 0 for index 1. An index that was once beyond these bits may be listed though it is not used.
     uses: u64,
     /// As a tree, with each [`Code::Apply`] as one node. It saturates.
@@ -62,7 +62,7 @@ enum Change {
     /// Adds to each free index.
     Shift(u32),
     /// Puts a term for the least free index, and lowers the others.
-    Substitute(Id),
+    Substitute(TermId),
 }
 
 pub(super) struct Store<'a> {
@@ -72,10 +72,10 @@ pub(super) struct Store<'a> {
     pub other_bytes: usize,
     /// The recursive calls under way.
     depth: u32,
-    entries: Interner<Code, Id, Entry>,
-    numbers: Interner<BigUint, Times, BigUint>,
+    entries: Interner<Code, TermId, Entry>,
+    numbers: Interner<BigUint, Exponent, BigUint>,
     /// By the term, the binders around it and the change.
-    changed: FxHashMap<(Id, u32, Change), Id>,
+    changed: FxHashMap<(TermId, u32, Change), TermId>,
 }
 
 /// A prover that recurses over the terms of a [`Store`], on the store's budget.
@@ -127,7 +127,7 @@ impl Footprint for Store<'_> {
 
 impl<'a> Store<'a> {
     /// A store that has only `term`, with its id.
-    pub fn of(term: &Term, limit: Work, guard: &'a Guard<'a>) -> Bounded<(Self, Id)> {
+    pub fn of(term: &Term, limit: Work, guard: &'a Guard<'a>) -> Bounded<(Self, TermId)> {
         let mut store = Self {
             budget: Budget::new(limit),
             guard,
@@ -151,7 +151,7 @@ impl<'a> Store<'a> {
         self.budget.spend(work)
     }
 
-    fn import(&mut self, term: &Term, node: Node, imported: &mut FxHashMap<Node, Id>) -> Bounded<Id> {
+    fn import(&mut self, term: &Term, node: Node, imported: &mut FxHashMap<Node, TermId>) -> Bounded<TermId> {
         if let Some(&id) = imported.get(&node) {
             return Ok(id);
         }
@@ -160,7 +160,7 @@ impl<'a> Store<'a> {
             View::Free(_) => Code::Free,
             View::Index(index) => Code::Index(index.0),
             View::Abstract(body) => Code::Abstract(part(body)?),
-            View::Apply(function, argument) => Code::Apply(part(function)?, Times::ONCE, part(argument)?),
+            View::Apply(function, argument) => Code::Apply(part(function)?, Exponent::ONCE, part(argument)?),
         };
         let id = self.add(code);
         imported.insert(node, id);
@@ -169,13 +169,18 @@ impl<'a> Store<'a> {
     }
 
     /// `id` must have no free index, and no application but single ones.
-    pub fn export(&mut self, id: Id) -> Bounded<Term> {
+    pub fn export(&mut self, id: TermId) -> Bounded<Term> {
         let mut builder = Builder::default();
         let root = self.build(id, &mut builder, &mut FxHashMap::default())?;
         Ok(builder.finish_as(Language::Lambda, root))
     }
 
-    fn build(&mut self, id: Id, builder: &mut Builder, built: &mut FxHashMap<Id, Node>) -> Bounded<Node> {
+    fn build(
+        &mut self,
+        id: TermId,
+        builder: &mut Builder,
+        built: &mut FxHashMap<TermId, Node>,
+    ) -> Bounded<Node> {
         if let Some(&node) = built.get(&id) {
             return Ok(node);
         }
@@ -186,7 +191,7 @@ impl<'a> Store<'a> {
             Code::Index(index) => return Ok(Node::index(DeBruijn(index))),
             Code::Abstract(body) => (Node::LAMBDA, part(body)?),
             Code::Apply(function, times, argument) => {
-                assert!(times == Times::ONCE, "a term has no iterated application");
+                assert!(times == Exponent::ONCE, "a term has no iterated application");
                 (part(function)?, part(argument)?)
             }
         };
@@ -195,55 +200,59 @@ impl<'a> Store<'a> {
         Ok(node)
     }
 
-    pub fn add(&mut self, code: Code) -> Id {
+    pub fn add(&mut self, code: Code) -> TermId {
         self.entries.intern(code, |_, entries| {
-            let (reach, uses, below) = match code {
+            let (max_free_index, uses, below) = match code {
                 Code::Free => (0, 0, 0),
                 Code::Index(index) => (index, 1u64.checked_shl(index - 1).unwrap_or(0), 0),
                 Code::Abstract(body) => {
-                    let Entry { reach, uses, nodes, .. } = entries[body.index()];
-                    (reach.saturating_sub(1), (uses >> 1) | (u64::from(reach > u64::BITS) << 63), nodes)
+                    let Entry { max_free_index, uses, nodes, .. } = entries[body.index()];
+                    (
+                        max_free_index.saturating_sub(1),
+                        (uses >> 1) | (u64::from(max_free_index > u64::BITS) << 63),
+                        nodes,
+                    )
                 }
                 Code::Apply(function, _, argument) => {
                     let [left, right] = [function, argument].map(|side| entries[side.index()]);
                     let nodes = left.nodes.saturating_add(right.nodes);
-                    (left.reach.max(right.reach), left.uses | right.uses, nodes)
+                    (left.max_free_index.max(right.max_free_index), left.uses | right.uses, nodes)
                 }
             };
-            Entry { code, reach, uses, nodes: below.saturating_add(1) }
+            Entry { code, max_free_index, uses, nodes: below.saturating_add(1) }
         })
     }
 
-    pub fn apply(&mut self, function: Id, argument: Id) -> Id {
-        self.add(Code::Apply(function, Times::ONCE, argument))
+    pub fn apply(&mut self, function: TermId, argument: TermId) -> TermId {
+        self.add(Code::Apply(function, Exponent::ONCE, argument))
     }
 
-    pub fn code(&self, id: Id) -> Code {
+    pub fn code(&self, id: TermId) -> Code {
         self.entries[id].code
     }
 
-    pub fn body(&self, id: Id) -> Option<Id> {
+    pub fn body(&self, id: TermId) -> Option<TermId> {
         match self.code(id) {
             Code::Abstract(body) => Some(body),
             _ => None,
         }
     }
 
-    pub fn nodes(&self, id: Id) -> u32 {
+    pub fn nodes(&self, id: TermId) -> u32 {
         self.entries[id].nodes
     }
 
     /// Whether index 1 is certainly not free in it.
-    pub fn ignores_innermost(&self, id: Id) -> bool {
+    pub fn ignores_innermost(&self, id: TermId) -> bool {
         self.entries[id].uses & 1 == 0
     }
 
-    pub fn number(&self, times: Times) -> &BigUint {
+    pub fn number(&self, times: Exponent) -> &BigUint {
         &self.numbers[times]
     }
 
     /// `number` must not be 0.
-    pub fn times(&mut self, number: BigUint) -> Bounded<Times> {
+    pub fn times(&mut self, number: BigUint) -> Bounded<Exponent> {
         self.pay_for(number.bits())?;
         Ok(self.numbers.intern(number, |number, _| {
             self.other_bytes += 2 * bytes_of_number(number.bits());
@@ -257,18 +266,18 @@ impl<'a> Store<'a> {
     }
 
     /// The reduct of `(\ body) argument`.
-    pub fn substitute(&mut self, body: Id, argument: Id) -> Bounded<Id> {
+    pub fn substitute(&mut self, body: TermId, argument: TermId) -> Bounded<TermId> {
         self.change(body, 0, Change::Substitute(argument))
     }
 
     /// The same term, moved under more binders.
-    pub fn shift(&mut self, id: Id, binders: u32) -> Bounded<Id> {
+    pub fn shift(&mut self, id: TermId, binders: u32) -> Bounded<TermId> {
         if binders == 0 { Ok(id) } else { self.change(id, 0, Change::Shift(binders)) }
     }
 
-    fn change(&mut self, id: Id, binders: u32, change: Change) -> Bounded<Id> {
-        let Entry { code, reach, .. } = self.entries[id];
-        if reach <= binders {
+    fn change(&mut self, id: TermId, binders: u32, change: Change) -> Bounded<TermId> {
+        let Entry { code, max_free_index, .. } = self.entries[id];
+        if max_free_index <= binders {
             return Ok(id);
         }
         if let Some(&changed) = self.changed.get(&(id, binders, change)) {

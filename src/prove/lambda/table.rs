@@ -17,7 +17,7 @@ pub(super) fn read(flow: &mut Flow, term: &Term, target: Target) -> End {
     let (code, code_ids) = list_code(term);
     let (closures, endless) = (Vec::new(), Vec::new());
     let sets = vec![Members::Any, Members::Giving { forms: Vec::new(), stuck: true }];
-    let mut reader = Reader {
+    let mut builder = TableBuilder {
         set_ids: [(flow.family_cell(Family::FREE), FREE)].into_iter().collect(),
         flow,
         term,
@@ -27,28 +27,28 @@ pub(super) fn read(flow: &mut Flow, term: &Term, target: Target) -> End {
         endless: FxHashSet::default(),
         pending: Vec::new(),
     };
-    let whole = reader.cell(Closure::whole(term));
-    reader.pending.push(Task::Endless(whole));
-    while let Some(task) = reader.pending.pop() {
-        match task {
-            Task::Set(cell) => reader.fill_set(cell),
-            Task::Closure(closure) => reader.fill_closure(closure),
-            Task::Endless(cell) => reader.make_endless(cell),
+    let whole = builder.cell(Closure::whole(term));
+    builder.pending.push(Obligation::Endless(whole));
+    while let Some(obligation) = builder.pending.pop() {
+        match obligation {
+            Obligation::Set(cell) => builder.fill_set(cell),
+            Obligation::Closure(closure) => builder.fill_closure(closure),
+            Obligation::Endless(cell) => builder.make_endless(cell),
         }
     }
-    reader.table.endless.sort_unstable();
-    End::Table { table: Arc::new(Table::Lambda(reader.table)), ignored: Vec::new() }
+    builder.table.endless.sort_unstable();
+    End::Table { table: Arc::new(Table::Lambda(builder.table)), ignored: Vec::new() }
 }
 
 const FREE: SetId = SetId(1);
 
-enum Task {
+enum Obligation {
     Set(CellId),
     Closure(Closure),
     Endless(CellId),
 }
 
-struct Reader<'a> {
+struct TableBuilder<'a> {
     flow: &'a mut Flow,
     term: &'a Term,
     table: LambdaTable,
@@ -56,10 +56,10 @@ struct Reader<'a> {
     set_ids: FxHashMap<CellId, SetId>,
     form_ids: FxHashMap<Closure, FormId>,
     endless: FxHashSet<CellId>,
-    pending: Vec<Task>,
+    pending: Vec<Obligation>,
 }
 
-impl Reader<'_> {
+impl TableBuilder<'_> {
     /// The cell of the set that a checker finds for `closure`, which is listed if it must be.
     fn cell(&mut self, closure: Closure) -> CellId {
         match self.term.view(closure.code) {
@@ -67,7 +67,7 @@ impl Reader<'_> {
             View::Free(_) => self.flow.family_cell(Family::FREE),
             View::Abstract(_) | View::Apply(..) => {
                 self.list(closure);
-                self.flow.home(self.term, closure)
+                self.flow.result_cell(self.term, closure)
             }
         }
     }
@@ -76,7 +76,7 @@ impl Reader<'_> {
         *self.form_ids.entry(closure).or_insert_with(|| {
             let (code, bindings) = (self.code_ids[&closure.code], Vec::new());
             self.table.closures.push(certificate::Closure { code, bindings, set: SetId::ANY, passed: None });
-            self.pending.push(Task::Closure(closure));
+            self.pending.push(Obligation::Closure(closure));
             FormId(self.table.closures.len() as u32 - 1)
         })
     }
@@ -84,7 +84,7 @@ impl Reader<'_> {
     fn set(&mut self, cell: CellId) -> SetId {
         *self.set_ids.entry(cell).or_insert_with(|| {
             self.table.sets.push(Members::Any);
-            self.pending.push(Task::Set(cell));
+            self.pending.push(Obligation::Set(cell));
             SetId(self.table.sets.len() as u32 - 1)
         })
     }
@@ -127,15 +127,15 @@ impl Reader<'_> {
     fn fill_closure(&mut self, closure: Closure) {
         let families: Vec<Family> = self.flow.closures.bound(closure).collect();
         let bindings = families.into_iter().map(|family| self.family_set(family)).collect();
-        let home = self.flow.home(self.term, closure);
+        let result_cell = self.flow.result_cell(self.term, closure);
         let passed = match self.term.view(closure.code) {
             View::Apply(function, argument) => {
                 let sides = [function, argument].map(|code| self.flow.closures.part(closure, code));
-                Some(self.justify_application(sides, home))
+                Some(self.justify_application(sides, result_cell))
             }
             _ => None,
         };
-        let (code, set) = (self.code_ids[&closure.code], self.set(home));
+        let (code, set) = (self.code_ids[&closure.code], self.set(result_cell));
         self.table.closures[self.form_ids[&closure].0 as usize] =
             certificate::Closure { code, bindings, set, passed };
     }
@@ -155,7 +155,7 @@ impl Reader<'_> {
         let function = self.cell(function);
         self.bodies(function, family);
         if self.is_stuck(function) && !self.is_stuck(result) {
-            self.pending.push(Task::Endless(passed));
+            self.pending.push(Obligation::Endless(passed));
         }
         self.set(passed)
     }
@@ -165,7 +165,7 @@ impl Reader<'_> {
             let set = self.set(cell);
             self.table.endless.push(set);
             let bodies = self.bodies(cell, Family::FREE);
-            self.pending.extend(bodies.into_iter().map(Task::Endless));
+            self.pending.extend(bodies.into_iter().map(Obligation::Endless));
         }
     }
 }

@@ -11,7 +11,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::store::{Code, Id, Recursive, Store};
+use super::store::{Code, Recursive, Store, TermId};
 use crate::prove::budget::{Bounded, Exhausted, Work};
 use crate::prove::guard::Footprint;
 
@@ -19,7 +19,7 @@ const MOST_DEVELOPMENTS: usize = 24;
 const MOST_NODES: u32 = 10_000;
 
 /// Each round of reduction copies functions, and each copy gets a type of its own.
-pub(super) fn find_typed_reduct(store: &mut Store, mut term: Id) -> Bounded<()> {
+pub(super) fn find_typed_reduct(store: &mut Store, mut term: TermId) -> Bounded<()> {
     let mut developed = FxHashMap::default();
     for _ in 0..MOST_DEVELOPMENTS {
         if store.nodes(term) > MOST_NODES {
@@ -37,7 +37,7 @@ pub(super) fn find_typed_reduct(store: &mut Store, mut term: Id) -> Bounded<()> 
 }
 
 /// Contracts all the redexes that the term has now.
-fn develop(store: &mut Store, term: Id, known: &mut FxHashMap<Id, Id>) -> Bounded<Id> {
+fn develop(store: &mut Store, term: TermId, known: &mut FxHashMap<TermId, TermId>) -> Bounded<TermId> {
     if let Some(&developed) = known.get(&term) {
         return Ok(developed);
     }
@@ -94,7 +94,7 @@ struct Types {
 
 impl Types {
     /// The type of one occurrence of `term`, under binders whose variables have the types of `scope`.
-    fn read(&mut self, store: &mut Store, term: Id, scope: &mut Vec<UnionId>) -> Bounded<UnionId> {
+    fn read(&mut self, store: &mut Store, term: TermId, scope: &mut Vec<UnionId>) -> Bounded<UnionId> {
         let code = store.code(term);
         if let Code::Index(index) = code {
             return Ok(scope[scope.len() - index as usize]);

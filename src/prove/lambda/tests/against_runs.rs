@@ -12,15 +12,15 @@ use crate::prove::guard::Guard;
 use crate::prove::lambda::closures::Precision;
 use crate::prove::lambda::compact::{Eagerness, Normaliser};
 use crate::prove::lambda::flow::Flow;
-use crate::prove::lambda::recurrence::{self, Ending, Tidying};
-use crate::prove::lambda::store::{Id, Store};
+use crate::prove::lambda::recurrence::{self, Finding, Simplification};
+use crate::prove::lambda::store::{Store, TermId};
 use crate::prove::lambda::{LambdaProver, measure, table, typing};
 use crate::term::{Term, random_lambda_terms};
 use crate::{Backend, Options, Runner, Size, Status, Steps, Target};
 
 const WORK: Work = Work(5000);
 
-fn load<'a>(term: &Term, guard: &'a Guard<'a>) -> (Store<'a>, Id) {
+fn load<'a>(term: &Term, guard: &'a Guard<'a>) -> (Store<'a>, TermId) {
     Store::of(term, WORK, guard).unwrap()
 }
 
@@ -46,12 +46,12 @@ fn sizes(term: &Term, guard: &Guard) -> Vec<Option<BigUint>> {
 }
 
 /// Whether following the reduction finds that the term halts, and the proofs that it does not.
-fn follow(term: &Term, target: Target, tidying: Tidying, guard: &Guard) -> (bool, Vec<Proof>) {
+fn follow(term: &Term, target: Target, simplification: Simplification, guard: &Guard) -> (bool, Vec<Proof>) {
     let (mut store, root) = load(term, guard);
-    let (journal, goals) = match recurrence::follow(&mut store, root, target, tidying).unwrap() {
-        Ending::Halts => return (true, Vec::new()),
-        Ending::Repeats(proof) => return (false, vec![proof]),
-        Ending::Open(journal, goals) => (journal, goals),
+    let (history, goals) = match recurrence::follow(&mut store, root, target, simplification).unwrap() {
+        Finding::Halts => return (true, Vec::new()),
+        Finding::Repeats(proof) => return (false, vec![proof]),
+        Finding::Open(history, goals) => (history, goals),
     };
     store.budget = Budget::new(Work(u32::MAX));
     let mut flow = Flow::default();
@@ -60,7 +60,7 @@ fn follow(term: &Term, target: Target, tidying: Tidying, guard: &Guard) -> (bool
         flow.load(&reached)?;
         let precision = Precision { levels: nth % 3, looks_ahead: true, knows_origin: nth % 2 == 0 };
         flow.diverges(&reached, goal.target, precision, Work(2000), guard).then(|| Proof {
-            moves: journal.moves_to(goal.reached, guard).unwrap(),
+            moves: history.moves_to(goal.reached, guard).unwrap(),
             end: table::read(&mut flow, &reached, goal.target),
         })
     });
@@ -101,7 +101,8 @@ fn compare_for(terms: &[Term], halting: &[Halting], target: Target) -> Counts {
             let (mut store, root) = load(term, &guard);
             Normaliser::new(&mut store, Eagerness::Lazy).head(root).is_ok()
         };
-        let (ends, mut proofs) = follow(term, target, [Tidying::Normalise, Tidying::Shrink][nth % 2], &guard);
+        let (ends, mut proofs) =
+            follow(term, target, [Simplification::Normalise, Simplification::Shrink][nth % 2], &guard);
         let has_repeat = proofs.iter().any(|proof| proof.end == End::Repeat);
         counts.finished += usize::from(finished);
         counts.typed += usize::from(is_typed);

@@ -9,15 +9,15 @@ use crate::system::stack;
 use crate::term::Node;
 
 #[derive(Debug)]
-pub(crate) struct Meeting {
+pub(crate) struct Derivation {
     /// The head steps of each side.
     steps: [usize; 2],
     /// How their parts then meet, unless they are already the same.
-    parts: Vec<Rc<Meeting>>,
+    parts: Vec<Rc<Derivation>>,
     pub(super) total: Steps,
 }
 
-impl Meeting {
+impl Derivation {
     pub(super) fn new(steps: [usize; 2], parts: Vec<Rc<Self>>) -> Self {
         let own = (steps[0] + steps[1]) as u64;
         let total = Steps(parts.iter().map(|part| part.total.0).fold(own, u64::saturating_add));
@@ -35,9 +35,9 @@ impl Meeting {
         }
         let last = nodes[self.steps[side]];
         let (head, mut parts) = (store.outline(last).0, store.parts(last));
-        for (nth, meeting) in self.parts.iter().enumerate() {
+        for (nth, derivation) in self.parts.iter().enumerate() {
             store.spend(Work(1))?;
-            let reducts = stack::try_with_room(|| meeting.replay(store, parts[nth], side));
+            let reducts = stack::try_with_room(|| derivation.replay(store, parts[nth], side));
             for &reduct in &store.guard.note(reducts)??[1..] {
                 parts[nth] = reduct;
                 nodes.push(store.assemble(head, &parts)?);
@@ -48,7 +48,7 @@ impl Meeting {
 }
 
 /// Parts may nest deeper than a recursion could.
-impl Drop for Meeting {
+impl Drop for Derivation {
     fn drop(&mut self) {
         while let Some(part) = self.parts.pop() {
             if let Some(mut unshared) = Rc::into_inner(part) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::attempts::{self, Attempt, ON_DEVICE, Order, Sorting};
+use super::attempts::{self, Attempt, Classification, ON_DEVICE, Order};
 use super::flow::{Family, Flow};
 use super::outline::Outlines;
 use super::rulebook::{Body, Rulebook};
@@ -13,7 +13,7 @@ use super::simplifier::{Simplifier, Simplifying};
 use super::store::{Head, TermId};
 use super::strict::Strict;
 use super::values::Values;
-use super::{size, table};
+use super::{normal_size, table};
 use crate::model::certificate::{End, Move, Path, Proof, Table, Turn};
 use crate::model::options::Target;
 use crate::prove::Settlement;
@@ -31,18 +31,18 @@ const MOST_TABLES: usize = 1 << 12;
 
 /// How a needed part was proved to diverge.
 #[derive(Clone, Copy)]
-enum Reason {
+enum Method {
     OnlyS,
     Flow(Attempt),
 }
 
 /// What has been learnt under one set of rules, of one target. It saves time and changes no answer.
-pub(super) struct Knowledge {
+pub(super) struct ProofCache {
     pub book: Rulebook,
     target: Target,
     simplifier: Simplifier,
-    reasons: FxHashMap<(TermId, Order), Option<Reason>>,
-    slow_reasons: FxHashMap<TermId, Option<Reason>>,
+    methods: FxHashMap<(TermId, Order), Option<Method>>,
+    slow_methods: FxHashMap<TermId, Option<Method>>,
     /// By needed part, and free variables.
     tables: FxHashMap<(TermId, Vec<Node>), Arc<Table>>,
     table_bytes: usize,
@@ -55,7 +55,7 @@ pub(super) struct Knowledge {
     values: Values,
 }
 
-impl Knowledge {
+impl ProofCache {
     pub fn new(rules: &Rules, target: Target) -> Self {
         let book = Rulebook::new(rules);
         Self {
@@ -63,8 +63,8 @@ impl Knowledge {
             scratch: Simplifier::new(&book),
             book,
             target,
-            reasons: FxHashMap::default(),
-            slow_reasons: FxHashMap::default(),
+            methods: FxHashMap::default(),
+            slow_methods: FxHashMap::default(),
             tables: FxHashMap::default(),
             table_bytes: 0,
             reservation: Reservation::default(),
@@ -81,20 +81,20 @@ impl Knowledge {
     /// If not, it is forgotten. So a refusal of memory here costs only time.
     pub fn may_grow(&mut self) -> bool {
         let held =
-            self.simplifier.bytes() + self.reasons.bytes() + self.slow_reasons.bytes() + self.table_bytes;
+            self.simplifier.bytes() + self.methods.bytes() + self.slow_methods.bytes() + self.table_bytes;
         self.simplifier.len() <= MOST_TERMS && self.reservation.cover(held).is_ok()
     }
 
     pub fn diverges(&mut self, term: &Term, order: Order, guard: &Guard) -> bool {
         let Ok(body) = self.book.guarded_body(term, guard) else { return false };
         let parts = self.needed_parts(term, &body);
-        parts.iter().any(|&(part, _)| self.quick_reason(part, order, guard).is_some())
+        parts.iter().any(|&(part, _)| self.quick_method(part, order, guard).is_some())
             || self.as_written(term, &body, guard).is_some()
     }
 
     pub fn proof(&mut self, term: &Term, guard: &Guard) -> Option<Proof> {
         let body = self.book.guarded_body(term, guard).ok()?;
-        self.proof_by_part(term, &body, guard, |this, part| this.quick_reason(part, Order::Usual, guard))
+        self.proof_by_part(term, &body, guard, |this, part| this.quick_method(part, Order::Usual, guard))
             .or_else(|| {
                 let root = self.as_written(term, &body, guard)?;
                 Some(self.proof_as_written(term, &body, root))
@@ -104,7 +104,7 @@ impl Knowledge {
     pub fn settle(&mut self, term: &Term, guard: &Guard) -> Option<Settlement> {
         let body = self.book.guarded_body(term, guard).ok()?;
         if self.target == Target::Normal
-            && let Some(size) = size::of_normal_form(&self.book, &body, guard)
+            && let Some(size) = normal_size::of(&self.book, &body, guard)
         {
             return Some(Settlement::Halts(size));
         }
@@ -112,7 +112,7 @@ impl Knowledge {
             let root = self.first_success(&body, attempts::slow(), guard)?.1;
             self.proof_as_written(term, &body, root)
         } else {
-            self.proof_by_part(term, &body, guard, |this, part| this.slow_reason(part, guard))?
+            self.proof_by_part(term, &body, guard, |this, part| this.slow_method(part, guard))?
         };
         Some(Settlement::Diverges(proof))
     }
@@ -139,34 +139,34 @@ impl Knowledge {
         parts
     }
 
-    fn quick_reason(&mut self, part: TermId, order: Order, guard: &Guard) -> Option<Reason> {
+    fn quick_method(&mut self, part: TermId, order: Order, guard: &Guard) -> Option<Method> {
         match (self.simplifier.store[part].class, self.target) {
-            (Some(Class::ENDLESS), Target::Normal) => Some(Reason::OnlyS),
+            (Some(Class::ENDLESS), Target::Normal) => Some(Method::OnlyS),
             (Some(class), _) if class != Class::ENDLESS => None,
-            _ => self.reasons.get(&(part, order)).copied().unwrap_or_else(|| {
-                let reason = self.first_reason(part, attempts::quick(order), guard);
-                self.reasons.extend((!guard.has_stopped()).then_some(((part, order), reason)));
-                reason
+            _ => self.methods.get(&(part, order)).copied().unwrap_or_else(|| {
+                let method = self.first_method(part, attempts::quick(order), guard);
+                self.methods.extend((!guard.has_stopped()).then_some(((part, order), method)));
+                method
             }),
         }
     }
 
-    fn slow_reason(&mut self, part: TermId, guard: &Guard) -> Option<Reason> {
-        self.slow_reasons.get(&part).copied().unwrap_or_else(|| {
-            let reason = self.first_reason(part, attempts::slow(), guard);
-            self.slow_reasons.extend((!guard.has_stopped()).then_some((part, reason)));
-            reason
+    fn slow_method(&mut self, part: TermId, guard: &Guard) -> Option<Method> {
+        self.slow_methods.get(&part).copied().unwrap_or_else(|| {
+            let method = self.first_method(part, attempts::slow(), guard);
+            self.slow_methods.extend((!guard.has_stopped()).then_some((part, method)));
+            method
         })
     }
 
-    fn first_reason(
+    fn first_method(
         &mut self,
         part: TermId,
         attempts: impl IntoIterator<Item = Attempt>,
         guard: &Guard,
-    ) -> Option<Reason> {
+    ) -> Option<Method> {
         let body = self.simplifier.store.body(part);
-        self.first_success(&body, attempts, guard).map(|(attempt, _)| Reason::Flow(attempt))
+        self.first_success(&body, attempts, guard).map(|(attempt, _)| Method::Flow(attempt))
     }
 
     /// The first attempt that proves that `term` diverges, and the family that it gives the term.
@@ -196,27 +196,28 @@ impl Knowledge {
     pub fn analyse(
         &mut self,
         term: &Body,
-        Attempt { sorting, precision, budget }: Attempt,
+        Attempt { classification, precision, budget }: Attempt,
         guard: &Guard,
     ) -> Option<Family> {
         if self.scratch.len() > MOST_SCRATCH_TERMS {
             self.scratch = Simplifier::new(&self.book);
         }
         let question = (&self.book, self.target);
-        match sorting {
-            Sorting::ByOutline => {
-                self.flow.prove(question, term, &mut self.outlines.sorter(precision), budget, guard)
+        match classification {
+            Classification::ByOutline => {
+                self.flow.prove(question, term, &mut self.outlines.classifier(precision), budget, guard)
             }
-            Sorting::ByValue => {
+            Classification::ByValue => {
                 let terms = Simplifying(&mut self.scratch, &self.book);
-                self.flow.prove(question, term, &mut self.values.sorter(terms, precision), budget, guard)
+                self.flow.prove(question, term, &mut self.values.classifier(terms, precision), budget, guard)
             }
-            Sorting::Strict => {
-                let sorter = self.values.sorter(Simplifying(&mut self.scratch, &self.book), precision);
+            Classification::Strict => {
+                let classifier =
+                    self.values.classifier(Simplifying(&mut self.scratch, &self.book), precision);
                 self.flow.prove(
                     question,
                     term,
-                    &mut Strict::new(&self.book, term, sorter, budget, guard)?,
+                    &mut Strict::new(&self.book, term, classifier, budget, guard)?,
                     budget,
                     guard,
                 )
@@ -229,13 +230,13 @@ impl Knowledge {
         term: &Term,
         body: &Body,
         guard: &Guard,
-        mut reason: impl FnMut(&mut Self, TermId) -> Option<Reason>,
+        mut method: impl FnMut(&mut Self, TermId) -> Option<Method>,
     ) -> Option<Proof> {
         let mut parts = self.needed_parts(term, body).into_iter();
-        let (part, path, reason) = parts.find_map(|(part, path)| Some((part, path, reason(self, part)?)))?;
-        let table = match reason {
-            Reason::OnlyS => s_terms::table(),
-            Reason::Flow(attempt) => self.table(part, attempt, variables(term), guard)?,
+        let (part, path, method) = parts.find_map(|(part, path)| Some((part, path, method(self, part)?)))?;
+        let table = match method {
+            Method::OnlyS => s_terms::table(),
+            Method::Flow(attempt) => self.table(part, attempt, variables(term), guard)?,
         };
         let mut moves = self.simplifier.moves(&self.book, body);
         moves.extend((!path.0.is_empty()).then_some(Move::Focus(path)));

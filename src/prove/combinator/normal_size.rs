@@ -35,7 +35,7 @@ struct Evaluation<'a> {
 }
 
 /// If `term` is found to have a normal form, its size where that could be computed.
-pub(super) fn of_normal_form(book: &Rulebook, term: &Body, guard: &Guard) -> Option<Option<ExactSize>> {
+pub(super) fn of(book: &Rulebook, term: &Body, guard: &Guard) -> Option<Option<ExactSize>> {
     let mut simplifier = Simplifier::new(book);
     let mut terms = Simplifying(&mut simplifier, book);
     let root = term.build_term(&mut terms, guard).ok()?;

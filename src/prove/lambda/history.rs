@@ -16,23 +16,23 @@ enum Event {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Moment {
+pub(super) struct Position {
     events: usize,
     reductions: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Journal {
+pub(super) struct History {
     events: Vec<Event>,
     reductions: usize,
 }
 
-impl Journal {
-    pub fn now(&self) -> Moment {
-        Moment { events: self.events.len(), reductions: self.reductions }
+impl History {
+    pub fn now(&self) -> Position {
+        Position { events: self.events.len(), reductions: self.reductions }
     }
 
-    pub fn rewind(&mut self, to: Moment) {
+    pub fn rewind(&mut self, to: Position) {
         self.events.truncate(to.events);
         self.reductions = to.reductions;
     }
@@ -51,13 +51,13 @@ impl Journal {
         if self.reductions > MOST_REDUCTIONS { Err(Exhausted) } else { Ok(()) }
     }
 
-    /// The moves from the start to the subterm that was current at `moment`.
-    pub fn moves_to(&self, moment: Moment, guard: &Guard) -> Bounded<Vec<Move>> {
-        moves(&self.events[..moment.events], guard)
+    /// The moves from the start to the subterm that was current at `position`.
+    pub fn moves_to(&self, position: Position, guard: &Guard) -> Bounded<Vec<Move>> {
+        moves(&self.events[..position.events], guard)
     }
 
     /// All the moves, with a mark at `mark`. The subterm that was current then must not have been left.
-    pub fn moves_round(&self, mark: Moment, guard: &Guard) -> Bounded<Vec<Move>> {
+    pub fn moves_round(&self, mark: Position, guard: &Guard) -> Bounded<Vec<Move>> {
         let mut all = self.moves_to(mark, guard)?;
         all.push(Move::Mark);
         all.extend(moves(&self.events[mark.events..], guard)?);

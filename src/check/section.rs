@@ -16,7 +16,7 @@ struct Slot {
     table: Option<(Arc<Table>, usize)>,
 }
 
-pub(super) struct Scope {
+pub(super) struct Section {
     pub rules: Rules,
     header: u64,
     checker: Checker,
@@ -24,7 +24,7 @@ pub(super) struct Scope {
     bytes: usize,
 }
 
-impl Scope {
+impl Section {
     pub fn new(rules: Rules, header: u64) -> Self {
         Self { checker: Checker::new(&rules), rules, header, slots: HashMap::new(), bytes: 0 }
     }
