@@ -25,7 +25,7 @@ enum ValidTable {
 /// Checks proofs under one set of rules.
 pub(crate) struct Checker {
     rulebook: Rulebook,
-    /// By address, which no other table can have while this holds the `Arc`.
+    /// The valid tables, keyed by address. Holding the `Arc` keeps any other table from getting that address.
     valid: HashMap<usize, (Arc<Table>, ValidTable)>,
     sweep_at: usize,
 }

@@ -17,9 +17,9 @@ use crate::term::Rules;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Remark {
-    /// It does not hold, or cannot be read.
+    /// The line does not hold, or cannot be read.
     Refused(Refusal),
-    /// It is a header whose rules differ from those before it. A rule may replace a built-in
+    /// The line is a header whose rules differ from those before it. A rule may replace a built-in
     /// combinator, and so change what the claims after it mean.
     Rules(Rules),
 }
@@ -82,7 +82,7 @@ pub fn file(
 }
 
 struct Reading<F> {
-    /// Or else the line of the last header, which was refused.
+    /// The current section; or else the line of the last header, which was refused; or `None` before any header.
     section: Result<Section, Option<u64>>,
     coq: Option<Development>,
     summary: Summary,

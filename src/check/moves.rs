@@ -1,6 +1,7 @@
 //! Makes the moves of a claim.
 //!
-//! If the claim's term halted, so would each later one, and no later. Progress makes it sooner.
+//! If the claim's term halted in n steps, the term after each move would halt in at most n. After a move that
+//! counts as progress it would halt in fewer, so a term that comes back after progress cannot halt.
 
 use super::prefix::{self, Symbol};
 use super::rulebook::Rulebook;
@@ -41,7 +42,10 @@ impl Replay {
     fn make(&mut self, step: &Move, rulebook: &Rulebook, work: &mut Work) -> Result<(), Cause> {
         work.spend(Work::LOOKUP + self.goal.term.len())?;
         match step {
-            Move::Mark => (self.mark, self.has_progressed) = (Some(self.goal.clone()), false),
+            Move::Mark => {
+                self.mark = Some(self.goal.clone());
+                self.has_progressed = false;
+            }
             Move::Reduce(path) => self.reduce(&path.0, rulebook, work)?,
             Move::Focus(path) => self.focus(&path.0, rulebook, work)?,
         }

@@ -9,7 +9,7 @@ use crate::term::{Effect, Node, Rules, Shape};
 
 pub(super) struct Rewrite {
     pub arity: usize,
-    /// Its indices are the parameters.
+    /// The right side of the rule, with an index for each parameter.
     pub body: Vec<Symbol>,
 }
 
@@ -89,7 +89,7 @@ impl Rulebook {
     }
 }
 
-/// An opaque variable is none: it stands for any term.
+/// Whether `leaf` is a free variable. An opaque variable is not, since it stands for any term.
 pub(super) fn is_variable(leaf: Node) -> bool {
     matches!(leaf.shape(), Shape::Variable(name) if !name.is_opaque())
 }

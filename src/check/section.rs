@@ -12,7 +12,7 @@ use crate::term::Rules;
 
 struct Slot {
     line: u64,
-    /// With the length of its line. `None` if it was refused.
+    /// The table and the length of its line, or `None` if it was refused.
     table: Option<(Arc<Table>, usize)>,
 }
 

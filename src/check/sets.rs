@@ -5,20 +5,20 @@ use crate::model::certificate::{FormId, Members, SetId};
 use crate::model::options::Target;
 
 struct Set {
-    /// In order. `None` is any.
+    /// The set's forms, sorted; `None` for the set of any term.
     forms: Option<Vec<FormId>>,
     is_stuck: bool,
     is_endless: bool,
 }
 
-/// Its methods take only sets that have passed [`Sets::require_listed`].
+/// The sets of one table. The methods take only sets that have passed [`Sets::require_listed`].
 pub(super) struct Sets {
     pub target: Target,
     sets: Vec<Set>,
 }
 
 impl Sets {
-    /// `form` gives the one number that a form goes by, if it is one.
+    /// `form` gives a form's canonical number, or `None` if the id names no form.
     pub fn new(
         target: Target,
         members: &[Members],
@@ -97,7 +97,7 @@ impl Sets {
         Ok(())
     }
 
-    /// What an application needs whatever the forms of its function are, if its `result` is not any.
+    /// Checks the conditions on an application that do not involve its function's forms. `result` must not be any.
     pub fn require_applicable(&self, function: SetId, argument: SetId, result: SetId) -> Result<(), Cause> {
         require!(!self.is_any(function), "the function's set is any, and set {} is not", result.0);
         let never_finishes = self.target == Target::Normal && self.is_endless(argument);

@@ -16,7 +16,7 @@ use crate::term::{Builder, Name, Node, Rules, Term};
 
 const GROWING: &str = "M x = x x x";
 
-/// It proves `M M`, and has `spare` more sets than that needs.
+/// A table that proves that `M M` diverges, and has `spare` more sets than that needs.
 fn table(spare: usize) -> Arc<Table> {
     let m = Node::combinator(Name::letter(b'M').unwrap());
     let giving = |forms| Members::Giving { forms, stuck: false };

@@ -105,7 +105,8 @@ impl Power {
         let power = BigUint::from(base).pow(exponent);
         let mut factor = Some(&multiple / &power).filter(|factor| factor * power == multiple)?;
         while &factor % base == BigUint::ZERO {
-            (factor, exponent) = (factor / base, exponent + 1);
+            factor /= base;
+            exponent += 1;
         }
         (factor.bits() <= SMALL_BITS).then_some(Self { factor, base, exponent, offset, divisor })
     }

@@ -42,7 +42,7 @@ impl<'a> Guard<'a> {
         Self { monitor: Some(monitor), ..Self::default() }
     }
 
-    /// If so, a failure to find a proof must not be remembered.
+    /// Whether the prover has been stopped. A failure to find a proof must then not be remembered.
     pub fn has_stopped(&self) -> bool {
         self.was_refused.get() || self.monitor.is_some_and(Monitor::is_cancelled)
     }

@@ -30,7 +30,7 @@ pub(crate) const VERSION: u32 = 2;
 #[derive(Clone, Debug)]
 pub(crate) enum Settlement {
     Diverges(Proof),
-    /// It has a normal form, of this size if that could be computed.
+    /// The term has a normal form, of this size if that could be computed.
     Halts(Option<ExactSize>),
 }
 
@@ -67,7 +67,7 @@ impl Prover {
         .expect(Refused::MESSAGE)
     }
 
-    /// For a term without opaque parts that has no quick proof. It may take seconds, unless it is cancelled.
+    /// Runs the slow provers on a term that has no opaque part and no quick proof. They may take seconds.
     pub fn settle(&mut self, term: &Term, options: &Options, monitor: &Monitor) -> Option<Settlement> {
         self.guarded(&Guard::new(monitor), |this, guard| {
             let settlement = match term.language() {

@@ -10,7 +10,7 @@ use super::lock::lock;
 /// What is left for allocations that nobody asks about. Freeing less would make glibc keep large blocks.
 const HEADROOM: usize = 33 << 20;
 
-/// So much is taken without asking.
+/// An allocation of up to this size is made without asking.
 pub(crate) const SMALL_BYTES: usize = 1 << 20;
 
 /// What all reservations may still take.
@@ -24,7 +24,7 @@ impl Refused {
     pub const MESSAGE: &str = "the system refused memory before the memory limit was reached";
 }
 
-/// Pages that are never touched cost only the call.
+/// Allocates `bytes` and the headroom, and frees them again. No page is touched, so it costs only the call.
 fn probe(bytes: usize) -> Result<(), Refused> {
     let mut block = Vec::<u8>::new();
     block.try_reserve_exact(bytes.saturating_add(HEADROOM)).map_err(|_| Refused)?;
@@ -37,7 +37,7 @@ pub(crate) fn has_room(bytes: usize) -> bool {
     bytes <= SMALL_BYTES || probe(bytes.saturating_add(*lock(&RESERVED))).is_ok()
 }
 
-/// Zeroed pages are free until they are touched.
+/// A vector of zeros, if there is room for it. Its pages cost nothing until they are touched.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Result<Vec<T>, Refused> {
     let bytes = length.saturating_mul(size_of::<T>());
     let reserved = (bytes > SMALL_BYTES).then(|| lock(&RESERVED));
@@ -48,7 +48,7 @@ pub(crate) fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Result<Vec<T>, Ref
 /// Room for something to grow into, which no tape and no other reservation may take.
 #[derive(Debug)]
 pub(crate) struct Reservation {
-    /// What it may hold before it has to ask again.
+    /// The bytes that the owner may hold before it has to ask again.
     covered: usize,
     reserved: usize,
 }
@@ -70,13 +70,16 @@ impl Reservation {
         self.covered
     }
 
-    /// Until it has grown by a quarter, each of its vectors may double once.
+    /// Reserves one and a half times `held`. The owner asks again when it has grown by a quarter, and until
+    /// then each of its vectors may double once.
     #[cold]
     fn extend(&mut self, held: usize) -> Result<(), Refused> {
         let (mut all, wanted) = (lock(&RESERVED), held.saturating_add(held / 2));
         let with_others = (*all - self.reserved).saturating_add(wanted);
         probe(with_others)?;
-        (*all, self.reserved, self.covered) = (with_others, wanted, held + held / 4);
+        *all = with_others;
+        self.reserved = wanted;
+        self.covered = held + held / 4;
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use warpler::check::{self, Remark, Summary};
 
-/// It has each kind of move, of end and of table.
+/// A file with each kind of move, of end and of table.
 const VERSION_1: &str = include_str!("../data/certificates-v1.jsonl");
 const HEADER: &str = r#"{"format":"warpler-certificates","version":1,"rules":""}"#;
 

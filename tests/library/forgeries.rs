@@ -37,8 +37,11 @@ fn samples() -> impl Iterator<Item = Sample> {
 fn sample(rules: &str, terms: &[Term], target: Target) -> Sample {
     let rules: Rules = rules.parse().unwrap();
     let runner = runner(|options| {
-        (options.rules, options.target) = (rules.clone(), target);
-        (options.fuel, options.prove, options.certify) = (Some(Steps(300)), true, true);
+        options.rules = rules.clone();
+        options.target = target;
+        options.fuel = Some(Steps(300));
+        options.prove = true;
+        options.certify = true;
     });
     let mut sample = Sample { files: Vec::new(), halting: Vec::new() };
     for (term, outcome) in terms.iter().zip(runner.run(terms).outcomes) {
@@ -70,8 +73,8 @@ fn a_proof_holds_for_its_term_and_for_no_term_that_halts() {
             let claim = lines.pop().unwrap();
             lines.extend(sample.halting.iter().take(50).map(|term| {
                 let mut moved = claim.clone();
-                (moved["term"], moved["notation"]) =
-                    (json!(term.to_string()), json!(Notation::plainest(term).name()));
+                moved["term"] = json!(term.to_string());
+                moved["notation"] = json!(Notation::plainest(term).name());
                 moved
             }));
             assert_eq!(accepted_claims(&lines), 0, "{lines:?}");
@@ -149,7 +152,8 @@ fn mutant(honest: &[Value], random: &mut Pcg64Mcg) -> Vec<Value> {
     let code = &lines[1]["code"];
     let fitting = code.as_array().and_then(|nodes| spelt(code, nodes.last()?, 12));
     if let Some(term) = fitting.filter(|_| *code != honest[1]["code"]) {
-        (lines[last]["term"], lines[last]["moves"]) = (json!(term), json!(""));
+        lines[last]["term"] = json!(term);
+        lines[last]["moves"] = json!("");
     }
     lines
 }
@@ -158,7 +162,8 @@ fn halts(header: &Value, claim: &Value) -> bool {
     let mut options = Options::default();
     options.rules = header["rules"].as_str().unwrap().parse().unwrap();
     options.target = Target::named(claim["target"].as_str().unwrap()).unwrap();
-    (options.fuel, options.max_size) = (Some(Steps(100)), Size(10_000));
+    options.fuel = Some(Steps(100));
+    options.max_size = Size(10_000);
     let term = options.rules.term(claim["term"].as_str().unwrap()).unwrap();
     by_substitution(&term, &options).status == Status::Halted
 }

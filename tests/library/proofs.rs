@@ -24,7 +24,8 @@ fn an_outcome_has_a_certificate_only_on_request() {
 #[test]
 fn settling_needs_proofs() {
     let mut request = Request::census(Domain::Lambda, 4..=4);
-    (request.settle, request.prove) = (true, false);
+    request.settle = true;
+    request.prove = false;
     assert!(matches!(Search::new(request), Err(Error::Request(_))));
 }
 

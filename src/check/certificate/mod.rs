@@ -1,4 +1,4 @@
-//! Certificates as plain data, and as lines of a file: all that provers and the checker have in common.
+//! Certificates as the lines of a file.
 //!
 //! `docs/certificates.md` has the format, and says what makes one valid.
 

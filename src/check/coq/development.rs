@@ -65,15 +65,15 @@ struct Claims {
 
 pub(crate) struct Development {
     folder: PathBuf,
-    /// One for each [`Calculus`], since they have the same names for different things.
+    /// The open file of each [`Calculus`], since they have the same names for different things.
     open: [Option<Claims>; 2],
     files: usize,
-    /// The line that each comes from, and the file that defines it.
+    /// For each shared definition, the line that it comes from and the file that has it.
     defined: HashMap<Shared, (u64, usize)>,
 }
 
 impl Development {
-    /// It replaces an earlier development in `folder`, and no other file.
+    /// Starts a development in `folder`. It replaces an earlier one there, but no other file.
     pub fn create(folder: &Path) -> Result<Self, Error> {
         let unwritable = |error| Error::unwritable(folder.display(), &error);
         fs::create_dir_all(folder).map_err(unwritable)?;

@@ -34,7 +34,7 @@ pub(crate) enum End {
     Table { table: Arc<Table>, ignored: Vec<Path> },
 }
 
-/// It holds for a term with opaque variables whatever stands in their places.
+/// Why a term diverges. If the term has opaque variables, the proof holds whatever stands in their places.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Proof {
     pub moves: Vec<Move>,

@@ -94,9 +94,9 @@ pub(crate) struct Closure {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct LambdaTable {
     pub target: Target,
-    /// The last is the term that the table is about.
+    /// The nodes of the term that the table is about. The last is its root.
     pub code: Vec<Code>,
-    /// Those of abstractions are the forms.
+    /// The closures of abstractions are the table's forms.
     pub closures: Vec<Closure>,
     pub sets: Vec<Members>,
     /// The set of the free variables.

@@ -7,9 +7,9 @@ use crate::prove::budget::Work;
 pub(crate) struct Precision {
     /// A subterm of up to so many leaves is always told from all others.
     pub whole: u32,
-    /// Of the rest, only what lies within so many levels of the root counts.
+    /// Of a larger subterm, only what lies within so many levels of the root counts.
     pub depth: usize,
-    /// The levels that it takes to enter an argument. A function takes one.
+    /// How many levels an argument lies below its application. A function lies one below.
     pub stride: usize,
 }
 
@@ -47,14 +47,14 @@ const fn exact(inferences: u32) -> Attempt {
     Attempt { classification: Classification::ByValue, precision: Precision::EXACT, budget: Work(inferences) }
 }
 
-/// For a search's terms as they are written. The shader sorts by outline, with a stride of 1 or 2.
+/// The attempts on a search's unsimplified terms. The shader sorts by outline, with a stride of 1 or 2.
 pub(crate) const ON_DEVICE: [Attempt; 3] = [
     attempt(Classification::ByOutline, (6, 8, 2), 1000),
     attempt(Classification::ByOutline, (1, 8, 1), 8000),
     attempt(Classification::ByOutline, (1, 3, 1), 1000),
 ];
 
-/// For each distinct needed part of a term, by the proofs that each finds in its time.
+/// The attempts on each distinct needed part of a term, ordered by how many proofs each finds in a second.
 /// The first ones are like those of a device.
 pub(super) const QUICK: [Attempt; 10] = [
     ON_DEVICE[0],
@@ -69,7 +69,7 @@ pub(super) const QUICK: [Attempt; 10] = [
     exact(2000),
 ];
 
-/// It changes how soon a proof is found, and which, but never whether.
+/// The order of the quick attempts. It changes which proof is found and how soon, but never whether one is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Order {
     Usual,
@@ -85,7 +85,7 @@ pub(super) fn quick(order: Order) -> [Attempt; QUICK.len()] {
     attempts
 }
 
-/// Coarse ones first, and then all again with more patience.
+/// The attempts of the slow prover: coarse ones first, and then all again with ten times the budget.
 pub(super) fn slow() -> impl Iterator<Item = Attempt> {
     const SHAPES: [(usize, usize); 9] =
         [(2, 1), (3, 1), (4, 8), (4, 1), (6, 2), (5, 1), (8, 2), (6, 1), (8, 1)];

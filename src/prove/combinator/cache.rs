@@ -24,7 +24,7 @@ use crate::term::{Builtin, Name, Node, Rules, Size, Term};
 /// A larger term is analysed as it is written.
 const LARGEST_SIMPLIFIED: Size = Size(512);
 
-/// What has been learnt is forgotten at so many terms, or tables.
+/// The sizes at which the whole cache, its scratch terms and its tables are forgotten.
 const MOST_TERMS: usize = 1 << 19;
 const MOST_SCRATCH_TERMS: usize = 1 << 15;
 const MOST_TABLES: usize = 1 << 12;
@@ -43,12 +43,12 @@ pub(super) struct ProofCache {
     simplifier: Simplifier,
     methods: FxHashMap<(TermId, Order), Option<Method>>,
     slow_methods: FxHashMap<TermId, Option<Method>>,
-    /// By needed part, and free variables.
+    /// Certificate tables, keyed by the needed part and the term's free variables.
     tables: FxHashMap<(TermId, Vec<Node>), Arc<Table>>,
     table_bytes: usize,
-    /// For all that is kept from one term to the next.
+    /// Room for all that is kept from one term to the next.
     reservation: Reservation,
-    /// For the terms that analyses meet.
+    /// Holds the terms that analyses meet on their way.
     scratch: Simplifier,
     flow: Flow,
     outlines: Outlines,
@@ -78,7 +78,7 @@ impl ProofCache {
         self.target == target && self.book.is_for(rules)
     }
 
-    /// If not, it is forgotten. So a refusal of memory here costs only time.
+    /// Whether the cache has room for more. One that has none is forgotten, so a refusal here costs only time.
     pub fn may_grow(&mut self) -> bool {
         let held =
             self.simplifier.bytes() + self.methods.bytes() + self.slow_methods.bytes() + self.table_bytes;
@@ -117,7 +117,7 @@ impl ProofCache {
         Some(Settlement::Diverges(proof))
     }
 
-    /// Simplifies a small term. It reaches its target only if all these parts of the result do.
+    /// Simplifies a small term, and lists the parts of the result that must all halt for the term to halt.
     fn needed_parts(&mut self, term: &Term, body: &Body) -> Vec<(TermId, Path)> {
         let (mut pending, mut parts) = (Vec::new(), Vec::new());
         if term.size() <= LARGEST_SIMPLIFIED {
@@ -180,7 +180,7 @@ impl ProofCache {
         attempts.find_map(|attempt| Some((attempt, self.analyse(term, attempt, guard)?)))
     }
 
-    /// A small term gets the attempts that a device makes, so that both prove the same.
+    /// Analyses `term` unsimplified. A small one gets a device's attempts, so that both prove the same terms.
     fn as_written(&mut self, term: &Term, body: &Body, guard: &Guard) -> Option<Family> {
         // The automaton has already said all that can be said.
         if self.target == Target::Normal
@@ -268,7 +268,7 @@ impl ProofCache {
         Table::Combinators(table::of(&self.flow, (&self.book, self.target), root, variables)).into()
     }
 
-    /// From the last analysis.
+    /// The proof that the last analysis has found for the whole of `term`.
     pub fn proof_as_written(&mut self, term: &Term, body: &Body, root: Family) -> Proof {
         let store = &mut self.simplifier.store;
         // Effects need no ignoring, and only the small terms of a search have opaque parts.

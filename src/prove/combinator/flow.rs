@@ -24,7 +24,7 @@ use crate::prove::budget::{Budget, Work};
 use crate::prove::guard::{Footprint, Guard};
 use crate::prove::interner::{DenseId, Interner, dense_ids};
 
-/// They are numbered as they are made.
+/// A set of terms that the analysis treats as one. Families are numbered as they are made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Family(pub u32);
 
@@ -49,7 +49,7 @@ struct Partial {
     last: Option<(Form, Family)>,
 }
 
-/// It is asked once for each leaf and each pair of families.
+/// Puts terms into families. An analysis asks it once for each leaf and each pair of families.
 pub(super) trait Classifier: Build<Part = Family> + Footprint {}
 
 impl<T: Build<Part = Family> + Footprint> Classifier for T {}
@@ -66,7 +66,7 @@ enum User {
 /// What follows once a family has a member with a normal form.
 #[derive(Clone, Copy)]
 enum Watcher {
-    /// One more argument of a form of this family has one.
+    /// The family gives this form, and one more of the form's arguments now has a normal form.
     Normalise(Form, Family),
     Stuck(Family),
     Halt,
@@ -86,13 +86,13 @@ enum Member {
     Application(Family, Family),
 }
 
-/// Each follows the one before.
+/// How far a family has come. It goes through these in order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
     /// Nothing needs its forms.
     Unused,
     Evaluated,
-    /// It is asked for a normal form, and has none so far.
+    /// The family has been asked for a normal form, and has none so far.
     Normalised,
     Normal,
 }
@@ -100,7 +100,7 @@ pub(super) enum Stage {
 #[derive(Clone, Copy)]
 struct Facts {
     stage: Stage,
-    /// Only until it is evaluated.
+    /// The members that wait for the family to be evaluated.
     members: List,
     forms: List,
     users: List,
@@ -271,7 +271,7 @@ impl Flow {
         self.partials[form].head
     }
 
-    /// The last first.
+    /// The arguments of `form`, the last first.
     pub fn arguments(&self, form: Form) -> impl Iterator<Item = Family> {
         let last = |form: Form| self.partials[form].last;
         std::iter::successors(last(form), move |&(shorter, _)| last(shorter)).map(|(_, argument)| argument)

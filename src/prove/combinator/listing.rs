@@ -16,7 +16,7 @@ pub(crate) struct Listing {
     book: Rulebook,
     /// The arity and the body of each symbol.
     symbols: Vec<u32>,
-    /// Those of the rules.
+    /// The bodies of the rules.
     bodies: Vec<u32>,
 }
 

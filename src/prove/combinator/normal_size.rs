@@ -13,7 +13,7 @@ use crate::prove::guard::{Footprint, Guard, bytes_of_number};
 /// How many distinct terms an evaluation may meet.
 const MOST_TERMS: usize = 1 << 21;
 
-/// How many steps it may take. Only a loop takes many more than it meets terms.
+/// How many steps an evaluation may take. Only a loop meets this limit long before [`MOST_TERMS`].
 const MOST_STEPS: Work = Work(1 << 22);
 
 /// How many evaluations may wait for each other.
@@ -27,14 +27,14 @@ struct Evaluation<'a> {
     terms: Simplifying<'a>,
     guard: &'a Guard<'a>,
     values: FxHashMap<TermId, TermId>,
-    /// Of the normal forms of weak head normal forms. It is `None` once [`MOST_BITS`] are spent.
+    /// For each weak head normal form, the size of its normal form; `None` once [`MOST_BITS`] are spent.
     sizes: FxHashMap<TermId, Option<BigUint>>,
     budget: Budget,
     depth: usize,
     bits: u64,
 }
 
-/// If `term` is found to have a normal form, its size where that could be computed.
+/// `None` if no normal form is found, and `Some(None)` if there is one whose size is too large to compute.
 pub(super) fn of(book: &Rulebook, term: &Body, guard: &Guard) -> Option<Option<ExactSize>> {
     let mut simplifier = Simplifier::new(book);
     let mut terms = Simplifying(&mut simplifier, book);

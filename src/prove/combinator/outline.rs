@@ -12,7 +12,7 @@ pub(crate) const KEY_MASK: u32 = (1 << 30) - 1;
 /// A hash of a term cut off at each depth. A collision only merges two families.
 #[derive(Clone, Copy)]
 struct Outline {
-    /// It saturates.
+    /// Leaf count; saturates at `u32::MAX`.
     leaves: u32,
     hashes: [u32; Precision::DEEPEST + 1],
 }

@@ -47,7 +47,7 @@ pub(crate) struct Rulebook {
     rules: Vec<Rule>,
 }
 
-/// Its applications are in the order in which a reduction needs them.
+/// The rule of a built-in combinator. Its applications are in the order in which a reduction needs them.
 fn built_in(combinator: Builtin) -> Rule {
     let ([x, y, z], [first, second]) = ([0, 1, 2].map(Operand::Parameter), [0, 1].map(Operand::Pair));
     let pairs = match combinator {

@@ -20,7 +20,7 @@ const MOST_LEAVES: u32 = 256;
 
 const K: TermId = TermId::leaf(Rulebook::built_in(Builtin::K));
 
-/// What a redex gave. It holds what that took, so that remembering it changes no answer.
+/// What a redex gave, and the work that took. A later use pays the same work, so a memo changes no answer.
 #[derive(Clone, Copy)]
 enum Memo {
     Gave(TermId, Work),

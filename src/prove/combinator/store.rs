@@ -34,9 +34,9 @@ pub(super) struct Entry {
     pub sides: Option<[TermId; 2]>,
     pub head: Head,
     pub is_normal: bool,
-    /// It saturates.
+    /// Leaf count; saturates at `u32::MAX`.
     pub leaves: u32,
-    /// If it has no leaf but `S`.
+    /// The automaton's class, for a term with no leaf but `S`.
     pub class: Option<Class>,
 }
 
@@ -86,7 +86,7 @@ impl Store {
         Symbol(term.0)
     }
 
-    /// It recurses, and writes out what is shared, so `term` must be small.
+    /// `term` as a tree. It must be small, since this recurses and writes out what is shared.
     pub fn body(&self, term: TermId) -> Body {
         fn add(store: &Store, term: TermId, pairs: &mut Vec<[Operand; 2]>) -> Operand {
             let Some(sides) = store[term].sides else { return Operand::Leaf(Symbol(term.0)) };

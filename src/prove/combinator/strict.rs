@@ -2,7 +2,8 @@
 //!
 //! A first analysis pretends that arguments are evaluated before they are passed. That is unsound, but it
 //! stops at the first part that never ends, and so meets few terms. Its families are then kept, and all
-//! other terms go into two more: those with such a part, and the rest.
+//! other terms go into two more families: one for the terms that contain a part that never ends, and one for
+//! the rest.
 
 use std::collections::VecDeque;
 

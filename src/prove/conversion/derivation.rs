@@ -12,7 +12,7 @@ use crate::term::Node;
 pub(crate) struct Derivation {
     /// The head steps of each side.
     steps: [usize; 2],
-    /// How their parts then meet, unless they are already the same.
+    /// The derivations for the parts of the two head reducts. Empty if those reducts are the same.
     parts: Vec<Rc<Derivation>>,
     pub(super) total: Steps,
 }

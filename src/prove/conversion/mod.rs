@@ -24,10 +24,10 @@ use crate::system::headroom::Refused;
 use crate::system::stack;
 use crate::term::{Language, Node, Term};
 
-/// The head steps of the first round, and the reducts that any round pairs up.
+/// How many head steps the first round takes. No round pairs up later reducts than these.
 const FIRST_STEPS: usize = 48;
 
-/// Each round allows one more guess. So many follow the first even if nothing else has limited it.
+/// The rounds that follow the first even if no limit of steps or depth was met, since each allows one more guess.
 const LEAST_ROUNDS: u32 = 3;
 
 #[derive(Clone, Debug)]
@@ -66,9 +66,9 @@ enum End {
 /// How far one attempt may go.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Bounds {
-    /// How deep it may go into head normal forms.
+    /// How many levels of head normal forms may be entered.
     depth: u32,
-    /// How often on the way down it may pair up terms that could be reduced further.
+    /// How often, on the way down, two terms may be compared part by part although they could be reduced further.
     guesses: u32,
 }
 
@@ -78,9 +78,9 @@ pub(crate) struct Converter<'a> {
     /// Whether a term certainly has no head normal form.
     is_endless: &'a mut dyn FnMut(&Term) -> bool,
     reducts: FxHashMap<Node, Rc<Reducts>>,
-    /// The length of all their lists.
+    /// The total length of the lists in `reducts`.
     reduct_count: usize,
-    /// For this round.
+    /// The results of this round's attempts.
     attempts: FxHashMap<([Node; 2], Bounds), Conversion>,
     most_steps: usize,
     /// Whether this round has met its limit of steps or of depth.
@@ -98,7 +98,7 @@ impl Footprint for Converter<'_> {
 }
 
 impl<'a> Converter<'a> {
-    /// `store` must have been begun.
+    /// Call [`Store::begin`] first.
     pub fn new(
         store: &'a mut Store,
         language: Language,
@@ -148,7 +148,8 @@ impl<'a> Converter<'a> {
     fn in_rounds(&mut self, [left, right]: [&Term; 2]) -> Bounded<Conversion> {
         let sides = [self.store.import(left)?, self.store.import(right)?];
         for round in 0..16 {
-            (self.most_steps, self.was_cut) = (FIRST_STEPS << round, false);
+            self.most_steps = FIRST_STEPS << round;
+            self.was_cut = false;
             self.attempts.clear();
             for bounds in
                 [Bounds { depth: 4 << round, guesses: 0 }, Bounds { depth: 2 + round, guesses: 1 + round }]
@@ -214,7 +215,8 @@ impl<'a> Converter<'a> {
         }
     }
 
-    /// Only if the two `are_normal` at the head do parts that are apart set them apart.
+    /// Compares two terms part by part. Parts that are apart prove the terms apart only if both `are_normal` at
+    /// the head: `K a b` and `K a c` still meet.
     fn join_parts(
         &mut self,
         pair: [Node; 2],
@@ -247,7 +249,10 @@ impl<'a> Converter<'a> {
                     self.reduct_count += 1;
                 }
                 Head::Function | Head::Variable => *end = End::HeadNormal,
-                Head::Unknown => (*end, self.met_unknown) = (End::Unknown, true),
+                Head::Unknown => {
+                    *end = End::Unknown;
+                    self.met_unknown = true;
+                }
             }
         }
         self.was_cut |= matches!(known.end, End::Unfinished { .. });
@@ -255,7 +260,8 @@ impl<'a> Converter<'a> {
         Ok(known)
     }
 
-    /// The provers are slow, so they see no term that only a guess has led to, and none twice.
+    /// Whether `node` certainly has no head normal form. The provers are slow, so they are asked at most once,
+    /// and never about a term that only a guess has led to.
     fn never_ends(&mut self, node: Node, bounds: Bounds) -> Bounded<bool> {
         let mut end = self.reducts[&node].end;
         if end == (End::Unfinished { was_analysed: false }) && bounds.guesses == 0 && bounds.depth > 0 {

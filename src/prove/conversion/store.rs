@@ -18,10 +18,10 @@ const MAX_DEPTH: u32 = 5000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Head {
     Reduces(Node),
-    /// It is a combinator that lacks arguments, or an abstraction that has none.
+    /// A combinator that lacks arguments, or an abstraction that has none.
     Function,
     Variable,
-    /// It is an opaque variable, which may stand for anything.
+    /// An opaque variable, which may stand for anything.
     Unknown,
 }
 
@@ -30,7 +30,7 @@ struct NodeInfo {
     /// A leaf or an abstraction.
     head: Node,
     arguments: u32,
-    /// How many binders it needs around it.
+    /// 0 for a closed term.
     max_free_index: u32,
     depth: u32,
 }
@@ -98,7 +98,7 @@ impl Store {
         }
     }
 
-    /// With [`Node::LAMBDA`] as the function, an abstraction.
+    /// An application, or an abstraction if `function` is [`Node::LAMBDA`].
     pub fn apply(&mut self, function: Node, argument: Node) -> Bounded<Node> {
         self.spend(Work(1))?;
         let (left, right) = (self.info(function), self.info(argument));
@@ -228,5 +228,5 @@ impl Store {
     }
 }
 
-/// Gets an index and the binders around it.
+/// Makes the replacement of a free index, given the index and the number of binders around it.
 type Loose<'a> = &'a dyn Fn(&mut Store, u32, u32) -> Bounded<Node>;

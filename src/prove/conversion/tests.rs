@@ -11,7 +11,7 @@ fn terms(seed: u64) -> impl Iterator<Item = Term> {
     random_terms("SKBCWIxy", 2..=9, seed).take(400).chain(random_lambda_terms(12, "xy", seed).take(400))
 }
 
-/// With the reductions of a derivation.
+/// The verdict, and each side's reduction if the two meet.
 fn convert(left: &Term, right: &Term) -> (Conversion, Option<[Vec<Term>; 2]>) {
     let (mut store, mut prover) = (Store::new(&Rules::default()), Prover::default());
     let mut is_endless =

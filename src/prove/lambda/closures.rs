@@ -15,12 +15,12 @@ use crate::term::{Node, Shape, Term};
 /// What decides a closure's family.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Precision {
-    /// How many levels of its bindings.
+    /// How many levels of the closure's bindings count.
     pub levels: usize,
     /// Whether an argument joins the family of its value: see [`super::lookahead`].
     pub looks_ahead: bool,
     /// Whether its origin counts: the code at the end of its chain of innermost bindings, however long that is.
-    /// It tells a function that was composed of identities from one that was composed of loops.
+    /// The origin tells a function that was composed of identities from one that was composed of loops.
     pub knows_origin: bool,
 }
 
@@ -78,11 +78,11 @@ type Link = (Family, Bindings);
 
 #[derive(Default)]
 pub(super) struct Closures {
-    /// For each pair of the term.
+    /// The free indices of each pair of the term.
     uses: Vec<Uses>,
     pub precision: Precision,
     links: Interner<Link, Bindings, Link>,
-    /// By the hash of a closure at the depth that counts.
+    /// Keyed by a closure's hash down to [`Precision::levels`].
     families: Interner<u32, Family, Representative>,
     pub guessed: FxHashMap<Closure, Family>,
     kept: Vec<Family>,

@@ -44,7 +44,7 @@ enum Shortcut {
 pub(super) struct Normaliser<'s, 'a> {
     store: &'s mut Store<'a>,
     eagerness: Eagerness,
-    /// By id, as far as they have been asked for.
+    /// The class of each term, up to the highest id that has been asked about.
     classes: Vec<Class>,
     heads: FxHashMap<TermId, TermId>,
     normals: FxHashMap<TermId, TermId>,

@@ -31,7 +31,7 @@ pub(super) struct CellId(u32);
 
 dense_ids!(CellId);
 
-/// Gets a value if the term might reach its target.
+/// The cell that gets a value if the term might reach its target.
 const ANSWER: CellId = CellId(0);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +60,7 @@ enum Fact {
 /// The facts of one kind about a cell. There are few, so a search beats a hash.
 struct Known<T> {
     all: Vec<T>,
-    /// The others are still pending.
+    /// How many of `all` have had their consequences derived. The others are still pending.
     followed: usize,
 }
 
@@ -93,7 +93,7 @@ struct Cell {
     values: Known<Value>,
     demands: Known<Demand>,
     held: Known<Closure>,
-    /// What it holds, until the first demand.
+    /// The closures that the cell holds, until the first demand has them evaluated.
     unevaluated: Vec<Closure>,
 }
 
@@ -103,7 +103,7 @@ pub(super) struct Flow {
     pub closures: Closures,
     of_closures: FxHashMap<Closure, CellId>,
     of_families: Vec<CellId>,
-    /// Those past the ones in use are kept for their memory.
+    /// The cells after the first `cells_in_use` are kept for their allocations.
     cells: Vec<Cell>,
     cells_in_use: usize,
     pending: VecDeque<Fact>,

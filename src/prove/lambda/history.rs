@@ -1,6 +1,7 @@
 //! What a recursive reducer has done, and the moves of a certificate that do the same.
 //!
-//! A subterm that was entered and never left is a focus. One that was left is part of the paths of its redexes.
+//! Entering a subterm for good becomes a [`Move::Focus`]. If the subterm is left again, the way into it only
+//! prefixes the paths of the redexes that were contracted there.
 
 use crate::model::certificate::{Move, Path, Turn};
 use crate::prove::budget::{Bounded, Exhausted};

@@ -7,11 +7,11 @@ use super::closures::{Closure, Closures, Family};
 use crate::prove::budget::{Budget, Work};
 use crate::term::{Term, View};
 
-/// For one argument, with the arguments that it makes.
+/// The steps for guessing one argument's value, including the guesses that those steps need.
 const STEPS: Work = Work(64);
 
 impl Closures {
-    /// The same closure always gets the same family.
+    /// The family of the closure's guessed value, or else its own. The same closure always gets the same one.
     pub fn family_ahead(&mut self, term: &Term, closure: Closure) -> Family {
         self.guess(term, closure, &mut Budget::new(STEPS))
     }

@@ -37,7 +37,7 @@ impl Uses {
 
 #[derive(Clone, Default)]
 struct Measure {
-    /// Of all but the free indices.
+    /// The size of the term, without its free indices.
     bits: BigUint,
     free: BTreeMap<u32, Uses>,
 }

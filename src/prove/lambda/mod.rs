@@ -37,7 +37,7 @@ use crate::term::{Name, Term};
 
 const LEVELS: [usize; 5] = [0, 1, 2, 4, Precision::MOST_LEVELS];
 
-/// For each precision. Most proofs take under a hundred facts.
+/// The facts that each precision may derive. Most proofs take under a hundred.
 const BUDGET: Work = Work(4000);
 
 #[derive(Default)]

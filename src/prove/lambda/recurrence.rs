@@ -11,19 +11,19 @@ use crate::model::certificate::{End, Proof, Turn};
 use crate::model::options::Target;
 use crate::prove::budget::{Bounded, Exhausted, Work};
 
-/// The checker writes terms out as trees.
+/// The largest term that a proof may pass through, since the checker writes terms out as trees.
 const MOST_NODES: u32 = 20_000;
 
 /// What becomes of a subterm that is not yet needed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Simplification {
-    /// Its normal form, if that is found soon and is no larger.
+    /// The subterm becomes its normal form, if that is found soon and is no larger.
     Shrink,
-    /// Its normal form, if that is found soon.
+    /// The subterm becomes its normal form, if that is found soon.
     Normalise,
 }
 
-/// For each subterm that is simplified.
+/// The budget for simplifying one subterm.
 const SIMPLIFYING: Work = Work(1000);
 
 /// A term that was needed, and whose reduction never ended.
@@ -53,7 +53,7 @@ impl From<Exhausted> for Stop {
     }
 }
 
-/// It fails only if the guard refuses the memory for a proof.
+/// Reduces `term` until the store's budget ends. Fails only if the memory for a proof is refused.
 pub(super) fn follow(
     store: &mut Store,
     term: TermId,
@@ -218,7 +218,7 @@ impl Reducer<'_, '_> {
         if self.store.nodes(term) > MOST_NODES { Err(Exhausted) } else { Ok(term) }
     }
 
-    /// If `work` stops, the history stays in the part.
+    /// Does `work` in the part that `turn` leads to. If `work` fails, the history does not leave that part.
     fn within<T, E: From<Exhausted>>(
         &mut self,
         turn: Turn,

@@ -15,18 +15,18 @@ use crate::prove::budget::{Budget, Work};
 use crate::prove::guard::Guard;
 use crate::term::{Name, Term};
 
-/// For each [`EAGERNESS`]. Most terms that halt need only the first.
+/// The budget of each [`EAGERNESS`] in the first pass, which is enough for most terms that halt.
 const QUICK_NORMALISING: Work = Work(20_000);
 const LONG_NORMALISING: Work = Work(1_000_000);
 const MEASURING: Work = Work(2_000_000);
 const TYPING: Work = Work(1_000_000);
-/// For each [`SIMPLIFICATIONS`].
+/// The budget of each of the [`SIMPLIFICATIONS`].
 const FOLLOWING: Work = Work(100_000);
 
 const EAGERNESS: [Eagerness; 3] = [Eagerness::Unlimited, Eagerness::UpTo(Work(2000)), Eagerness::Lazy];
 const SIMPLIFICATIONS: [Simplification; 2] = [Simplification::Normalise, Simplification::Shrink];
 
-/// The places, among the goals that a reduction leaves open, of those that get a flow analysis.
+/// Which of the goals that a reduction leaves open get a flow analysis. The outermost goal is number 0.
 const ANALYSED_GOALS: [usize; 5] = [0, 2, 4, 8, 16];
 
 /// The levels of a [`Precision`], whether it knows origins, and its budget. Each is tried with and without

@@ -51,9 +51,9 @@ struct Entry {
     code: Code,
     /// The greatest free index, or 0.
     max_free_index: u32,
-    /// Bit 0 for index 1. An index that was once beyond these bits may be listed though it is not used.
+    /// The free indices, with bit 0 for index 1. After an index above 64, a bit may be set for an unused one.
     uses: u64,
-    /// As a tree, with each [`Code::Apply`] as one node. It saturates.
+    /// Node count as a tree, with each [`Code::Apply`] as one node; saturates at `u32::MAX`.
     nodes: u32,
 }
 
@@ -68,13 +68,13 @@ enum Change {
 pub(super) struct Store<'a> {
     pub budget: Budget,
     pub guard: &'a Guard<'a>,
-    /// For the guard: the digits of the numbers, and what a prover keeps beyond [`MEMO_BYTES`].
+    /// Memory beside the tables: the digits of the numbers, and what a prover keeps beyond [`MEMO_BYTES`].
     pub other_bytes: usize,
     /// The recursive calls under way.
     depth: u32,
     entries: Interner<Code, TermId, Entry>,
     numbers: Interner<BigUint, Exponent, BigUint>,
-    /// By the term, the binders around it and the change.
+    /// The results of [`Self::change`], keyed by its arguments.
     changed: FxHashMap<(TermId, u32, Change), TermId>,
 }
 

@@ -75,7 +75,9 @@ fn a_term_without_a_size_makes_the_maximum_a_bound() {
     assert_eq!(merge().column("max_exact_size"), ["2"]);
     change_state(&file, |state| {
         let tally = &mut state["tallies"][0];
-        (tally["by_steps"], tally["settled"], tally["unmeasured"]) = (json!([7]), json!(2), json!(1));
+        tally["by_steps"] = json!([7]);
+        tally["settled"] = json!(2);
+        tally["unmeasured"] = json!(1);
     });
     assert_eq!(merge().column("max_exact_size"), [">=2"]);
     assert!(merge().err.contains("9 halted (2 by proof, 1 of them with no exact size)"));

@@ -28,7 +28,7 @@ fn load<'a>(term: &Term, guard: &'a Guard<'a>) -> (Store<'a>, TermId) {
 #[derive(Debug, Default)]
 struct Counts {
     finished: usize,
-    /// Of the finished.
+    /// The finished terms whose size was computed.
     measured: usize,
     typed: usize,
     repeats: usize,

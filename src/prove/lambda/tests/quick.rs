@@ -137,7 +137,8 @@ fn random_terms_are_proved_only_if_they_do_not_halt() {
             assert_eq!(proof.is_some(), diverges, "{term} to {target:?}");
             assert_eq!(proof, Prover::default().proof(term, &options), "{term} to {target:?}");
             proof.iter().for_each(|proof| assert_accepted(term, target, proof));
-            (proved, unfinished) = (proved + u32::from(diverges), unfinished + u32::from(!halted));
+            proved += u32::from(diverges);
+            unfinished += u32::from(!halted);
         }
         assert!(unfinished > 100 && proved * 10 > unfinished * 8, "{proved} of {unfinished} to {target:?}");
     }

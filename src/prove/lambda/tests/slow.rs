@@ -10,7 +10,7 @@ fn settle(term: &Term, target: Target) -> Option<Settlement> {
     Prover::default().settle(term, &Options { target, ..Options::default() }, &Monitor::default())
 }
 
-/// Each proof of divergence is checked.
+/// The settlement as a word or a size. A proof of divergence is checked too.
 fn verdict(term: &Term, target: Target) -> String {
     match settle(term, target) {
         None => "unknown".into(),
