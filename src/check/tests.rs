@@ -16,15 +16,16 @@ use crate::term::{Builder, Name, Node, Rules, Term};
 
 const GROWING: &str = "M x = x x x";
 
-/// A table that proves that `M M` diverges, and has `spare` more sets than that needs.
-fn table(spare: usize) -> Arc<Table> {
+/// A table that proves that `M M` diverges, with spare sets that spell `variant` in binary.
+fn table(variant: usize) -> Arc<Table> {
     let m = Node::combinator(Name::letter(b'M').unwrap());
     let giving = |forms| Members::Giving { forms, stuck: false };
     let sets = [Members::Any, giving(vec![FormId(0)]), giving(vec![])];
+    let spare = (0..16).map(|bit| if variant >> bit & 1 == 0 { Members::Any } else { giving(vec![]) });
     Arc::new(Table::Combinators(CombinatorTable {
         target: Target::Head,
         forms: vec![Partial { head: m, arguments: vec![] }],
-        sets: sets.into_iter().chain(vec![Members::Any; spare]).collect(),
+        sets: sets.into_iter().chain(spare).collect(),
         leaves: vec![Leaf { leaf: m, set: SetId(1) }],
         applications: vec![Application { function: SetId(1), argument: SetId(1), result: SetId(2) }],
         endless: vec![SetId(2)],
@@ -53,9 +54,9 @@ fn accepted(text: String) -> Summary {
 fn a_table_in_use_is_written_once_while_others_come_and_go() {
     let rules: Rules = GROWING.parse().unwrap();
     let (term, shared, others) = (rules.term("M M").unwrap(), table(0), TableNumber::LIMIT as usize + 100);
-    let tables = (1..=others).flat_map(|spare| {
-        let again = if spare % 2 == 0 { Arc::clone(&shared) } else { table(0) };
-        [again, table(spare)]
+    let tables = (1..=others).flat_map(|variant| {
+        let again = if variant % 2 == 0 { Arc::clone(&shared) } else { table(0) };
+        [again, table(variant)]
     });
     let claim = |table| {
         let end = End::Table { table, ignored: vec![] };
