@@ -1,5 +1,6 @@
 //! Runs one size of a search, a chunk of ranks at a time, on the CPU and the devices.
 
+mod candidate;
 pub(super) mod certificates;
 pub(super) mod chunk;
 mod device;

@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use super::candidate::{Candidate, State};
 use super::device_proofs::DeviceProver;
 use super::findings::{self, Findings};
 use super::proofs::{Evidence, ProofSource, Proved};
@@ -32,21 +33,8 @@ const BATCH: usize = 1 << 16;
 /// Into how many parts each thread's share of a list is cut, so that slow ones even out.
 const PARTS_A_THREAD: usize = 16;
 
-/// A class or a member that awaits its verdict.
-struct Candidate<'a> {
-    members: Members<'a>,
-    term: Term,
-    has_holes: bool,
-    /// What is known already.
-    verdict: Option<Verdict>,
-    /// Whether a proof could still change that.
-    provable: bool,
-    /// What a proof has found, if one has.
-    evidence: Option<Evidence>,
-}
-
-/// Members that must be looked at one by one, with the verdict of their class's run if it holds for them.
-type Split<'a> = (Members<'a>, Option<Verdict>);
+/// Members that must be looked at one by one, and the state in which each starts.
+type Split<'a> = (Members<'a>, State);
 
 #[derive(Clone, Copy)]
 pub(super) struct Judge<'a> {
@@ -55,26 +43,10 @@ pub(super) struct Judge<'a> {
     pub runner: &'a Runner,
     pub engines: Engines,
     pub proofs: ProofSource<'a>,
-    /// It tries the classes before the CPU does.
+    /// A device that tries to prove the classes before the CPU does.
     pub device: Option<&'a DeviceProver<'a>>,
     pub depth: Depth,
     pub memory: MemoryBudget,
-}
-
-impl Candidate<'_> {
-    fn take_evidence(&mut self, evidence: Option<Evidence>) {
-        self.verdict = evidence.as_ref().map(Evidence::verdict).or(self.verdict);
-        self.evidence = evidence;
-    }
-
-    /// Whether it has met a limit, and has no proof.
-    fn is_open(&self) -> bool {
-        self.provable && self.verdict == Some(Verdict::Unknown)
-    }
-
-    fn settled(&self) -> Option<Settled> {
-        if let Some(Evidence::Halts(settled)) = &self.evidence { Some(settled.clone()) } else { None }
-    }
 }
 
 impl Judge<'_> {
@@ -92,10 +64,7 @@ impl Judge<'_> {
         classes.extend(walked.into_iter().map(|(class, _)| class));
         self.runner.pool.install(|| join(&mut classes));
         self.decide_classes(&classes, found);
-        for entries in [&mut found.tally.matches, &mut found.tally.listed] {
-            entries.sort_by_key(|entry| entry.rank);
-        }
-        found.tally.matches.truncate(self.most_matches());
+        found.tally.listed.sort_by_key(|entry| entry.rank);
         found.proved.sort_by_key(|proved| proved.ranks);
     }
 
@@ -107,7 +76,7 @@ impl Judge<'_> {
                 candidates.push(self.proved(prover, self.class(class)));
             });
             let mut split = self.decide(candidates, found);
-            split.extend(open.into_iter().map(|class| (Members::of(class), None)));
+            split.extend(open.into_iter().map(|class| (Members::of(class), State::Untried)));
             self.decide_members(&split, found);
         }
     }
@@ -119,8 +88,8 @@ impl Judge<'_> {
             &classes,
             || (),
             |(), class, terms| {
-                let Candidate { term, provable, .. } = self.class(class);
-                terms.push(device.listing.term(&term).filter(|_| provable));
+                let Candidate { term, state, .. } = self.class(class);
+                terms.push(device.listing.term(&term).filter(|_| state.is_provable()));
             },
         );
         let (mut left, mut wanted) = (Vec::new(), Vec::new());
@@ -143,9 +112,7 @@ impl Judge<'_> {
 
     fn decide_members(&self, split: &[Split<'_>], found: &mut Findings) {
         let pieces: Vec<Split<'_>> = (split.iter())
-            .flat_map(|&(members, verdict)| {
-                members.pieces(MEMBERS_A_PIECE).map(move |piece| (piece, verdict))
-            })
+            .flat_map(|(members, state)| members.pieces(MEMBERS_A_PIECE).map(|piece| (piece, state.clone())))
             .collect();
         let (mut held, batch) = (0, self.batch());
         let fits_batch = |_: &Split<'_>, (next, _): &Split<'_>| {
@@ -154,20 +121,11 @@ impl Judge<'_> {
         };
         for pieces in pieces.chunk_by(fits_batch).take_while(|_| !self.is_cancelled()) {
             let prover = || self.runner.provers.lend();
-            let members = self.each(pieces, prover, |prover, &(piece, verdict), candidates| {
-                candidates.extend(piece.pieces(1).zip(piece.terms(self.plan, self.space)).map(
-                    |(members, term)| {
-                        let member = Candidate {
-                            members,
-                            term,
-                            has_holes: false,
-                            verdict,
-                            provable: true,
-                            evidence: None,
-                        };
-                        self.proved(prover, member)
-                    },
-                ));
+            let members = self.each(pieces, prover, |prover, (piece, state), candidates| {
+                for (members, term) in piece.pieces(1).zip(piece.terms(self.plan, self.space)) {
+                    let member = Candidate { members, term, has_holes: false, state: state.clone() };
+                    candidates.push(self.proved(prover, member));
+                }
             });
             self.decide(members, found);
         }
@@ -181,7 +139,7 @@ impl Judge<'_> {
         self.plan.request.most_matches().min(self.memory.matches())
     }
 
-    /// If so, what it has found is not whole, and the schedule drops it.
+    /// After a cancellation the findings are not whole, and the schedule drops them.
     fn is_cancelled(&self) -> bool {
         self.runner.monitor.is_cancelled()
     }
@@ -204,50 +162,45 @@ impl Judge<'_> {
         parts.into_iter().flatten().collect()
     }
 
-    /// What the walk has settled of a class, and whether a proof could change that.
-    fn known(&self, class: &Class) -> (Option<Verdict>, bool) {
-        let settled = match class.triage {
-            // Only the walk knows these, so even the reference has to trust it.
-            Triage::Wasteful => return (Some(Verdict::Rejected), false),
-            Triage::Rejected if self.plan.has_equations() => return (Some(Verdict::Rejected), false),
-            Triage::Waiting if self.depth.defers() => return (Some(Verdict::Unknown), false),
-            // A match is confirmed against each goal's own limits, and an output is taken from its run.
-            Triage::Halted => self.plan.goals.is_empty() && !self.plan.request.distribution,
-            Triage::Stopped | Triage::Rejected | Triage::Starved => true,
-            Triage::Survived | Triage::Waiting => false,
-        };
-        // The reference takes nothing on trust that the walk has found.
+    fn state_after_walk(&self, class: &Class) -> State {
+        // The reference takes nothing on trust that it can find itself.
         let is_trusted = self.runner.options.backend != Backend::Reference;
-        let provable = matches!(class.triage, Triage::Stopped | Triage::Survived | Triage::Waiting);
-        ((settled && is_trusted).then(|| findings::verdict(class)), provable)
+        // A match is confirmed against each goal's own limits, and an output is taken from its run.
+        let is_only_counted = self.plan.goals.is_empty() && !self.plan.request.distribution;
+        match class.triage {
+            // Only the walk knows these, so even the reference has to trust it.
+            Triage::Wasteful => State::Decided(Verdict::Rejected),
+            Triage::Rejected if self.plan.has_equations() => State::Decided(Verdict::Rejected),
+            Triage::Waiting if self.depth.defers() => State::Decided(Verdict::Unknown),
+            Triage::Halted if is_trusted && is_only_counted => State::Decided(findings::verdict(class)),
+            Triage::Rejected | Triage::Starved if is_trusted => State::Decided(findings::verdict(class)),
+            Triage::Halted | Triage::Rejected | Triage::Starved => State::Unconfirmed,
+            Triage::Stopped if is_trusted => State::Open,
+            Triage::Stopped | Triage::Survived | Triage::Waiting => State::Untried,
+        }
     }
 
     fn class<'c>(&self, unsettled: &'c Unsettled) -> Candidate<'c> {
-        let (verdict, provable) = self.known(&unsettled.class);
-        let term = Unranker::of_class(self.space, &unsettled.sketch, 0).term(&self.plan.program);
         Candidate {
             members: Members::of(unsettled),
-            term,
+            term: Unranker::of_class(self.space, &unsettled.sketch, 0).term(&self.plan.program),
             has_holes: unsettled.sketch.has_holes(),
-            verdict,
-            provable,
-            evidence: None,
+            state: self.state_after_walk(&unsettled.class),
         }
     }
 
     /// A hole may hold bound variables, so no free variable can stand for it in a lambda term.
     fn needs_members(&self, Unsettled { class, sketch }: &Unsettled) -> bool {
-        let (verdict, provable) = self.known(class);
         (self.plan.language().has_binders() || self.plan.has_only_s_terms())
-            && (provable || verdict.is_none())
+            && !matches!(self.state_after_walk(class), State::Decided(_))
             && sketch.has_holes()
     }
 
     /// Proofs are far quicker than runs that never end, and no term that halts has one.
     fn proved<'c>(&self, prover: &mut Loan<'_, Prover>, mut candidate: Candidate<'c>) -> Candidate<'c> {
-        if self.plan.proves_at(self.depth) && candidate.provable {
+        if self.plan.proves_at(self.depth) && candidate.state.is_provable() {
             let Candidate { term, members, .. } = &candidate;
-            candidate.take_evidence(self.proofs.quick(prover.get(), self.plan, term, members.ranks));
+            candidate.state.take_evidence(self.proofs.quick(prover.get(), self.plan, term, members.ranks));
         }
         candidate
     }
@@ -257,9 +210,13 @@ impl Judge<'_> {
         self.run(&mut candidates, found);
         let (settles, mut split) = (self.plan.settles_at(self.depth), Vec::new());
         candidates.retain(|it| {
-            let is_whole = it.verdict.is_some() && !(settles && it.has_holes && it.is_open());
-            split.extend((!is_whole).then_some((it.members, it.verdict)));
-            is_whole
+            let members_state = match it.state {
+                State::Untried | State::Unconfirmed => State::Untried,
+                State::Open if settles && it.has_holes => State::Open,
+                State::Open | State::Decided(_) | State::Proved(_) => return true,
+            };
+            split.push((it.members, members_state));
+            false
         });
         if settles && !found.was_refused {
             self.settle(&mut candidates, found);
@@ -273,8 +230,8 @@ impl Judge<'_> {
     /// Runs the candidates that have no verdict. Those whose run may have stopped at a hole still have none.
     fn run(&self, candidates: &mut [Candidate<'_>], found: &mut Findings) {
         let plan = self.plan;
-        let mut undecided: Vec<_> =
-            candidates.iter_mut().filter(|candidate| candidate.verdict.is_none()).collect();
+        let undecided: Vec<_> =
+            candidates.iter_mut().filter(|candidate| candidate.state.verdict().is_none()).collect();
         let questions: Vec<Term> =
             undecided.iter().flat_map(|it| plan.questions(&it.term)).map(Cow::into_owned).collect();
         let Some(each) = questions.len().checked_div(undecided.len()) else { return };
@@ -291,13 +248,12 @@ impl Judge<'_> {
         found.met_memory_limit |= report.outcomes.iter().any(|outcome| outcome.status == Status::OutOfMemory);
         found.was_refused |= report.outcomes.iter().any(Outcome::is_refused);
         let outcomes = |nth: usize| &report.outcomes[nth * each..][..each];
-        for (nth, candidate) in undecided.iter_mut().enumerate() {
-            candidate.verdict = plan.judge(outcomes(nth), candidate.has_holes);
-        }
-        self.doubt_holes(&mut undecided);
-        for (nth, candidate) in undecided.iter_mut().enumerate() {
+        let mut verdicts: Vec<_> =
+            undecided.iter().enumerate().map(|(nth, it)| plan.judge(outcomes(nth), it.has_holes)).collect();
+        self.check_hole_memory(&undecided, &mut verdicts);
+        for (nth, candidate) in undecided.iter().enumerate() {
             let ran = outcomes(nth);
-            let (Some(verdict), ranks) = (candidate.verdict, candidate.members.ranks) else { continue };
+            let (Some(verdict), ranks) = (verdicts[nth], candidate.members.ranks) else { continue };
             let steps = ran.iter().map(|outcome| outcome.steps.0).sum::<u64>();
             found.steps = found.steps.saturating_add(steps.saturating_mul(ranks.count));
             found.finished_on_gpu += if all_on_gpu { ranks.count } else { 0 };
@@ -308,57 +264,65 @@ impl Judge<'_> {
             }
         }
         if plan.has_equations() {
-            undecided.retain(|it| matches!(it.verdict, Some(Verdict::Halted(..) | Verdict::Unknown)));
-            self.convert(undecided);
+            self.try_equations(&undecided, &mut verdicts);
+        }
+        for (candidate, verdict) in undecided.into_iter().zip(verdicts) {
+            verdict.into_iter().for_each(|verdict| candidate.state.take_verdict(verdict));
         }
     }
 
     /// Takes the verdict from classes that have halted, if their members might meet the memory limit.
-    fn doubt_holes(&self, candidates: &mut [&mut Candidate<'_>]) {
+    fn check_hole_memory(&self, candidates: &[&mut Candidate<'_>], verdicts: &mut [Option<Verdict>]) {
         let (plan, backend) = (self.plan, self.runner.options.backend);
-        let may_meet_limit = |verdict| matches!(verdict, Some(Verdict::Halted(steps, _)) if plan.may_meet_memory_limit(steps, backend));
-        let doubted: Vec<_> =
-            candidates.iter_mut().filter(|it| it.has_holes && may_meet_limit(it.verdict)).collect();
+        let may_meet_limit = |verdict| match verdict {
+            Some(Verdict::Halted(steps, _)) => plan.may_meet_memory_limit(steps, backend),
+            _ => false,
+        };
+        let doubted: Vec<_> = candidates
+            .iter()
+            .zip(verdicts)
+            .filter(|(it, verdict)| it.has_holes && may_meet_limit(**verdict))
+            .collect();
         let fitting = self.each(
             &doubted,
             || (),
-            |(), class, fitting| {
+            |(), (class, _), fitting| {
                 let member = class.members.terms(plan, self.space).next().expect("a class has a member");
                 fitting.push(plan.has_room_for_holes(&class.term, &member, self.runner));
             },
         );
-        for (class, fits) in doubted.into_iter().zip(fitting) {
-            class.verdict = class.verdict.filter(|_| fits);
+        for ((_, verdict), fits) in doubted.into_iter().zip(fitting) {
+            *verdict = verdict.filter(|_| fits);
         }
     }
 
     /// Tries the equations on candidates that no run has rejected.
-    fn convert(&self, candidates: Vec<&mut Candidate<'_>>) {
+    fn try_equations(&self, candidates: &[&mut Candidate<'_>], verdicts: &mut [Option<Verdict>]) {
         let (plan, at_head) = (self.plan, Options { target: Target::Head, ..self.plan.options.clone() });
+        let unrejected: Vec<_> = (candidates.iter().zip(verdicts))
+            .filter(|(_, verdict)| matches!(verdict, Some(Verdict::Halted(..) | Verdict::Unknown)))
+            .collect();
         // The runner's provers remember what holds for another target.
         let tools = || (Store::new(&plan.request.rules), Prover::default());
-        let verdicts =
-            self.each(&candidates, tools, |(store, prover), Candidate { term, verdict, .. }, verdicts| {
-                verdicts
-                    .push(verdict.and_then(|it| {
-                        plan.judge_equations(term, it, (store, prover), self.depth, &at_head)
-                    }));
-            });
-        candidates.into_iter().zip(verdicts).for_each(|(candidate, verdict)| candidate.verdict = verdict);
+        let judged = self.each(&unrejected, tools, |(store, prover), (candidate, verdict), judged| {
+            let judge = |it| plan.judge_equations(&candidate.term, it, (store, prover), self.depth, &at_head);
+            judged.push(verdict.and_then(judge));
+        });
+        unrejected.into_iter().zip(judged).for_each(|((_, verdict), judged)| *verdict = judged);
     }
 
     /// Gives the slow provers the candidates that are open, one at a time, since each may take seconds.
     fn settle(&self, candidates: &mut [Candidate<'_>], found: &mut Findings) {
         let Runner { pool, provers, clock, monitor, .. } = self.runner;
         let (open, started): (Vec<_>, _) =
-            (candidates.iter_mut().filter(|it| it.is_open()).collect(), Instant::now());
+            (candidates.iter_mut().filter(|it| it.state.is_open()).collect(), Instant::now());
         found.slow_terms += open.len();
         pool.install(|| {
             open.into_par_iter().with_max_len(1).filter(|_| !self.is_cancelled()).for_each(|candidate| {
                 let (_shift, Candidate { term, members, .. }) = (clock.shift(), &*candidate);
                 let evidence =
                     self.proofs.slow(provers.lend().get(), self.plan, term, members.ranks, monitor);
-                candidate.take_evidence(evidence);
+                candidate.state.take_evidence(evidence);
             })
         });
         found.slow_time += started.elapsed();
@@ -366,9 +330,11 @@ impl Judge<'_> {
 
     fn count(&self, candidates: Vec<Candidate<'_>>, found: &mut Findings) {
         let (plan, champions, mut wanted) = (self.plan, self.plan.request.champions(), Vec::new());
-        for candidate in candidates {
-            let (members, settled) = (candidate.members, candidate.settled());
-            let verdict = candidate.verdict.expect("those without a verdict have been split");
+        for Candidate { members, state, .. } in candidates {
+            let verdict = state.verdict().expect("those without a verdict have been split");
+            let evidence = if let State::Proved(evidence) = state { Some(evidence) } else { None };
+            let settled =
+                if let Some(Evidence::Halts(settled)) = &evidence { Some(settled.clone()) } else { None };
             found.tally.count(members.ranks, verdict, champions);
             if plan.is_match(verdict) || plan.is_listed(verdict) {
                 wanted.push((members, verdict, settled.clone()));
@@ -376,7 +342,7 @@ impl Judge<'_> {
             if let Some(settled) = settled {
                 found.tally.measure(members.ranks.first, settled, champions);
             }
-            if let Some(evidence) = candidate.evidence.filter(|_| self.proofs.keeps_proofs()) {
+            if let Some(evidence) = evidence.filter(|_| self.proofs.keeps_proofs()) {
                 found.proved.push(Proved { ranks: members.ranks, sketch: members.sketch(), evidence });
             }
         }
@@ -390,10 +356,8 @@ impl Judge<'_> {
             });
         }
         self.write_out(&wanted, found);
-        if found.tally.matches.len() > self.most_matches() {
-            found.tally.matches.sort_by_key(|entry| entry.rank);
-            found.tally.matches.truncate(self.most_matches());
-        }
+        found.tally.matches.sort_by_key(|entry| entry.rank);
+        found.tally.matches.truncate(self.most_matches());
     }
 
     fn write_out(&self, wanted: &[(Members<'_>, Verdict, Option<Settled>)], found: &mut Findings) {
