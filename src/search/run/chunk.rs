@@ -3,6 +3,8 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crossbeam_channel::RecvTimeoutError;
+
 use super::certificates::ProvedTerms;
 use super::device::walk_setup;
 use super::device_proofs::DeviceProver;
@@ -11,6 +13,7 @@ use super::proofs::ProofSource;
 use super::survivors::Judge;
 use crate::compile::space::{Ranks, Space};
 use crate::gpu::layout::saturated;
+use crate::model::monitor::CANCEL_POLL;
 use crate::model::options::Backend;
 use crate::prove::Order;
 use crate::runtime::Runner;
@@ -197,7 +200,13 @@ impl Examiner<'_> {
         let walked = second.devices.fleet().and_then(|fleet| {
             let (reply, replies) = crossbeam_channel::bounded(1);
             let _withdrawal = self.order_walk(fleet, 0, chunk, move |walked| drop(reply.send(walked)));
-            replies.recv().ok()?
+            while !second.monitor.is_cancelled() {
+                match replies.recv_timeout(CANCEL_POLL) {
+                    Err(RecvTimeoutError::Timeout) => {}
+                    reply => return reply.ok()?,
+                }
+            }
+            None
         });
         let judge = self.judge(second, Engines::BesideWalk, ProofSource::Recalled(proved));
         let again = self.decide(judge, self.findings(second, chunk, walked));
