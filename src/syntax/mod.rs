@@ -1,11 +1,10 @@
 //! Text to terms and back. Nothing here starts a thread or opens a file.
 
-pub(crate) mod column_names;
 pub(crate) mod comments;
 pub(crate) mod core;
 pub(crate) mod count;
 pub(crate) mod definitions;
-pub(crate) mod detect;
+mod detection;
 pub(crate) mod doubts;
 pub(crate) mod encoding;
 pub(crate) mod error;
@@ -14,7 +13,6 @@ pub(crate) mod lexer;
 pub(crate) mod lines;
 mod notation;
 pub(crate) mod notations;
-pub(crate) mod printed;
 pub(crate) mod printer;
 pub(crate) mod reading;
 pub(crate) mod scope;
@@ -26,7 +24,8 @@ pub(crate) use lines::Lines;
 
 pub(crate) use comments::without_comment;
 pub use definitions::Definitions;
-pub(crate) use detect::of_input;
+pub(crate) use detection::detect::of_input;
+pub(crate) use detection::{column_names, detect, printed};
 pub(crate) use doubts::EarlierNames;
 pub(crate) use encoding::{decoded, decoded_after, decoded_if_marked, read_some, unzipped};
 pub use error::SyntaxError;

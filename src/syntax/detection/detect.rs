@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Notation;
-use super::error::Limit;
-use super::lexer::{Lexer, Token};
-use super::scope::Scope;
+use crate::syntax::Notation;
+use crate::syntax::error::Limit;
+use crate::syntax::lexer::{Lexer, Token};
+use crate::syntax::scope::Scope;
 
 /// Whether `text`, the start of an input, opens with `let`.
 pub(crate) fn opens_with_let(text: &[u8]) -> bool {
@@ -32,7 +32,7 @@ fn is_skq(lexer: Lexer<'_>) -> bool {
 /// The notation of an input that starts with `start`, if it is one that all the input must share.
 pub(crate) fn of_input(start: &[u8], has_rules: bool) -> Option<Notation> {
     let start = String::from_utf8_lossy(start);
-    if super::core::looks_like_core(&start) {
+    if crate::syntax::core::looks_like_core(&start) {
         return Some(Notation::Core);
     }
     // A list of the smallest programs has no backtick.

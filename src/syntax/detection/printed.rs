@@ -3,13 +3,13 @@
 //! `b a c x` could be combinators in lower case, and `\ f y` could bind `f`. A row of results has
 //! a comment with its size, which settles that. Any other line gets a label where it needs one.
 
-use super::Notation;
 use super::column_names::{USUAL_COLUMNS, is_named};
-use super::comments::without_comment;
 use super::detect;
-use super::letter_case::LowerCase;
-use super::lexer::{Lexer, is_long};
-use super::scope::Scope;
+use crate::syntax::Notation;
+use crate::syntax::comments::without_comment;
+use crate::syntax::letter_case::LowerCase;
+use crate::syntax::lexer::{Lexer, is_long};
+use crate::syntax::scope::Scope;
 use crate::system::choice::Choice;
 use crate::term::{Name, Size};
 
