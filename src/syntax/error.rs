@@ -10,8 +10,8 @@ pub(crate) const MAX_TERM_BYTES: usize = 64 << 20;
 /// About the largest term whose text fits that. Sharing can make a term far larger.
 pub(crate) const LARGEST_TERM: Size = Size(MAX_TERM_BYTES as u64 / 4);
 
-/// The most of something that one text may have. Each bounds a list that a parser keeps, so that
-/// no text takes more than about ten times [`MAX_TERM_BYTES`] to read.
+/// The most of something that one text may have. Each bounds a list that a parser keeps, which
+/// could otherwise take fifty times [`MAX_TERM_BYTES`].
 #[derive(Clone, Copy)]
 pub(crate) struct Limit(usize, &'static str);
 

@@ -62,7 +62,7 @@ impl<'a> Names<'a> {
         BinderGroup(self.groups.len() - 1)
     }
 
-    /// Adds a variable to `group`. It is visible from where the group is entered, even if that is past.
+    /// Adds a variable to `group`. It is in scope from where the group is entered, which for a `letrec` is earlier.
     pub fn bind(&mut self, group: BinderGroup, variable: Mention<'a>) -> Result<Local, Fault> {
         let (name, local) = (variable.intern()?, Local(self.locals.len() as u32));
         if !self.bound.insert((group, name)) {
