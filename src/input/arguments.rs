@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::instance::{OwnedInstance, Prepared, applied};
 use super::read::{Block, Echo, Parsed};
 use super::sections::{Input, NamedBlock, Section};
 use crate::model::error::Error;
 use crate::model::message::{Message, message};
 use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
 use crate::syntax::definitions::PAIRS_A_BYTE;
-use crate::term::{Language, Term};
+use crate::term::Term;
 
 /// A pair costs about as much as a line of this length, besides its terms.
 const PAIR_BYTES: usize = 12;
@@ -55,18 +56,17 @@ impl Arguments {
     }
 
     /// `function` applied to the nth. An error names the argument's place.
-    pub(super) fn apply(&self, function: &Term, nth: usize) -> Result<Term, Message> {
-        let (place, language) = (&self.places[nth], function.language());
+    fn apply(&self, function: &Term, nth: usize) -> Result<Term, Message> {
+        let place = &self.places[nth];
         let argument = self.terms[nth].as_ref().ok_or_else(|| place.clone())?;
-        let mismatch = || message!(place.clone(), ": ", Language::mismatch(language, argument.language()));
-        Ok(function.applied_to(&*argument.in_language(language).ok_or_else(mismatch)?))
+        applied(function, argument).map_err(|cause| message!(place.clone(), ": ", cause))
     }
 
     /// Cuts all pairs of the functions of `blocks` into blocks, by function and then by argument.
     pub(super) fn pairs(
         &self,
         blocks: impl Iterator<Item = Result<NamedBlock, Error>> + Send,
-    ) -> impl Iterator<Item = Result<Pairs, Error>> + Send {
+    ) -> impl Iterator<Item = Result<Pairs<'_>, Error>> + Send {
         let weight = |term: &Option<Term>| term.as_ref().map_or(0, |term| term.pairs().len()) / PAIRS_A_BYTE;
         let weights: Vec<usize> = self.terms.iter().map(weight).collect();
         let mut first = 0;
@@ -75,7 +75,7 @@ impl Arguments {
                 Ok((name, block)) => {
                     let functions = Arc::new(Functions { name, first, block, parsed: OnceLock::new() });
                     first += functions.block.terms() as u64;
-                    (Some(functions.pairs(&weights)), None)
+                    (Some(functions.pairs(self, &weights)), None)
                 }
                 Err(error) => (None, Some(Err(error))),
             };
@@ -94,14 +94,21 @@ pub(super) struct Functions {
 }
 
 impl Functions {
-    fn pairs(self: Arc<Self>, weights: &[usize]) -> impl Iterator<Item = Pairs> + Send + use<> {
+    fn pairs<'a>(
+        self: Arc<Self>,
+        list: &'a Arguments,
+        weights: &[usize],
+    ) -> impl Iterator<Item = Pairs<'a>> + Send + use<'a> {
         let count = self.block.terms();
         // A byte of text is less than a pair of a term.
         let each = PAIR_BYTES + self.block.weight() / count.max(1) / 2;
         let mut spans: Vec<(Range<usize>, usize)> = Vec::new();
         for (nth, weight) in weights.iter().enumerate() {
             match spans.last_mut().filter(|(span, sum)| *sum < BLOCK_BYTES && span.len() < BLOCK_INSTANCES) {
-                Some((span, sum)) => (span.end, *sum) = (nth + 1, *sum + each + weight),
+                Some((span, sum)) => {
+                    span.end = nth + 1;
+                    *sum += each + weight;
+                }
                 None => spans.push((nth..nth + 1, each + weight)),
             }
         }
@@ -110,6 +117,7 @@ impl Functions {
             let (source, functions) = (Arc::clone(&self), first..(first + together).min(count));
             spans.clone().into_iter().map(move |(arguments, weight)| Pairs {
                 source: Arc::clone(&source),
+                list,
                 weight: weight * functions.len(),
                 functions: functions.clone(),
                 arguments,
@@ -119,20 +127,32 @@ impl Functions {
 }
 
 /// Each of some functions of a block, applied to each of some arguments.
-pub(super) struct Pairs {
+pub(super) struct Pairs<'a> {
     pub source: Arc<Functions>,
     functions: Range<usize>,
+    list: &'a Arguments,
     pub arguments: Range<usize>,
     pub weight: usize,
 }
 
-impl Pairs {
+impl Pairs<'_> {
     pub fn len(&self) -> usize {
         self.functions.len() * self.arguments.len()
     }
 
     pub fn functions(&self) -> &[Parsed] {
         &self.source.parsed.get_or_init(|| self.source.block.parse().collect())[self.functions.clone()]
+    }
+
+    pub fn prepare(&self) -> Vec<Prepared<'static>> {
+        let mut instances = Vec::with_capacity(self.len());
+        for function in self.functions() {
+            instances.extend(self.arguments.clone().map(|nth| {
+                let function = function.term.as_ref().map_err(|error| error.in_source(&self.source.name))?;
+                Ok(OwnedInstance::of(self.list.apply(function, nth)?))
+            }));
+        }
+        instances
     }
 
     /// The place of the nth pair's function in its block, and of its argument in the list.

@@ -6,19 +6,19 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::arguments::Arguments;
-use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
+use super::block::BatchBlock;
 use super::executable::{Body, Executable};
 use super::feed::{BatchFeed, NewChunk, OpenChunk, Results};
-use super::read::{Item, ReadAhead};
-use super::recipe::Recipe;
+use super::read::{Block, Item, LOADER, ReadAhead};
 use super::row::{Chunk, HeldRows, Row};
 use super::sections::{Input, NamedBlock};
-use super::series::{self, LineBlocks};
+use super::series::{self, INTEGER_BYTES, InputLine, LineBlocks};
 use super::source::{Content, Source};
 use super::symbols::Symbols;
 use crate::model::error::Error;
 use crate::model::monitor::Progress;
-use crate::runtime::batch::{BLOCK_BYTES, Engines, text_bytes};
+use crate::runtime::batch::{BLOCK_BYTES, Engines};
+use crate::runtime::devices::Shared;
 use crate::runtime::{Runner, Stats};
 use crate::syntax::{LineNumber, Notation};
 use crate::system::lock::lock;
@@ -27,15 +27,20 @@ use crate::term::{Node, Term};
 /// A block of a slow iterator's terms goes off after so long.
 const GATHERING: Duration = Duration::from_millis(20);
 
-type Blocks<'a> = Box<dyn Iterator<Item = Result<BatchBlock, Error>> + Send + 'a>;
+type Blocks<'a> = Box<dyn Iterator<Item = Result<BatchBlock<'a>, Error>> + Send + 'a>;
 
 type TextBlocks<'a> = Box<dyn Iterator<Item = Result<NamedBlock, Error>> + Send + 'a>;
 
 /// The instances of one run, which [`Runner::stream`] takes as it needs them.
 #[must_use = "a batch does nothing until a runner streams it"]
 pub struct Batch<'a> {
-    recipe: Recipe<'a>,
     blocks: Blocks<'a>,
+    /// The program, if there is one for all instances.
+    program: Option<&'a Executable>,
+    /// What a device keeps once for all instances, unless that is `letters`.
+    shared: Shared<'a>,
+    /// The leaf of each byte of a plain line, by the input's own rules.
+    letters: Option<Box<[Node; 256]>>,
     results: Results,
     /// The length of its input, and its instances, if they are known.
     bytes: Option<u64>,
@@ -53,15 +58,16 @@ impl std::fmt::Debug for Batch<'_> {
 }
 
 impl<'a> Batch<'a> {
-    fn new(recipe: Recipe<'a>, blocks: impl Iterator<Item = Result<BatchBlock, Error>> + Send + 'a) -> Self {
-        let (blocks, read_ahead) = (Box::new(blocks), Arc::default());
+    fn new(blocks: impl Iterator<Item = Result<BatchBlock<'a>, Error>> + Send + 'a) -> Self {
         Self {
-            recipe,
-            blocks,
+            blocks: Box::new(blocks),
+            program: None,
+            shared: Shared::Nothing,
+            letters: None,
             results: Results::Terms,
             bytes: None,
             total: None,
-            read_ahead,
+            read_ahead: Arc::default(),
             has_gap: Arc::default(),
             columns: Vec::new(),
         }
@@ -73,53 +79,51 @@ impl<'a> Batch<'a> {
         let mut terms = terms.into_iter().fuse();
         let (least, most) = terms.size_hint();
         let blocks = std::iter::from_fn(move || {
-            let (mut block, mut bytes, started) = (Vec::new(), 0, Instant::now());
-            while bytes < BLOCK_BYTES
-                && (block.is_empty() || started.elapsed() < GATHERING)
-                && let Some(term) = terms.next()
-            {
-                bytes += text_bytes(&term);
-                block.push(term);
+            let (mut block, started) = (Block::for_terms(), Instant::now());
+            // Reading the clock takes longer than taking a term from a quick iterator.
+            let is_late =
+                |count: usize| (count < 16 || count.is_multiple_of(16)) && started.elapsed() >= GATHERING;
+            for term in terms.by_ref() {
+                block.push_term(LineNumber(0), Arc::new(term), None);
+                if block.weight() >= BLOCK_BYTES || is_late(block.terms()) {
+                    break;
+                }
             }
-            (!block.is_empty()).then_some(Ok(BatchBlock::Terms(block)))
+            (block.terms() > 0).then(|| Ok(BatchBlock::Terms { source: "".into(), block }))
         });
-        let total = (most == Some(least)).then_some(least as u64);
-        Self { total, ..Self::new(Recipe::Terms([Node::NONE; 256].into()), blocks) }
+        Self { total: (most == Some(least)).then_some(least as u64), ..Self::new(blocks) }
     }
 
     /// The terms that are left of an input. They are parsed on all threads, or on the device.
     pub fn read(input: &'a mut Input) -> Self {
-        Self::of_text(Recipe::Terms(input.options.rules.letters().into()), input)
+        let letters = Some(input.options.rules.letters().into());
+        let terms = |(source, block)| BatchBlock::Terms { source, block };
+        Self { letters, ..Self::of_input(input, |blocks| blocks.map(move |read| read.map(terms))) }
     }
 
     /// The same, but each term is serialised and run by the loader. That is meant for a runner whose
     /// target is [`Head`](crate::Target::Head).
     pub fn via_loader(input: &'a mut Input) -> Self {
-        Self::of_text(Recipe::Loaded, input)
-    }
-
-    /// `cut` makes the batch's blocks of the input's.
-    fn of_input<B>(recipe: Recipe<'a>, input: &'a mut Input, cut: impl FnOnce(TextBlocks<'a>) -> B) -> Self
-    where
-        B: Iterator<Item = Result<BatchBlock, Error>> + Send + 'a,
-    {
-        let (bytes, read_ahead, has_gap) =
-            (input.bytes, Arc::clone(&input.read_ahead), Arc::clone(&input.has_gap));
-        let columns = input.columns.clone();
-        let blocks = std::iter::from_fn(|| input.check_gap().and_then(|()| input.next_terms()).transpose());
-        Self { bytes, read_ahead, has_gap, columns, ..Self::new(recipe, cut(Box::new(blocks))) }
-    }
-
-    fn of_text(recipe: Recipe<'a>, input: &'a mut Input) -> Self {
-        Self::of_input(recipe, input, |blocks| {
-            blocks.map(|read| read.map(|(name, block)| BatchBlock::Text(name, block)))
-        })
+        let loaded = |(source, block)| BatchBlock::Loaded { source, block };
+        let batch = Self::of_input(input, |blocks| blocks.map(move |read| read.map(loaded)));
+        Self { shared: Shared::Term(&LOADER), ..batch }
     }
 
     /// Each term of `functions` applied to each argument, by function and then by argument.
     pub fn pairs(functions: &'a mut Input, arguments: &'a Arguments) -> Self {
-        let cut = |blocks| arguments.pairs(blocks).map(|pairs| pairs.map(BatchBlock::Pairs));
-        Self::of_input(Recipe::Pairs(arguments), functions, cut)
+        let pairs = |blocks| arguments.pairs(blocks).map(|pairs| pairs.map(BatchBlock::Pairs));
+        Self { shared: Shared::Arguments(&arguments.terms), ..Self::of_input(functions, pairs) }
+    }
+
+    /// `convert` makes the batch's blocks of the input's.
+    fn of_input<B>(input: &'a mut Input, convert: impl FnOnce(TextBlocks<'a>) -> B) -> Self
+    where
+        B: Iterator<Item = Result<BatchBlock<'a>, Error>> + Send + 'a,
+    {
+        let (bytes, columns) = (input.bytes, input.columns.clone());
+        let (read_ahead, has_gap) = (Arc::clone(&input.read_ahead), Arc::clone(&input.has_gap));
+        let blocks = std::iter::from_fn(|| input.check_gap().and_then(|()| input.next_terms()).transpose());
+        Self { bytes, read_ahead, has_gap, columns, ..Self::new(convert(Box::new(blocks))) }
     }
 
     /// A program on each integer of a range. One that reads bytes gets it in decimal, and one that reads bits in binary.
@@ -130,11 +134,8 @@ impl<'a> Batch<'a> {
         let total =
             if range.is_empty() { Some(0) } else { range.end().abs_diff(*range.start()).checked_add(1) };
         let bytes = total.and_then(|total| total.checked_mul(INTEGER_BYTES as u64));
-        Self {
-            bytes,
-            total,
-            ..Self::new(Recipe::Program(program), series::integers(&program.body, range).map(Ok))
-        }
+        let block = move |(range, weight)| Ok(BatchBlock::Integers { program, range, weight });
+        Self { bytes, total, ..Self::of_program(program, series::integers(&program.body, range).map(block)) }
     }
 
     /// A program on each line of `inputs`, or on each row or item if that is a table or a [list](Source::list).
@@ -142,8 +143,18 @@ impl<'a> Batch<'a> {
         if program.fault().is_some() {
             return Ok(Self::alone(program, Vec::new()));
         }
-        let (bytes, blocks) = (inputs.bytes(), LineBlocks::new(program, inputs)?);
-        Ok(Self { bytes, columns: blocks.columns.clone(), ..Self::new(Recipe::Program(program), blocks) })
+        let (source, bytes) = (Arc::clone(&inputs.name), inputs.bytes());
+        let blocks = LineBlocks::new(program, inputs)?;
+        let columns = blocks.columns.clone();
+        let blocks = blocks.map(move |read| {
+            read.map(|(inputs, weight)| BatchBlock::Inputs {
+                program,
+                source: Arc::clone(&source),
+                inputs,
+                weight,
+            })
+        });
+        Ok(Self { bytes, columns, ..Self::of_program(program, blocks) })
     }
 
     /// A program on one input, all of which is read now. If that is empty, the program gets no argument.
@@ -151,7 +162,7 @@ impl<'a> Batch<'a> {
         if matches!(&input.content, Content::List(list) if list.is_one_value()) {
             return Self::lines(program, input);
         }
-        let (name, text) = match program.body {
+        let (source, text) = match program.body {
             Body::Reader { io, .. } => return Ok(Self::alone(program, Symbols::new(input, io)?.all()?)),
             Body::Invalid(_) => return Ok(Self::alone(program, Vec::new())),
             Body::Core(_) | Body::Function(..) => input.whole_text()?,
@@ -159,19 +170,25 @@ impl<'a> Batch<'a> {
         if text.trim().is_empty() {
             return Ok(Self::alone(program, Vec::new()));
         }
-        let (weight, line) = (
-            text.len(),
-            InputLine { number: LineNumber(1), item: Item::Text(text.into_bytes()), echo: None },
-        );
-        let blocks = [Ok(BatchBlock::Lines(name, vec![line], weight))].into_iter();
-        Ok(Self { total: Some(1), ..Self::new(Recipe::Program(program), blocks) })
+        let weight = text.len();
+        let inputs = vec![InputLine { number: LineNumber(1), item: Item::Text(text.into()), echo: None }];
+        Ok(Self::of_one(program, BatchBlock::Inputs { program, source, inputs, weight }))
     }
 
     fn alone(program: &'a Executable, input: Vec<u8>) -> Self {
-        Self {
-            total: Some(1),
-            ..Self::new(Recipe::Program(program), [Ok(BatchBlock::Alone(input))].into_iter())
-        }
+        Self::of_one(program, BatchBlock::Alone { program, input })
+    }
+
+    /// `block` has one instance.
+    fn of_one(program: &'a Executable, block: BatchBlock<'a>) -> Self {
+        Self { total: Some(1), ..Self::of_program(program, std::iter::once(Ok(block))) }
+    }
+
+    fn of_program(
+        program: &'a Executable,
+        blocks: impl Iterator<Item = Result<BatchBlock<'a>, Error>> + Send + 'a,
+    ) -> Self {
+        Self { program: Some(program), shared: program.shared(), ..Self::new(blocks) }
     }
 
     /// The names of the columns that its rows' [echoes](Row::echo) have, as far as the start of its table shows them.
@@ -266,15 +283,26 @@ impl Runner {
         new_chunk: NewChunk<'_>,
         take_full: &mut dyn FnMut() -> ControlFlow<()>,
     ) -> Result<Stats, Error> {
-        let Batch { recipe, blocks, results, bytes, total, read_ahead, has_gap, columns: _ } = batch;
-        let own_options =
-            if let Recipe::Program(program) = recipe { program.options(&self.options) } else { None };
+        let Batch {
+            blocks,
+            program,
+            shared,
+            letters,
+            results,
+            bytes,
+            total,
+            read_ahead,
+            has_gap,
+            columns: _,
+        } = batch;
+        let own_options = program.and_then(|program| program.options(&self.options));
         let own_options = own_options.or_else(|| self.is_on_own_thread().then(|| self.options.clone()));
         let own_runner = own_options.map(|options| self.for_job(options)).transpose()?;
         let runner = own_runner.as_ref().unwrap_or(self);
         let (options, monitor) = (&runner.options, &runner.monitor);
         let new_chunk: NewChunk<'_> = &|rows| new_chunk(rows);
-        let feed = BatchFeed { recipe: &recipe, options, input: options.input_digits(), results, new_chunk };
+        let shared = letters.as_deref().map_or(shared, Shared::Letters);
+        let feed = BatchFeed { shared, options, input: options.input_digits(), results, new_chunk };
 
         monitor.report(|progress| {
             *progress = Progress { done: 0, total, share_read: bytes.map(|_| 0.0), ..Progress::default() }

@@ -1,83 +1,160 @@
-//! A batch's unit of work: some instances in the form in which they were read.
+//! A batch's unit of work: some instances as they were read, with all that it takes to make them.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::arguments::Pairs;
-use super::read::{Block, Echo, Item};
-use crate::runtime::batch::text_bytes;
-use crate::syntax::LineNumber;
-use crate::term::Term;
+use super::executable::Executable;
+use super::instance::{OwnedInstance, Prepared};
+use super::read::Block;
+use super::row::{Pair, Row};
+use super::series::{INTEGER_BYTES, InputLine};
+use crate::model::options::Options;
+use crate::model::outcome::Outcome;
+use crate::runtime::batch::Outline;
 
-/// An integer costs about as much as a line of this length.
-pub(super) const INTEGER_BYTES: usize = 16;
-
-/// One input of a program: a line, a cell of a table, or an item of a list.
-pub(super) struct InputLine {
-    pub number: LineNumber,
-    pub item: Item,
-    pub echo: Option<Box<Echo>>,
+pub(super) enum BatchBlock<'a> {
+    /// Each term, in text or in memory, is an instance.
+    Terms {
+        source: Arc<str>,
+        block: Block,
+    },
+    /// Each term is serialised, and is the input of the loader.
+    Loaded {
+        source: Arc<str>,
+        block: Block,
+    },
+    Pairs(Pairs<'a>),
+    /// A program on each of these lines, cells or items.
+    Inputs {
+        program: &'a Executable,
+        source: Arc<str>,
+        inputs: Vec<InputLine>,
+        weight: usize,
+    },
+    Integers {
+        program: &'a Executable,
+        range: RangeInclusive<i64>,
+        weight: usize,
+    },
+    /// A program's only instance, with what it reads.
+    Alone {
+        program: &'a Executable,
+        input: Vec<u8>,
+    },
 }
 
-impl InputLine {
-    /// Its length in a file, or what it is worth there.
-    pub fn bytes(&self) -> usize {
-        match &self.item {
-            Item::Text(text) => 1 + text.len(),
-            Item::Term(term) | Item::NamedTerm(_, term) => text_bytes(term),
-            Item::Integers(integers) => INTEGER_BYTES * (1 + integers.len()),
-            Item::Integer(_) | Item::Invalid(_) => INTEGER_BYTES,
-        }
-    }
-
-    pub fn integer(&self) -> Option<i64> {
-        if let Item::Integer(integer) = self.item { Some(integer) } else { None }
-    }
-}
-
-pub(super) enum BatchBlock {
-    Terms(Vec<Term>),
-    /// With the name of its source.
-    Text(Arc<str>, Block),
-    /// Inputs of one program, with their weight.
-    Lines(Arc<str>, Vec<InputLine>, usize),
-    Integers(RangeInclusive<i64>, usize),
-    Pairs(Pairs),
-    /// A program's only instance, with its input.
-    Alone(Vec<u8>),
-}
-
-impl BatchBlock {
+impl<'a> BatchBlock<'a> {
     pub fn instances(&self) -> usize {
         match self {
-            Self::Terms(terms) => terms.len(),
-            Self::Text(_, block) => block.terms(),
-            Self::Lines(_, lines, _) => lines.len(),
-            Self::Integers(range, _) => range.clone().count(),
+            Self::Terms { block, .. } | Self::Loaded { block, .. } => block.terms(),
             Self::Pairs(pairs) => pairs.len(),
-            Self::Alone(_) => 1,
+            Self::Inputs { inputs, .. } => inputs.len(),
+            Self::Integers { range, .. } => range.clone().count(),
+            Self::Alone { .. } => 1,
         }
     }
 
-    /// How much of the input it stands for.
+    /// How many bytes of the input the block stands for.
     pub fn bytes(&self) -> usize {
         match self {
-            Self::Terms(terms) => terms.iter().map(text_bytes).sum(),
-            Self::Text(_, block) => block.terms() + block.bytes(),
-            Self::Lines(_, lines, _) => lines.iter().map(InputLine::bytes).sum(),
-            Self::Integers(..) => INTEGER_BYTES * self.instances(),
+            Self::Terms { block, .. } | Self::Loaded { block, .. } => block.terms() + block.bytes(),
             Self::Pairs(pairs) => pairs.bytes(),
-            Self::Alone(input) => 1 + input.len(),
+            Self::Inputs { inputs, .. } => inputs.iter().map(InputLine::bytes).sum(),
+            Self::Integers { .. } => INTEGER_BYTES * self.instances(),
+            Self::Alone { input, .. } => 1 + input.len(),
         }
     }
 
     /// See [`Feed::weight`](crate::runtime::batch::Feed::weight).
     pub fn weight(&self) -> usize {
         match self {
-            Self::Text(_, block) => self.instances() + block.weight(),
-            Self::Lines(.., weight) | Self::Integers(_, weight) => *weight,
+            Self::Terms { block, .. } | Self::Loaded { block, .. } => block.terms() + block.weight(),
             Self::Pairs(pairs) => pairs.weight,
-            Self::Terms(_) | Self::Alone(_) => self.bytes(),
+            Self::Inputs { weight, .. } | Self::Integers { weight, .. } => *weight,
+            Self::Alone { .. } => self.bytes(),
+        }
+    }
+
+    /// Makes every instance on the host.
+    pub fn prepare(&self, options: &Options) -> Vec<Prepared<'a>> {
+        match self {
+            Self::Terms { source, block } => {
+                block.parse().map(|parsed| OwnedInstance::of_parsed(source, parsed, options)).collect()
+            }
+            Self::Loaded { source, block } => {
+                block.parse().map(|parsed| OwnedInstance::via_loader(source, parsed, options)).collect()
+            }
+            Self::Pairs(pairs) => pairs.prepare(),
+            Self::Inputs { program, source, inputs, .. } => {
+                inputs.iter().map(|input| program.on_input(source, input)).collect()
+            }
+            Self::Integers { program, range, .. } => range.clone().map(|it| program.on_integer(it)).collect(),
+            Self::Alone { program, input } => vec![program.alone(input)],
+        }
+    }
+
+    /// The block as a device can make it, if it can.
+    pub fn outline(&self) -> Option<Outline<'_>> {
+        match self {
+            Self::Terms { block, .. } => {
+                block.plain_lines().map(|(text, lines)| Outline::Lines(text, lines.collect()))
+            }
+            Self::Pairs(pairs) => {
+                let functions = pairs.functions().iter().map(|parsed| parsed.term.as_deref().ok()).collect();
+                let Range { start, end } = pairs.arguments;
+                Some(Outline::Pairs(functions, start as u32..end as u32))
+            }
+            Self::Inputs { program, inputs, .. } => {
+                let range = inputs.first()?.integer()?..=inputs.last()?.integer()?;
+                let is_range = inputs.iter().map(InputLine::integer).eq(range.clone().map(Some));
+                is_range.then(|| program.outline(&range))?
+            }
+            Self::Integers { program, range, .. } => program.outline(range),
+            Self::Loaded { .. } | Self::Alone { .. } => None,
+        }
+    }
+
+    /// The row of the nth instance, without text. This parses nothing.
+    #[inline(always)]
+    pub fn row(&self, nth: usize, index: u64, outcome: Outcome) -> Row<'_> {
+        let (mut integer, mut pair, mut echo) = (None, None, None);
+        let (source, (line, notation)) = match self {
+            Self::Terms { source, block } | Self::Loaded { source, block } => {
+                echo = block.echo(nth);
+                (source, block.place(nth))
+            }
+            Self::Pairs(pairs) => {
+                let (function, argument) = pairs.place(nth);
+                let functions = &*pairs.source;
+                pair = Some(Pair { function: functions.first + function as u64, argument: argument as u64 });
+                echo = functions.block.echo(function);
+                (&functions.name, functions.block.place(function))
+            }
+            Self::Inputs { program, source, inputs, .. } => {
+                integer = inputs[nth].integer();
+                echo = inputs[nth].echo.as_deref();
+                (source, (inputs[nth].number, Some(program.notation)))
+            }
+            Self::Integers { program, range, .. } => {
+                integer = Some(range.start() + nth as i64);
+                (&program.source, (program.line, Some(program.notation)))
+            }
+            Self::Alone { program, .. } => (&program.source, (program.line, Some(program.notation))),
+        };
+        let line = line.0;
+        Row {
+            index,
+            source,
+            line,
+            notation,
+            integer,
+            pair,
+            outcome,
+            text: None,
+            remark: None,
+            refusal: None,
+            echo,
         }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::read;
 use super::read::List;
 use super::source::{Content, Reader, Source, extension, is_packed, lines_of, open_text, read_limited};
-use super::{Layout, Table, TableKind};
+use super::table::{Layout, Table, TableKind};
 use crate::model::error::Error;
 use crate::model::message::message;
 use crate::syntax::{self, Definitions, Notation};

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::read::{self, Echo, LOADER, Parsed};
+use super::read::{self, Echo, LOADER, Parsed, TermRef};
 use super::source::as_bits;
 use crate::model::error::Error;
 use crate::model::message::{Message, message};
@@ -57,7 +57,8 @@ pub struct Converted {
 
 impl Entry {
     pub(crate) fn new(source: &Arc<str>, Parsed { line, notation, term, input }: Parsed) -> Self {
-        let (source, term) = (Arc::clone(source), term.map_err(|error| *error));
+        let source = Arc::clone(source);
+        let term = term.map(TermRef::into_owned).map_err(|error| *error);
         Self { source, line: line.0, notation, term, input: as_bits(&input), core: None, echo: None }
     }
 

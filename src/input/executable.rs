@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::read::{LOADER, Names, Parsed};
+use super::read::{LOADER, Names, Parsed, TermRef};
 use super::sections::{Input, Section};
 use crate::compile::{stream_options, stream_program};
 use crate::model::error::Error;
@@ -69,7 +69,7 @@ impl Input {
         let io = if let Some(Section::Stream(io)) = section { Some(io) } else { None };
         let (source, Parsed { line, notation, term, input }, names) = self.only_term()?;
         let first = if io == Some(Io::Bytes) { syntax::pack(&input).collect() } else { input.into_vec() };
-        let body = match (term, io) {
+        let body = match (term.map(TermRef::into_owned), io) {
             (Err(error), _) => Body::Invalid(error.in_source(&source)),
             (Ok(term), Some(kind)) => match stream_program(&term, kind, options) {
                 Ok(term) => Body::Reader { term, io, first },

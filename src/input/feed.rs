@@ -1,16 +1,16 @@
 //! Joins a batch to the engines: gives them its instances, and makes a row of each outcome.
 
 use super::block::BatchBlock;
-use super::recipe::{Item, Recipe};
-use super::row::{Chunk, Pair, Row};
+use super::instance::Prepared;
+use super::row::{Chunk, Row};
 use crate::compile::Program;
 use crate::model::message::Message;
 use crate::model::options::{Instance, Options};
 use crate::model::outcome::Outcome;
 use crate::runtime::batch::{Feed, Outline, Place};
 use crate::runtime::devices::{Finished, Shared};
+use crate::syntax::Notation;
 use crate::syntax::printer::Printer;
-use crate::syntax::{LineNumber, Notation};
 
 /// What becomes of results.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ pub(super) trait OpenChunk: Chunk {
 pub(super) type NewChunk<'a> = &'a (dyn Fn(usize) -> Box<dyn OpenChunk + 'a> + Sync);
 
 pub(super) struct BatchFeed<'a> {
-    pub recipe: &'a Recipe<'a>,
+    pub shared: Shared<'a>,
     pub options: &'a Options,
     /// That of an instance which has none of its own.
     pub input: Vec<u8>,
@@ -45,53 +45,6 @@ pub(super) struct Rows<'a> {
 }
 
 impl BatchFeed<'_> {
-    /// A row without text. The block knows all of its place unopened.
-    #[inline(always)]
-    fn row<'r>(&'r self, Place { block, nth, index }: Place<'r, BatchBlock>, outcome: Outcome) -> Row<'r> {
-        let of_program = || match self.recipe {
-            Recipe::Program(program) => (&*program.source, program.line, Some(program.notation)),
-            Recipe::Terms(_) | Recipe::Loaded | Recipe::Pairs(_) => ("", LineNumber(0), None),
-        };
-        let at = |name: &'r str, (line, notation)| (name, line, Some(notation));
-        let (mut integer, mut pair, mut echo) = (None, None, None);
-        let (source, line, notation) = match block {
-            BatchBlock::Text(name, block) => {
-                echo = block.echo(nth);
-                at(name, block.place(nth))
-            }
-            BatchBlock::Lines(name, lines, _) => {
-                echo = lines[nth].echo.as_deref();
-                integer = lines[nth].integer();
-                (&**name, lines[nth].number, of_program().2)
-            }
-            BatchBlock::Integers(range, _) => {
-                integer = Some(range.start() + nth as i64);
-                of_program()
-            }
-            BatchBlock::Pairs(pairs) => {
-                let ((function, argument), source) = (pairs.place(nth), &*pairs.source);
-                pair = Some(Pair { function: source.first + function as u64, argument: argument as u64 });
-                echo = source.block.echo(function);
-                at(&source.name, source.block.place(function))
-            }
-            BatchBlock::Terms(_) | BatchBlock::Alone(_) => of_program(),
-        };
-        let (index, line) = (index.0, line.0);
-        Row {
-            index,
-            source,
-            line,
-            notation,
-            integer,
-            pair,
-            outcome,
-            text: None,
-            remark: None,
-            refusal: None,
-            echo,
-        }
-    }
-
     /// Gives the row to its chunk, with its result in the form that is wanted.
     #[inline(always)]
     fn add(&self, rows: &mut Rows<'_>, mut row: Row<'_>) {
@@ -109,58 +62,51 @@ impl BatchFeed<'_> {
 }
 
 impl<'a> Feed for BatchFeed<'a> {
-    type Block = BatchBlock;
-    type Item = Item;
+    type Block = BatchBlock<'a>;
+    type Item = Prepared<'a>;
     type Rows = Rows<'a>;
 
-    fn instances(block: &BatchBlock) -> usize {
+    fn instances(block: &BatchBlock<'a>) -> usize {
         block.instances()
     }
 
-    fn weight(block: &BatchBlock) -> usize {
+    fn weight(block: &BatchBlock<'a>) -> usize {
         block.weight()
     }
 
-    fn open(&self, block: &BatchBlock) -> Vec<Item> {
-        self.recipe.items(block, self.options)
+    fn open(&self, block: &BatchBlock<'a>) -> Vec<Prepared<'a>> {
+        block.prepare(self.options)
     }
 
     #[inline]
     fn instance<'i>(
         &'i self,
-        block: &'i BatchBlock,
-        items: &'i [Item],
+        _: &'i BatchBlock<'a>,
+        items: &'i [Prepared<'a>],
         nth: usize,
     ) -> Result<Instance<'i>, &'i Message> {
-        if let BatchBlock::Terms(terms) = block {
-            return Ok(Instance { term: &terms[nth], input: &self.input });
-        }
-        let Item { term, input } = &items[nth];
-        let term = term.as_ref().map_err(|cause| &**cause)?.as_ref().or_else(|| self.recipe.resident());
-        Ok(Instance {
-            term: term.expect("an item or its recipe has the term"),
-            input: input.as_deref().unwrap_or(&self.input),
-        })
+        let instance = items[nth].as_ref().map_err(|cause| &**cause)?;
+        Ok(Instance { term: &instance.term, input: instance.input.as_deref().unwrap_or(&self.input) })
     }
 
     fn shared(&self) -> Shared<'_> {
-        self.recipe.shared()
+        self.shared
     }
 
-    fn outline<'b>(&'b self, block: &'b BatchBlock) -> Option<Outline<'b>> {
-        self.recipe.outline(block)
+    fn outline<'b>(&'b self, block: &'b BatchBlock<'a>) -> Option<Outline<'b>> {
+        block.outline()
     }
 
     fn rows(&self, instances: usize) -> Rows<'a> {
         Rows { chunk: (self.new_chunk)(instances), count: 0, text: Vec::new() }
     }
 
-    fn write(&self, rows: &mut Rows<'a>, place: Place<'_, BatchBlock>, outcome: Outcome) {
-        self.add(rows, self.row(place, outcome));
+    fn write(&self, rows: &mut Rows<'a>, place: Place<'_, BatchBlock<'a>>, outcome: Outcome) {
+        self.add(rows, row(place, outcome));
     }
 
-    fn write_refusal(&self, rows: &mut Rows<'a>, place: Place<'_, BatchBlock>, cause: &Message) {
-        self.add(rows, Row { refusal: Some(cause), ..self.row(place, Outcome::invalid(cause)) });
+    fn write_refusal(&self, rows: &mut Rows<'a>, place: Place<'_, BatchBlock<'a>>, cause: &Message) {
+        self.add(rows, Row { refusal: Some(cause), ..row(place, Outcome::invalid(cause)) });
     }
 
     /// The commonest results are written straight from the device's tokens, since making a term takes longer.
@@ -168,7 +114,7 @@ impl<'a> Feed for BatchFeed<'a> {
     fn write_finished(
         &self,
         rows: &mut Rows<'a>,
-        place: Place<'_, BatchBlock>,
+        place: Place<'_, BatchBlock<'a>>,
         finished: &Finished<'_>,
         program: &Program,
     ) -> Option<()> {
@@ -176,7 +122,7 @@ impl<'a> Feed for BatchFeed<'a> {
             let bare =
                 Outcome { size: finished.size(), ..Outcome::stopped(finished.status, finished.steps()) };
             let has_result = self.options.keep_results && bare.size.is_some();
-            let mut row = self.row(place, bare);
+            let mut row = row(place, bare);
             if let (true, Results::Text(wanted)) = (has_result, self.results) {
                 rows.text.clear();
                 let spelt =
@@ -191,4 +137,9 @@ impl<'a> Feed for BatchFeed<'a> {
         }
         finished.outcome(program).map(|outcome| self.write(rows, place, outcome))
     }
+}
+
+#[inline(always)]
+fn row<'r>(Place { block, nth, index }: Place<'r, BatchBlock<'_>>, outcome: Outcome) -> Row<'r> {
+    block.row(nth, index.0, outcome)
 }

@@ -20,8 +20,8 @@ mod document;
 mod entry;
 mod executable;
 mod feed;
+mod instance;
 pub(crate) mod read;
-mod recipe;
 pub(crate) mod row;
 mod sections;
 mod series;
@@ -29,8 +29,6 @@ mod shared;
 mod source;
 mod symbols;
 mod table;
-
-pub(crate) use table::{Layout, Table, TableKind, TableReader};
 
 pub use crate::syntax::Definitions;
 pub use crate::syntax::count::{bytes, count, scaled};

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::TableReader;
 use super::document::{Document, Material, ReadOptions};
 use super::entry::Entry;
 use super::read::{Block, ListReader, Preamble, ReadAhead, ReadMode, ReadsBlocks, TextReader};
 use super::source::{Source, read_limited};
+use super::table::TableReader;
 use crate::model::error::Error;
 use crate::model::message::{Message, message};
 use crate::syntax::{self, EarlierNames, Notation, SyntaxError};

@@ -5,18 +5,43 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::block::{BatchBlock, INTEGER_BYTES, InputLine};
 use super::document::read_start;
 use super::executable::{Body, Executable};
 use super::read::{self, Echo, Item, Items};
 use super::source::{Content, Source, extension, is_zipped};
-use super::{Layout, Table, TableKind};
+use super::table::{Layout, Table, TableKind};
 use crate::model::error::Error;
 use crate::model::message::message;
-use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
+use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES, text_bytes};
 use crate::syntax::definitions::PAIRS_A_BYTE;
-use crate::syntax::{self, Lines, Notation};
+use crate::syntax::{self, LineNumber, Lines, Notation};
 use crate::term::{Io, Term};
+
+/// An integer costs about as much as a line of this length.
+pub(super) const INTEGER_BYTES: usize = 16;
+
+/// One input of a program: a line, a cell of a table, or an item of a list.
+pub(super) struct InputLine {
+    pub number: LineNumber,
+    pub item: Item,
+    pub echo: Option<Box<Echo>>,
+}
+
+impl InputLine {
+    /// The input's length in a file, or its worth there.
+    pub fn bytes(&self) -> usize {
+        match &self.item {
+            Item::Text(text) => 1 + text.len(),
+            Item::Term(term) | Item::NamedTerm(_, term) => text_bytes(term),
+            Item::Integers(integers) => INTEGER_BYTES * (1 + integers.len()),
+            Item::Integer(_) | Item::Invalid(_) => INTEGER_BYTES,
+        }
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        if let Item::Integer(integer) = self.item { Some(integer) } else { None }
+    }
+}
 
 /// What one program's instances weigh besides their input.
 #[derive(Clone, Copy)]
@@ -55,10 +80,11 @@ impl Weights {
     }
 }
 
+/// Cuts a range into those of blocks, each with its weight.
 pub(super) fn integers(
     program: &Body,
     mut rest: RangeInclusive<i64>,
-) -> impl Iterator<Item = BatchBlock> + use<> {
+) -> impl Iterator<Item = (RangeInclusive<i64>, usize)> + use<> {
     let weights = Weights::new(program);
     std::iter::from_fn(move || {
         let (first, mut last, mut weight) = (*rest.start(), None, 0);
@@ -68,7 +94,7 @@ pub(super) fn integers(
             last = Some(integer);
             weight += INTEGER_BYTES + weights.copied + weights.of_numeral(integer);
         }
-        Some(BatchBlock::Integers(first..=last?, weight))
+        Some((first..=last?, weight))
     })
 }
 
@@ -171,8 +197,8 @@ impl LineBlocks {
         Ok(Some(InputLine { number, item, echo }))
     }
 
-    /// The lines that can be had without waiting, or else waits for one.
-    fn read(&mut self) -> io::Result<Option<BatchBlock>> {
+    /// The inputs that can be had without waiting, or else waits for one; and their weight.
+    fn read(&mut self) -> io::Result<Option<(Vec<InputLine>, usize)>> {
         let (mut lines, mut weight) = (Vec::new(), 0);
         loop {
             while weight < 2 * BLOCK_BYTES
@@ -183,7 +209,7 @@ impl LineBlocks {
                 lines.push(line);
             }
             if !lines.is_empty() {
-                return Ok(Some(BatchBlock::Lines(Arc::clone(&self.name), lines, weight)));
+                return Ok(Some((lines, weight)));
             }
             let has_more = match &mut self.inputs {
                 Inputs::Lines(lines) => lines.fill()?,
@@ -198,7 +224,7 @@ impl LineBlocks {
 }
 
 impl Iterator for LineBlocks {
-    type Item = Result<BatchBlock, Error>;
+    type Item = Result<(Vec<InputLine>, usize), Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
         self.read().map_err(|error| Error::unreadable(&self.name, &error)).transpose()

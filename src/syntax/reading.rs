@@ -1,11 +1,11 @@
 //! How one text is to be read, and the reading of it.
 
-use super::Notation;
 use super::comments::strip_comments;
 use super::detect;
 use super::error::{Fault, LineNumber, MAX_TERM_BYTES, SyntaxError};
 use super::letter_case::LowerCase;
 use super::lexer::Lexer;
+use super::notation::Notation;
 use super::printed::Printed;
 use super::scope::{Draft, Scope};
 use super::spelling::Spelling;

@@ -1,11 +1,12 @@
-//! A run of unparsed terms, so that one thread reads an input and many parse it.
+//! A run of terms, in memory or not yet parsed, so that one thread reads an input and many parse it.
 
 use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::echo::Echo;
 use super::mode::ReadMode;
-use crate::runtime::batch::BLOCK_INSTANCES;
+use super::term_ref::TermRef;
+use crate::runtime::batch::{BLOCK_INSTANCES, text_bytes};
 use crate::syntax::definitions::{Defined, Dictionary, PAIRS_A_BYTE};
 use crate::syntax::error::{LineNumber, SyntaxError};
 use crate::syntax::letter_case::LowerCase;
@@ -22,6 +23,7 @@ use crate::term::{Language, Name, Node, Rules, Term};
 const MAX_BLOCK_WEIGHT: usize = 128 << 10;
 
 /// What the blocks of one input share.
+#[derive(Default)]
 pub(super) struct Context {
     pub options: ReadMode,
     pub combinators: Vec<Name>,
@@ -50,8 +52,13 @@ impl Context {
 }
 
 pub(super) enum Statement {
-    Text { range: Range<usize>, reading: Reading, defined: Defined },
-    Term(Arc<Term>, Notation),
+    Text {
+        range: Range<usize>,
+        reading: Reading,
+        defined: Defined,
+    },
+    /// A term in memory, with the notation that it counts as having if it is an item of a list.
+    Term(Arc<Term>, Option<Notation>),
     Invalid(Box<SyntaxError>),
 }
 
@@ -66,7 +73,7 @@ impl Statement {
 pub(crate) struct Parsed {
     pub line: LineNumber,
     pub notation: Notation,
-    pub term: Result<Term, Box<SyntaxError>>,
+    pub term: Result<TermRef<'static>, Box<SyntaxError>>,
     /// The digits that follow a term of bits, and are its input.
     pub input: Box<[u8]>,
 }
@@ -75,11 +82,18 @@ impl Parsed {
     pub(crate) fn new(text: &[u8], line: LineNumber, reading: Reading, scope: &Scope<'_>) -> Self {
         let notation = reading.notation;
         match reading.parse(text, scope) {
-            Ok((term, input)) => Self { line, notation, term: Ok(term), input: input.into() },
-            Err(fault) => {
-                Self { line, notation, term: Err(Box::new(fault.locate(text, line))), input: Box::default() }
-            }
+            Ok((term, input)) => Self { line, notation, term: Ok(TermRef::Owned(term)), input: input.into() },
+            Err(fault) => Self::without_input(line, notation, Err(Box::new(fault.locate(text, line)))),
         }
+    }
+
+    #[inline]
+    fn without_input(
+        line: LineNumber,
+        notation: Notation,
+        term: Result<TermRef<'static>, Box<SyntaxError>>,
+    ) -> Self {
+        Self { line, notation, term, input: Box::default() }
     }
 }
 
@@ -93,8 +107,8 @@ pub(crate) struct Block {
     pub(super) line_offset: u64,
     /// The pairs of all definitions so far, of which each term may take a copy.
     pub(super) defined_pairs: usize,
-    /// The pairs of the statements that are terms already.
-    pub(super) held_pairs: usize,
+    /// The weight of the statements that are terms already.
+    term_bytes: usize,
     /// Whether each statement is a `cl` line of letters, spaces and parentheses.
     pub(super) is_plain: bool,
 }
@@ -162,9 +176,20 @@ impl Block {
             echoes,
             line_offset: 0,
             defined_pairs,
-            held_pairs: 0,
+            term_bytes: 0,
             is_plain: true,
         }
+    }
+
+    /// An empty block for terms that come from no source.
+    pub fn for_terms() -> Self {
+        Self::new(Arc::default())
+    }
+
+    pub fn push_term(&mut self, line: LineNumber, term: Arc<Term>, notation: Option<Notation>) {
+        self.is_plain = false;
+        self.term_bytes += text_bytes(&term);
+        self.statements.push((line, Statement::Term(term, notation)));
     }
 
     #[inline]
@@ -196,18 +221,17 @@ impl Block {
 
     /// Its bytes as text, and what its terms may grow by once their names are looked up.
     pub fn weight(&self) -> usize {
-        self.bytes() + 2 * self.held_pairs + self.terms() * (self.defined_pairs / PAIRS_A_BYTE)
+        self.bytes() + self.term_bytes + self.terms() * (self.defined_pairs / PAIRS_A_BYTE)
     }
 
     /// Where the nth term starts, and its notation.
     #[inline]
-    pub fn place(&self, nth: usize) -> (LineNumber, Notation) {
+    pub fn place(&self, nth: usize) -> (LineNumber, Option<Notation>) {
         let (line, statement) = &self.statements[nth];
         let notation = match *statement {
-            Statement::Text { reading: Reading { notation, .. }, .. } | Statement::Term(_, notation) => {
-                notation
-            }
-            Statement::Invalid(_) => Notation::Cl,
+            Statement::Text { reading, .. } => Some(reading.notation),
+            Statement::Term(_, notation) => notation,
+            Statement::Invalid(_) => Some(Notation::Cl),
         };
         (LineNumber(self.line_offset + line.0), notation)
     }
@@ -230,7 +254,7 @@ impl Block {
 
     pub fn parse(&self) -> impl ExactSizeIterator<Item = Parsed> {
         let Self { context, text, statements, .. } = self;
-        let plain = statements.len() > 8 && self.has_only_letters();
+        let plain = statements.len() > 8 && !text.is_empty() && self.has_only_letters();
         let scope = Scope { combinators: &context.combinators, ..Scope::default() };
         let mut plain = plain.then(|| {
             [LowerCase::NONE, LowerCase::ALL]
@@ -242,15 +266,12 @@ impl Block {
             let (text, reading, defined) = match statement {
                 Statement::Text { range, reading, defined } => (&text[range.clone()], *reading, *defined),
                 &Statement::Term(ref term, notation) => {
-                    return Parsed { line, notation, term: Ok(Term::clone(term)), input: Box::default() };
+                    // Only a batch takes terms that have no notation, and its rows ask `place` for that.
+                    let notation = notation.unwrap_or(Notation::Cl);
+                    return Parsed::without_input(line, notation, Ok(TermRef::Shared(Arc::clone(term))));
                 }
                 Statement::Invalid(error) => {
-                    return Parsed {
-                        line,
-                        notation: Notation::Cl,
-                        term: Err(error.clone()),
-                        input: Box::default(),
-                    };
+                    return Parsed::without_input(line, Notation::Cl, Err(error.clone()));
                 }
             };
             // Only text with brackets or backticks reads some of the lower-case letters, and that is not plain.
@@ -260,7 +281,7 @@ impl Block {
                     readers[usize::from(reading.lower_case != LowerCase::NONE)].parse(text)
                 })
             {
-                return Parsed { line, notation: Notation::Cl, term: Ok(term), input: Box::default() };
+                return Parsed::without_input(line, Notation::Cl, Ok(TermRef::Owned(term)));
             }
             Parsed::new(text, line, reading, &context.scope(&context.dictionary(), defined))
         })

@@ -24,15 +24,21 @@ impl Item {
         Self::Invalid(Arc::new(cause.into()))
     }
 
+    /// The text of integers: in decimal, with spaces between.
+    pub fn decimal(integers: &[i64]) -> Vec<u8> {
+        match integers {
+            [integer] => integer.to_string().into(),
+            _ => integers.iter().map(i64::to_string).collect::<Vec<_>>().join(" ").into(),
+        }
+    }
+
     /// Its text, for an echo or for whatever reads only bytes.
     pub fn to_text(&self) -> Result<Vec<u8>, Message> {
         Ok(match self {
             Self::Text(text) => text.clone(),
             Self::Term(term) => labelled(term)?.into(),
-            Self::Integer(integer) => integer.to_string().into(),
-            Self::Integers(integers) => {
-                integers.iter().map(i64::to_string).collect::<Vec<_>>().join(" ").into()
-            }
+            Self::Integer(integer) => Self::decimal(&[*integer]),
+            Self::Integers(integers) => Self::decimal(integers),
             Self::NamedTerm(name, term) => format!("{name} = {}", labelled(term)?).into(),
             Self::Invalid(cause) => return Err(Message::clone(cause)),
         })

@@ -20,7 +20,7 @@ pub(crate) static LOADER: LazyLock<Term> = LazyLock::new(|| {
         .next_block()
         .ok()
         .flatten();
-    block.and_then(|block| block.parse().last()?.term.ok()).expect("the loader is a term")
+    block.and_then(|block| block.parse().last()?.term.ok()).expect("the loader is a term").into_owned()
 });
 
 /// What the loader makes of these digits, which are on `line`.

@@ -12,6 +12,7 @@ mod mode;
 mod plain_lines;
 pub(super) mod reader;
 mod statements;
+mod term_ref;
 #[cfg(test)]
 mod tests;
 
@@ -26,3 +27,4 @@ pub(crate) use loader::{LOADER, parse_loaded};
 pub(crate) use mode::ReadMode;
 pub(crate) use reader::{ReadsBlocks, TextReader, find_upper_case};
 pub(crate) use statements::is_blank;
+pub(crate) use term_ref::TermRef;

@@ -28,7 +28,7 @@ fn read_from(source: impl Read + Send + 'static, options: ReadMode) -> Vec<Strin
     let mut reader = TextReader::new(decoded(source).unwrap(), preamble, Default::default());
     let blocks = std::iter::from_fn(|| reader.next_block().unwrap());
     let describe = |parsed: Parsed| {
-        parsed.term.map_or_else(|error| error.to_string(), |term| format!("{} {term}", parsed.line.0))
+        parsed.term.map_or_else(|error| error.to_string(), |term| format!("{} {}", parsed.line.0, *term))
     };
     blocks.flat_map(|block: Block| block.parse().collect::<Vec<_>>()).map(describe).collect()
 }

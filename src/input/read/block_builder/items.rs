@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::BlockBuilder;
-use crate::input::read::block::Statement;
 use crate::input::read::definition_forms::definition;
 use crate::input::read::item::Item;
 use crate::input::read::statements::is_plain;
@@ -100,9 +99,8 @@ impl BlockBuilder {
         }
         let is_echoed = options.echo && term.size() <= LARGEST_TERM;
         let echo = is_echoed.then(|| term.to_text(notation).unwrap_or_else(|| term.to_string()));
-        self.block.is_plain = false;
-        self.block.held_pairs += term.pairs().len();
-        self.push_statement(number, echo.unwrap_or_default().as_bytes(), Statement::Term(term, notation));
+        self.block.push_term(number, term, Some(notation));
+        self.push_echo(echo.unwrap_or_default().as_bytes());
     }
 }
 

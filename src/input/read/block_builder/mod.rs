@@ -258,6 +258,10 @@ impl BlockBuilder {
 
     fn push_statement(&mut self, line: LineNumber, text: &[u8], statement: Statement) {
         self.block.statements.push((line, statement));
+        self.push_echo(text);
+    }
+
+    fn push_echo(&mut self, text: &[u8]) {
         if self.block.context.options.echo {
             self.block.echoes.push(Echo::new(text, std::mem::take(&mut self.columns)));
         }
