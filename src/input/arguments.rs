@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::entry::Entry;
 use super::instance::{OwnedInstance, Prepared, applied};
+use super::limit::check_held;
 use super::read::{Block, Echo, Parsed};
 use super::sections::{Input, NamedBlock, Section};
 use crate::model::error::Error;
@@ -15,20 +17,28 @@ use crate::term::Term;
 /// A pair costs about as much as a line of this length, besides its terms.
 const PAIR_BYTES: usize = 12;
 
+/// The memory of one argument besides its pairs and its texts, with its allocations.
+const ARGUMENT_BYTES: usize = 112;
+
 /// The terms that each function of [`Batch::pairs`](crate::Batch::pairs) is applied to. A device holds them once.
 #[derive(Clone, Debug)]
 pub struct Arguments {
     /// `None` for one that cannot be read.
     pub(super) terms: Vec<Option<Term>>,
-    /// Where each is, as `file:line`; or why it cannot be read.
-    places: Vec<Message>,
+    places: Vec<Place>,
     echoes: Vec<Echo>,
 }
 
+/// An argument's source and line; or why it cannot be read, after its place.
+type Place = Result<(Arc<str>, u64), Box<Message>>;
+
 impl Arguments {
     /// All terms of an input. One that cannot be read makes its pairs [`Invalid`](crate::Status::Invalid).
+    ///
+    /// They are all held in memory, and more than 1 GiB of them is an error: about nine million small terms.
     pub fn read(mut input: Input) -> Result<Self, Error> {
         let mut arguments = Self { terms: Vec::new(), places: Vec::new(), echoes: Vec::new() };
+        let mut bytes = 0;
         while let Some(section) = input.next_section()? {
             for entry in input.entries() {
                 let entry = entry?;
@@ -39,14 +49,18 @@ impl Arguments {
                     );
                     return Err(Error::Input(cause.into()));
                 }
+                bytes += held_bytes(&entry);
+                check_held(bytes, "the arguments")
+                    .map_err(|error| Error::unreadable(&entry.source, &error))?;
                 arguments.places.push(match &entry.term {
-                    Ok(_) => format!("{}:{}", entry.source, entry.line).into(),
-                    Err(error) => error.in_source(&entry.source),
+                    Ok(_) => Ok((entry.source, entry.line)),
+                    Err(error) => Err(error.in_source(&entry.source).into()),
                 });
                 arguments.echoes.extend(entry.echo);
                 arguments.terms.push(entry.term.ok());
             }
         }
+        log::debug!("{} arguments take about {bytes} bytes", arguments.terms.len());
         Ok(arguments)
     }
 
@@ -57,9 +71,12 @@ impl Arguments {
 
     /// `function` applied to the nth. An error names the argument's place.
     fn apply(&self, function: &Term, nth: usize) -> Result<Term, Message> {
-        let place = &self.places[nth];
-        let argument = self.terms[nth].as_ref().ok_or_else(|| place.clone())?;
-        applied(function, argument).map_err(|cause| message!(place.clone(), ": ", cause))
+        let place = || match &self.places[nth] {
+            Ok((source, line)) => format!("{source}:{line}").into(),
+            Err(fault) => Message::clone(fault),
+        };
+        let argument = self.terms[nth].as_ref().ok_or_else(place)?;
+        applied(function, argument).map_err(|cause| message!(place(), ": ", cause))
     }
 
     /// Cuts all pairs of the functions of `blocks` into blocks, by function and then by argument.
@@ -82,6 +99,16 @@ impl Arguments {
             pairs.into_iter().flatten().map(Ok).chain(failure)
         })
     }
+}
+
+/// About how much memory `entry` takes as an argument.
+fn held_bytes(entry: &Entry) -> usize {
+    let term = entry.term.as_ref().map_or_else(|error| error.cause().len(), |term| size_of_val(term.pairs()));
+    let echo = entry.echo.as_ref().map_or(0, |Echo { term, columns }| {
+        let texts: usize = columns.iter().map(|field| field.text.len()).sum();
+        size_of::<Echo>() + term.len() + size_of_val(&columns[..]) + texts
+    });
+    ARGUMENT_BYTES + term + echo
 }
 
 /// A block of functions, which is parsed by the first thread to need it.

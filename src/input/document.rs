@@ -4,17 +4,15 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
+use log::{debug, info};
+
 use super::read;
 use super::read::List;
 use super::source::{Content, Reader, Source, extension, is_packed, lines_of, open_text, read_limited};
-use super::table::{Layout, Table, TableKind};
+use super::table::{Layout, START_BYTES, Start, Table, TableKind};
 use crate::model::error::Error;
-use crate::model::message::message;
 use crate::syntax::{self, Definitions, Notation};
 use crate::term::{Io, Rules};
-
-/// How much of an input is looked at to tell its notation.
-const START_BYTES: usize = 64 << 10;
 
 /// How to read an [`Input`](super::Input). Start from [`ReadOptions::default`] and set fields.
 #[derive(Clone, Debug, Default)]
@@ -74,6 +72,7 @@ type Reopen = Option<Box<dyn Fn() -> io::Result<Reader>>>;
 impl Document {
     pub fn open(Source { name, content }: Source, options: &ReadOptions) -> Result<Self, Error> {
         if let Content::List(list) | Content::Definitions(list) = content {
+            info!("reading {name} as a list of {} items", list.len());
             let notation = options.notation;
             return Ok(Self {
                 name,
@@ -83,6 +82,7 @@ impl Document {
                 is_several: true,
             });
         }
+        debug!("opening {name}");
         let unreadable = |error| Error::unreadable(&name, &error);
         let named = if let Content::File(path) = &content { extension(path) } else { None };
         let (own_notation, kind) =
@@ -92,20 +92,20 @@ impl Document {
         let column = options.column.as_deref().filter(|_| !matches!(content, Content::Text { .. }));
         let mut notation = options.notation.or(own_notation);
 
-        let (mut text, reopen) = open(content, &mut notation, options.io).map_err(unreadable)?;
-        let start = read_start(&mut text, reopen.is_some()).map_err(unreadable)?;
-        let table = may_be_table.then(|| Layout::of(&start, kind, column)).transpose();
-        let table = table.map_err(|cause| Error::Input(message!(&*name, ": ", cause)))?.flatten();
-        let again = || {
-            reopen
-                .as_ref()
-                .map_or_else(|| Ok(Box::new(Cursor::new(start.clone())) as Reader), |reopen| reopen())
+        let (text, reopen) = open(content, &mut notation, options.io).map_err(unreadable)?;
+        let mut text = Start::read(text, reopen.is_some()).map_err(unreadable)?;
+        let table = if may_be_table { text.layout(&name, kind, column)? } else { None };
+        let start = text.bytes();
+        let again = || match &reopen {
+            Some(reopen) => reopen(),
+            None => Ok(Box::new(Cursor::new(start.to_vec())) as Reader),
         };
         let notation = match &table {
             _ if notation.is_some() => notation,
-            None => syntax::of_input(&start, !options.rules.is_empty()),
-            Some(layout) => syntax::of_input(&terms_of(&start, layout), !options.rules.is_empty())
-                .filter(|it| it.is_skq()),
+            None => syntax::of_input(start, !options.rules.is_empty()),
+            Some(layout) => {
+                syntax::of_input(&terms_of(start, layout), !options.rules.is_empty()).filter(|it| it.is_skq())
+            }
         };
         let upper_case = match &table {
             _ if !matches!(notation, None | Some(Notation::Cl | Notation::Tape)) => Ok(false),
@@ -114,7 +114,15 @@ impl Document {
         };
         // A fault further on is told when the rows before it have been given.
         let upper_case = upper_case.unwrap_or(false);
-        let text = Box::new(Cursor::new(start).chain(text));
+        let form = if table.is_some() { "a table" } else { "text" };
+        match (notation, options.notation, own_notation) {
+            (None, ..) => info!("reading {name} as {form}, each term in the notation that it shows"),
+            (Some(it), Some(_), _) => info!("reading {name} as {form} in {it}, as was stated"),
+            (Some(it), None, Some(_)) => info!("reading {name} as {form} in {it}, by its extension"),
+            (Some(it), None, None) => info!("reading {name} as {form} in {it}, by its start"),
+        }
+        debug!("{name} was {}found to have an upper-case letter", if upper_case { "" } else { "not " });
+        let text = text.into_text();
         let material = match table {
             Some(layout) => Material::Table(text, layout),
             None => Material::Text(text),
@@ -142,38 +150,12 @@ fn open(content: Content, notation: &mut Option<Notation>, io: Option<Io>) -> io
     if is_named_packed
         || (*notation == Some(Notation::Blc) && syntax::is_packed(&start, io == Some(Io::Bytes)))
     {
+        debug!("the source is packed bits, by its {}", if is_named_packed { "extension" } else { "start" });
         *notation = Some(Notation::Blc);
         let digits = syntax::unpack(&read_limited(Cursor::new(start).chain(rest))?, io.is_some());
         return Ok((Box::new(Cursor::new(digits)), None));
     }
     Ok((syntax::decoded_after(start, rest)?, reopen))
-}
-
-/// From a pipe it waits for no more than the first line.
-pub(super) fn read_start(text: &mut Reader, is_at_hand: bool) -> io::Result<Vec<u8>> {
-    let (mut start, mut length) = (vec![0; START_BYTES], 0);
-    while length < START_BYTES && (is_at_hand || !start[..length].iter().any(|byte| b"\r\n".contains(byte))) {
-        match syntax::read_some(text, &mut start[length..]) {
-            Err(error) if length == 0 => return Err(error),
-            Ok(0) => break,
-            Ok(more) => length += more,
-            Err(error) => {
-                *text = Box::new(Failed(Some(error)));
-                break;
-            }
-        }
-    }
-    start.truncate(length);
-    Ok(start)
-}
-
-/// An error that is held back until what came before it has been read.
-struct Failed(Option<io::Error>);
-
-impl Read for Failed {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        self.0.take().map_or(Ok(0), Err)
-    }
 }
 
 /// The first terms in the start of a table, one a line.

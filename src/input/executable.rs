@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use log::info;
+
 use super::read::{LOADER, Names, Parsed, TermRef};
 use super::sections::{Input, Section};
 use crate::compile::{stream_options, stream_program};
@@ -78,6 +80,13 @@ impl Input {
             (Ok(term), None) if notation.is_skq() => Body::Reader { term, io, first },
             (Ok(term), None) => Body::Function(term, names),
         };
+        let kind = match &body {
+            Body::Reader { io: Some(io), .. } => &format!("a stream program of the kind {io}"),
+            Body::Reader { io: None, .. } => "a term that reads bits",
+            Body::Function(..) => "a function, which is applied to each input",
+            Body::Core(_) | Body::Invalid(_) => "invalid",
+        };
+        info!("the program at {source}:{}, in {notation}, is {kind}", line.0);
         Ok(Executable { source, line, notation, body, column, echo })
     }
 

@@ -21,6 +21,7 @@ mod entry;
 mod executable;
 mod feed;
 mod instance;
+mod limit;
 pub(crate) mod read;
 pub(crate) mod row;
 mod sections;
@@ -29,6 +30,8 @@ mod shared;
 mod source;
 mod symbols;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use crate::syntax::Definitions;
 pub use crate::syntax::count::{bytes, count, scaled};

@@ -1,17 +1,17 @@
 //! Cuts the inputs of one program into blocks: a range of integers, or the lines, rows or items of a source.
 
-use std::io::{self, Cursor, Read};
+use std::io;
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::document::read_start;
+use log::info;
+
 use super::executable::{Body, Executable};
 use super::read::{self, Echo, Item, Items};
 use super::source::{Content, Source, extension, is_zipped};
-use super::table::{Layout, Table, TableKind};
+use super::table::{Start, Table, TableKind};
 use crate::model::error::Error;
-use crate::model::message::message;
 use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES, text_bytes};
 use crate::syntax::definitions::PAIRS_A_BYTE;
 use crate::syntax::{self, LineNumber, Lines, Notation};
@@ -146,15 +146,14 @@ impl LineBlocks {
         } else {
             syntax::decoded(raw)
         };
-        let mut text = text.map_err(unreadable)?;
-        let start = read_start(&mut text, path.as_deref().is_some_and(Path::is_file)).map_err(unreadable)?;
+        let is_file = path.as_deref().is_some_and(Path::is_file);
+        let mut text = text.and_then(|text| Start::read(text, is_file)).map_err(unreadable)?;
         let named = path.as_deref().and_then(extension);
         let may_be_table = !is_literal && named.and_then(Notation::of_extension).is_none();
-        let layout = may_be_table
-            .then(|| Layout::of(&start, named.and_then(TableKind::of_extension), column))
-            .transpose();
-        let layout = layout.map_err(|cause| Error::Input(message!(&*name, ": ", cause)))?.flatten();
-        let text = Box::new(Cursor::new(start).chain(text));
+        let kind = named.and_then(TableKind::of_extension);
+        let layout = if may_be_table { text.layout(&name, kind, column)? } else { None };
+        info!("reading an input from each {} of {name}", if layout.is_some() { "row" } else { "line" });
+        let text = text.into_text();
         Ok(match layout {
             Some(layout) => (Inputs::Table(Table::new(text, &layout, program.echo)), layout.others),
             None => (Inputs::Lines(Lines::new(text)), Vec::new()),

@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use super::executable::{Body, Executable};
+use super::limit::check_held;
 use super::source::{Reader, Source};
 use crate::model::error::Error;
 use crate::model::message::{Setting, message};
@@ -61,7 +62,11 @@ impl Symbols {
         loop {
             match self.next()? {
                 more if more.is_empty() => return Ok(all),
-                more => all.extend(more),
+                more => {
+                    let fits = check_held(all.len() + more.len(), "the input of one run");
+                    fits.map_err(|error| Error::unreadable(&self.name, &error))?;
+                    all.extend(more);
+                }
             }
         }
     }

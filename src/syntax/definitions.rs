@@ -7,6 +7,9 @@ use super::error::LineNumber;
 use super::lexer::is_long;
 use crate::term::{Builder, Language, Node};
 
+/// The memory of one name in the table of meanings, with its allocations.
+const ENTRY_BYTES: usize = 160;
+
 /// What a name stands for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Meaning {
@@ -27,11 +30,15 @@ pub(crate) struct Dictionary {
     meanings: HashMap<String, Vec<(Defined, Meaning)>>,
     count: Defined,
     first_long_name: Option<Defined>,
+    /// The bytes of all names, each counted once.
+    name_bytes: usize,
 }
 
 impl Dictionary {
     pub fn define(&mut self, name: &str, meaning: Meaning) {
-        self.meanings.entry(name.to_owned()).or_default().push((self.count, meaning));
+        let meanings = self.meanings.entry(name.to_owned()).or_default();
+        self.name_bytes += if meanings.is_empty() { name.len() } else { 0 };
+        meanings.push((self.count, meaning));
         if is_long(name) {
             self.first_long_name.get_or_insert(self.count);
         }
@@ -40,6 +47,12 @@ impl Dictionary {
 
     pub fn count(&self) -> Defined {
         self.count
+    }
+
+    /// About how much memory the definitions take.
+    pub fn bytes(&self) -> usize {
+        let names = self.name_bytes + ENTRY_BYTES * self.meanings.len();
+        size_of_val(self.store.pairs()) + names + size_of::<(Defined, Meaning)>() * self.count.0 as usize
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,15 +1,20 @@
 //! The instances that a device makes itself are the CPU's: from lines, integers, numerals and pairs.
 
+use std::ops::ControlFlow::Continue;
+
+use warpler::input::{Input, List, ReadOptions, Source};
 use warpler::internals::{random_lambda_terms, random_terms};
+use warpler::{Backend, Batch, Runner, Strategy};
 
 use crate::Suite;
 use crate::command::{Command, file};
-use crate::support::seed;
+use crate::support::{options, seed};
 
 pub fn add(suite: &mut Suite) {
     suite.gpu("forms::lines", lines);
     suite.gpu("forms::integers", integers);
     suite.gpu("forms::numerals", numerals);
+    suite.gpu("forms::listed_integers", listed_integers);
     suite.gpu("forms::pairs", pairs);
     suite.gpu("forms::mixed_pairs", mixed_pairs);
     suite.gpu("forms::repeats", repeats);
@@ -83,6 +88,34 @@ fn numerals() {
     // The host makes those of a range that is partly no numerals, and those whose combinators have rules.
     agree("-e,S B,--inputs=-2..3");
     agree("-e,I,--inputs=0..5,--rule=K a b = b");
+}
+
+/// A device makes the instances of consecutive integers itself, and the host those of any others.
+fn listed_integers() {
+    let runners =
+        [Backend::Cpu, Backend::Gpu].map(|it| Runner::new(options(it, Strategy::Lazy, 10_000)).unwrap());
+    for text in ["main n = n * n", r"\n. n (\x. x) a"] {
+        let mut input = Input::open([Source::text("", text)], ReadOptions::default(), drop).unwrap();
+        let program = input.executable(runners[0].options()).unwrap();
+        let bytes_to_gpu = |integers: &[i64]| {
+            let [(expected, _), (found, stats)] = runners.each_ref().map(|runner| {
+                let (mut list, mut rows) = (List::default(), Vec::new());
+                integers.iter().for_each(|&integer| list.push_integer(integer));
+                let stats = runner.stream(Batch::lines(&program, Source::list("", list)).unwrap(), |row| {
+                    rows.push((row.integer, row.outcome));
+                    Continue(())
+                });
+                (rows, stats.unwrap())
+            });
+            assert!(found == expected && found.iter().map(|row| row.0.unwrap()).eq(integers.iter().copied()));
+            assert_eq!(stats.finished_on_gpu, integers.len() as u64, "{text}");
+            stats.bytes_to_gpu
+        };
+        let mut integers: Vec<i64> = (0..300).collect();
+        let in_order = bytes_to_gpu(&integers);
+        integers.swap(100, 200);
+        assert!(in_order + 300 * 24 < bytes_to_gpu(&integers), "{text}");
+    }
 }
 
 fn pairs() {

@@ -78,6 +78,7 @@ impl Cutters {
     pub fn start(source: Box<dyn Read + Send>, rest: Vec<u8>, shared: &Arc<ReadAhead>) -> io::Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let count = (cores / CORES_A_CUTTER).clamp(2, MOST_CUTTERS);
+        log::debug!("{count} threads read the rest of the source ahead");
         let (in_order, cuts) = bounded(CUTS_A_CUTTER * count);
         let input = Arc::new(Mutex::new(Input {
             source: Some(source),

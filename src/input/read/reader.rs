@@ -54,6 +54,7 @@ impl ReadsBlocks for TextReader {
             self.read_whole(LineNumber(1), Vec::new())?;
         }
         loop {
+            self.builder.check_definitions()?;
             self.take_buffered()?;
             if self.builder.block.terms() > 0 {
                 self.plain_blocks += u64::from(self.builder.block.is_plain);

@@ -12,6 +12,9 @@ use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES, quoted};
 use crate::syntax::printed::Printed;
 use crate::term::Size;
 
+/// The most cells of a row. An empty one takes a byte in a file, and 24 in memory.
+const MAX_CELLS: usize = 1 << 23;
+
 /// Splits rows into cells, a line at a time. A quoted cell may go on over several.
 pub(super) struct Splitter {
     parser: csv_core::Reader,
@@ -107,6 +110,11 @@ impl Rows {
             return None;
         } else if self.splitter.is_too_long() {
             return self.end();
+        }
+        let room = MAX_CELLS.saturating_sub(self.splitter.filled.1);
+        if line.len() > room && memchr::memchr_iter(delimiter, line).count() > room {
+            let cause = format!("this row has more than the limit of {MAX_CELLS} cells");
+            return Some(Record::refused(self.splitter.abandon().unwrap_or(number), cause));
         }
         let (line, mut cells) = self.splitter.push(number, line)?;
         while cells.pop_if(|last| last.trim_ascii().is_empty()).is_some() {}

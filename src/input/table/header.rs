@@ -1,5 +1,6 @@
 //! Tells from the start of an input whether it is a table, and where its terms are.
 
+use std::fmt;
 use std::io::{self, Cursor};
 use std::sync::Arc;
 
@@ -79,7 +80,7 @@ fn rows(lines: &[NumberedLine], delimiter: u8) -> impl Iterator<Item = Row> {
     })
 }
 
-fn is_json(start: &[u8], kind: Option<TableKind>) -> bool {
+pub(super) fn is_json(start: &[u8], kind: Option<TableKind>) -> bool {
     let lines = start.split(|byte| b"\r\n".contains(byte)).skip_while(|line| is_blank(line));
     let mut signs = lines.flatten().filter(|byte| !byte.is_ascii_whitespace());
     match [signs.next(), signs.next()] {
@@ -90,10 +91,41 @@ fn is_json(start: &[u8], kind: Option<TableKind>) -> bool {
     }
 }
 
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.format {
+            Format::Json(Some(field)) => write!(f, "JSON with its terms in the field {}", quoted(field)),
+            Format::Json(None) => f.write_str("JSON with its terms in the usual field"),
+            Format::Delimited(Columns { delimiter, names, terms, first, has_header }) => write!(
+                f,
+                "a table split at {:?}, with its {} on line {} and its terms in column {} of {}, {}",
+                char::from(*delimiter),
+                if *has_header { "header" } else { "first row" },
+                first.0,
+                terms + 1,
+                names.len(),
+                quoted(&names[*terms])
+            ),
+        }
+    }
+}
+
 impl Layout {
+    /// The line of its header, if it has one.
+    pub(super) fn header(&self) -> Option<LineNumber> {
+        match &self.format {
+            Format::Delimited(columns) => columns.has_header.then_some(columns.first),
+            Format::Json(_) => None,
+        }
+    }
+
     /// `None` if it is no table, or one with no header and no column but its terms, which reads as any text does.
     /// `column` is the name or the number of the column of terms.
-    pub fn of(start: &[u8], kind: Option<TableKind>, column: Option<&str>) -> Result<Option<Self>, Message> {
+    pub(super) fn of(
+        start: &[u8],
+        kind: Option<TableKind>,
+        column: Option<&str>,
+    ) -> Result<Option<Self>, Message> {
         let is_json = is_json(start, kind);
         let is_asked_for = kind.is_some() || column.is_some();
         // Only its first line can make any other input a table, and most inputs are none.

@@ -119,6 +119,7 @@ impl TableReader {
 impl ReadsBlocks for TableReader {
     fn next_block(&mut self) -> io::Result<Option<Block>> {
         loop {
+            self.builder.check_definitions()?;
             while !self.builder.block.is_full()
                 && let Some(Record { line, term, printed, others, is_lossy }) = self.table.next_buffered()
             {

@@ -199,3 +199,46 @@ fn no_output_replaces_an_input() {
     }
     assert_eq!(fs::read_to_string(path).unwrap(), "T = C I\n");
 }
+
+/// An unnamed column, `count` named ones and then the terms, with one row.
+fn wide_table(count: usize, name: impl Fn(usize) -> String) -> String {
+    let names: String = (0..count).map(|nth| name(nth) + ",").collect();
+    format!(",{names}term\nfirst,{}K a b\n", "7,".repeat(count))
+}
+
+#[test]
+fn a_long_header_is_read_whole() {
+    let plain = wide_table(9000, |nth| format!("name_{nth}"));
+    let tables = [
+        ("a.csv", plain.clone()),
+        ("a.txt", plain.clone()),
+        ("a.csv", format!("My terms\n{plain}")),
+        ("a.csv", wide_table(9000, |nth| format!("\"name\r\n{nth}\""))),
+    ];
+    for (nth, (name, table)) in tables.iter().enumerate() {
+        let ran = run_file(name, table, &[]);
+        assert_eq!((ran.results(), ran.code), (vec!["a"], 0), "{nth}: {}", ran.err);
+    }
+    let row = &warpler_fed(&["run", "--echo", "--format", "jsonl"], plain).rows()[0];
+    assert_eq!([&row["column_1"], &row["name_8999"], &row["result"]], ["first", "7", "a"]);
+}
+
+#[test]
+fn a_header_or_a_row_past_its_limit_is_refused_for_that() {
+    let long = "name".repeat(1_100_000);
+    for (table, line) in [(format!("{long},term\n"), 1), (format!("Title\nterm,{long}\n"), 2)] {
+        let ran = run_file("a.csv", table + "K,K\n", &[]);
+        let cause = format!("line {line} is longer than the limit of 4 MiB for a header");
+        assert!(ran.code == 2 && ran.err.contains(&cause), "{}", ran.err);
+    }
+    let rows = format!("id,term\n{}{}\n2,K b a\n", "1,K a b\n".repeat(8200), ",".repeat(9_000_000));
+    let ran = run_file("a.csv", rows, &["--format", "jsonl"]);
+    let [.., refused, last] = &ran.rows()[..] else { panic!("{}", ran.err) };
+    assert!(
+        refused["message"]
+            .as_str()
+            .unwrap()
+            .ends_with("8202:1: this row has more than the limit of 8388608 cells")
+    );
+    assert_eq!(last["result"], "b");
+}

@@ -3,6 +3,7 @@
 mod items;
 mod plain;
 
+use std::io;
 use std::sync::{Arc, RwLock};
 
 use super::block::{Block, Context, Statement};
@@ -10,6 +11,7 @@ use super::definition_forms::{attempted_definition, definition, first_statement}
 use super::echo::{Echo, Field};
 use super::mode::ReadMode;
 use super::statements::is_plain;
+use crate::input::limit::check_held;
 use crate::model::message::Message;
 use crate::syntax::comments::strip_comments;
 use crate::syntax::definitions::{Definitions, Habits, Meaning};
@@ -78,6 +80,11 @@ impl BlockBuilder {
     /// All that has been defined so far.
     pub fn definitions(&self) -> Definitions {
         Definitions { dictionary: Arc::new(self.block.context.dictionary().clone()), habits: self.habits }
+    }
+
+    /// Refuses definitions that have grown past the limit, since none is ever dropped.
+    pub fn check_definitions(&self) -> io::Result<()> {
+        check_held(self.block.context.dictionary().bytes(), "its definitions")
     }
 
     /// For the source after this one, which is called `source` and has ended.
