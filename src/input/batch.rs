@@ -8,13 +8,13 @@ use std::time::{Duration, Instant};
 use super::arguments::Arguments;
 use super::block::BatchBlock;
 use super::executable::{Body, Executable};
-use super::feed::{BatchFeed, NewChunk, OpenChunk, Results};
+use super::feed::{BatchFeed, ErasedChunk, NewChunk, ResultForm};
+use super::program_inputs::{self, INTEGER_BYTES, ProgramInput, ProgramInputs};
 use super::read::{Block, Item, LOADER, ReadAhead};
 use super::row::{Chunk, HeldRows, Row};
 use super::sections::{Input, NamedBlock};
-use super::series::{self, INTEGER_BYTES, InputLine, LineBlocks};
 use super::source::{Content, Source};
-use super::symbols::Symbols;
+use super::stream_io::StreamInput;
 use crate::model::error::Error;
 use crate::model::monitor::Progress;
 use crate::runtime::batch::{BLOCK_BYTES, Engines};
@@ -29,7 +29,7 @@ const GATHERING: Duration = Duration::from_millis(20);
 
 type Blocks<'a> = Box<dyn Iterator<Item = Result<BatchBlock<'a>, Error>> + Send + 'a>;
 
-type TextBlocks<'a> = Box<dyn Iterator<Item = Result<NamedBlock, Error>> + Send + 'a>;
+type InputBlocks<'a> = Box<dyn Iterator<Item = Result<NamedBlock, Error>> + Send + 'a>;
 
 /// The instances of one run, which [`Runner::stream`] takes as it needs them.
 #[must_use = "a batch does nothing until a runner streams it"]
@@ -41,7 +41,7 @@ pub struct Batch<'a> {
     shared: Shared<'a>,
     /// The leaf of each byte of a plain line, by the input's own rules.
     letters: Option<Box<[Node; 256]>>,
-    results: Results,
+    results: ResultForm,
     /// The length of its input, and its instances, if they are known.
     bytes: Option<u64>,
     total: Option<u64>,
@@ -64,7 +64,7 @@ impl<'a> Batch<'a> {
             program: None,
             shared: Shared::Nothing,
             letters: None,
-            results: Results::Terms,
+            results: ResultForm::Terms,
             bytes: None,
             total: None,
             read_ahead: Arc::default(),
@@ -116,7 +116,7 @@ impl<'a> Batch<'a> {
     }
 
     /// `convert` makes the batch's blocks of the input's.
-    fn of_input<B>(input: &'a mut Input, convert: impl FnOnce(TextBlocks<'a>) -> B) -> Self
+    fn of_input<B>(input: &'a mut Input, convert: impl FnOnce(InputBlocks<'a>) -> B) -> Self
     where
         B: Iterator<Item = Result<BatchBlock<'a>, Error>> + Send + 'a,
     {
@@ -135,7 +135,11 @@ impl<'a> Batch<'a> {
             if range.is_empty() { Some(0) } else { range.end().abs_diff(*range.start()).checked_add(1) };
         let bytes = total.and_then(|total| total.checked_mul(INTEGER_BYTES as u64));
         let block = move |(range, weight)| Ok(BatchBlock::Integers { program, range, weight });
-        Self { bytes, total, ..Self::of_program(program, series::integers(&program.body, range).map(block)) }
+        Self {
+            bytes,
+            total,
+            ..Self::of_program(program, program_inputs::integers(&program.body, range).map(block))
+        }
     }
 
     /// A program on each line of `inputs`, or on each row or item if that is a table or a [list](Source::list).
@@ -144,7 +148,7 @@ impl<'a> Batch<'a> {
             return Ok(Self::alone(program, Vec::new()));
         }
         let (source, bytes) = (Arc::clone(&inputs.name), inputs.bytes());
-        let blocks = LineBlocks::new(program, inputs)?;
+        let blocks = ProgramInputs::new(program, inputs)?;
         let columns = blocks.columns.clone();
         let blocks = blocks.map(move |read| {
             read.map(|(inputs, weight)| BatchBlock::Inputs {
@@ -163,7 +167,7 @@ impl<'a> Batch<'a> {
             return Self::lines(program, input);
         }
         let (source, text) = match program.body {
-            Body::Reader { io, .. } => return Ok(Self::alone(program, Symbols::new(input, io)?.all()?)),
+            Body::Reader { io, .. } => return Ok(Self::alone(program, StreamInput::new(input, io)?.all()?)),
             Body::Invalid(_) => return Ok(Self::alone(program, Vec::new())),
             Body::Core(_) | Body::Function(..) => input.whole_text()?,
         };
@@ -171,7 +175,7 @@ impl<'a> Batch<'a> {
             return Ok(Self::alone(program, Vec::new()));
         }
         let weight = text.len();
-        let inputs = vec![InputLine { number: LineNumber(1), item: Item::Text(text.into()), echo: None }];
+        let inputs = vec![ProgramInput { number: LineNumber(1), item: Item::Text(text.into()), echo: None }];
         Ok(Self::of_one(program, BatchBlock::Inputs { program, source, inputs, weight }))
     }
 
@@ -200,32 +204,32 @@ impl<'a> Batch<'a> {
     /// Makes each row have its result as [`text`](Row::text) in place of a term: in this notation, or
     /// else in its input's. That is much quicker than printing each term.
     pub fn printed(self, notation: Option<Notation>) -> Self {
-        Self { results: Results::Text(notation), ..self }
+        Self { results: ResultForm::Text(notation), ..self }
     }
 }
 
 /// Marks a batch's input as having lost its place, even if the batch ends in a panic.
-struct Gap<'a> {
+struct GapGuard<'a> {
     flag: &'a AtomicBool,
     is_left: bool,
 }
 
-impl Drop for Gap<'_> {
+impl Drop for GapGuard<'_> {
     fn drop(&mut self) {
         self.flag.fetch_or(self.is_left, Ordering::Relaxed);
     }
 }
 
 /// A caller's chunk, and where it goes once it is full and its turn has come.
-struct Filling<'a, C>(C, &'a Mutex<Option<C>>);
+struct TypedChunk<'a, C>(C, &'a Mutex<Option<C>>);
 
-impl<C: Chunk> Chunk for Filling<'_, C> {
+impl<C: Chunk> Chunk for TypedChunk<'_, C> {
     fn add(&mut self, row: Row<'_>) {
         self.0.add(row);
     }
 }
 
-impl<C: Chunk> OpenChunk for Filling<'_, C> {
+impl<C: Chunk> ErasedChunk for TypedChunk<'_, C> {
     fn hand_over(self: Box<Self>) {
         *lock(self.1) = Some(self.0);
     }
@@ -274,10 +278,10 @@ impl Runner {
             let chunk = lock(&full).take();
             chunk.map_or(ControlFlow::Continue(()), &mut take)
         };
-        self.stream_open_chunks(batch, &|rows| Box::new(Filling(new(rows), &full)), &mut take_full)
+        self.stream_erased_chunks(batch, &|rows| Box::new(TypedChunk(new(rows), &full)), &mut take_full)
     }
 
-    fn stream_open_chunks(
+    fn stream_erased_chunks(
         &self,
         batch: Batch<'_>,
         new_chunk: NewChunk<'_>,
@@ -315,7 +319,7 @@ impl Runner {
                 monitor.report(|progress| progress.share_read = share_read);
                 read_ahead.follow(runner.has_devices(), runner.threads());
             });
-        let mut gap = Gap { flag: &has_gap, is_left: true };
+        let mut gap = GapGuard { flag: &has_gap, is_left: true };
         let mut flow = ControlFlow::Continue(());
         let mut stats = runner.pipeline(&feed, Engines::Chosen, blocks, |rows| {
             monitor.report(|progress| progress.done += rows.count);

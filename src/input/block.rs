@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::arguments::Pairs;
 use super::executable::Executable;
 use super::instance::{OwnedInstance, Prepared};
+use super::program_inputs::{INTEGER_BYTES, ProgramInput};
 use super::read::Block;
 use super::row::{Pair, Row};
-use super::series::{INTEGER_BYTES, InputLine};
 use crate::model::options::Options;
 use crate::model::outcome::Outcome;
 use crate::runtime::batch::Outline;
@@ -29,7 +29,7 @@ pub(super) enum BatchBlock<'a> {
     Inputs {
         program: &'a Executable,
         source: Arc<str>,
-        inputs: Vec<InputLine>,
+        inputs: Vec<ProgramInput>,
         weight: usize,
     },
     Integers {
@@ -60,7 +60,7 @@ impl<'a> BatchBlock<'a> {
         match self {
             Self::Terms { block, .. } | Self::Loaded { block, .. } => block.terms() + block.bytes(),
             Self::Pairs(pairs) => pairs.bytes(),
-            Self::Inputs { inputs, .. } => inputs.iter().map(InputLine::bytes).sum(),
+            Self::Inputs { inputs, .. } => inputs.iter().map(ProgramInput::bytes).sum(),
             Self::Integers { .. } => INTEGER_BYTES * self.instances(),
             Self::Alone { input, .. } => 1 + input.len(),
         }
@@ -107,7 +107,7 @@ impl<'a> BatchBlock<'a> {
             }
             Self::Inputs { program, inputs, .. } => {
                 let range = inputs.first()?.integer()?..=inputs.last()?.integer()?;
-                let is_range = inputs.iter().map(InputLine::integer).eq(range.clone().map(Some));
+                let is_range = inputs.iter().map(ProgramInput::integer).eq(range.clone().map(Some));
                 is_range.then(|| program.outline(&range))?
             }
             Self::Integers { program, range, .. } => program.outline(range),

@@ -44,19 +44,19 @@ pub(super) struct Document {
     pub name: Arc<str>,
     /// `None` if each term tells its own.
     pub notation: Option<Notation>,
-    pub material: Material,
+    pub content: DocumentContent,
     /// Whether it is known to have an upper-case letter.
     pub upper_case: bool,
     pub is_several: bool,
 }
 
-pub(super) enum Material {
+pub(super) enum DocumentContent {
     Text(Reader),
     Table(Reader, Layout),
     List(List),
 }
 
-impl Material {
+impl DocumentContent {
     /// All of it as one text, as a program or definitions are read.
     pub fn into_text(self) -> io::Result<Reader> {
         match self {
@@ -77,7 +77,7 @@ impl Document {
             return Ok(Self {
                 name,
                 notation,
-                material: Material::List(list),
+                content: DocumentContent::List(list),
                 upper_case: true,
                 is_several: true,
             });
@@ -123,11 +123,11 @@ impl Document {
         }
         debug!("{name} was {}found to have an upper-case letter", if upper_case { "" } else { "not " });
         let text = text.into_text();
-        let material = match table {
-            Some(layout) => Material::Table(text, layout),
-            None => Material::Text(text),
+        let content = match table {
+            Some(layout) => DocumentContent::Table(text, layout),
+            None => DocumentContent::Text(text),
         };
-        Ok(Self { name, notation, material, upper_case, is_several })
+        Ok(Self { name, notation, content, upper_case, is_several })
     }
 }
 

@@ -14,31 +14,31 @@ use crate::syntax::printer::Printer;
 
 /// What becomes of results.
 #[derive(Clone, Copy)]
-pub(super) enum Results {
+pub(super) enum ResultForm {
     Terms,
     /// In this notation, or else in each input's.
     Text(Option<Notation>),
 }
 
 /// A caller's chunk with its type hidden, so that the engines are compiled once for all callers.
-pub(super) trait OpenChunk: Chunk {
+pub(super) trait ErasedChunk: Chunk {
     /// Leaves the chunk where its caller finds it.
     fn hand_over(self: Box<Self>);
 }
 
-pub(super) type NewChunk<'a> = &'a (dyn Fn(usize) -> Box<dyn OpenChunk + 'a> + Sync);
+pub(super) type NewChunk<'a> = &'a (dyn Fn(usize) -> Box<dyn ErasedChunk + 'a> + Sync);
 
 pub(super) struct BatchFeed<'a> {
     pub shared: Shared<'a>,
     pub options: &'a Options,
     /// That of an instance which has none of its own.
     pub input: Vec<u8>,
-    pub results: Results,
+    pub results: ResultForm,
     pub new_chunk: NewChunk<'a>,
 }
 
 pub(super) struct Rows<'a> {
-    pub chunk: Box<dyn OpenChunk + 'a>,
+    pub chunk: Box<dyn ErasedChunk + 'a>,
     pub count: u64,
     /// Where each result is put together.
     text: Vec<u8>,
@@ -49,7 +49,7 @@ impl BatchFeed<'_> {
     #[inline(always)]
     fn add(&self, rows: &mut Rows<'_>, mut row: Row<'_>) {
         rows.count += 1;
-        let Results::Text(wanted) = self.results else { return rows.chunk.add(row) };
+        let ResultForm::Text(wanted) = self.results else { return rows.chunk.add(row) };
         let Some(term) = row.outcome.result.take() else { return rows.chunk.add(row) };
         rows.text.clear();
         let mut text = String::from_utf8(std::mem::take(&mut rows.text)).unwrap_or_default();
@@ -123,7 +123,7 @@ impl<'a> Feed for BatchFeed<'a> {
                 Outcome { size: finished.size(), ..Outcome::stopped(finished.status, finished.steps()) };
             let has_result = self.options.keep_results && bare.size.is_some();
             let mut row = row(place, bare);
-            if let (true, Results::Text(wanted)) = (has_result, self.results) {
+            if let (true, ResultForm::Text(wanted)) = (has_result, self.results) {
                 rows.text.clear();
                 let spelt =
                     wanted.or(row.notation).and_then(|notation| finished.spell(notation, &mut rows.text));

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::executable::{Body, Executable, closed_bits, located};
+use super::program_inputs::{ProgramInput, integer_of};
 use super::read::{Item, LOADER, Names, Parsed, TermRef};
-use super::series::{InputLine, integer_of};
 use crate::model::message::{Message, message};
 use crate::model::options::Options;
 use crate::runtime::batch::Outline;
@@ -87,7 +87,7 @@ impl Executable {
         self.on_integers(&[integer]).map_err(|cause| message!(format!("input {integer}: "), cause).into())
     }
 
-    pub(super) fn on_input(&self, source: &str, input: &InputLine) -> Prepared<'_> {
+    pub(super) fn on_input(&self, source: &str, input: &ProgramInput) -> Prepared<'_> {
         let of_line = |cause| SyntaxError::of_line(input.number, cause);
         let instance = match &input.item {
             &Item::Integer(integer) => return self.on_integer(integer),

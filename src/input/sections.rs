@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::document::{Document, Material, ReadOptions};
+use super::document::{Document, DocumentContent, ReadOptions};
 use super::entry::Entry;
-use super::read::{Block, ListReader, Preamble, ReadAhead, ReadMode, ReadsBlocks, TextReader};
+use super::read::{Block, ListReader, ReadAhead, ReadMode, ReaderSetup, ReadsBlocks, TextReader};
 use super::source::{Source, read_limited};
 use super::table::TableReader;
 use crate::model::error::Error;
@@ -164,9 +164,9 @@ impl Input {
         {
             let next =
                 Document::open(source, &self.options).map_err(|error| Self::gap(&self.has_gap, error))?;
-            self.columns = match &next.material {
-                Material::Table(_, layout) => layout.others.clone(),
-                Material::Text(_) | Material::List(_) => Vec::new(),
+            self.columns = match &next.content {
+                DocumentContent::Table(_, layout) => layout.others.clone(),
+                DocumentContent::Text(_) | DocumentContent::List(_) => Vec::new(),
             };
             self.next = Some(next);
         }
@@ -187,12 +187,12 @@ impl Input {
 
     pub(super) fn next_core(&mut self) -> Result<Option<NamedCore>, Error> {
         let is_between_sources = self.current.is_none();
-        let Some(Document { name, material, .. }) =
+        let Some(Document { name, content, .. }) =
             self.take(|section| section == Section::Core && is_between_sources)?
         else {
             return Ok(None);
         };
-        let text = material
+        let text = content
             .into_text()
             .and_then(read_limited)
             .map_err(|error| Self::gap(&self.has_gap, Error::unreadable(&name, &error)))?;
@@ -232,7 +232,7 @@ impl Input {
     }
 
     fn reader(&mut self, document: Document) -> Box<dyn ReadsBlocks> {
-        let Document { notation, material, upper_case, is_several, name: _ } = document;
+        let Document { notation, content, upper_case, is_several, name: _ } = document;
         let ReadOptions {
             whole,
             single_letter,
@@ -255,12 +255,14 @@ impl Input {
             echo,
             only_definitions: false,
         };
-        let preamble =
-            Preamble { mode, rules, definitions, earlier: std::mem::take(&mut self.earlier), upper_case };
-        match material {
-            Material::Table(text, layout) => Box::new(TableReader::new(text, layout, preamble)),
-            Material::List(list) => Box::new(ListReader::new(list, preamble)),
-            Material::Text(text) => Box::new(TextReader::new(text, preamble, Arc::clone(&self.read_ahead))),
+        let setup =
+            ReaderSetup { mode, rules, definitions, earlier: std::mem::take(&mut self.earlier), upper_case };
+        match content {
+            DocumentContent::Table(text, layout) => Box::new(TableReader::new(text, layout, setup)),
+            DocumentContent::List(list) => Box::new(ListReader::new(list, setup)),
+            DocumentContent::Text(text) => {
+                Box::new(TextReader::new(text, setup, Arc::clone(&self.read_ahead)))
+            }
         }
     }
 

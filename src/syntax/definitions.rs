@@ -21,15 +21,15 @@ pub(crate) enum Meaning {
 
 /// How many definitions come before some text. Terms are parsed out of order on many threads, so each look-up says.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Defined(u32);
+pub(crate) struct DefinitionCount(u32);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dictionary {
     /// Every definition, sharing the ones before it.
     pub store: Builder,
-    meanings: HashMap<String, Vec<(Defined, Meaning)>>,
-    count: Defined,
-    first_long_name: Option<Defined>,
+    meanings: HashMap<String, Vec<(DefinitionCount, Meaning)>>,
+    count: DefinitionCount,
+    first_long_name: Option<DefinitionCount>,
     /// The bytes of all names, each counted once.
     name_bytes: usize,
 }
@@ -45,14 +45,16 @@ impl Dictionary {
         self.count.0 = self.count.0.saturating_add(1);
     }
 
-    pub fn count(&self) -> Defined {
+    pub fn count(&self) -> DefinitionCount {
         self.count
     }
 
     /// About how much memory the definitions take.
     pub fn bytes(&self) -> usize {
         let names = self.name_bytes + ENTRY_BYTES * self.meanings.len();
-        size_of_val(self.store.pairs()) + names + size_of::<(Defined, Meaning)>() * self.count.0 as usize
+        size_of_val(self.store.pairs())
+            + names
+            + size_of::<(DefinitionCount, Meaning)>() * self.count.0 as usize
     }
 
     pub fn is_empty(&self) -> bool {
@@ -64,19 +66,19 @@ impl Dictionary {
     }
 
     /// The last definition of `name` among the first so many.
-    pub fn get(&self, name: &str, among: Defined) -> Option<Meaning> {
+    pub fn get(&self, name: &str, among: DefinitionCount) -> Option<Meaning> {
         let meanings = self.meanings.get(name)?;
         Some(meanings[..meanings.partition_point(|&(before, _)| before < among)].last()?.1)
     }
 
-    pub fn has_long_names(&self, among: Defined) -> bool {
+    pub fn has_long_names(&self, among: DefinitionCount) -> bool {
         self.first_long_name.is_some_and(|before| before < among)
     }
 }
 
 /// What the statements of an input so far suggest about those to come.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Habits {
+pub(crate) struct Conventions {
     pub upper_case: bool,
     pub lambda: bool,
     pub lisp: bool,
@@ -89,7 +91,7 @@ pub(crate) struct Habits {
 #[derive(Clone, Default)]
 pub struct Definitions {
     pub(crate) dictionary: Arc<Dictionary>,
-    pub(crate) habits: Habits,
+    pub(crate) conventions: Conventions,
 }
 
 impl Definitions {

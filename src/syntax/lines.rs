@@ -103,19 +103,19 @@ impl Lines {
         Ok(true)
     }
 
-    /// As [`Self::fill`], after [`Self::hand_over`]. If the next text starts a line, `supply` gets its number.
+    /// As [`Self::fill`], after [`Self::hand_over`]. If the next text starts a line, `refill` gets its number.
     pub fn fill_from(
         &mut self,
-        supply: impl FnOnce(Option<LineNumber>) -> io::Result<Supply>,
+        refill: impl FnOnce(Option<LineNumber>) -> io::Result<Refill>,
     ) -> io::Result<bool> {
         if self.ended {
             return Ok(false);
         }
         let starts_line = self.drop_read_text() == 0 && !self.skipping && !self.after_carriage_return;
-        match supply(starts_line.then_some(LineNumber(self.number.0 + 1)))? {
-            Supply::Taken { lines } => self.number.0 += lines,
-            Supply::Text(text) => self.buffer.extend_from_slice(&text),
-            Supply::End => self.ended = true,
+        match refill(starts_line.then_some(LineNumber(self.number.0 + 1)))? {
+            Refill::Taken { lines } => self.number.0 += lines,
+            Refill::Text(text) => self.buffer.extend_from_slice(&text),
+            Refill::End => self.ended = true,
         }
         Ok(true)
     }
@@ -130,7 +130,7 @@ impl Lines {
 }
 
 /// What comes next from whoever has been handed the source.
-pub(crate) enum Supply {
+pub(crate) enum Refill {
     /// Whole lines that it has dealt with itself.
     Taken {
         lines: u64,

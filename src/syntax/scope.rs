@@ -1,6 +1,6 @@
 //! What the words of a term mean.
 
-use super::definitions::{Defined, Dictionary, Meaning};
+use super::definitions::{DefinitionCount, Dictionary, Meaning};
 use super::error::{Fault, quoted};
 use super::letter_case::LowerCase;
 use super::lexer::{Token, is_letter, is_long};
@@ -66,7 +66,7 @@ pub(crate) struct Scope<'a> {
     /// In a rule's body, the only variables allowed.
     pub parameters: Option<&'a [Name]>,
     /// The input's definitions, and how many come before the term.
-    pub definitions: Option<(&'a Dictionary, Defined)>,
+    pub definitions: Option<(&'a Dictionary, DefinitionCount)>,
     /// In a definition's body, its name.
     pub defining: Option<&'a str>,
     /// In a goal, the name that stands for the candidate.

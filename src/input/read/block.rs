@@ -7,7 +7,7 @@ use super::echo::Echo;
 use super::mode::ReadMode;
 use super::term_ref::TermRef;
 use crate::runtime::batch::{BLOCK_INSTANCES, text_bytes};
-use crate::syntax::definitions::{Defined, Dictionary, PAIRS_A_BYTE};
+use crate::syntax::definitions::{DefinitionCount, Dictionary, PAIRS_A_BYTE};
 use crate::syntax::error::{LineNumber, SyntaxError};
 use crate::syntax::letter_case::LowerCase;
 use crate::syntax::lexer::{Lexer, is_long};
@@ -25,7 +25,7 @@ const MAX_BLOCK_WEIGHT: usize = 128 << 10;
 /// What the blocks of one input share.
 #[derive(Default)]
 pub(super) struct Context {
-    pub options: ReadMode,
+    pub mode: ReadMode,
     pub combinators: Vec<Name>,
     pub dictionary: RwLock<Dictionary>,
 }
@@ -39,13 +39,13 @@ impl Context {
         self.dictionary.write().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn scope<'a>(&'a self, dictionary: &'a Dictionary, defined: Defined) -> Scope<'a> {
+    pub fn scope<'a>(&'a self, dictionary: &'a Dictionary, defined: DefinitionCount) -> Scope<'a> {
         Scope {
             combinators: &self.combinators,
             definitions: Some((dictionary, defined)),
-            single_letter: self.options.single_letter,
-            takes_input: self.options.takes_input,
-            header: self.options.header,
+            single_letter: self.mode.single_letter,
+            takes_input: self.mode.takes_input,
+            header: self.mode.header,
             ..Scope::default()
         }
     }
@@ -55,7 +55,7 @@ pub(super) enum Statement {
     Text {
         range: Range<usize>,
         reading: Reading,
-        defined: Defined,
+        defined: DefinitionCount,
     },
     /// A term in memory, with the notation that it counts as having if it is an item of a list.
     Term(Arc<Term>, Option<Notation>),
@@ -65,7 +65,7 @@ pub(super) enum Statement {
 impl Statement {
     /// A `cl` line of an input that defines nothing.
     pub fn plain(range: Range<usize>) -> Self {
-        Self::Text { range, reading: Reading::plain(Notation::Cl), defined: Defined::default() }
+        Self::Text { range, reading: Reading::plain(Notation::Cl), defined: DefinitionCount::default() }
     }
 }
 
@@ -139,7 +139,7 @@ impl Names {
     pub fn term(&self, text: &[u8], line: LineNumber, language: Language) -> Result<Term, SyntaxError> {
         let dictionary = self.0.dictionary();
         let scope = self.0.scope(&dictionary, dictionary.count());
-        let stated = match (language, self.0.options.notation) {
+        let stated = match (language, self.0.mode.notation) {
             (Language::Lambda, Some(Notation::Krivine)) => Notation::Krivine,
             (Language::Lambda, _) => Notation::Lambda,
             (Language::Combinators, _) => Notation::Cl,

@@ -5,7 +5,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::block::Block;
-use super::block_builder::{BlockBuilder, Preamble};
+use super::block_builder::{BlockBuilder, ReaderSetup};
 use super::item::Item;
 use super::reader::ReadsBlocks;
 use crate::runtime::batch::BLOCK_INSTANCES;
@@ -202,8 +202,8 @@ pub(crate) struct ListReader {
 }
 
 impl ListReader {
-    pub fn new(list: List, preamble: Preamble) -> Self {
-        Self { items: list.items(), builder: BlockBuilder::new(preamble) }
+    pub fn new(list: List, setup: ReaderSetup) -> Self {
+        Self { items: list.items(), builder: BlockBuilder::new(setup) }
     }
 }
 

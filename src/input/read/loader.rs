@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::sync::{Arc, LazyLock};
 
 use super::block::Parsed;
-use super::block_builder::Preamble;
+use super::block_builder::ReaderSetup;
 use super::mode::ReadMode;
 use super::reader::{ReadsBlocks, TextReader};
 use crate::syntax::reading::Reading;
@@ -16,7 +16,7 @@ use crate::term::Term;
 pub(crate) static LOADER: LazyLock<Term> = LazyLock::new(|| {
     let source = Box::new(Cursor::new(include_str!("../../../programs/loader.skq")));
     let mode = ReadMode { notation: Some(Notation::Skq), ..ReadMode::default() };
-    let block = TextReader::new(source, Preamble { mode, ..Preamble::default() }, Arc::default())
+    let block = TextReader::new(source, ReaderSetup { mode, ..ReaderSetup::default() }, Arc::default())
         .next_block()
         .ok()
         .flatten();

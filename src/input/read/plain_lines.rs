@@ -8,7 +8,7 @@ pub(super) const WIDTH: usize = u64::BITS as usize;
 
 /// A bit for each byte of a chunk, lowest first.
 #[derive(Default)]
-struct Kinds {
+struct ByteClasses {
     opens: u64,
     closes: u64,
     line_ends: u64,
@@ -16,22 +16,22 @@ struct Kinds {
     unusual: u64,
 }
 
-impl Kinds {
+impl ByteClasses {
     #[inline(always)]
     fn of(chunk: &[u8; WIDTH]) -> Self {
-        let mut kinds = Self::default();
+        let mut classes = Self::default();
         for (nth, &bytes) in chunk.as_chunks::<16>().0.iter().enumerate() {
             let bytes = u8x16::from_array(bytes);
             let is = |byte| bytes.simd_eq(u8x16::splat(byte));
             let bits = |lanes: u8x16| u64::from(lanes.to_bitmask()) << (16 * nth);
             let in_alphabet = (bytes | u8x16::splat(b'a' - b'A')) - u8x16::splat(b'a');
             let is_letter = in_alphabet.min(u8x16::splat(b'z' - b'a')).simd_eq(in_alphabet) & !is(b'l');
-            kinds.opens |= bits(is(b'('));
-            kinds.closes |= bits(is(b')'));
-            kinds.line_ends |= bits(is(b'\n'));
-            kinds.unusual |= bits(!(is_letter | is(b' ') | is(b'(') | is(b')') | is(b'\n')));
+            classes.opens |= bits(is(b'('));
+            classes.closes |= bits(is(b')'));
+            classes.line_ends |= bits(is(b'\n'));
+            classes.unusual |= bits(!(is_letter | is(b' ') | is(b'(') | is(b')') | is(b'\n')));
         }
-        kinds
+        classes
     }
 
     /// Opening parentheses less closing ones, among these bytes.
@@ -46,22 +46,22 @@ impl Kinds {
 pub(crate) fn plain_lines(text: &[u8], mut most: usize, mut take: impl FnMut(Range<usize>)) -> usize {
     let (mut start, mut balance) = (0, 0);
     for (nth, chunk) in text.as_chunks::<WIDTH>().0.iter().enumerate() {
-        let kinds = Kinds::of(chunk);
-        let before_unusual = !kinds.unusual & kinds.unusual.wrapping_sub(1);
-        let mut line_ends = kinds.line_ends & before_unusual;
+        let classes = ByteClasses::of(chunk);
+        let before_unusual = !classes.unusual & classes.unusual.wrapping_sub(1);
+        let mut line_ends = classes.line_ends & before_unusual;
         while line_ends != 0 {
             let end = WIDTH * nth + line_ends.trailing_zeros() as usize;
-            let is_whole = balance + kinds.balance(line_ends ^ (line_ends - 1)) == 0;
+            let is_whole = balance + classes.balance(line_ends ^ (line_ends - 1)) == 0;
             if !is_whole || most == 0 || matches!(text[start], b' ' | b'\n') {
                 return start;
             }
             take(start..end);
             (start, most, line_ends) = (end + 1, most - 1, line_ends & (line_ends - 1));
         }
-        if kinds.unusual != 0 {
+        if classes.unusual != 0 {
             break;
         }
-        balance += kinds.balance(u64::MAX);
+        balance += classes.balance(u64::MAX);
     }
     start
 }

@@ -4,21 +4,21 @@ use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
 use super::block::Block;
-use super::block_builder::{BlockBuilder, Preamble};
-use super::cutters::{Cutters, ReadAhead};
+use super::block_builder::{BlockBuilder, ReaderSetup};
 use super::definition_forms::{is_list_of_lets, starts_definition};
-use super::statements::{Extent, Lookahead, MAX_TERM_LINES, Measure, is_plain, line_after_a_whole_term};
+use super::scanners::{ReadAhead, Scanners};
+use super::statements::{Extent, LineSummary, Lookahead, MAX_TERM_LINES, is_plain, line_after_a_whole_term};
 use crate::model::message::{Setting, message};
 use crate::runtime::batch::BLOCK_INSTANCES;
 use crate::syntax::comments::{BlockComments, strip_comments};
 use crate::syntax::doubts::remark::Remark;
 use crate::syntax::error::{Fault, LineNumber, MAX_TERM_BYTES};
 use crate::syntax::letter_case::has_upper_case;
-use crate::syntax::lines::{Lines, Supply};
+use crate::syntax::lines::{Lines, Refill};
 use crate::syntax::{Notation, detect};
 
 /// After so many plain blocks, an input is worth threads of its own.
-const BLOCKS_BEFORE_CUTTERS: u64 = 4;
+const BLOCKS_BEFORE_SCANNERS: u64 = 4;
 
 /// How many lines may be joined in vain. Without a limit, nested slips would take quadratic time.
 const MOST_LINES_IN_VAIN: usize = 10 * MAX_TERM_LINES;
@@ -34,7 +34,7 @@ pub(crate) trait ReadsBlocks: Send {
 pub(crate) struct TextReader {
     lines: Lines,
     /// The threads that read ahead. Once started, they have the source.
-    cutters: Option<Cutters>,
+    scanners: Option<Scanners>,
     /// `None` for Lazy K, in which `(*` starts a term.
     comments: Option<BlockComments>,
     lookahead: Lookahead,
@@ -49,8 +49,8 @@ pub(crate) struct TextReader {
 
 impl ReadsBlocks for TextReader {
     fn next_block(&mut self) -> io::Result<Option<Block>> {
-        let options = self.builder.block.context.options;
-        if (options.whole || options.notation == Some(Notation::Lazyk)) && !self.ended {
+        let mode = self.builder.block.context.mode;
+        if (mode.whole || mode.notation == Some(Notation::Lazyk)) && !self.ended {
             self.read_whole(LineNumber(1), Vec::new())?;
         }
         loop {
@@ -72,11 +72,11 @@ impl ReadsBlocks for TextReader {
                 self.builder.end();
                 return Ok(None);
             }
-            let takes_cuts = self.takes_plain_lines();
-            if takes_cuts && self.plain_blocks >= BLOCKS_BEFORE_CUTTERS && self.read_ahead.is_wanted() {
-                self.start_cutters()?;
+            let takes_scanned = self.takes_plain_lines();
+            if takes_scanned && self.plain_blocks >= BLOCKS_BEFORE_SCANNERS && self.read_ahead.is_wanted() {
+                self.start_scanners()?;
             }
-            self.ended = !self.fill(takes_cuts)?;
+            self.ended = !self.fill(takes_scanned)?;
         }
     }
 
@@ -86,15 +86,15 @@ impl ReadsBlocks for TextReader {
 }
 
 impl TextReader {
-    pub fn new(source: Box<dyn Read + Send>, preamble: Preamble, read_ahead: Arc<ReadAhead>) -> Self {
+    pub fn new(source: Box<dyn Read + Send>, setup: ReaderSetup, read_ahead: Arc<ReadAhead>) -> Self {
         Self {
             lines: Lines::new(source),
-            cutters: None,
-            comments: (preamble.mode.notation != Some(Notation::Lazyk)).then(BlockComments::default),
+            scanners: None,
+            comments: (setup.mode.notation != Some(Notation::Lazyk)).then(BlockComments::default),
             lookahead: Lookahead::default(),
             ended: false,
-            at_start: !preamble.mode.several_texts,
-            builder: BlockBuilder::new(preamble),
+            at_start: !setup.mode.several_texts,
+            builder: BlockBuilder::new(setup),
             plain_blocks: 0,
             lines_in_vain: 0,
             read_ahead,
@@ -121,8 +121,8 @@ impl TextReader {
             let number = line.number;
             let text = line.text.map(|text| BlockComments::blank_if(&mut self.comments, text, number));
             if let Some(text) = text.as_deref().filter(|_| self.at_start) {
-                self.at_start = Measure::of(text).blank;
-                let is_program = self.builder.block.context.options.one_program && !self.at_start;
+                self.at_start = LineSummary::of(text).blank;
+                let is_program = self.builder.block.context.mode.one_program && !self.at_start;
                 if detect::opens_with_let(text) || (is_program && !starts_definition(text)) {
                     let text = [text, b"\n"].concat();
                     self.read_whole(number, text)?;
@@ -143,7 +143,7 @@ impl TextReader {
         let first = self.lookahead.first();
         match (&first.text, extent) {
             (None, _) => self.builder.add_invalid(first.number.into(), b"", Fault::too_long()),
-            (Some(_), _) if first.measure.blank => {}
+            (Some(_), _) if first.summary.blank => {}
             (Some(text), Extent::OutOfReach) => {
                 self.builder.add_invalid(
                     first.number.into(),
@@ -196,28 +196,28 @@ impl TextReader {
 
     fn read_from(&mut self, source: impl Read + Send + 'static) {
         self.lines = Lines::new(Box::new(source));
-        self.cutters = None;
+        self.scanners = None;
     }
 
-    fn start_cutters(&mut self) -> io::Result<()> {
-        if self.cutters.is_none()
+    fn start_scanners(&mut self) -> io::Result<()> {
+        if self.scanners.is_none()
             && let Some((source, unread)) = self.lines.hand_over()
         {
-            self.cutters = Some(Cutters::start(source, unread, &self.read_ahead)?);
+            self.scanners = Some(Scanners::start(source, unread, &self.read_ahead)?);
         }
         Ok(())
     }
 
-    /// Reads more. With `takes_cuts`, plain lines that were read ahead go straight into the block.
-    fn fill(&mut self, takes_cuts: bool) -> io::Result<bool> {
-        let Some(cutters) = &self.cutters else { return self.lines.fill() };
+    /// Reads more. With `takes_scanned`, plain lines that were read ahead go straight into the block.
+    fn fill(&mut self, takes_scanned: bool) -> io::Result<bool> {
+        let Some(scanners) = &self.scanners else { return self.lines.fill() };
         self.lines.fill_from(|first| {
-            let Some(cut) = cutters.next()? else { return Ok(Supply::End) };
-            let taken = match first.filter(|_| takes_cuts) {
-                Some(first) => self.builder.add_cut(cut, first),
-                None => Err(cut),
+            let Some(scanned) = scanners.next()? else { return Ok(Refill::End) };
+            let taken = match first.filter(|_| takes_scanned) {
+                Some(first) => self.builder.add_scanned(scanned, first),
+                None => Err(scanned),
             };
-            Ok(taken.map_or_else(|cut| Supply::Text(cut.text), |lines| Supply::Taken { lines }))
+            Ok(taken.map_or_else(|scanned| Refill::Text(scanned.text), |lines| Refill::Taken { lines }))
         })
     }
 
@@ -243,15 +243,15 @@ impl TextReader {
     }
 
     fn add_whole(&mut self, first: LineNumber, whole: &[u8]) {
-        let (options, code) = (self.builder.block.context.options, strip_comments(whole));
-        if !options.whole && is_list_of_lets(&code, options.only_definitions) {
+        let (mode, code) = (self.builder.block.context.mode, strip_comments(whole));
+        if !mode.whole && is_list_of_lets(&code, mode.only_definitions) {
             let above = io::repeat(b'\n').take(first.0 - 1);
             self.read_from(above.chain(Cursor::new(code.into_owned())));
             self.ended = false;
             return;
         }
-        if !options.whole
-            && matches!(options.notation, None | Some(Notation::Lambda | Notation::Cl))
+        if !mode.whole
+            && matches!(mode.notation, None | Some(Notation::Lambda | Notation::Cl))
             && let Some(nth) = line_after_a_whole_term(whole)
         {
             self.builder.remarks.add(LineNumber(first.0 + nth as u64), Remark::Joined);

@@ -18,7 +18,7 @@ const MAX_HELD_LINES: usize = 5 * MAX_TERM_LINES;
 
 /// What a line's own text says about where its statement ends.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Measure {
+pub(crate) struct LineSummary {
     /// Whether it has nothing but a comment, or not even that.
     pub blank: bool,
     empty: bool,
@@ -70,39 +70,39 @@ fn operands(word: &str) -> i64 {
 
 /// Whether a line has only blanks and a comment.
 pub(crate) fn is_blank(line: &[u8]) -> bool {
-    Measure::of(line).blank || line.trim_ascii_start().starts_with(b"||")
+    LineSummary::of(line).blank || line.trim_ascii_start().starts_with(b"||")
 }
 
-impl Measure {
+impl LineSummary {
     pub fn of(line: &[u8]) -> Self {
         let indent = line.len() - line.trim_ascii_start().len();
-        let mut measure =
+        let mut summary =
             Self { blank: true, empty: indent == line.len(), indent: indent as u32, ..Self::default() };
         let mut at_start = true;
         for (_, token) in Lexer::new(&String::from_utf8_lossy(without_comment(line))) {
             match token {
-                Token::Symbol('(' | '[') => measure.brackets += 1,
-                Token::Symbol(')' | ']') => measure.brackets -= 1,
+                Token::Symbol('(' | '[') => summary.brackets += 1,
+                Token::Symbol(')' | ']') => summary.brackets -= 1,
                 Token::Symbol('`') => {
-                    measure.ticks += 1;
-                    measure.starts_with_tick |= at_start;
+                    summary.ticks += 1;
+                    summary.starts_with_tick |= at_start;
                 }
-                Token::Symbol('=') => measure.ticks = 0,
-                Token::Word("let") => measure.brackets += 1,
-                Token::Word("in") => measure.brackets -= 1,
-                Token::Word(word) => measure.ticks -= operands(word),
-                Token::Number(digits) => measure.ticks -= digits.len() as i64,
-                Token::Cell(_) => measure.ticks -= 1,
+                Token::Symbol('=') => summary.ticks = 0,
+                Token::Word("let") => summary.brackets += 1,
+                Token::Word("in") => summary.brackets -= 1,
+                Token::Word(word) => summary.ticks -= operands(word),
+                Token::Number(digits) => summary.ticks -= digits.len() as i64,
+                Token::Cell(_) => summary.ticks -= 1,
                 _ => {}
             }
             at_start = token == Token::Symbol('=');
-            measure.blank = false;
-            measure.dangling = matches!(
+            summary.blank = false;
+            summary.dangling = matches!(
                 token,
                 Token::Symbol('=' | '|' | '.' | '\\' | '>' | '→' | '⇒' | '↦' | '≔' | '≡') | Token::Word("in")
             );
         }
-        measure
+        summary
     }
 
     fn is_open(&self) -> bool {
@@ -118,13 +118,13 @@ impl Measure {
 pub(super) fn line_after_a_whole_term(text: &[u8]) -> Option<usize> {
     let (mut brackets, mut finished) = (0, false);
     text.split(|&byte| byte == b'\n').position(|line| {
-        let measure = Measure::of(line);
-        let stands_alone = finished && !measure.blank && !b" \t01`".contains(&line[0]);
-        brackets += measure.brackets;
-        finished = if measure.blank {
+        let summary = LineSummary::of(line);
+        let stands_alone = finished && !summary.blank && !b" \t01`".contains(&line[0]);
+        brackets += summary.brackets;
+        finished = if summary.blank {
             finished
         } else {
-            brackets == 0 && !measure.dangling && !measure.lacks_operands()
+            brackets == 0 && !summary.dangling && !summary.lacks_operands()
         };
         stands_alone
     })
@@ -142,7 +142,7 @@ pub(super) struct HeldLine {
     pub number: LineNumber,
     /// `None` if it is too long.
     pub text: Option<Vec<u8>>,
-    pub measure: Measure,
+    pub summary: LineSummary,
     closing: Closing,
 }
 
@@ -184,17 +184,17 @@ impl Lookahead {
     }
 
     pub fn push(&mut self, number: LineNumber, text: Option<&[u8]>) {
-        let measure = text.map(Measure::of).unwrap_or_default();
-        let closing = if measure.is_open() { Closing::NotYet } else { Closing::At(number) };
+        let summary = text.map(LineSummary::of).unwrap_or_default();
+        let closing = if summary.is_open() { Closing::NotYet } else { Closing::At(number) };
         self.bytes += text.map_or(MAX_TERM_BYTES, <[u8]>::len);
-        self.lines.push_back(HeldLine { number, text: text.map(<[u8]>::to_vec), measure, closing });
-        if measure.brackets > 0 {
+        self.lines.push_back(HeldLine { number, text: text.map(<[u8]>::to_vec), summary, closing });
+        if summary.brackets > 0 {
             self.brackets.waiting.push_back((number, self.brackets.level));
-        } else if measure.lacks_operands() {
+        } else if summary.lacks_operands() {
             self.ticks.waiting.push_back((number, self.ticks.level - 1));
         }
         let first = self.lines[0].number;
-        for (balance, change) in [(&mut self.brackets, measure.brackets), (&mut self.ticks, measure.ticks)] {
+        for (balance, change) in [(&mut self.brackets, summary.brackets), (&mut self.ticks, summary.ticks)] {
             balance.level += change;
             while let Some((opened, level)) =
                 balance.waiting.pop_back_if(|(_, level)| *level >= balance.level)
@@ -207,25 +207,25 @@ impl Lookahead {
 
     /// How far the first statement reaches, or `None` if more must be read to tell.
     pub fn first_statement(&mut self, input_ended: bool) -> Option<Extent> {
-        let (first, indent) = self.lines.front().map(|line| (line.number, line.measure.indent))?;
+        let (first, indent) = self.lines.front().map(|line| (line.number, line.summary.indent))?;
         let overfull = self.bytes > MAX_TERM_BYTES || self.lines.len() > MAX_HELD_LINES;
         let alone = if overfull { Extent::OutOfReach } else { Extent::Lines(1) };
         let must_end = input_ended || overfull;
         let otherwise = loop {
             let Some(line) = self.lines.get(self.settled) else { break must_end.then_some(alone) };
-            let is_deeper = line.measure.indent > indent;
+            let is_deeper = line.summary.indent > indent;
             match line.closing {
-                _ if self.may_end && (line.measure.empty || !(line.measure.blank || is_deeper)) => {
+                _ if self.may_end && (line.summary.empty || !(line.summary.blank || is_deeper)) => {
                     break Some(alone);
                 }
-                _ if line.measure.blank && self.settled > 0 => self.settled += 1,
+                _ if line.summary.blank && self.settled > 0 => self.settled += 1,
                 Closing::NotYet => break must_end.then_some(alone),
                 Closing::Never => break Some(Extent::Lines(1)),
                 Closing::At(_) if line.text.is_none() || (overfull && self.settled > 0) => break Some(alone),
                 Closing::At(last) => {
                     let count = (last.0 - first.0) as usize + 1;
                     self.hangs |= self.settled > 0 && is_deeper;
-                    self.may_end = !self.lines[count - 1].measure.dangling;
+                    self.may_end = !self.lines[count - 1].summary.dangling;
                     if self.may_end && !self.hangs {
                         let is_cut = overfull && count > 1 && count == self.lines.len();
                         return Some(if is_cut { alone } else { Extent::Lines(count) });
@@ -259,7 +259,7 @@ impl Lookahead {
         (self.hangs, self.complete, self.may_end) = (false, None, false);
         // A chain of dangling lines that was given up on need not be followed again.
         self.settled = self.settled.saturating_sub(count);
-        if self.lines.front().is_some_and(|line| !line.measure.dangling) {
+        if self.lines.front().is_some_and(|line| !line.summary.dangling) {
             self.settled = 0;
         }
     }

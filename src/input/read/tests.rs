@@ -24,8 +24,8 @@ impl Read for Trickle {
 
 /// Each term as `line term`, and each error as it prints.
 fn read_from(source: impl Read + Send + 'static, options: ReadMode) -> Vec<String> {
-    let preamble = Preamble { mode: options, ..Preamble::default() };
-    let mut reader = TextReader::new(decoded(source).unwrap(), preamble, Default::default());
+    let setup = ReaderSetup { mode: options, ..ReaderSetup::default() };
+    let mut reader = TextReader::new(decoded(source).unwrap(), setup, Default::default());
     let blocks = std::iter::from_fn(|| reader.next_block().unwrap());
     let describe = |parsed: Parsed| {
         parsed.term.map_or_else(|error| error.to_string(), |term| format!("{} {}", parsed.line.0, *term))

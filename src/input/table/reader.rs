@@ -6,7 +6,7 @@ use super::header::{Format, Layout};
 use super::record::Record;
 use super::{delimited, json};
 use crate::input::read::block::Block;
-use crate::input::read::block_builder::{BlockBuilder, Preamble};
+use crate::input::read::block_builder::{BlockBuilder, ReaderSetup};
 use crate::input::read::reader::ReadsBlocks;
 use crate::syntax::doubts::remark::Remark;
 use crate::syntax::error::Fault;
@@ -108,9 +108,8 @@ pub(crate) struct TableReader {
 }
 
 impl TableReader {
-    pub fn new(source: Box<dyn Read + Send>, layout: Layout, preamble: Preamble) -> Self {
-        let (table, mut builder) =
-            (Table::new(source, &layout, preamble.mode.echo), BlockBuilder::new(preamble));
+    pub fn new(source: Box<dyn Read + Send>, layout: Layout, setup: ReaderSetup) -> Self {
+        let (table, mut builder) = (Table::new(source, &layout, setup.mode.echo), BlockBuilder::new(setup));
         layout.remark.into_iter().for_each(|(line, remark)| builder.remarks.add(line, remark));
         Self { table, builder }
     }

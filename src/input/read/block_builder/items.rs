@@ -17,7 +17,7 @@ use crate::term::Term;
 
 impl BlockBuilder {
     pub(crate) fn add_item(&mut self, number: LineNumber, item: Item) {
-        let takes_definitions = self.block.context.options.only_definitions;
+        let takes_definitions = self.block.context.mode.only_definitions;
         let cause = match item {
             Item::Text(text) => return self.add_text_item(number, &text),
             Item::Term(term) => return self.add_term(number, term),
@@ -40,7 +40,7 @@ impl BlockBuilder {
         let Some(code) = self.code_of(number, text) else {
             return self.add_invalid(number.into(), b"", Fault::new(0, "a comment is never closed"));
         };
-        if self.block.context.options.only_definitions {
+        if self.block.context.mode.only_definitions {
             return self.add_code(number, &code, None);
         }
         let printed = Printed::of_line(text).filter(|_| !text.contains(&b'\n'));
@@ -48,15 +48,15 @@ impl BlockBuilder {
             self.add_invalid(number.into(), &code, Fault::new(0, misplaced_definition()));
         } else if !self.add_if_printed(number, &code, printed) {
             // No item changes how the next is read.
-            let habits = self.habits;
+            let conventions = self.conventions;
             self.add_whole(number, code.trim_ascii_end().strip_suffix(b";").unwrap_or(&code));
-            self.habits = habits;
+            self.conventions = conventions;
         }
     }
 
     /// `text` on one line, with each character in its place but for comments. `None` if one is left open.
     fn code_of(&self, number: LineNumber, text: &[u8]) -> Option<Vec<u8>> {
-        let is_lazy_k = self.block.context.options.notation == Some(Notation::Lazyk);
+        let is_lazy_k = self.block.context.mode.notation == Some(Notation::Lazyk);
         let (mut comments, mut code) =
             ((!is_lazy_k).then(BlockComments::default), Vec::with_capacity(text.len()));
         let mut blanks = 0;
@@ -83,21 +83,21 @@ impl BlockBuilder {
         let mut dictionary = self.block.context.dictionary_mut();
         let node = dictionary.store.graft(term, |_, leaf| leaf);
         dictionary.define(name, Meaning::Term(node, term.language()));
-        self.habits.lambda |= term.language().has_binders();
+        self.conventions.lambda |= term.language().has_binders();
         self.examiner.define(number, name, &mut self.remarks);
     }
 
     fn add_term(&mut self, number: LineNumber, term: Arc<Term>) {
-        let options = self.block.context.options;
+        let mode = self.block.context.mode;
         let usual = if term.language().has_binders() { Notation::Lambda } else { Notation::plainest(&term) };
         // A term that reads or writes bits is an skq program, whatever notation is stated for the texts.
         let fits =
             |stated: &Notation| stated.language() == term.language() && (stated.is_skq() || !usual.is_skq());
-        let notation = options.notation.filter(fits).unwrap_or(usual);
-        if notation.is_skq() && options.notation.is_none() {
+        let notation = mode.notation.filter(fits).unwrap_or(usual);
+        if notation.is_skq() && mode.notation.is_none() {
             self.remarks.add(number, Remark::StraySkq);
         }
-        let is_echoed = options.echo && term.size() <= LARGEST_TERM;
+        let is_echoed = mode.echo && term.size() <= LARGEST_TERM;
         let echo = is_echoed.then(|| term.to_text(notation).unwrap_or_else(|| term.to_string()));
         self.block.push_term(number, term, Some(notation));
         self.push_echo(echo.unwrap_or_default().as_bytes());

@@ -14,7 +14,7 @@ use super::statements::is_plain;
 use crate::input::limit::check_held;
 use crate::model::message::Message;
 use crate::syntax::comments::strip_comments;
-use crate::syntax::definitions::{Definitions, Habits, Meaning};
+use crate::syntax::definitions::{Conventions, Definitions, Meaning};
 use crate::syntax::doubts::remark::{Remark, Remarks};
 use crate::syntax::doubts::{EarlierNames, Examiner};
 use crate::syntax::error::{Fault, LineNumber, Origin};
@@ -29,7 +29,7 @@ use crate::term::{Language, Rules};
 
 /// What a source knows before its first line.
 #[derive(Default)]
-pub(crate) struct Preamble {
+pub(crate) struct ReaderSetup {
     pub mode: ReadMode,
     pub rules: Rules,
     pub definitions: Definitions,
@@ -42,7 +42,7 @@ pub(crate) struct Preamble {
 pub(crate) struct BlockBuilder {
     pub(crate) block: Block,
     pub(crate) remarks: Remarks,
-    habits: Habits,
+    conventions: Conventions,
     examiner: Examiner,
     /// The indentation of the last statement, if there has been one.
     indent: Option<usize>,
@@ -53,17 +53,17 @@ pub(crate) struct BlockBuilder {
 }
 
 impl BlockBuilder {
-    pub(crate) fn new(Preamble { mode, rules, definitions, earlier, upper_case }: Preamble) -> Self {
-        let Definitions { dictionary, habits } = definitions;
+    pub(crate) fn new(ReaderSetup { mode, rules, definitions, earlier, upper_case }: ReaderSetup) -> Self {
+        let Definitions { dictionary, conventions } = definitions;
         let context = Arc::new(Context {
-            options: mode,
+            mode,
             combinators: rules.0.iter().map(|rule| rule.name).collect(),
             dictionary: RwLock::new((*dictionary).clone()),
         });
         Self {
             block: Block::new(context),
             remarks: Remarks::default(),
-            habits: Habits { upper_case: upper_case || habits.upper_case, ..habits },
+            conventions: Conventions { upper_case: upper_case || conventions.upper_case, ..conventions },
             examiner: Examiner::new(earlier, dictionary.names()),
             indent: None,
             last_definition: None,
@@ -79,7 +79,10 @@ impl BlockBuilder {
 
     /// All that has been defined so far.
     pub fn definitions(&self) -> Definitions {
-        Definitions { dictionary: Arc::new(self.block.context.dictionary().clone()), habits: self.habits }
+        Definitions {
+            dictionary: Arc::new(self.block.context.dictionary().clone()),
+            conventions: self.conventions,
+        }
     }
 
     /// Refuses definitions that have grown past the limit, since none is ever dropped.
@@ -94,7 +97,7 @@ impl BlockBuilder {
 
     /// Called once the input has ended and every block has been taken.
     pub(crate) fn end(&mut self) {
-        let wants_terms = !self.has_terms && !self.block.context.options.only_definitions;
+        let wants_terms = !self.has_terms && !self.block.context.mode.only_definitions;
         if let Some(line) = self.last_definition.take().filter(|_| wants_terms) {
             self.remarks.add(line, Remark::OnlyDefinitions);
         }
@@ -136,9 +139,9 @@ impl BlockBuilder {
 
     /// Adds a text that warpler has printed, and returns whether it is one.
     fn add_if_printed(&mut self, line: LineNumber, text: &[u8], printed: Option<Printed>) -> bool {
-        let Context { options, combinators, .. } = &*self.block.context;
+        let Context { mode, combinators, .. } = &*self.block.context;
         let reading = printed.and_then(|printed| {
-            Reading::of_printed(printed, str::from_utf8(text).ok()?, options.notation, combinators)
+            Reading::of_printed(printed, str::from_utf8(text).ok()?, mode.notation, combinators)
         });
         if let Some(reading) = reading {
             self.block.is_plain = false;
@@ -173,7 +176,7 @@ impl BlockBuilder {
                 return self.refuse_name(origin.line, &lossy, Language::Lambda);
             }
         };
-        self.habits.lisp |= spelling == Spelling::Lisp;
+        self.conventions.lisp |= spelling == Spelling::Lisp;
         let has_sign = respelt.text.contains(['=', ':', '<', '!', '~', '←', '≠', '≅', '≈']);
         if let Some((name, body)) = has_sign.then(|| definition(&respelt.text)).flatten() {
             return self.define(origin, text, &respelt, name, body);
@@ -191,9 +194,9 @@ impl BlockBuilder {
 
     /// Text that is not UTF-8 is refused later, and so left as it is.
     fn respell<'a>(&self, text: &[u8], lossy: &'a str) -> Result<(Spelling, Respelt<'a>), Fault> {
-        let stated = self.block.context.options.notation;
+        let stated = self.block.context.mode.notation;
         let spelling = if lossy.as_bytes() == text {
-            spelling(lossy, stated, self.habits.lisp)
+            spelling(lossy, stated, self.conventions.lisp)
         } else {
             Spelling::Plain
         };
@@ -212,7 +215,7 @@ impl BlockBuilder {
     }
 
     fn notation(&self, text: &str, scope: &Scope<'_>) -> Notation {
-        detect::notation(Lexer::new(text), self.block.context.options.notation, scope, self.habits.lambda)
+        detect::notation(Lexer::new(text), self.block.context.mode.notation, scope, self.conventions.lambda)
     }
 
     /// How the next term is read, given its plain spelling. Tells of any doubt about that.
@@ -221,13 +224,13 @@ impl BlockBuilder {
         let dictionary = context.dictionary();
         let scope = Scope { defining, ..context.scope(&dictionary, dictionary.count()) };
         let mut reading = Reading::plain(self.notation(text, &scope));
-        self.habits.lambda |= reading.notation.language().has_binders();
+        self.conventions.lambda |= reading.notation.language().has_binders();
         if matches!(reading.notation, Notation::Cl | Notation::Tape) {
-            self.habits.upper_case = self.habits.upper_case || has_upper_case(text.as_bytes());
-            reading.lower_case = LowerCase::of(text.as_bytes(), self.habits.upper_case);
+            self.conventions.upper_case = self.conventions.upper_case || has_upper_case(text.as_bytes());
+            reading.lower_case = LowerCase::of(text.as_bytes(), self.conventions.upper_case);
         }
         match reading.lower_case {
-            _ if reading.notation == Notation::Skq && context.options.notation.is_none() => {
+            _ if reading.notation == Notation::Skq && context.mode.notation.is_none() => {
                 self.remarks.add(line, Remark::StraySkq);
             }
             LowerCase::NONE => {}
@@ -269,7 +272,7 @@ impl BlockBuilder {
     }
 
     fn push_echo(&mut self, text: &[u8]) {
-        if self.block.context.options.echo {
+        if self.block.context.mode.echo {
             self.block.echoes.push(Echo::new(text, std::mem::take(&mut self.columns)));
         }
     }

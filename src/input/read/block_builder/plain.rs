@@ -2,8 +2,8 @@
 
 use super::BlockBuilder;
 use crate::input::read::block::Statement;
-use crate::input::read::cutters::Cut;
 use crate::input::read::plain_lines::plain_lines;
+use crate::input::read::scanners::ScannedText;
 use crate::syntax::Notation;
 use crate::syntax::doubts::has_lower_case_pair;
 use crate::syntax::error::LineNumber;
@@ -11,14 +11,14 @@ use crate::syntax::reading::Reading;
 
 impl BlockBuilder {
     fn plain_is_cl(&self) -> bool {
-        self.habits.upper_case
-            && !self.habits.lambda
-            && matches!(self.block.context.options.notation, None | Some(Notation::Cl))
+        self.conventions.upper_case
+            && !self.conventions.lambda
+            && matches!(self.block.context.mode.notation, None | Some(Notation::Cl))
     }
 
     /// Runs of lines have no echoes, and no definitions.
     pub(crate) fn takes_plain_lines(&self) -> bool {
-        let is_bare = !self.block.context.options.echo && self.block.context.dictionary().is_empty();
+        let is_bare = !self.block.context.mode.echo && self.block.context.dictionary().is_empty();
         self.plain_is_cl() && self.indent == Some(0) && is_bare
     }
 
@@ -35,8 +35,14 @@ impl BlockBuilder {
     }
 
     /// Makes a cut of plain lines the block, which must be empty, and returns their number.
-    pub(in crate::input::read) fn add_cut(&mut self, cut: Cut, first: LineNumber) -> Result<u64, Cut> {
-        let Cut { text, statements: Some(statements), has_words } = cut else { return Err(cut) };
+    pub(in crate::input::read) fn add_scanned(
+        &mut self,
+        scanned: ScannedText,
+        first: LineNumber,
+    ) -> Result<u64, ScannedText> {
+        let ScannedText { text, statements: Some(statements), has_words } = scanned else {
+            return Err(scanned);
+        };
         self.examine_plain(first, &text, || has_words);
         (self.block.text, self.block.statements, self.block.line_offset) = (text, statements, first.0);
         Ok(self.block.terms() as u64)

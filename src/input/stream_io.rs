@@ -16,7 +16,7 @@ use crate::term::Io;
 const READ_BYTES: usize = 2 << 20;
 
 /// A source as the symbols of a program: bytes, or digits between which blanks do not count.
-pub(super) struct Symbols {
+pub(super) struct StreamInput {
     name: Arc<str>,
     reader: Reader,
     are_bits: bool,
@@ -24,7 +24,7 @@ pub(super) struct Symbols {
     bytes_read: usize,
 }
 
-impl Symbols {
+impl StreamInput {
     pub fn new(source: Source, io: Option<Io>) -> Result<Self, Error> {
         let (name, reader) = source.raw()?;
         let are_bits = io.is_none_or(|io| io == Io::Bits);
@@ -75,7 +75,7 @@ impl Symbols {
 struct Pipes<'a> {
     /// What came with the program, and has not been read yet.
     first: Vec<u8>,
-    input: Symbols,
+    input: StreamInput,
     output: &'a mut dyn Write,
 }
 
@@ -105,7 +105,7 @@ impl Runner {
             let misfit = || format!("{} is not a stream program", program.source).into();
             return Err(Error::Input(program.fault().cloned().unwrap_or_else(misfit)));
         };
-        let mut pipes = Pipes { first: first.clone(), input: Symbols::new(input, *io)?, output };
+        let mut pipes = Pipes { first: first.clone(), input: StreamInput::new(input, *io)?, output };
         self.for_job(options)?.run_conversation(term, &mut pipes)
     }
 }

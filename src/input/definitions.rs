@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::document::{Document, ReadOptions};
-use super::read::{ListReader, Preamble, ReadMode, ReadsBlocks, TextReader};
+use super::read::{ListReader, ReadMode, ReaderSetup, ReadsBlocks, TextReader};
 use super::source::{Content, Source};
 use crate::model::error::Error;
 use crate::model::message::{Message, Setting, message};
@@ -58,7 +58,7 @@ fn reader(
 ) -> Result<Box<dyn ReadsBlocks>, Error> {
     // Every other notation shows in the text, or has no names.
     let notation = options.notation.filter(|&notation| matches!(notation, Notation::Krivine | Notation::Skq));
-    let preamble = |notation, upper_case| Preamble {
+    let setup = |notation, upper_case| ReaderSetup {
         mode: ReadMode {
             notation,
             single_letter: options.single_letter,
@@ -68,15 +68,15 @@ fn reader(
         rules: options.rules.clone(),
         definitions,
         upper_case,
-        ..Preamble::default()
+        ..ReaderSetup::default()
     };
     if let Content::Definitions(mut list) = source.content {
-        let preamble = preamble(notation, list.has_upper_case());
+        let setup = setup(notation, list.has_upper_case());
         list.change_named_terms(|term| translated(term, options.notation?.language(), &options.rules));
-        return Ok(Box::new(ListReader::new(list, preamble)));
+        return Ok(Box::new(ListReader::new(list, setup)));
     }
     let own = ReadOptions { notation, rules: options.rules.clone(), ..ReadOptions::default() };
-    let Document { name, notation, material, upper_case, .. } = Document::open(source, &own)?;
+    let Document { name, notation, content, upper_case, .. } = Document::open(source, &own)?;
     if name.ends_with(".core") || name.ends_with(".ifl") {
         let fault = format!("{name} is Core, whose programs have their own definitions; ");
         return Err(Error::Input(message!(
@@ -87,8 +87,8 @@ fn reader(
     }
     // Definitions alone, with `main` among them, look like Core.
     let notation = notation.filter(|&notation| notation != Notation::Core);
-    let text = material.into_text().map_err(|error| Error::unreadable(&name, &error))?;
-    Ok(Box::new(TextReader::new(text, preamble(notation, upper_case), Arc::default())))
+    let text = content.into_text().map_err(|error| Error::unreadable(&name, &error))?;
+    Ok(Box::new(TextReader::new(text, setup(notation, upper_case), Arc::default())))
 }
 
 /// `term` in `language`, if that is not its own and has a term of the same meaning.

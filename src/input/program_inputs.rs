@@ -21,13 +21,13 @@ use crate::term::{Io, Term};
 pub(super) const INTEGER_BYTES: usize = 16;
 
 /// One input of a program: a line, a cell of a table, or an item of a list.
-pub(super) struct InputLine {
+pub(super) struct ProgramInput {
     pub number: LineNumber,
     pub item: Item,
     pub echo: Option<Box<Echo>>,
 }
 
-impl InputLine {
+impl ProgramInput {
     /// The input's length in a file, or its worth there.
     pub fn bytes(&self) -> usize {
         match &self.item {
@@ -69,7 +69,7 @@ impl Weights {
         if is_numeral { integer as usize / PAIRS_A_BYTE } else { 0 }
     }
 
-    fn of_line(self, line: &InputLine) -> usize {
+    fn of_line(self, line: &ProgramInput) -> usize {
         let numerals = match &line.item {
             Item::Text(text) if self.numerals => integer_of(text).map_or(0, |it| self.of_numeral(it)),
             Item::Integer(integer) => self.of_numeral(*integer),
@@ -104,7 +104,7 @@ enum Inputs {
     List(Items),
 }
 
-pub(super) struct LineBlocks {
+pub(super) struct ProgramInputs {
     name: Arc<str>,
     inputs: Inputs,
     /// Those of a table, besides the inputs'.
@@ -115,7 +115,7 @@ pub(super) struct LineBlocks {
     weights: Weights,
 }
 
-impl LineBlocks {
+impl ProgramInputs {
     pub fn new(program: &Executable, source: Source) -> Result<Self, Error> {
         let name = Arc::clone(&source.name);
         let (inputs, columns) = match source.content {
@@ -161,7 +161,7 @@ impl LineBlocks {
     }
 
     /// The next input, if that needs no reading.
-    fn next_buffered(&mut self) -> io::Result<Option<InputLine>> {
+    fn next_buffered(&mut self) -> io::Result<Option<ProgramInput>> {
         let (number, item, others) = match &mut self.inputs {
             Inputs::Table(table) => {
                 let Some(record) = table.next_buffered() else { return Ok(None) };
@@ -193,11 +193,11 @@ impl LineBlocks {
                 others,
             ))
         });
-        Ok(Some(InputLine { number, item, echo }))
+        Ok(Some(ProgramInput { number, item, echo }))
     }
 
     /// The inputs that can be had without waiting, or else waits for one; and their weight.
-    fn read(&mut self) -> io::Result<Option<(Vec<InputLine>, usize)>> {
+    fn read(&mut self) -> io::Result<Option<(Vec<ProgramInput>, usize)>> {
         let (mut lines, mut weight) = (Vec::new(), 0);
         loop {
             while weight < 2 * BLOCK_BYTES
@@ -222,8 +222,8 @@ impl LineBlocks {
     }
 }
 
-impl Iterator for LineBlocks {
-    type Item = Result<(Vec<InputLine>, usize), Error>;
+impl Iterator for ProgramInputs {
+    type Item = Result<(Vec<ProgramInput>, usize), Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
         self.read().map_err(|error| Error::unreadable(&self.name, &error)).transpose()

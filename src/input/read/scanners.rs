@@ -19,15 +19,15 @@ use crate::system::clock::HostClock;
 use crate::system::lock::lock;
 
 /// One thread scans about as fast as so many reduce.
-const CORES_A_CUTTER: usize = 4;
+const CORES_PER_SCANNER: usize = 4;
 /// More would only wait for their turn to read.
-const MOST_CUTTERS: usize = 8;
-const CUTS_A_CUTTER: usize = 2;
+const MAX_SCANNERS: usize = 8;
+const TEXTS_PER_SCANNER: usize = 2;
 
 /// The most reads' worth of text in a cut for a device. Each block costs the host a few wake-ups.
 const MOST_READS: usize = 8;
 
-/// What the cutters share with whoever takes the blocks.
+/// What the scanners share with whoever takes the blocks.
 #[derive(Default)]
 pub(crate) struct ReadAhead {
     /// The time of their threads.
@@ -38,10 +38,10 @@ pub(crate) struct ReadAhead {
 }
 
 impl ReadAhead {
-    /// Says who takes the blocks. A few cores are served better without cutters, which would only take turns with them.
+    /// Says who takes the blocks. A few cores are served better without scanners, which would only take turns with them.
     pub fn follow(&self, feeds_devices: bool, threads: usize) {
         self.feeds_devices.store(feeds_devices, Ordering::Relaxed);
-        self.is_wanted.store(feeds_devices || threads > CORES_A_CUTTER, Ordering::Relaxed);
+        self.is_wanted.store(feeds_devices || threads > CORES_PER_SCANNER, Ordering::Relaxed);
     }
 
     pub(crate) fn is_wanted(&self) -> bool {
@@ -50,7 +50,7 @@ impl ReadAhead {
 }
 
 /// Some of the input, which ends where a line does if it has a line end.
-pub(super) struct Cut {
+pub(super) struct ScannedText {
     pub text: Vec<u8>,
     /// If it is all plain lines: each, numbered from 0.
     pub statements: Option<Vec<(LineNumber, Statement)>>,
@@ -59,28 +59,28 @@ pub(super) struct Cut {
 }
 
 /// Where a cut will come, or `None` for the end.
-type Answer = Receiver<io::Result<Option<Cut>>>;
+type PendingText = Receiver<io::Result<Option<ScannedText>>>;
 
-struct Input {
+struct SharedSource {
     /// `None` once it has ended or failed.
     source: Option<Box<dyn Read + Send>>,
     /// What has been read of the next cut.
     rest: Vec<u8>,
     /// Of the latest cut, or 0 if that was not plain.
     bytes_a_line: Arc<AtomicUsize>,
-    in_order: Sender<Answer>,
+    in_order: Sender<PendingText>,
 }
 
-pub(super) struct Cutters(Receiver<Answer>);
+pub(super) struct Scanners(Receiver<PendingText>);
 
-impl Cutters {
+impl Scanners {
     /// `rest` has been read from `source` already. The threads end with the input, or once this is dropped.
     pub fn start(source: Box<dyn Read + Send>, rest: Vec<u8>, shared: &Arc<ReadAhead>) -> io::Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let count = (cores / CORES_A_CUTTER).clamp(2, MOST_CUTTERS);
+        let count = (cores / CORES_PER_SCANNER).clamp(2, MAX_SCANNERS);
         log::debug!("{count} threads read the rest of the source ahead");
-        let (in_order, cuts) = bounded(CUTS_A_CUTTER * count);
-        let input = Arc::new(Mutex::new(Input {
+        let (in_order, texts) = bounded(TEXTS_PER_SCANNER * count);
+        let input = Arc::new(Mutex::new(SharedSource {
             source: Some(source),
             rest,
             bytes_a_line: Arc::default(),
@@ -88,19 +88,19 @@ impl Cutters {
         }));
         for _ in 0..count {
             let (input, shared) = (Arc::clone(&input), Arc::clone(shared));
-            std::thread::Builder::new().spawn(move || while cut(&input, &shared).is_some() {})?;
+            std::thread::Builder::new().spawn(move || while scan_next(&input, &shared).is_some() {})?;
         }
-        Ok(Self(cuts))
+        Ok(Self(texts))
     }
 
     /// `None` at the end.
-    pub fn next(&self) -> io::Result<Option<Cut>> {
+    pub fn next(&self) -> io::Result<Option<ScannedText>> {
         let lost = |_| io::Error::other("a thread that was reading it has stopped");
         self.0.recv().map_or(Ok(None), |answer| answer.recv().map_err(lost)?)
     }
 }
 
-fn cut(input: &Mutex<Input>, shared: &ReadAhead) -> Option<()> {
+fn scan_next(input: &Mutex<SharedSource>, shared: &ReadAhead) -> Option<()> {
     let (shift, (out, answer)) = (shared.clock.shift(), bounded(1));
     let mut input = lock(input);
     // Waiting comes first, so that the text is scanned while it is in the cache.
@@ -111,16 +111,18 @@ fn cut(input: &Mutex<Input>, shared: &ReadAhead) -> Option<()> {
     }
     let text = input.read(bytes);
     drop(input);
-    let cut = text.map(|text| text.map(Cut::new));
-    let goes_on = cut.as_ref().ok().and_then(Option::as_ref).map(|cut| {
-        bytes_a_line
-            .store(cut.statements.as_ref().map_or(0, |it| cut.text.len() / it.len()), Ordering::Relaxed);
+    let scanned = text.map(|text| text.map(ScannedText::new));
+    let goes_on = scanned.as_ref().ok().and_then(Option::as_ref).map(|scanned| {
+        bytes_a_line.store(
+            scanned.statements.as_ref().map_or(0, |it| scanned.text.len() / it.len()),
+            Ordering::Relaxed,
+        );
     });
     drop(shift);
-    out.send(cut).ok().and(goes_on)
+    out.send(scanned).ok().and(goes_on)
 }
 
-impl Input {
+impl SharedSource {
     fn read(&mut self, bytes: usize) -> io::Result<Option<Vec<u8>>> {
         let (Some(source), kept) = (&mut self.source, self.rest.len()) else { return Ok(None) };
         let mut text = Vec::with_capacity(kept + bytes + WIDTH);
@@ -137,7 +139,7 @@ impl Input {
     }
 }
 
-impl Cut {
+impl ScannedText {
     fn new(mut text: Vec<u8>) -> Self {
         let (length, mut statements) = (text.len(), Vec::with_capacity(text.len() / WIDTH));
         text.resize(length.next_multiple_of(WIDTH), 0);
