@@ -18,7 +18,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     std::fs::write(&path, text).unwrap();
     let read = |echo| {
         let mut options = ReadOptions::default();
-        (options.column, options.echo) = (COLUMNS[choice % COLUMNS.len()].map(str::to_owned), echo);
+        options.column = COLUMNS[choice % COLUMNS.len()].map(str::to_owned);
+        options.echo = echo;
         let is_piped = choice >= 128;
         let source =
             if is_piped { Source::stream("pipe", Cursor::new(text.to_vec())) } else { Source::file(&path) };

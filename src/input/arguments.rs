@@ -23,7 +23,7 @@ const ARGUMENT_BYTES: usize = 112;
 /// The terms that each function of [`Batch::pairs`](crate::Batch::pairs) is applied to. A device holds them once.
 #[derive(Clone, Debug)]
 pub struct Arguments {
-    /// `None` for one that cannot be read.
+    /// Each argument; `None` for one that cannot be read.
     pub(super) terms: Vec<Option<Term>>,
     places: Vec<Place>,
     echoes: Vec<Echo>,
@@ -64,7 +64,7 @@ impl Arguments {
         Ok(arguments)
     }
 
-    /// That of the [nth](crate::Pair::argument), if its input was [asked for echoes](super::ReadOptions::echo).
+    /// The echo of the [nth](crate::Pair::argument) argument, if its input was [asked for echoes](super::ReadOptions::echo).
     pub fn echo(&self, nth: u64) -> Option<&Echo> {
         self.echoes.get(usize::try_from(nth).ok()?)
     }
@@ -114,7 +114,7 @@ fn held_bytes(entry: &Entry) -> usize {
 /// A block of functions, which is parsed by the first thread to need it.
 pub(super) struct Functions {
     pub name: Arc<str>,
-    /// The number of the first, over all inputs.
+    /// The number of its first function, over all sources.
     pub first: u64,
     pub block: Block,
     parsed: OnceLock<Vec<Parsed>>,
@@ -192,7 +192,7 @@ impl Pairs<'_> {
         )
     }
 
-    /// The bytes of input that have been read once it is done.
+    /// The bytes of input that these pairs stand for. A function's bytes count with its first argument.
     pub fn bytes(&self) -> usize {
         let Functions { block, .. } = &*self.source;
         let before = |function: usize| (block.bytes() + block.terms()) * function / block.terms();

@@ -24,7 +24,7 @@ use crate::syntax::{LineNumber, Notation};
 use crate::system::lock::lock;
 use crate::term::{Node, Term};
 
-/// A block of a slow iterator's terms goes off after so long.
+/// How long a block waits for more terms of a slow iterator.
 const GATHERING: Duration = Duration::from_millis(20);
 
 type Blocks<'a> = Box<dyn Iterator<Item = Result<BatchBlock<'a>, Error>> + Send + 'a>;
@@ -46,7 +46,7 @@ pub struct Batch<'a> {
     bytes: Option<u64>,
     total: Option<u64>,
     read_ahead: Arc<ReadAhead>,
-    /// That of its [`Input`], to be set if it stops early.
+    /// The flag by which its [`Input`] knows that the batch stopped early.
     has_gap: Arc<AtomicBool>,
     columns: Vec<Arc<str>>,
 }
@@ -101,8 +101,8 @@ impl<'a> Batch<'a> {
         Self { letters, ..Self::of_input(input, |blocks| blocks.map(move |read| read.map(terms))) }
     }
 
-    /// The same, but each term is serialised and run by the loader. That is meant for a runner whose
-    /// target is [`Head`](crate::Target::Head).
+    /// The terms that are left of an input, each serialised and run by the loader. That is meant for a runner
+    /// whose target is [`Head`](crate::Target::Head).
     pub fn via_loader(input: &'a mut Input) -> Self {
         let loaded = |(source, block)| BatchBlock::Loaded { source, block };
         let batch = Self::of_input(input, |blocks| blocks.map(move |read| read.map(loaded)));
@@ -240,7 +240,7 @@ impl Runner {
     /// stays bounded however long the batch is.
     ///
     /// If the input cannot be read to its end, that is an error, after the rows of what came before.
-    /// It returns only once a read that is under way has, even after a break.
+    /// Even after a break, the call waits for a read that is under way.
     ///
     /// ```
     /// use std::ops::ControlFlow;

@@ -18,7 +18,7 @@ use crate::term::{Io, Rules};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// By default a file's extension tells it, or else the content of each term.
+    /// The notation of every source. By default a file's extension tells it, or else the content of each term.
     pub notation: Option<Notation>,
     /// The combinators that terms may use besides the built-in ones. The runner needs the same.
     pub rules: Rules,
@@ -42,11 +42,12 @@ pub struct ReadOptions {
 /// A source that has been opened, and of which nothing has been taken.
 pub(super) struct Document {
     pub name: Arc<str>,
-    /// `None` if each term tells its own.
+    /// The notation of all its terms; `None` if each tells its own.
     pub notation: Option<Notation>,
     pub content: DocumentContent,
-    /// Whether it is known to have an upper-case letter.
+    /// Whether the source is known to have an upper-case letter.
     pub upper_case: bool,
+    /// Whether the source is several texts, so that a `let` in the first does not take them all.
     pub is_several: bool,
 }
 
@@ -57,7 +58,7 @@ pub(super) enum DocumentContent {
 }
 
 impl DocumentContent {
-    /// All of it as one text, as a program or definitions are read.
+    /// The content as one text, as a program or definitions are read.
     pub fn into_text(self) -> io::Result<Reader> {
         match self {
             Self::Text(text) | Self::Table(text, _) => Ok(text),

@@ -22,13 +22,13 @@ pub struct Entry {
     pub line: u64,
     /// How it was written.
     pub notation: Notation,
-    /// With its definitions put in; or why it cannot be read. For Core it is `main`.
+    /// The term, with its definitions put in; or why it cannot be read. For Core it is `main`.
     pub term: Result<Term, SyntaxError>,
     /// The bits that follow a term of bits, and are its input.
     pub input: Vec<bool>,
     /// The program that a Core term needs in its [`Options`](crate::Options).
     pub core: Option<CoreProgram>,
-    /// Its text and its table's other columns, if they are [asked for](super::ReadOptions::echo).
+    /// The term's text and its table's other columns, if they are [asked for](super::ReadOptions::echo).
     pub echo: Option<Echo>,
 }
 
@@ -36,7 +36,7 @@ pub struct Entry {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Framing {
-    /// Nothing, unless it has input.
+    /// Nothing, unless the term has input.
     #[default]
     Bare,
     /// The `0` that closes a program, so that input can follow.
@@ -49,7 +49,7 @@ pub enum Framing {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Converted {
-    /// One line. A comment has the entry's input if it has any, or the [label](Notation::label) that the text needs.
+    /// The term on one line. A comment has the entry's input if it has any, or the [label](Notation::label) that the text needs.
     pub text: String,
     /// Why the text would not read back as the same term, if it would not.
     pub doubt: Option<Message>,

@@ -38,15 +38,15 @@ pub struct Executable {
 #[derive(Clone)]
 pub(super) enum Body {
     Core(CoreProgram),
-    /// It reads each input after `first`.
+    /// A term that reads `first`, and then an input.
     Reader {
         term: Term,
         io: Option<Io>,
         first: Vec<u8>,
     },
-    /// It is applied to each input, which may use the names of its file.
+    /// A term that is applied to each input, which may use the names of its file.
     Function(Term, Names),
-    /// The cause starts with its place.
+    /// Why there is no program, after its place.
     Invalid(Message),
 }
 
@@ -137,7 +137,7 @@ impl Executable {
         Self { body, ..self }
     }
 
-    /// The options that it needs in place of `options`, if it needs others.
+    /// The options that the program needs in place of `options`, if it needs others.
     pub(super) fn options(&self, options: &Options) -> Option<Options> {
         match &self.body {
             Body::Core(program) => Some(Options { core: Some(program.clone()), ..options.clone() }),

@@ -12,11 +12,11 @@ use crate::runtime::devices::{Finished, Shared};
 use crate::syntax::Notation;
 use crate::syntax::printer::Printer;
 
-/// What becomes of results.
+/// The form in which rows have their results.
 #[derive(Clone, Copy)]
 pub(super) enum ResultForm {
     Terms,
-    /// In this notation, or else in each input's.
+    /// Text in this notation, or else in each input's.
     Text(Option<Notation>),
 }
 
@@ -31,7 +31,7 @@ pub(super) type NewChunk<'a> = &'a (dyn Fn(usize) -> Box<dyn ErasedChunk + 'a> +
 pub(super) struct BatchFeed<'a> {
     pub shared: Shared<'a>,
     pub options: &'a Options,
-    /// That of an instance which has none of its own.
+    /// The input of an instance that has none of its own.
     pub input: Vec<u8>,
     pub results: ResultForm,
     pub new_chunk: NewChunk<'a>,

@@ -16,7 +16,7 @@ use crate::term::{Builder, Effect, Io, Language, Term};
 /// An instance that holds whatever was made for it.
 pub(super) struct OwnedInstance<'a> {
     pub term: TermRef<'a>,
-    /// `None` for the input of the options.
+    /// The instance's own input; `None` for that of the options.
     pub input: Option<Box<[u8]>>,
 }
 

@@ -46,7 +46,7 @@ impl ProgramInput {
 /// What one program's instances weigh besides their input.
 #[derive(Clone, Copy)]
 struct Weights {
-    /// What each has a copy of.
+    /// The weight of what each instance has a copy of.
     copied: usize,
     /// Whether integers become Church numerals.
     numerals: bool,
@@ -107,7 +107,7 @@ enum Inputs {
 pub(super) struct ProgramInputs {
     name: Arc<str>,
     inputs: Inputs,
-    /// Those of a table, besides the inputs'.
+    /// A table's other columns.
     pub columns: Vec<Arc<str>>,
     /// Whether blank lines and comments are inputs too.
     takes_every_line: bool,

@@ -11,22 +11,22 @@ use crate::syntax::Notation;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Row<'a> {
-    /// Its place in the batch, from 0.
+    /// The instance's place in the batch, from 0.
     pub index: u64,
     /// The name of the source that it is from. It is empty for a term that was not read.
     pub source: &'a str,
-    /// Its line there, from 1; or 0.
+    /// The line in that source, from 1; 0 for a term that was not read.
     pub line: u64,
-    /// How it was written, if it was read.
+    /// The notation of the term or the program, if it was read.
     pub notation: Option<Notation>,
-    /// Its input, in a batch of [`integers`](crate::Batch::integers) or if it is
+    /// The program's input, in a batch of [`integers`](crate::Batch::integers) or if it is
     /// [an integer of a list](crate::input::List::push_integer).
     pub integer: Option<i64>,
-    /// Its two terms, in a batch of [`pairs`](crate::Batch::pairs).
+    /// The places of the function and the argument, in a batch of [`pairs`](crate::Batch::pairs).
     pub pair: Option<Pair>,
-    /// What its run found.
+    /// What the run found.
     pub outcome: Outcome,
-    /// Its result, in a batch that is [`printed`](crate::Batch::printed).
+    /// The result's text, in a batch that is [`printed`](crate::Batch::printed).
     pub text: Option<&'a str>,
     /// Why that text is in another notation than was asked for, if it is.
     pub remark: Option<&'a Message>,
@@ -40,9 +40,9 @@ pub struct Row<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Pair {
-    /// Among the functions.
+    /// The function's place among the functions.
     pub function: u64,
-    /// Among the arguments.
+    /// The argument's place among the arguments.
     pub argument: u64,
 }
 
@@ -102,8 +102,10 @@ impl HeldRows {
     pub fn lend<T>(self, mut take: impl FnMut(Row<'_>) -> ControlFlow<T>) -> ControlFlow<T> {
         self.rows.into_iter().try_for_each(|HeldRow { row, text, remark, refusal, echo }| {
             let mut row: Row<'_> = row;
-            (row.source, row.text) = (&self.source, text.as_deref());
-            (row.remark, row.refusal) = (remark.as_deref(), refusal.as_deref());
+            row.source = &self.source;
+            row.text = text.as_deref();
+            row.remark = remark.as_deref();
+            row.refusal = refusal.as_deref();
             row.echo = echo.as_deref();
             take(row)
         })

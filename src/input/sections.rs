@@ -42,9 +42,9 @@ pub struct Input {
     next: Option<Document>,
     current: Option<(Arc<str>, Box<dyn ReadsBlocks>, Section)>,
     earlier: EarlierNames,
-    /// Those of the last table to be opened, besides its terms'.
+    /// The other columns of the last table to be opened.
     pub(super) columns: Vec<Arc<str>>,
-    /// A block of which [`Self::entries`] has not given out these.
+    /// A block that [`Self::entries`] has begun, and the entries of it that are left.
     begun: Option<(NamedBlock, Section, std::vec::IntoIter<Entry>)>,
     /// Whether terms have been read that nobody got.
     pub(super) has_gap: Arc<AtomicBool>,
@@ -203,7 +203,7 @@ impl Input {
         Ok(Some((name, program)))
     }
 
-    /// `None` before a source that is not `wanted`, which Core never may be.
+    /// The next block; `None` before a source that is not `wanted`. Core must never be wanted.
     pub(super) fn next_block(
         &mut self,
         wanted: impl Fn(Section) -> bool,

@@ -38,7 +38,7 @@ impl std::fmt::Debug for Source {
 }
 
 impl Source {
-    /// Its extension, or the one before `.gz`, tells its notation or that it is a table.
+    /// A file. Its extension, or the one before `.gz`, tells its notation or that it is a table.
     pub fn file(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
         Self { name: path.display().to_string().into(), content: Content::File(path.to_owned()) }
@@ -107,7 +107,7 @@ impl Source {
         if let Content::File(path) = &self.content { Some(path) } else { None }
     }
 
-    /// Its bytes as they are.
+    /// The source's name, and its bytes undecoded.
     pub(super) fn raw(self) -> Result<(Arc<str>, Reader), Error> {
         let reader: Reader = match self.content {
             Content::File(path) => {
@@ -122,7 +122,7 @@ impl Source {
         Ok((self.name, reader))
     }
 
-    /// Its length, if that is known without reading it.
+    /// The source's length, if that is known without reading it.
     pub(crate) fn bytes(&self) -> Option<u64> {
         match &self.content {
             Content::File(path) if is_zipped(path) => None,

@@ -12,7 +12,7 @@ use crate::runtime::Runner;
 use crate::runtime::batch::{Report, Terminal};
 use crate::term::Io;
 
-/// A device starts again whenever it needs more input, so each read takes all that there is, up to this.
+/// The most bytes of one read. It is large because a device starts again whenever it needs more input.
 const READ_BYTES: usize = 2 << 20;
 
 /// A source as the symbols of a program: bytes, or digits between which blanks do not count.

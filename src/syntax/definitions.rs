@@ -19,7 +19,8 @@ pub(crate) enum Meaning {
     Broken(LineNumber, Language),
 }
 
-/// How many definitions come before some text. Terms are parsed out of order on many threads, so each look-up says.
+/// How many definitions come before some text. Terms are parsed out of order on many threads, so each
+/// look-up states which definitions it may see.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct DefinitionCount(u32);
 
@@ -115,5 +116,5 @@ impl std::fmt::Debug for Definitions {
     }
 }
 
-/// A name or a number can stand for a large term. So many of its pairs weigh as much as a byte of text.
+/// How many pairs weigh as much as a byte of text, where a name or a number stands for a large term.
 pub(crate) const PAIRS_A_BYTE: usize = 8;

@@ -7,7 +7,7 @@ use super::error::{LineNumber, MAX_TERM_BYTES};
 
 pub(crate) struct Line<'a> {
     pub number: LineNumber,
-    /// `None` if it is longer than [`MAX_TERM_BYTES`].
+    /// The line's text; `None` if that is longer than [`MAX_TERM_BYTES`].
     pub text: Option<&'a [u8]>,
 }
 
@@ -72,11 +72,12 @@ impl Lines {
     }
 
     /// Shows `take` the unread text and the number of its first line, unless a line is under way.
-    /// It returns how many bytes and lines it has taken.
+    /// `take` returns how many bytes and lines it has taken.
     pub fn offer_buffered(&mut self, take: impl FnOnce(&[u8], LineNumber) -> (usize, u64)) {
         if self.searched == self.start && !self.skipping && !self.after_carriage_return {
             let (bytes, lines) = take(&self.buffer[self.start..], LineNumber(self.number.0 + 1));
-            (self.start, self.searched) = (self.start + bytes, self.start + bytes);
+            self.start += bytes;
+            self.searched = self.start;
             self.number.0 += lines;
         }
     }
@@ -120,7 +121,7 @@ impl Lines {
         Ok(true)
     }
 
-    /// Returns how many bytes are left.
+    /// Drops the text that has been given out, and returns how many bytes are left.
     fn drop_read_text(&mut self) -> usize {
         self.buffer.drain(..self.start);
         self.searched -= self.start;

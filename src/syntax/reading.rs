@@ -32,7 +32,7 @@ impl Reading {
         Self { notation, spelling: Spelling::Plain, lower_case: LowerCase::NONE }
     }
 
-    /// That of a text which warpler has printed, unless it cannot be in the `stated` notation.
+    /// The reading of a text that warpler has printed, unless the text cannot be in the `stated` notation.
     pub fn of_printed(
         printed: Printed,
         text: &str,

@@ -85,7 +85,7 @@ pub(crate) struct Scope<'a> {
 /// A term under construction.
 pub(crate) struct Draft {
     pub builder: Builder,
-    /// `None` if `builder` is the store of definitions itself, which needs no copies.
+    /// What has been copied from the definitions; `None` if `builder` is their store, which needs no copies.
     pub imported: Option<Imported>,
     /// The digits that follow the term, and are its input.
     pub input: Vec<u8>,
@@ -159,14 +159,15 @@ impl Scope<'_> {
             for _ in 1..if joins { LONGEST_JOINED } else { 0 } {
                 let Some((at, part)) = ahead.next() else { break };
                 if self.meaning(&word[start..at + part.len()]).is_some() {
-                    (name, parts) = (&word[start..at + part.len()], ahead.clone());
+                    name = &word[start..at + part.len()];
+                    parts = ahead.clone();
                 }
             }
             Some((start, name))
         })
     }
 
-    /// Whether it is the name of a definition or a combinator.
+    /// Whether `spelling` is the name of a definition or a combinator.
     pub fn knows(&self, spelling: &str) -> bool {
         let is_combinator = |name| self.combinators.contains(&name) || Builtin::named(name).is_some();
         self.meaning(spelling).is_some()

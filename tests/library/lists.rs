@@ -17,7 +17,8 @@ fn held(results: &Results) -> usize {
 fn a_search_may_hold_and_stream_its_list_by_turns() {
     let (folder, runner) = (tempfile::tempdir().unwrap(), Runner::new(Options::default()).unwrap());
     let mut request = Request::census(Domain::combinators("BWK"), 1..=5);
-    (request.also_list, request.fuel) = (Listed::ALL.into(), Steps(3));
+    request.also_list = Listed::ALL.into();
+    request.fuel = Steps(3);
     let mut whole = Search::new(request.clone()).unwrap();
     whole.run(&runner).unwrap();
     let expected = listed(whole.results());

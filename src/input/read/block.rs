@@ -19,7 +19,7 @@ use crate::syntax::spelling::Spelling;
 use crate::syntax::{Notation, detect};
 use crate::term::{Language, Name, Node, Rules, Term};
 
-/// Twice what one read gives, so that only large definitions cut a block short.
+/// The weight of a full block: twice what one read gives, so that only large definitions cut a block short.
 const MAX_BLOCK_WEIGHT: usize = 128 << 10;
 
 /// What the blocks of one input share.
@@ -101,9 +101,9 @@ pub(crate) struct Block {
     pub(super) context: Arc<Context>,
     pub(crate) text: Vec<u8>,
     pub(super) statements: Vec<(LineNumber, Statement)>,
-    /// One for each statement, if they are asked for.
+    /// The echo of each statement, if echoes are asked for.
     pub(super) echoes: Vec<Echo>,
-    /// What is added to the line of each.
+    /// What is added to each statement's line number.
     pub(super) line_offset: u64,
     /// The pairs of all definitions so far, of which each term may take a copy.
     pub(super) defined_pairs: usize,
@@ -197,7 +197,7 @@ impl Block {
         self.echoes.get(nth)
     }
 
-    /// Whether it is time to hand it over.
+    /// Whether the block is to be handed over.
     pub(crate) fn is_full(&self) -> bool {
         self.terms() >= BLOCK_INSTANCES || self.weight() >= MAX_BLOCK_WEIGHT
     }
@@ -219,7 +219,7 @@ impl Block {
         self.text.len()
     }
 
-    /// Its bytes as text, and what its terms may grow by once their names are looked up.
+    /// The block's bytes as text, and what its terms may grow by once their names are looked up.
     pub fn weight(&self) -> usize {
         self.bytes() + self.term_bytes + self.terms() * (self.defined_pairs / PAIRS_A_BYTE)
     }
@@ -242,7 +242,7 @@ impl Block {
         short_names && self.context.dictionary().is_empty()
     }
 
-    /// Its text and the bytes of each term, if [`Rules::letters`] is all that it takes to read them.
+    /// The block's text and the bytes of each term, if [`Rules::letters`] is all that it takes to read them.
     pub fn plain_lines(&self) -> Option<(&[u8], impl ExactSizeIterator<Item = Range<usize>>)> {
         let bytes = |(_, statement): &(_, Statement)| match statement {
             Statement::Text { range, .. } => range.clone(),

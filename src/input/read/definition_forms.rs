@@ -32,7 +32,7 @@ fn leaves_let(lexer: Lexer<'_>) -> bool {
 /// A line that was meant to define a name, and cannot.
 pub(super) struct Attempt<'a> {
     pub name: &'a str,
-    /// As in `name x y = term`, and not `name != term`.
+    /// Whether the line is like `name x y = term`, and not like `name != term`.
     pub has_parameters: bool,
 }
 
@@ -82,8 +82,8 @@ pub(crate) fn starts_definition(line: &[u8]) -> bool {
     Spelling::of(&line, false).respell(&line).is_ok_and(|plain| definition(&plain.text).is_some())
 }
 
-/// Whether a text that starts with `let` has definitions that each do, as in ML, and not one term.
-/// Unless it is to hold nothing else a term must follow them, or a missing `in` is the likelier.
+/// Whether a text is definitions as in ML, `let a = ..` and then `let b = ..`, and not one `let` term.
+/// Without `only_definitions` a term must follow them; otherwise it is likelier that an `in` is missing.
 pub(super) fn is_list_of_lets(code: &[u8], only_definitions: bool) -> bool {
     let text = String::from_utf8_lossy(code);
     let last = text.trim_end().lines().next_back().unwrap_or_default();

@@ -7,9 +7,9 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Echo {
-    /// On one line, without comments, and with its names not looked up.
+    /// The term on one line, without comments, and with its names not looked up.
     pub term: String,
-    /// In the table's order.
+    /// The other cells of its row, in the table's order.
     pub columns: Vec<Field>,
 }
 
@@ -26,7 +26,7 @@ pub struct Field {
 }
 
 impl Echo {
-    /// `text` has no comments.
+    /// The echo of `text`, which has no comments.
     pub(crate) fn new(text: &[u8], columns: Vec<Field>) -> Self {
         let text = String::from_utf8_lossy(text);
         let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();

@@ -32,7 +32,7 @@ impl Item {
         }
     }
 
-    /// Its text, for an echo or for whatever reads only bytes.
+    /// The item's text, for an echo or for whatever reads only bytes.
     pub fn to_text(&self) -> Result<Vec<u8>, Message> {
         Ok(match self {
             Self::Text(text) => text.clone(),
@@ -44,7 +44,7 @@ impl Item {
         })
     }
 
-    /// Whether a file that held it would have an upper-case letter.
+    /// Whether a file that held the item would have an upper-case letter.
     pub fn has_upper_case(&self) -> bool {
         match self {
             Self::Text(text) => has_upper_case(text),

@@ -12,7 +12,7 @@ use crate::runtime::batch::BLOCK_INSTANCES;
 use crate::syntax::error::LineNumber;
 use crate::term::Term;
 
-/// As much as one read of a file gives.
+/// The weight of a block of items: as much as one read of a file gives.
 const RUN_BYTES: usize = 64 << 10;
 
 /// Texts, terms and integers for [`Source::list`](crate::input::Source::list), or named texts and terms
@@ -94,22 +94,22 @@ impl List {
         self.len += 1;
     }
 
-    /// How many items it has.
+    /// The number of items.
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// Whether it has none.
+    /// Whether the list has no items.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
-    /// Whether it is one item, and that is not a text.
+    /// Whether the list is one item, and that is not a text.
     pub(crate) fn is_one_value(&self) -> bool {
         self.len == 1 && !matches!(self.runs[0], Run::Lines(_) | Run::Other(Item::Text(_)))
     }
 
-    /// Whether a file that held it would have an upper-case letter.
+    /// Whether a file that held these items would have an upper-case letter.
     pub(crate) fn has_upper_case(&self) -> bool {
         self.clone().items().any(|(_, item)| item.has_upper_case())
     }

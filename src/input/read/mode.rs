@@ -4,7 +4,7 @@ use crate::syntax::Notation;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ReadMode {
-    /// `None` tells each term's notation by its content.
+    /// The notation of every term; `None` tells each by its content.
     pub notation: Option<Notation>,
     pub whole: bool,
     pub single_letter: bool,
@@ -12,8 +12,9 @@ pub(crate) struct ReadMode {
     pub several_texts: bool,
     /// Whether the input is one program, and so one term unless it starts with definitions.
     pub one_program: bool,
-    /// See `Scope` for these two.
+    /// Whether bits after a `blc` term are its input.
     pub takes_input: bool,
+    /// Whether serialised bits start with a loader twice, whatever loader it is.
     pub header: bool,
     /// Whether each statement keeps an [`Echo`].
     pub echo: bool,

@@ -12,7 +12,7 @@ struct ByteClasses {
     opens: u64,
     closes: u64,
     line_ends: u64,
-    /// Neither one of those, a space nor a letter; or an `l`, which may start a `let`.
+    /// Bytes that no plain line has. `l` is the only such letter, since it may start a `let`.
     unusual: u64,
 }
 
@@ -56,7 +56,9 @@ pub(crate) fn plain_lines(text: &[u8], mut most: usize, mut take: impl FnMut(Ran
                 return start;
             }
             take(start..end);
-            (start, most, line_ends) = (end + 1, most - 1, line_ends & (line_ends - 1));
+            start = end + 1;
+            most -= 1;
+            line_ends &= line_ends - 1;
         }
         if classes.unusual != 0 {
             break;

@@ -23,7 +23,7 @@ const BLOCKS_BEFORE_SCANNERS: u64 = 4;
 /// How many lines may be joined in vain. Without a limit, nested slips would take quadratic time.
 const MOST_LINES_IN_VAIN: usize = 10 * MAX_TERM_LINES;
 
-/// A text or a table.
+/// The reader of a text, a table or a list.
 pub(crate) trait ReadsBlocks: Send {
     /// The terms that can be had without waiting, or else waits for one. `None` at the end.
     fn next_block(&mut self) -> io::Result<Option<Block>>;
@@ -35,7 +35,7 @@ pub(crate) struct TextReader {
     lines: Lines,
     /// The threads that read ahead. Once started, they have the source.
     scanners: Option<Scanners>,
-    /// `None` for Lazy K, in which `(*` starts a term.
+    /// The state of block comments; `None` for Lazy K, in which `(*` starts a term.
     comments: Option<BlockComments>,
     lookahead: Lookahead,
     ended: bool,
@@ -160,7 +160,7 @@ impl TextReader {
         self.lookahead.release(1);
     }
 
-    /// Returns how many of the lines it has taken: all, or the first alone.
+    /// Takes the first `count` lines as one statement, or else the first alone. Returns how many it has taken.
     fn take_joined(&mut self, count: usize) -> usize {
         let (first, texts) =
             (self.lookahead.first(), || self.lookahead.lines(count).filter_map(|line| line.text.as_deref()));

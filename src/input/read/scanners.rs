@@ -1,7 +1,7 @@
 //! Threads that read a large input ahead and find its plain lines, so that no one thread looks at them all.
 //!
-//! They take turns at reading, and each then scans what it has read. Whether a cut really starts a
-//! statement is for the reader to say, who takes the cuts in order.
+//! They take turns at reading, and each then scans what it has read. The reader takes their texts in
+//! order, and says whether each really starts a statement.
 
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -18,13 +18,13 @@ use crate::syntax::error::LineNumber;
 use crate::system::clock::HostClock;
 use crate::system::lock::lock;
 
-/// One thread scans about as fast as so many reduce.
+/// How many reducing cores one scanner keeps busy.
 const CORES_PER_SCANNER: usize = 4;
-/// More would only wait for their turn to read.
+/// The most scanners. More would only wait for their turn to read.
 const MAX_SCANNERS: usize = 8;
 const TEXTS_PER_SCANNER: usize = 2;
 
-/// The most reads' worth of text in a cut for a device. Each block costs the host a few wake-ups.
+/// The most reads' worth of text that is scanned at once for a device. Each block costs the host a few wake-ups.
 const MOST_READS: usize = 8;
 
 /// What the scanners share with whoever takes the blocks.
@@ -52,21 +52,21 @@ impl ReadAhead {
 /// Some of the input, which ends where a line does if it has a line end.
 pub(super) struct ScannedText {
     pub text: Vec<u8>,
-    /// If it is all plain lines: each, numbered from 0.
+    /// The text's lines, numbered from 0, if they are all plain.
     pub statements: Option<Vec<(LineNumber, Statement)>>,
-    /// Whether it has letters that may be words.
+    /// Whether the text has letters that may be words.
     pub has_words: bool,
 }
 
-/// Where a cut will come, or `None` for the end.
+/// Where a scanned text will arrive, or `None` for the end.
 type PendingText = Receiver<io::Result<Option<ScannedText>>>;
 
 struct SharedSource {
-    /// `None` once it has ended or failed.
+    /// The source; `None` once it has ended or failed.
     source: Option<Box<dyn Read + Send>>,
-    /// What has been read of the next cut.
+    /// What has been read of the next text.
     rest: Vec<u8>,
-    /// Of the latest cut, or 0 if that was not plain.
+    /// The mean length of a line in the latest text, or 0 if that was not plain.
     bytes_a_line: Arc<AtomicUsize>,
     in_order: Sender<PendingText>,
 }
@@ -93,7 +93,7 @@ impl Scanners {
         Ok(Self(texts))
     }
 
-    /// `None` at the end.
+    /// The next text; `None` at the end.
     pub fn next(&self) -> io::Result<Option<ScannedText>> {
         let lost = |_| io::Error::other("a thread that was reading it has stopped");
         self.0.recv().map_or(Ok(None), |answer| answer.recv().map_err(lost)?)

@@ -13,14 +13,15 @@ use crate::syntax::scope::letters;
 /// The most lines that one term may take, unless the whole input is one term.
 pub(crate) const MAX_TERM_LINES: usize = 100_000;
 
-/// Lines are held well past that, so that a term with too many is refused whole.
+/// The most lines to hold. It is well past [`MAX_TERM_LINES`], so that a term with too many is refused whole.
 const MAX_HELD_LINES: usize = 5 * MAX_TERM_LINES;
 
 /// What a line's own text says about where its statement ends.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct LineSummary {
-    /// Whether it has nothing but a comment, or not even that.
+    /// Whether the line is empty, or only a comment.
     pub blank: bool,
+    /// Whether the line has only white space.
     empty: bool,
     indent: u32,
     /// Opening brackets less closing ones. `let` and `in` count as brackets.
@@ -28,13 +29,13 @@ pub(crate) struct LineSummary {
     /// Backticks less operands.
     ticks: i64,
     starts_with_tick: bool,
-    /// Whether it ends with a symbol that needs something after it.
+    /// Whether the line ends with a symbol that needs something after it.
     dangling: bool,
 }
 
 const OPENS: u64 = 1;
 const CLOSES: u64 = 1 << 32;
-/// Counts as very many opening brackets, so that the line is not taken as balanced.
+/// The weight of a byte that no plain line has: very many opening brackets, so that the line is not balanced.
 const UNUSUAL: u64 = 1 << 16;
 
 static BYTE_WEIGHTS: [u64; 256] = {
@@ -60,7 +61,8 @@ pub(super) fn is_plain(line: &[u8]) -> bool {
         && line.first().is_some_and(|&first| first != b' ')
 }
 
-/// The digits after a capital may be effects. Taking them for such can only end a term early, with a clear error.
+/// How many operands of backticks `word` is. A digit after a capital, as in `K0`, counts as an effect: if it
+/// is none, the term only ends early, with a clear error.
 fn operands(word: &str) -> i64 {
     let bits = |letter: &str| {
         if letter.starts_with(char::is_uppercase) { letter.matches(['0', '1']).count() } else { 0 }
@@ -140,7 +142,7 @@ enum Closing {
 
 pub(super) struct HeldLine {
     pub number: LineNumber,
-    /// `None` if it is too long.
+    /// The line's text; `None` if that is too long.
     pub text: Option<Vec<u8>>,
     pub summary: LineSummary,
     closing: Closing,
@@ -162,11 +164,13 @@ pub(super) struct Lookahead {
     ticks: Balance,
     /// How many lines are known to belong to the first statement.
     settled: usize,
-    /// Whether that has gone on from a dangling line to an indented one. It then takes all lines that are indented.
+    /// Whether the first statement has an indented line after a dangling one, as after `f =`. It then takes
+    /// all the indented lines that follow.
     hangs: bool,
-    /// Once a statement that hangs could end: where its last part starts, and its lines.
+    /// The latest place at which a hanging statement could end: the line where its last part starts, and its
+    /// number of lines.
     complete: Option<(usize, usize)>,
-    /// Whether the settled lines are those, and comments.
+    /// Whether the statement could end after the settled lines.
     may_end: bool,
 }
 
@@ -174,7 +178,7 @@ pub(super) struct Lookahead {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Extent {
     Lines(usize),
-    /// Its first line is unfinished, and too much has been held since.
+    /// The statement's first line is unfinished, and too much has been held since.
     OutOfReach,
 }
 
@@ -240,7 +244,7 @@ impl Lookahead {
         Some(Extent::Lines(count))
     }
 
-    /// There must be one.
+    /// The first held line, which must exist.
     pub fn first(&self) -> &HeldLine {
         &self.lines[0]
     }
@@ -256,7 +260,9 @@ impl Lookahead {
                 balance.waiting.pop_front_if(|(opened, _)| *opened == line.number);
             }
         }
-        (self.hangs, self.complete, self.may_end) = (false, None, false);
+        self.hangs = false;
+        self.complete = None;
+        self.may_end = false;
         // A chain of dangling lines that was given up on need not be followed again.
         self.settled = self.settled.saturating_sub(count);
         if self.lines.front().is_some_and(|line| !line.summary.dangling) {

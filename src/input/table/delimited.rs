@@ -20,7 +20,7 @@ pub(super) struct Splitter {
     parser: csv_core::Reader,
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    /// How much of each is filled.
+    /// How much of `bytes` and of `ends` is filled.
     filled: (usize, usize),
     /// The line of the row that is under way.
     begun: Option<LineNumber>,
@@ -44,7 +44,8 @@ impl Splitter {
                 let (bytes, ends) = self.filled;
                 let (result, read, more_bytes, more_ends) =
                     self.parser.read_record(part, &mut self.bytes[bytes..], &mut self.ends[ends..]);
-                (part, self.filled) = (&part[read..], (bytes + more_bytes, ends + more_ends));
+                part = &part[read..];
+                self.filled = (bytes + more_bytes, ends + more_ends);
                 match result {
                     ReadRecordResult::OutputFull => self.bytes.resize(2 * self.bytes.len(), 0),
                     ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
@@ -81,7 +82,7 @@ impl Splitter {
 #[derive(Clone, Debug)]
 pub(crate) struct Columns {
     pub(super) delimiter: u8,
-    /// Empty for a column that has neither a name nor cells.
+    /// The name of each column; empty for one that has neither a name nor cells.
     pub(super) names: Vec<Arc<str>>,
     pub(super) terms: usize,
     /// The line of its header, or of its first row. What is above that is passed over.
@@ -162,7 +163,7 @@ impl Rows {
     }
 }
 
-/// Without its padding, and the `'` that keeps a spreadsheet from taking it for a formula.
+/// A cell without its padding, and without the `'` that keeps a spreadsheet from taking it for a formula.
 fn unguarded(cell: &[u8]) -> &[u8] {
     let cell = cell.trim_ascii();
     let cell = cell.strip_prefix(b"'").unwrap_or(cell);

@@ -43,7 +43,7 @@ impl TableKind {
 #[derive(Clone, Debug)]
 pub(super) enum Format {
     Delimited(Columns),
-    /// With the field that is asked for.
+    /// JSON, with the field that is asked for.
     Json(Option<String>),
 }
 
@@ -119,7 +119,8 @@ impl Layout {
         }
     }
 
-    /// `None` if it is no table, or one with no header and no column but its terms, which reads as any text does.
+    /// The layout of the table that begins with `start`. `None` if it is no table, or only a column of terms
+    /// with no header, which reads as any text does.
     /// `column` is the name or the number of the column of terms.
     pub(super) fn of(
         start: &[u8],
@@ -304,7 +305,7 @@ fn is_column_name(cell: &str) -> bool {
     !cell.contains(['\\', 'λ', '`', '=', '>']) && !cell.starts_with('(')
 }
 
-/// Whether it would be an odd term, and a usual name for a column.
+/// Whether `cell` would be an odd term, and a usual name for a column.
 fn is_label(cell: &str) -> bool {
     let is_shouted = |word: &str| {
         word.len() > 3 && is_word(&word.to_lowercase()) && !word.chars().all(|c| "SKIBCW".contains(c))

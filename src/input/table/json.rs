@@ -111,7 +111,7 @@ fn field(name: &str, value: &RawValue) -> Field {
     }
 }
 
-/// `None` for the row of an instance that has no result.
+/// The row that a value is; `None` for that of an instance with no result.
 pub(super) fn record((line, text): Value, column: Option<&str>, wants_others: bool) -> Option<Record> {
     let plain = |term: String| Record {
         line,

@@ -15,7 +15,7 @@ use crate::syntax::lines::{Line, Lines};
 
 enum Rows {
     Delimited(Box<delimited::Rows>),
-    /// With the field that is asked for.
+    /// JSON, with the field that is asked for.
     Json(json::Splitter, Option<String>),
 }
 

@@ -10,7 +10,7 @@ pub(crate) struct Record {
     pub line: LineNumber,
     pub term: Result<Vec<u8>, Fault>,
     pub(crate) printed: Option<Printed>,
-    /// Only if they are asked for.
+    /// The other cells, if they are asked for.
     pub others: Vec<Field>,
     /// Whether some of the others were not UTF-8.
     pub(super) is_lossy: bool,

@@ -90,12 +90,12 @@ impl BlockBuilder {
         check_held(self.block.context.dictionary().bytes(), "its definitions")
     }
 
-    /// For the source after this one, which is called `source` and has ended.
+    /// The names that the next source should know of. `source` is the name of this one, which has ended.
     pub fn names_for_next(&mut self, source: &Arc<str>) -> EarlierNames {
         std::mem::take(&mut self.examiner).names_for_next(source)
     }
 
-    /// Called once the input has ended and every block has been taken.
+    /// Adds the last remarks, once the input has ended and every block has been taken.
     pub(crate) fn end(&mut self) {
         let wants_terms = !self.has_terms && !self.block.context.mode.only_definitions;
         if let Some(line) = self.last_definition.take().filter(|_| wants_terms) {
@@ -163,7 +163,8 @@ impl BlockBuilder {
             let (length, next) = first_statement(rest);
             self.add_one(origin, &rest.as_bytes()[..length]);
             let after = rest[next..].trim_start();
-            (origin, rest) = (origin.after(&rest[..rest.len() - after.len()]), after);
+            origin = origin.after(&rest[..rest.len() - after.len()]);
+            rest = after;
         }
     }
 
@@ -192,7 +193,7 @@ impl BlockBuilder {
         }
     }
 
-    /// Text that is not UTF-8 is refused later, and so left as it is.
+    /// The spelling of `text`, and the text in the plain one. What is not UTF-8 is left as it is, and refused later.
     fn respell<'a>(&self, text: &[u8], lossy: &'a str) -> Result<(Spelling, Respelt<'a>), Fault> {
         let stated = self.block.context.mode.notation;
         let spelling = if lossy.as_bytes() == text {

@@ -16,7 +16,7 @@ impl BlockBuilder {
             && matches!(self.block.context.mode.notation, None | Some(Notation::Cl))
     }
 
-    /// Runs of lines have no echoes, and no definitions.
+    /// Whether plain lines can be added in runs. A run has no echoes, and uses no definitions.
     pub(crate) fn takes_plain_lines(&self) -> bool {
         let is_bare = !self.block.context.mode.echo && self.block.context.dictionary().is_empty();
         self.plain_is_cl() && self.indent == Some(0) && is_bare
@@ -34,7 +34,8 @@ impl BlockBuilder {
         (bytes, line.0 - first.0)
     }
 
-    /// Makes a cut of plain lines the block, which must be empty, and returns their number.
+    /// Makes a text of plain lines the block, which must be empty, and returns their number. Any other text
+    /// is given back.
     pub(in crate::input::read) fn add_scanned(
         &mut self,
         scanned: ScannedText,
@@ -44,7 +45,9 @@ impl BlockBuilder {
             return Err(scanned);
         };
         self.examine_plain(first, &text, || has_words);
-        (self.block.text, self.block.statements, self.block.line_offset) = (text, statements, first.0);
+        self.block.text = text;
+        self.block.statements = statements;
+        self.block.line_offset = first.0;
         Ok(self.block.terms() as u64)
     }
 
@@ -71,7 +74,7 @@ impl BlockBuilder {
         }
     }
 
-    /// The same, but it returns false in place of that further look.
+    /// Adds a line of letters and parentheses if it is surely `cl`, and returns whether it is.
     pub(super) fn add_if_cl(&mut self, line: LineNumber, text: &[u8]) -> bool {
         self.indent = Some(0);
         let may_be_lisp = || text[0] == b'(' && has_lower_case_pair(text);
