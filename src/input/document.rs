@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use log::{debug, info};
@@ -72,17 +73,6 @@ type Reopen = Option<Box<dyn Fn() -> io::Result<Reader>>>;
 
 impl Document {
     pub fn open(Source { name, content }: Source, options: &ReadOptions) -> Result<Self, Error> {
-        if let Content::List(list) | Content::Definitions(list) = content {
-            info!("reading {name} as a list of {} items", list.len());
-            let notation = options.notation;
-            return Ok(Self {
-                name,
-                notation,
-                content: DocumentContent::List(list),
-                upper_case: true,
-                is_several: true,
-            });
-        }
         debug!("opening {name}");
         let unreadable = |error| Error::unreadable(&name, &error);
         let named = if let Content::File(path) = &content { extension(path) } else { None };
@@ -93,7 +83,16 @@ impl Document {
         let column = options.column.as_deref().filter(|_| !matches!(content, Content::Text { .. }));
         let mut notation = options.notation.or(own_notation);
 
-        let (text, reopen) = open(content, &mut notation, options.io).map_err(unreadable)?;
+        let opened = match content {
+            Content::List(list) | Content::Definitions(list) => {
+                return Ok(Self::of_list(name, list, notation));
+            }
+            Content::Text { text, .. } => Ok(open_string(&text)),
+            Content::Stream(stream) => decode(stream, None, &mut notation, options.io),
+            Content::File(path) => File::open(&path)
+                .and_then(|file| decode(Box::new(file), Some(path), &mut notation, options.io)),
+        };
+        let (text, reopen) = opened.map_err(unreadable)?;
         let mut text = Start::read(text, reopen.is_some()).map_err(unreadable)?;
         let table = if may_be_table { text.layout(&name, kind, column)? } else { None };
         let start = text.bytes();
@@ -130,23 +129,28 @@ impl Document {
         };
         Ok(Self { name, notation, content, upper_case, is_several })
     }
+
+    fn of_list(name: Arc<str>, list: List, notation: Option<Notation>) -> Self {
+        info!("reading {name} as a list of {} items", list.len());
+        Self { name, notation, content: DocumentContent::List(list), upper_case: true, is_several: true }
+    }
 }
 
-/// The content as text. Packed bits become digits, and make the notation `blc`.
-fn open(content: Content, notation: &mut Option<Notation>, io: Option<Io>) -> io::Result<(Reader, Reopen)> {
-    let (raw, is_named_packed, reopen): (Reader, _, Reopen) = match content {
-        Content::Text { text, .. } => {
-            let text: Arc<[u8]> = text.strip_prefix('\u{feff}').unwrap_or(&text).as_bytes().into();
-            let reader = move || Ok(Box::new(Cursor::new(Arc::clone(&text))) as Reader);
-            return Ok((reader()?, Some(Box::new(reader))));
-        }
-        Content::List(list) | Content::Definitions(list) => (lines_of(list)?, false, None),
-        Content::Stream(stream) => (stream, false, None),
-        Content::File(path) => {
-            let (file, is_named_packed) = (Box::new(File::open(&path)?), is_packed(&path));
-            (file, is_named_packed, path.is_file().then(|| Box::new(move || open_text(&path)) as _))
-        }
-    };
+fn open_string(text: &str) -> (Reader, Reopen) {
+    let text: Arc<[u8]> = text.strip_prefix('\u{feff}').unwrap_or(text).as_bytes().into();
+    let reader = move || Box::new(Cursor::new(Arc::clone(&text))) as Reader;
+    (reader(), Some(Box::new(move || Ok(reader()))))
+}
+
+/// A stream, or the file at `path`, as text. Packed bits become digits, and make the notation `blc`.
+fn decode(
+    raw: Reader,
+    path: Option<PathBuf>,
+    notation: &mut Option<Notation>,
+    io: Option<Io>,
+) -> io::Result<(Reader, Reopen)> {
+    let is_named_packed = path.as_deref().is_some_and(is_packed);
+    let reopen = path.filter(|path| path.is_file()).map(|path| Box::new(move || open_text(&path)) as _);
     let (start, rest) = syntax::unzipped(raw)?;
     if is_named_packed
         || (*notation == Some(Notation::Blc) && syntax::is_packed(&start, io == Some(Io::Bytes)))

@@ -109,7 +109,7 @@ fn listed_integers() {
             });
             assert!(found == expected && found.iter().map(|row| row.0.unwrap()).eq(integers.iter().copied()));
             assert_eq!(stats.finished_on_gpu, integers.len() as u64, "{text}");
-            stats.bytes_to_gpu
+            stats.to_gpu.0
         };
         let mut integers: Vec<i64> = (0..300).collect();
         let in_order = bytes_to_gpu(&integers);
