@@ -25,7 +25,7 @@ pub(crate) struct Start {
 }
 
 impl Start {
-    /// Unless all of `text` `is_at_hand`, as a file's is, this waits for no more than the first line.
+    /// Reads the start of `text`. Unless that `is_at_hand`, as a file is, only its first line is waited for.
     pub fn read(text: Box<dyn Read + Send>, is_at_hand: bool) -> io::Result<Self> {
         let mut start = Self { bytes: Vec::new(), rest: text, has_ended: false };
         while start.bytes.len() < START_BYTES
@@ -54,7 +54,7 @@ impl Start {
         Ok(!self.has_ended)
     }
 
-    /// At most [`START_BYTES`].
+    /// The first bytes, up to [`START_BYTES`].
     pub fn bytes(&self) -> &[u8] {
         &self.bytes[..self.bytes.len().min(START_BYTES)]
     }
@@ -87,7 +87,7 @@ impl Start {
         let is_full = self.bytes.len() >= START_BYTES;
         let is_one_line = !self.bytes.trim_ascii_start().iter().any(is_line_end);
         let may_be_table =
-            kind.is_some() || (is_one_line && self.bytes.iter().any(|byte| b",;	".contains(byte)));
+            kind.is_some() || (is_one_line && self.bytes.iter().any(|byte| b",;\t".contains(byte)));
         // Even in a short start, a pipe may have paused within a header that has titles above it.
         if !(column.is_some() || (is_full && may_be_table)) || is_json(&self.bytes, kind) {
             return Ok(true);
