@@ -82,3 +82,9 @@ impl DeviceError {
         Self(cause.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
     }
 }
+
+impl From<Refused> for Error {
+    fn from(_: Refused) -> Self {
+        Self::MemoryRefused
+    }
+}

@@ -43,32 +43,40 @@ pub(crate) struct Prover {
 
 impl Prover {
     /// Whether `term` certainly never reaches the options' target, whatever its opaque parts are.
-    pub fn diverges(&mut self, term: &Term, options: &Options) -> bool {
+    pub fn diverges(&mut self, term: &Term, options: &Options) -> Result<bool, Refused> {
         self.diverges_in_order(term, options, Order::Usual)
     }
 
-    pub fn diverges_in_order(&mut self, term: &Term, options: &Options, order: Order) -> bool {
+    pub fn diverges_in_order(
+        &mut self,
+        term: &Term,
+        options: &Options,
+        order: Order,
+    ) -> Result<bool, Refused> {
         let Options { rules, target, .. } = options;
         self.guarded(&Guard::default(), |this, guard| match term.language() {
             Language::Combinators => this.combinators.diverges(term, rules, *target, order, guard),
             Language::Core => false,
             Language::Lambda => this.lambda.diverges(term, *target, guard),
         })
-        .expect(Refused::MESSAGE)
     }
 
     /// The proof, exactly when the term [`diverges`](Self::diverges).
-    pub fn proof(&mut self, term: &Term, options: &Options) -> Option<Proof> {
+    pub fn proof(&mut self, term: &Term, options: &Options) -> Result<Option<Proof>, Refused> {
         self.guarded(&Guard::default(), |this, guard| match term.language() {
             Language::Combinators => this.combinators.proof(term, &options.rules, options.target, guard),
             Language::Core => None,
             Language::Lambda => this.lambda.proof(term, options.target, guard),
         })
-        .expect(Refused::MESSAGE)
     }
 
     /// Runs the slow provers on a term that has no opaque part and no quick proof. They may take seconds.
-    pub fn settle(&mut self, term: &Term, options: &Options, monitor: &Monitor) -> Option<Settlement> {
+    pub fn settle(
+        &mut self,
+        term: &Term,
+        options: &Options,
+        monitor: &Monitor,
+    ) -> Result<Option<Settlement>, Refused> {
         self.guarded(&Guard::new(monitor), |this, guard| {
             let settlement = match term.language() {
                 Language::Combinators => this.combinators.settle(term, &options.rules, options.target, guard),
@@ -78,7 +86,6 @@ impl Prover {
             // A cancellation may have cut short the search for a size.
             settlement.filter(|_| !monitor.is_cancelled())
         })
-        .expect(Refused::MESSAGE)
     }
 
     /// After a refusal it frees its tables, so that another try has their memory too.

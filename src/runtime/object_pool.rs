@@ -23,6 +23,11 @@ impl<T> ObjectPool<T> {
     pub fn lend(&self) -> Loan<'_, T> {
         Loan { pool: self, object: None }
     }
+
+    /// Frees the objects that are not in use.
+    pub fn clear(&self) {
+        lock(&self.0).clear();
+    }
 }
 
 impl<T> Loan<'_, T> {

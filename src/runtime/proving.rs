@@ -6,6 +6,7 @@ use crate::model::certificate::{Certificate, Proof};
 use crate::model::options::Steps;
 use crate::model::outcome::{Outcome, Proved, Status};
 use crate::prove::Prover;
+use crate::system::headroom::Refused;
 use crate::term::Term;
 
 /// The finding that an instance diverges, with the certificate if one is to be kept or checked.
@@ -28,12 +29,16 @@ impl Divergence {
 }
 
 impl Runner {
-    pub(super) fn quick_proof(&self, prover: &mut Prover, term: &Term) -> Option<Divergence> {
-        if self.options.certify || self.options.verify {
-            prover.proof(term, &self.options).map(|proof| self.divergence(term, proof))
+    pub(super) fn quick_proof(
+        &self,
+        prover: &mut Prover,
+        term: &Term,
+    ) -> Result<Option<Divergence>, Refused> {
+        Ok(if self.options.certify || self.options.verify {
+            prover.proof(term, &self.options)?.map(|proof| self.divergence(term, proof))
         } else {
-            prover.diverges(term, &self.options).then_some(Divergence(None))
-        }
+            prover.diverges(term, &self.options)?.then_some(Divergence(None))
+        })
     }
 
     pub(super) fn divergence(&self, term: &Term, proof: Proof) -> Divergence {

@@ -13,6 +13,7 @@ use crate::model::options::{Backend, Instance, Steps};
 use crate::model::outcome::{Outcome, Proved, Status};
 use crate::prove::{Prover, Settlement};
 use crate::reference;
+use crate::system::headroom::Refused;
 use crate::term::{Size, Term};
 
 /// About how many steps it costs to read and start an instance.
@@ -66,7 +67,9 @@ impl<'a> Worker<'a> {
         let had_company = !self.permit.is_exclusive();
         if had_company {
             self.lane.release();
+            self.prover = self.runner.provers.lend();
             self.permit.make_exclusive();
+            self.runner.provers.clear();
         }
         had_company
     }
@@ -128,8 +131,11 @@ impl<'a> Worker<'a> {
             if let Some(outcome) = outcome {
                 self.own_work += outcome.steps.0;
                 return Some(self.charge(outcome, 1));
-            } else if let Some(divergence) = self.quick_proof(instance.term) {
-                return Some(divergence.outcome());
+            }
+            match self.quick_proof(instance.term) {
+                Ok(Some(divergence)) => return Some(divergence.outcome()),
+                Ok(None) => {}
+                Err(refused) => return Some(Outcome::stopped(refused, Steps(0))),
             }
         }
         self.go_on(instance)
@@ -158,7 +164,9 @@ impl<'a> Worker<'a> {
     pub fn try_proof(&mut self, instance: Instance<'_>, outcome: &mut Outcome) {
         let wants_proof =
             Self::may_diverge(outcome.status) && self.runner.options.proves() && !self.has_tried_proof;
-        if wants_proof && let Some(divergence) = self.quick_proof(instance.term) {
+        if wants_proof
+            && let Some(divergence) = self.alone_if_refused(outcome, |this| this.quick_proof(instance.term))
+        {
             self.accept(divergence, outcome);
         }
     }
@@ -167,7 +175,8 @@ impl<'a> Worker<'a> {
     #[cold]
     pub fn settle(&mut self, instance: Instance<'_>, outcome: &mut Outcome, monitor: &Monitor) {
         let options = &self.runner.options;
-        match self.prover.get().settle(instance.term, options, monitor) {
+        match self.alone_if_refused(outcome, |this| this.prover.get().settle(instance.term, options, monitor))
+        {
             Some(Settlement::Diverges(proof)) => {
                 self.accept(self.runner.divergence(instance.term, proof), outcome)
             }
@@ -180,6 +189,19 @@ impl<'a> Worker<'a> {
             }
             Some(Settlement::Halts(_)) | None => {}
         }
+    }
+
+    /// What `prove` finds, on a second try alone if it is refused memory. A second refusal replaces `outcome`.
+    fn alone_if_refused<T>(
+        &mut self,
+        outcome: &mut Outcome,
+        prove: impl Fn(&mut Self) -> Result<Option<T>, Refused>,
+    ) -> Option<T> {
+        let answer = prove(self).or_else(|refused| if self.run_alone() { prove(self) } else { Err(refused) });
+        answer.unwrap_or_else(|refused| {
+            *outcome = Outcome::stopped(refused, outcome.steps);
+            None
+        })
     }
 
     /// Puts a proof in place of the limit that a run has met.
@@ -197,7 +219,7 @@ impl<'a> Worker<'a> {
         Divergence(certificate.filter(|_| options.certify)).replace(outcome);
     }
 
-    fn quick_proof(&mut self, term: &Term) -> Option<Divergence> {
+    fn quick_proof(&mut self, term: &Term) -> Result<Option<Divergence>, Refused> {
         self.has_tried_proof = true;
         self.spend(self.runner.tuning.proof_cost.0);
         self.runner.quick_proof(self.prover.get(), term)

@@ -59,13 +59,17 @@ impl Request {
             // The steps are taken twice: to find them, and to list them.
             store.begin(2 * Converter::work_for(self.fuel));
             let mut converter = Converter::new(&mut store, language, &mut is_endless);
-            let (holds, steps) = match converter.convert([&left, &right]) {
-                Conversion::Meets(meeting) => (Some(true), converter.reductions([&left, &right], &meeting)),
+            let (holds, steps) = match converter.convert([&left, &right])? {
+                Conversion::Meets(meeting) => (Some(true), converter.reductions([&left, &right], &meeting)?),
                 Conversion::Apart => (Some(false), None),
                 Conversion::Open => (None, None),
             };
-            Explanation { goal: goal.text.clone(), holds, sides: steps.unwrap_or([vec![left], vec![right]]) }
+            Ok(Explanation {
+                goal: goal.text.clone(),
+                holds,
+                sides: steps.unwrap_or([vec![left], vec![right]]),
+            })
         };
-        Ok(goals.iter().map(explain).collect())
+        goals.iter().map(explain).collect()
     }
 }

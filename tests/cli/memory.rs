@@ -91,3 +91,33 @@ fn a_search_saves_nothing_that_a_refusal_has_decided() {
     let saved = std::fs::read_to_string(&state).unwrap();
     assert!(saved.contains(r#""halted":1"#) && !saved.contains(r#""unknown":1"#), "{saved}");
 }
+
+/// A tower of six 2s, applied to `x y`. The prover meets two million terms before it gives up.
+const TOWER: &str = "W B (W B) (W B) (W B) (W B) (W B) x y";
+
+#[test]
+fn an_instance_whose_prover_does_not_fit_is_an_error() {
+    let terms = [
+        TOWER,
+        // Its tables are small, but the sizes of its 65,536 layers take hundreds of megabytes.
+        "W B (W B) (W B) (W B) (W x) y",
+        // Each prover fills its tables and its stack.
+        r"(\ 1 1 1 1) \ \ 2 (2 (2 1))",
+    ];
+    for term in terms {
+        let ran = capped(100, &["run", "-e", term, "-e", "I x", "--settle", "--fuel=1k"]);
+        assert_eq!((ran.code, ran.column("status")), (1, vec!["error".into(), "halted".into()]), "{term}");
+        assert!(ran.out.contains(REFUSED), "{}", ran.out);
+    }
+}
+
+#[test]
+fn a_search_saves_nothing_that_a_refused_prover_has_left_open() {
+    let folder = tempfile::tempdir().unwrap();
+    let (state, rule) = (folder.path().join("state"), format!("A z = {}", TOWER.replace("x y", "z z")));
+    let search = ["search", "--basis=A", "--size=1..2", "--fuel=1k", "--settle", "--rule", &rule];
+    let ran = capped(150, &[&search[..], &["--state", state.to_str().unwrap()]].concat());
+    assert!(ran.code == 1 && ran.err.contains(REFUSED), "{}", ran.err);
+    let saved = std::fs::read_to_string(&state).unwrap();
+    assert!(saved.contains(r#""halted":1"#) && !saved.contains(r#""unknown":1"#), "{saved}");
+}

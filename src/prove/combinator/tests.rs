@@ -20,7 +20,7 @@ fn options(target: Target) -> Options {
 fn check(texts: &[&str], unreachable: &[Target]) {
     for options in [Target::Normal, Target::Head].map(options) {
         for text in texts {
-            let proved = Prover::default().diverges(&options.rules.term(text).unwrap(), &options);
+            let proved = Prover::default().diverges(&options.rules.term(text).unwrap(), &options).unwrap();
             assert_eq!(proved, unreachable.contains(&options.target), "{text} to {:?}", options.target);
         }
     }
@@ -45,7 +45,7 @@ fn terms_with_only_a_weak_head_normal_form() {
 #[test]
 fn the_shortest_s_terms_without_a_normal_form() {
     for text in ["S S S (S S) S S", "S (S S) S S S S"] {
-        assert!(Prover::default().diverges(&text.parse().unwrap(), &Options::default()), "{text}");
+        assert!(Prover::default().diverges(&text.parse().unwrap(), &Options::default()).unwrap(), "{text}");
     }
 }
 
@@ -63,7 +63,10 @@ fn an_opaque_part_may_be_passed_but_not_run() {
         let mut builder = Builder::default();
         let (term, hole) = (builder.graft(&growing, |_, leaf| leaf), Node::variable(Name::opaque(0)));
         let root = if hole_first { builder.apply(hole, term) } else { builder.apply(term, hole) };
-        assert_eq!(Prover::default().diverges(&builder.finish(root), &Options::default()), !hole_first);
+        assert_eq!(
+            Prover::default().diverges(&builder.finish(root), &Options::default()).unwrap(),
+            !hole_first
+        );
     }
 }
 
@@ -128,10 +131,11 @@ fn what_a_prover_has_learnt_changes_no_proof() {
         let (mut used, mut proved) = (Prover::default(), 0);
         let mut assert_holds = asserter(&options);
         for (nth, term) in RANDOM_MIX.iter().enumerate() {
-            let (diverges, proof) = (used.diverges(term, &options), used.proof(term, &options));
+            let (diverges, proof) =
+                (used.diverges(term, &options).unwrap(), used.proof(term, &options).unwrap());
             assert_eq!(diverges, proof.is_some(), "{term}");
             if nth % 3 == 0 {
-                assert_eq!(proof, Prover::default().proof(term, &options), "{term}");
+                assert_eq!(proof, Prover::default().proof(term, &options).unwrap(), "{term}");
                 proved += u32::from(diverges);
                 proof.into_iter().for_each(|proof| assert_holds(term, proof));
             }
@@ -144,12 +148,12 @@ fn what_a_prover_has_learnt_changes_no_proof() {
 fn a_term_too_large_to_simplify_has_a_proof() {
     let options = options(Target::Normal);
     let term = options.rules.term(&format!("x{} (S I I (S I I))", " (I y)".repeat(400))).unwrap();
-    asserter(&options)(&term, Prover::default().proof(&term, &options).unwrap());
+    asserter(&options)(&term, Prover::default().proof(&term, &options).unwrap().unwrap());
 }
 
 fn settled(term: &Term) -> Option<Settlement> {
     static OPTIONS: LazyLock<Options> = LazyLock::new(|| options(Target::Normal));
-    Prover::default().settle(term, &OPTIONS, &Monitor::default())
+    Prover::default().settle(term, &OPTIONS, &Monitor::default()).unwrap()
 }
 
 #[test]

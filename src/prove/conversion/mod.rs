@@ -72,11 +72,13 @@ struct Bounds {
     guesses: u32,
 }
 
+/// Whether a term certainly has no head normal form.
+type IsEndless<'a> = &'a mut dyn FnMut(&Term) -> Result<bool, Refused>;
+
 pub(crate) struct Converter<'a> {
     store: &'a mut Store,
     language: Language,
-    /// Whether a term certainly has no head normal form.
-    is_endless: &'a mut dyn FnMut(&Term) -> bool,
+    is_endless: IsEndless<'a>,
     reducts: FxHashMap<Node, Rc<Reducts>>,
     /// The total length of the lists in `reducts`.
     reduct_count: usize,
@@ -99,11 +101,7 @@ impl Footprint for Converter<'_> {
 
 impl<'a> Converter<'a> {
     /// Call [`Store::begin`] first.
-    pub fn new(
-        store: &'a mut Store,
-        language: Language,
-        is_endless: &'a mut dyn FnMut(&Term) -> bool,
-    ) -> Self {
+    pub fn new(store: &'a mut Store, language: Language, is_endless: IsEndless<'a>) -> Self {
         Self {
             store,
             language,
@@ -123,15 +121,19 @@ impl<'a> Converter<'a> {
     }
 
     /// The answer holds whatever the opaque variables are. More work only turns `Open` into another.
-    pub fn convert(&mut self, sides: [&Term; 2]) -> Conversion {
+    pub fn convert(&mut self, sides: [&Term; 2]) -> Result<Conversion, Refused> {
         let conversion = self.in_rounds(sides).unwrap_or(Conversion::Open);
-        self.store.guard.finish(conversion).expect(Refused::MESSAGE)
+        self.store.guard.finish(conversion)
     }
 
     /// Each side's terms from itself to the common reduct, a step apart. `None` if the work runs out.
-    pub fn reductions(&mut self, sides: [&Term; 2], derivation: &Derivation) -> Option<[Vec<Term>; 2]> {
+    pub fn reductions(
+        &mut self,
+        sides: [&Term; 2],
+        derivation: &Derivation,
+    ) -> Result<Option<[Vec<Term>; 2]>, Refused> {
         let [left, right] = [0, 1].map(|side| self.reduction(sides[side], derivation, side).ok());
-        self.store.guard.finish(left.zip(right).map(Into::into)).expect(Refused::MESSAGE)
+        self.store.guard.finish(left.zip(right).map(Into::into))
     }
 
     fn reduction(&mut self, term: &Term, derivation: &Derivation, side: usize) -> Bounded<Vec<Term>> {
@@ -267,7 +269,11 @@ impl<'a> Converter<'a> {
         if end == (End::Unfinished { was_analysed: false }) && bounds.guesses == 0 && bounds.depth > 0 {
             let closed = self.store.closed(node)?;
             let is_endless = (self.is_endless)(&self.store.export(closed, self.language));
-            end = if is_endless { End::Endless } else { End::Unfinished { was_analysed: true } };
+            end = if self.store.guard.note(is_endless)? {
+                End::Endless
+            } else {
+                End::Unfinished { was_analysed: true }
+            };
             self.reducts.entry(node).and_modify(|known| Rc::make_mut(known).end = end);
         }
         Ok(end == End::Endless)

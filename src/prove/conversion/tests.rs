@@ -18,9 +18,9 @@ fn convert(left: &Term, right: &Term) -> (Conversion, Option<[Vec<Term>; 2]>) {
         |term: &Term| prover.diverges(term, &Options { target: Target::Head, ..Options::default() });
     store.begin(20_000);
     let mut converter = Converter::new(&mut store, left.language(), &mut is_endless);
-    let conversion = converter.convert([left, right]);
+    let conversion = converter.convert([left, right]).unwrap();
     let Conversion::Meets(derivation) = &conversion else { return (conversion, None) };
-    let reductions = converter.reductions([left, right], derivation);
+    let reductions = converter.reductions([left, right], derivation).unwrap();
     (conversion, reductions)
 }
 
@@ -121,4 +121,13 @@ fn a_derivation_of_any_depth_can_be_dropped() {
     let innermost = Derivation::new([0, 0], Vec::new());
     let derivation = (0..200_000).fold(innermost, |inner, _| Derivation::new([1, 0], vec![inner.into()]));
     assert_eq!(derivation.total, Steps(200_000));
+}
+
+#[test]
+fn a_refused_prover_leaves_no_verdict() {
+    let [left, right] = ["x (W W (B (W W)))", "x y"].map(|text| text.parse().unwrap());
+    let mut store = unbounded();
+    let conversion =
+        Converter::new(&mut store, Language::Combinators, &mut |_| Err(Refused)).convert([&left, &right]);
+    assert!(matches!(conversion, Err(Refused)), "{conversion:?}");
 }

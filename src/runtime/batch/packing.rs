@@ -118,9 +118,11 @@ impl Attempts {
                 } else if last.stop_code(nth) == StopCode::OutOfFuel
                     && run.first_fuel(last.dialect) < program.limits.fuel
                 {
-                    let proof = instance(nth).and_then(|it| run.runner.quick_proof(prover.get(), it.term));
-                    self.unproved.extend(proof.is_none().then_some(nth));
-                    self.proofs.insert(nth, proof);
+                    let tried =
+                        instance(nth).map_or(Ok(None), |it| run.runner.quick_proof(prover.get(), it.term));
+                    self.unproved.extend((!matches!(tried, Ok(Some(_)))).then_some(nth));
+                    // After a refusal of memory, the task that finishes the instance tries again.
+                    self.proofs.extend(tried.map(|proof| (nth, proof)));
                 }
             }
         }

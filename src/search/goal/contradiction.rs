@@ -18,9 +18,10 @@ pub(in crate::search) fn find_contradiction(
         let mut store = Store::new(rules);
         assumed.into_iter().for_each(|rule| store.assume(rule));
         store.begin(MOST_WORK);
-        let conversion = Converter::new(&mut store, goal.left.language(), &mut |_| false)
+        let conversion = Converter::new(&mut store, goal.left.language(), &mut |_| Ok(false))
             .convert([&goal.left, &goal.right]);
-        matches!(conversion, Conversion::Apart)
+        // If memory is refused, the search starts without this warning, and finds no match.
+        matches!(conversion, Ok(Conversion::Apart))
     };
     if let Some(goal) = goals.iter().find(|goal| fails(goal, None)) {
         let cause = "no term can meet it, since its sides differ whatever the unknown is";

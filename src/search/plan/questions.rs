@@ -10,6 +10,7 @@ use crate::prove::Prover;
 use crate::prove::conversion::{Conversion, Converter, Store};
 use crate::search::goal::Goal;
 use crate::search::tally::Verdict;
+use crate::system::headroom::Refused;
 use crate::term::{Size, Term};
 
 impl Plan {
@@ -54,15 +55,15 @@ impl Plan {
         (store, prover): (&mut Store, &mut Prover),
         depth: Depth,
         at_head: &Options,
-    ) -> Option<Verdict> {
+    ) -> Result<Option<Verdict>, Refused> {
         let (terms, mut needs_holes) = (self.unknowns.split(candidate), false);
-        let mut is_endless = |term: &Term| self.proves_at(depth) && prover.diverges(term, at_head);
+        let mut is_endless = |term: &Term| Ok(self.proves_at(depth) && prover.diverges(term, at_head)?);
         for goal in self.goals.iter().filter(|goal| goal.answer().is_none()) {
             store.begin(Converter::work_for(self.fuel_at(depth)));
             let mut converter = Converter::new(store, self.language(), &mut is_endless);
-            let conversion = converter.convert(goal.filled(&terms).each_ref());
+            let conversion = converter.convert(goal.filled(&terms).each_ref())?;
             verdict = match (verdict, conversion.steps()) {
-                _ if matches!(conversion, Conversion::Apart) => return Some(Verdict::Rejected),
+                _ if matches!(conversion, Conversion::Apart) => return Ok(Some(Verdict::Rejected)),
                 (Verdict::Halted(steps, size), Some(more)) => {
                     Verdict::Halted(Steps(steps.0.saturating_add(more.0)), size)
                 }
@@ -72,7 +73,7 @@ impl Plan {
                 }
             };
         }
-        (!needs_holes).then_some(verdict)
+        Ok((!needs_holes).then_some(verdict))
     }
 
     pub fn is_match(&self, verdict: Verdict) -> bool {

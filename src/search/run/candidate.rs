@@ -3,6 +3,7 @@
 use super::proofs::Evidence;
 use crate::search::plan::members::Members;
 use crate::search::tally::Verdict;
+use crate::system::headroom::Refused;
 use crate::term::Term;
 
 pub(super) struct Candidate<'a> {
@@ -25,6 +26,8 @@ pub(super) enum State {
     /// The walk or a run has given the last word.
     Decided(Verdict),
     Proved(Evidence),
+    /// The system has refused a prover memory, so the chunk's tally must not be kept.
+    Refused,
 }
 
 impl State {
@@ -32,7 +35,7 @@ impl State {
     pub fn verdict(&self) -> Option<Verdict> {
         match self {
             Self::Untried | Self::Unconfirmed => None,
-            Self::Open => Some(Verdict::Unknown),
+            Self::Open | Self::Refused => Some(Verdict::Unknown),
             Self::Decided(verdict) => Some(*verdict),
             Self::Proved(evidence) => Some(evidence.verdict()),
         }
@@ -46,14 +49,20 @@ impl State {
         matches!(self, Self::Open)
     }
 
+    pub fn is_refused(&self) -> bool {
+        matches!(self, Self::Refused)
+    }
+
     pub fn take_verdict(&mut self, verdict: Verdict) {
         let is_open = verdict == Verdict::Unknown && self.is_provable();
         *self = if is_open { Self::Open } else { Self::Decided(verdict) };
     }
 
-    pub fn take_evidence(&mut self, evidence: Option<Evidence>) {
-        if let Some(evidence) = evidence {
-            *self = Self::Proved(evidence);
+    pub fn take_evidence(&mut self, evidence: Result<Option<Evidence>, Refused>) {
+        match evidence {
+            Ok(Some(evidence)) => *self = Self::Proved(evidence),
+            Ok(None) => {}
+            Err(Refused) => *self = Self::Refused,
         }
     }
 }

@@ -53,7 +53,7 @@ pub(in crate::search) struct Findings {
     pub finished_on_gpu: u64,
     /// Whether a run met the memory limit, which the reference measures in its own way.
     pub met_memory_limit: bool,
-    /// Whether the system refused memory to a run, so that the tally is not true.
+    /// Whether the system refused memory to a run or a prover, so that the tally is not true.
     pub was_refused: bool,
     /// What was decided by proof, in rank order, if proofs are kept.
     pub proved: Vec<Proved>,

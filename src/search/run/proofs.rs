@@ -7,6 +7,7 @@ use crate::model::monitor::Monitor;
 use crate::prove::{Order, Prover, Settlement};
 use crate::search::plan::Plan;
 use crate::search::tally::{Settled, Verdict};
+use crate::system::headroom::Refused;
 use crate::term::Term;
 
 /// What a prover has found of a candidate.
@@ -61,15 +62,25 @@ impl ProofSource<'_> {
     }
 
     /// Tries a term, or a class with opaque variables for its holes, before its run.
-    pub fn quick(self, prover: &mut Prover, plan: &Plan, term: &Term, ranks: Ranks) -> Option<Evidence> {
-        let mut questions = plan.questions(term);
+    pub fn quick(
+        self,
+        prover: &mut Prover,
+        plan: &Plan,
+        term: &Term,
+        ranks: Ranks,
+    ) -> Result<Option<Evidence>, Refused> {
         match self {
-            Self::Verdicts(order) => questions
-                .any(|it| prover.diverges_in_order(&it, &plan.options, order))
-                .then_some(Evidence::Diverges(None)),
-            Self::Proofs => (questions.enumerate())
-                .find_map(|(nth, it)| Some(Evidence::refuting(nth, prover.proof(&it, &plan.options)?))),
-            Self::Recalled(proved) => recall(proved, ranks).filter(|it| it.verdict() == Verdict::Diverges),
+            Self::Verdicts(order) => first_evidence(plan, term, |_, question| {
+                Ok(prover
+                    .diverges_in_order(question, &plan.options, order)?
+                    .then_some(Evidence::Diverges(None)))
+            }),
+            Self::Proofs => first_evidence(plan, term, |nth, question| {
+                Ok(prover.proof(question, &plan.options)?.map(|proof| Evidence::refuting(nth, proof)))
+            }),
+            Self::Recalled(proved) => {
+                Ok(recall(proved, ranks).filter(|it| it.verdict() == Verdict::Diverges))
+            }
         }
     }
 
@@ -81,19 +92,28 @@ impl ProofSource<'_> {
         term: &Term,
         ranks: Ranks,
         monitor: &Monitor,
-    ) -> Option<Evidence> {
+    ) -> Result<Option<Evidence>, Refused> {
         if let Self::Recalled(proved) = self {
-            return recall(proved, ranks);
+            return Ok(recall(proved, ranks));
         }
-        plan.questions(term).enumerate().find_map(|(nth, question)| {
-            match prover.settle(&question, &plan.options, monitor)? {
+        first_evidence(plan, term, |nth, question| {
+            Ok(prover.settle(question, &plan.options, monitor)?.and_then(|settlement| match settlement {
                 Settlement::Diverges(proof) => Some(Evidence::refuting(nth, proof)),
                 Settlement::Halts(size) => {
                     plan.accepts_halting_proofs().then_some(Evidence::Halts(Settled(size)))
                 }
-            }
+            }))
         })
     }
+}
+
+/// Gives `prove` each of the [questions](Plan::questions) of `term` with its number, until it finds something.
+fn first_evidence(
+    plan: &Plan,
+    term: &Term,
+    mut prove: impl FnMut(usize, &Term) -> Result<Option<Evidence>, Refused>,
+) -> Result<Option<Evidence>, Refused> {
+    plan.questions(term).enumerate().find_map(|(nth, question)| prove(nth, &question).transpose()).transpose()
 }
 
 /// The evidence that covers all of `ranks`, without its proof.

@@ -25,6 +25,7 @@ use crate::search::plan::effort::Depth;
 use crate::search::plan::members::{MEMBERS_A_PIECE, Members, Unsettled, join};
 use crate::search::plan::memory::MemoryBudget;
 use crate::search::tally::{Entry, Settled, Verdict};
+use crate::system::headroom::Refused;
 use crate::term::{Size, Term, serial};
 
 /// How many classes or members are held at once, if there is room.
@@ -207,13 +208,14 @@ impl Judge<'_> {
 
     /// Counts the candidates that can be decided whole, and returns the members of the others.
     fn decide<'c>(&self, mut candidates: Vec<Candidate<'c>>, found: &mut Findings) -> Vec<Split<'c>> {
+        found.was_refused |= candidates.iter().any(|it| it.state.is_refused());
         self.run(&mut candidates, found);
         let (settles, mut split) = (self.plan.settles_at(self.depth), Vec::new());
         candidates.retain(|it| {
             let members_state = match it.state {
                 State::Untried | State::Unconfirmed => State::Untried,
                 State::Open if settles && it.has_holes => State::Open,
-                State::Open | State::Decided(_) | State::Proved(_) => return true,
+                State::Open | State::Decided(_) | State::Proved(_) | State::Refused => return true,
             };
             split.push((it.members, members_state));
             false
@@ -264,7 +266,7 @@ impl Judge<'_> {
             }
         }
         if plan.has_equations() {
-            self.try_equations(&undecided, &mut verdicts);
+            found.was_refused |= self.try_equations(&undecided, &mut verdicts).is_err();
         }
         for (candidate, verdict) in undecided.into_iter().zip(verdicts) {
             verdict.into_iter().for_each(|verdict| candidate.state.take_verdict(verdict));
@@ -297,7 +299,11 @@ impl Judge<'_> {
     }
 
     /// Tries the equations on candidates that no run has rejected.
-    fn try_equations(&self, candidates: &[&mut Candidate<'_>], verdicts: &mut [Option<Verdict>]) {
+    fn try_equations(
+        &self,
+        candidates: &[&mut Candidate<'_>],
+        verdicts: &mut [Option<Verdict>],
+    ) -> Result<(), Refused> {
         let (plan, at_head) = (self.plan, Options { target: Target::Head, ..self.plan.options.clone() });
         let unrejected: Vec<_> = (candidates.iter().zip(verdicts))
             .filter(|(_, verdict)| matches!(verdict, Some(Verdict::Halted(..) | Verdict::Unknown)))
@@ -306,9 +312,12 @@ impl Judge<'_> {
         let tools = || (Store::new(&plan.request.rules), Prover::default());
         let judged = self.each(&unrejected, tools, |(store, prover), (candidate, verdict), judged| {
             let judge = |it| plan.judge_equations(&candidate.term, it, (store, prover), self.depth, &at_head);
-            judged.push(verdict.and_then(judge));
+            judged.push(verdict.map_or(Ok(None), judge));
         });
-        unrejected.into_iter().zip(judged).for_each(|((_, verdict), judged)| *verdict = judged);
+        unrejected
+            .into_iter()
+            .zip(judged)
+            .try_for_each(|((_, verdict), judged)| judged.map(|it| *verdict = it))
     }
 
     /// Gives the slow provers the candidates that are open, one at a time, since each may take seconds.
@@ -317,13 +326,20 @@ impl Judge<'_> {
         let (open, started): (Vec<_>, _) =
             (candidates.iter_mut().filter(|it| it.state.is_open()).collect(), Instant::now());
         found.slow_terms += open.len();
+        let settle = |candidate: &mut Candidate<'_>| {
+            let (_shift, Candidate { term, members, .. }) = (clock.shift(), &*candidate);
+            let evidence = self.proofs.slow(provers.lend().get(), self.plan, term, members.ranks, monitor);
+            candidate.state.take_evidence(evidence);
+        };
         pool.install(|| {
-            open.into_par_iter().with_max_len(1).filter(|_| !self.is_cancelled()).for_each(|candidate| {
-                let (_shift, Candidate { term, members, .. }) = (clock.shift(), &*candidate);
-                let evidence =
-                    self.proofs.slow(provers.lend().get(), self.plan, term, members.ranks, monitor);
-                candidate.state.take_evidence(evidence);
-            })
+            open.into_par_iter().with_max_len(1).filter(|_| !self.is_cancelled()).for_each(settle)
+        });
+        // One at a time, each has the memory that the others held.
+        found.was_refused |= candidates.iter_mut().filter(|it| it.state.is_refused()).any(|candidate| {
+            provers.clear();
+            candidate.state = State::Open;
+            settle(candidate);
+            candidate.state.is_refused()
         });
         found.slow_time += started.elapsed();
     }

@@ -9,7 +9,7 @@ use crate::term::{Builder, Language, Name, Node, Term};
 use crate::{Backend, Options, Runner, Size, Status, Steps, Target};
 
 fn diverges(term: &Term, target: Target) -> bool {
-    Prover::default().diverges(term, &Options { target, ..Options::default() })
+    Prover::default().diverges(term, &Options { target, ..Options::default() }).unwrap()
 }
 
 /// Checks which targets each term is proved never to reach.
@@ -131,11 +131,12 @@ fn random_terms_are_proved_only_if_they_do_not_halt() {
         let mut prover = Prover::default();
         let (mut proved, mut unfinished) = (0, 0);
         for (term, outcome) in terms.iter().zip(outcomes) {
-            let (halted, diverges) = (outcome.status == Status::Halted, prover.diverges(term, &options));
+            let (halted, diverges) =
+                (outcome.status == Status::Halted, prover.diverges(term, &options).unwrap());
             assert!(!(halted && diverges), "{term} to {target:?}");
-            let proof = prover.proof(term, &options);
+            let proof = prover.proof(term, &options).unwrap();
             assert_eq!(proof.is_some(), diverges, "{term} to {target:?}");
-            assert_eq!(proof, Prover::default().proof(term, &options), "{term} to {target:?}");
+            assert_eq!(proof, Prover::default().proof(term, &options).unwrap(), "{term} to {target:?}");
             proof.iter().for_each(|proof| assert_accepted(term, target, proof));
             proved += u32::from(diverges);
             unfinished += u32::from(!halted);

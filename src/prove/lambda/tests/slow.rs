@@ -7,7 +7,7 @@ use crate::term::{Name, Node, Term};
 use crate::{Monitor, Options, Target};
 
 fn settle(term: &Term, target: Target) -> Option<Settlement> {
-    Prover::default().settle(term, &Options { target, ..Options::default() }, &Monitor::default())
+    Prover::default().settle(term, &Options { target, ..Options::default() }, &Monitor::default()).unwrap()
 }
 
 /// The settlement as a word or a size. A proof of divergence is checked too.
@@ -83,7 +83,7 @@ fn terms_that_the_quick_prover_leaves_diverge() {
         (r"(\ 1 1) \ 1 (\ 1) 1 \ 2 (2 1)", "table"),
     ];
     for (text, _) in cases {
-        assert!(!Prover::default().diverges(&text.parse().unwrap(), &Options::default()), "{text}");
+        assert!(!Prover::default().diverges(&text.parse().unwrap(), &Options::default()).unwrap(), "{text}");
     }
     check(Target::Normal, &cases);
 }
@@ -104,7 +104,9 @@ fn an_opaque_part_or_a_cancellation_gives_no_answer() {
     assert!(settle(&opaque, Target::Normal).is_none());
     let monitor = Monitor::default();
     monitor.cancel();
-    assert!(Prover::default().settle(&around_loop(|_, it| it), &Options::default(), &monitor).is_none());
+    assert!(
+        Prover::default().settle(&around_loop(|_, it| it), &Options::default(), &monitor).unwrap().is_none()
+    );
 }
 
 #[test]
