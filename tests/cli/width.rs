@@ -32,10 +32,43 @@ fn a_long_term_is_whole_on_a_line_of_its_own() {
     }
 }
 
+/// Each declaration of a style sheet, as its selector, its property and its value.
+fn declarations(style: &str) -> Vec<[&str; 3]> {
+    let rules = style.split('}').filter_map(|rule| rule.rsplit_once('{'));
+    let declarations = rules.flat_map(|(selector, block)| {
+        let pairs = block.split(';').filter_map(|declaration| declaration.split_once(':'));
+        pairs.map(move |(property, value)| [selector, property, value].map(str::trim))
+    });
+    declarations.collect()
+}
+
+/// The selectors of the rules that can cut a box short, or make it scroll down.
+fn limited_in_height(style: &str) -> Vec<&str> {
+    let limits = |property: &str| {
+        let property = property.trim_start_matches("max-");
+        ["height", "block-size", "aspect-ratio", "contain", "overflow", "overflow-y"].contains(&property)
+    };
+    let limiting = declarations(style).into_iter().filter(|[_, property, _]| limits(property));
+    limiting.map(|[selector, ..]| selector).collect()
+}
+
 #[test]
 fn the_report_limits_the_height_of_no_table() {
     let folder = tempfile::tempdir().unwrap();
-    let page = folder.path().join("census.html");
-    printed(&format!("search --basis lambda --size 4..24 --report {}", page.display()));
-    assert!(!std::fs::read_to_string(page).unwrap().contains("max-height"));
+    let path = folder.path().join("census.html");
+    printed(&format!("search --basis lambda --size 4..24 --report {}", path.display()));
+    let page = std::fs::read_to_string(path).unwrap();
+    let inside = |tag: &str| -> Vec<&str> {
+        let starts = page.split(&format!("<{tag}>")).skip(1).collect::<Vec<_>>();
+        starts.into_iter().map(|rest| rest.split_once(&format!("</{tag}>")).unwrap().0).collect()
+    };
+    assert_eq!(inside("tbody")[0].matches("<tr>").count(), 21, "the census has a row for each size");
+
+    let [style] = inside("style")[..] else { panic!("the page has one style sheet") };
+    assert!(!page.contains(" style=") && !page.contains("stylesheet"), "the page has no other styles");
+    assert!(page.contains("<div class=\"scroll\"><table>"));
+    assert!(declarations(style).contains(&[".scroll", "overflow-x", "auto"]));
+    // Only the charts and the dots of their legends have a height.
+    assert_eq!(limited_in_height(style), ["svg", ".legend li::before"]);
+    assert_eq!(limited_in_height("td { color: red } .scroll { max-height: 640px; }"), [".scroll"]);
 }
