@@ -6,7 +6,6 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-use crossbeam_channel::Sender;
 use log::info;
 
 use super::batch::{self, BatchLayout, LEAST_JOBS_A_LANE, Policy, Upload};
@@ -35,7 +34,7 @@ pub(crate) struct Fleet {
     /// All devices take from this queue.
     uploads: Arc<JobQueue<Upload>>,
     /// Each device has one of each of these, so that proofs do not wait for its next walk.
-    walks: Vec<Sender<Walk>>,
+    walks: Vec<Arc<JobQueue<Walk>>>,
     proofs: Vec<Arc<JobQueue<ProofJob>>>,
 }
 
@@ -88,9 +87,7 @@ impl Fleet {
             logged_kernels: Mutex::default(),
         });
         spawn_consumer(threads, &context, &self.uploads, batch::serve)?;
-        let ((queue, walks), for_walks) = (crossbeam_channel::unbounded(), Arc::clone(&context));
-        threads.spawn(move || search::serve_walks(&for_walks, &walks))?;
-        self.walks.push(queue);
+        self.walks.push(spawn_consumer(threads, &context, &JobQueue::new(), search::serve_walks)?);
         self.proofs.push(spawn_consumer(threads, &context, &JobQueue::new(), search::serve_proofs)?);
         self.contexts.push(context);
         Ok(())
@@ -148,11 +145,9 @@ impl Fleet {
         self.contexts[device].budget().lanes
     }
 
-    /// Queues a walk on one of [`Self::devices`].
-    pub fn walk(&self, device: usize, walk: Walk) {
-        if let Err(refused) = self.walks[device].send(walk) {
-            (refused.0.reply)(None);
-        }
+    /// The queue of one of [`Self::devices`].
+    pub fn walks(&self, device: usize) -> &JobQueue<Walk> {
+        &self.walks[device]
     }
 
     pub fn proofs(&self, device: &Arc<Device>) -> &JobQueue<ProofJob> {
@@ -204,6 +199,7 @@ fn spawn_consumer<J: DeviceJob<Output: Send> + Send + 'static>(
 impl Drop for Fleet {
     fn drop(&mut self) {
         self.uploads.close();
+        self.walks.iter().for_each(|queue| queue.close());
         self.proofs.iter().for_each(|queue| queue.close());
     }
 }

@@ -14,5 +14,5 @@ pub(crate) use budget::DeviceBudget;
 pub(crate) use client::Client;
 pub(crate) use fleet::{Capacity, Fleet};
 pub(crate) use queue::{JobId, Reply};
-pub(crate) use search::{ProofJob, RangeSetup as WalkSetup, Walk, Walked, Withdrawal};
+pub(crate) use search::{ProofJob, RangeSetup, Walk, Walked};
 pub(crate) use threads::{Threads, any_thread_runs};

@@ -3,8 +3,6 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::RecvTimeoutError;
-
 use super::certificates::ProvedTerms;
 use super::device::walk_setup;
 use super::device_proofs::DeviceProver;
@@ -13,12 +11,11 @@ use super::proofs::ProofSource;
 use super::survivors::Judge;
 use crate::compile::space::{Ranks, Space};
 use crate::gpu::layout::saturated;
-use crate::model::monitor::CANCEL_POLL;
 use crate::model::options::Backend;
 use crate::prove::Order;
 use crate::runtime::Runner;
 use crate::runtime::batch::Engines;
-use crate::runtime::devices::{Fleet, Walk, WalkSetup, Walked, Withdrawal};
+use crate::runtime::devices::{Client, RangeSetup, Walk, Walked};
 use crate::search::plan::Plan;
 use crate::search::plan::effort::Depth;
 use crate::search::plan::memory::MemoryBudget;
@@ -90,7 +87,7 @@ pub(crate) struct Examiner<'a> {
     pub keeps_proofs: bool,
     pub depth: Depth,
     pub memory: MemoryBudget,
-    pub setup: OnceLock<Arc<WalkSetup>>,
+    pub setup: OnceLock<Arc<RangeSetup>>,
 }
 
 impl Examiner<'_> {
@@ -122,22 +119,13 @@ impl Examiner<'_> {
         Findings::on_cpu(self.plan, self.space, ranks, runner, self.sorting())
     }
 
-    /// Queues the walk of `chunk` on a device. It goes on for as long as the result is kept.
-    pub fn order_walk(
-        &self,
-        fleet: &Fleet,
-        device: usize,
-        chunk: &Chunk,
-        reply: impl FnOnce(Option<Walked>) + Send + 'static,
-    ) -> Withdrawal {
+    /// The walk of `chunk`, as a device takes it.
+    pub fn device_walk(&self, chunk: &Chunk) -> Walk {
         let setup = self
             .setup
             .get_or_init(|| walk_setup(self.plan, self.space, &self.runner.tuning, self.sorting()).into());
-        let (withdrawal, bars) = (Withdrawal::default(), chunk.bars.map(saturated));
-        let (setup, ranks, withdrawn) = (Arc::clone(setup), chunk.ranks.clone(), withdrawal.flag());
-        let most_records = self.memory.records();
-        fleet.walk(device, Walk { setup, ranks, bars, most_records, withdrawn, reply: Box::new(reply) });
-        withdrawal
+        let (setup, ranks) = (Arc::clone(setup), chunk.ranks.clone());
+        Walk { setup, ranks, bars: chunk.bars.map(saturated), most_records: self.memory.records() }
     }
 
     /// Without the walk of a device, or if that is nonsense, the CPU walks.
@@ -198,15 +186,7 @@ impl Examiner<'_> {
             return;
         }
         let walked = second.devices.fleet().and_then(|fleet| {
-            let (reply, replies) = crossbeam_channel::bounded(1);
-            let _withdrawal = self.order_walk(fleet, 0, chunk, move |walked| drop(reply.send(walked)));
-            while !second.monitor.is_cancelled() {
-                match replies.recv_timeout(CANCEL_POLL) {
-                    Err(RecvTimeoutError::Timeout) => {}
-                    reply => return reply.ok()?,
-                }
-            }
-            None
+            Client::run(fleet.walks(0), self.device_walk(chunk), || !second.monitor.is_cancelled())
         });
         let judge = self.judge(second, Engines::BesideWalk, ProofSource::Recalled(proved));
         let again = self.decide(judge, self.findings(second, chunk, walked));

@@ -16,7 +16,7 @@ use crate::gpu::layout::{
 use crate::machine::{Class, Sketch, Triage};
 use crate::model::error::DeviceError;
 use crate::model::options::Steps;
-use crate::runtime::devices::{WalkSetup, Walked};
+use crate::runtime::devices::{RangeSetup, Walked};
 use crate::runtime::tuning::Tuning;
 use crate::search::plan::Plan;
 use crate::search::plan::members::Unsettled;
@@ -34,7 +34,7 @@ fn triages(plan: &Plan, space: &Space<'_>) -> [(StopCode, Triage); 6] {
     ]
 }
 
-pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, sorting: Sorting) -> WalkSetup {
+pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, sorting: Sorting) -> RangeSetup {
     let (program, grammar) = (&plan.program, space.grammar);
     let tallied = triages(plan, space).into_iter().filter(|&(_, triage)| plan.is_settled_by(triage, sorting));
     let first_context = (grammar.kinds().len() + grammar.productions().len()) as u32;
@@ -52,7 +52,7 @@ pub(super) fn walk_setup(plan: &Plan, space: &Space<'_>, tuning: &Tuning, sortin
         first_class = tables.len() as u32;
         tables.extend(recognition::table());
     }
-    WalkSetup {
+    RangeSetup {
         kernel: Kernel::search(program, space),
         settings: Settings {
             space_count: wide(grammar.kind(space.candidate_kind()).count.unwrap_or(0)),

@@ -8,7 +8,7 @@ use std::task::Poll;
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, Sender, unbounded};
+use crossbeam_channel::{Receiver, Sender, select, unbounded};
 use log::debug;
 
 use super::chunk::{Checked, Chunk, Effort, Examiner};
@@ -16,7 +16,7 @@ use super::stride::Stride;
 use crate::model::monitor::CANCEL_POLL;
 use crate::model::options::Backend;
 use crate::runtime::batch::Engines;
-use crate::runtime::devices::{Fleet, Walked, Withdrawal};
+use crate::runtime::devices::{Client, Fleet, JobId, Reply, Walk, Walked};
 use crate::runtime::{Fallback, Runner, SpeedCheck, SpeedSample, Work};
 use crate::search::plan::Plan;
 use crate::search::shard::Shard;
@@ -31,26 +31,20 @@ const CPU_CHUNKS_AT_ONCE: usize = 2;
 /// In a race the CPU takes this part of its usual chunk at a time, so that it soon sees that it has lost.
 const RACE_PARTS: u64 = 8;
 
-/// Chunks are numbered over the whole search, since a stalled device may answer many sizes later.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct ChunkId(u64);
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Engine {
     Cpu,
     Device(usize),
 }
 
-enum Event {
-    Walked(usize, ChunkId, Option<Walked>),
-    /// `None` if its thread has panicked.
-    Examined(Engine, ChunkId, Option<Box<(Checked, Effort)>>),
-}
+/// What has come of a chunk, or of a part of one; `None` if its thread has panicked.
+type Examined = (Engine, JobId, Option<Box<(Checked, Effort)>>);
 
 struct DeviceState {
     stride: Stride,
     speed_check: SpeedCheck,
-    is_walking: bool,
+    /// The chunk that the device has yet to answer, though the CPU may have done it since.
+    walking: Option<JobId>,
 }
 
 /// What is known of the engines, from one size to the next.
@@ -58,32 +52,35 @@ pub(crate) struct Crew {
     cpu: Stride,
     cpu_walk: SpeedSample,
     devices: Vec<DeviceState>,
-    next_id: ChunkId,
+    /// Chunks are numbered over the whole search, since a stalled device may answer many sizes later.
+    next_id: JobId,
     started: Instant,
-    tell: Sender<Event>,
-    events: Receiver<Event>,
+    tell: Sender<Examined>,
+    examined: Receiver<Examined>,
+    client: Client<Walk>,
 }
 
 impl Crew {
     pub fn new(plan: &Plan, runner: &Runner) -> Self {
-        let ((tell, events), cpu) = (unbounded(), Stride::of_cpu(plan, runner));
+        let ((tell, examined), cpu) = (unbounded(), Stride::of_cpu(plan, runner));
         Self {
             cpu,
             cpu_walk: SpeedSample::default(),
             devices: Vec::new(),
-            next_id: ChunkId(0),
+            next_id: JobId(0),
             started: Instant::now(),
             tell,
-            events,
+            examined,
+            client: Client::new(),
         }
     }
 }
 
 enum Stage {
     /// A device's chunk, of which the CPU has done `raced` ranks.
-    /// Without an `order`, the device has given it up.
+    /// `submitted` is `None` once the device has given it up.
     Walking {
-        order: Option<(Withdrawal, Instant)>,
+        submitted: Option<Instant>,
         raced: u64,
         part: Checked,
     },
@@ -108,7 +105,7 @@ pub(crate) struct Schedule<'scope, 'env> {
     total: u64,
     /// How many of the shard's ranks have been assigned.
     next: u64,
-    assigned: BTreeMap<ChunkId, Assigned>,
+    assigned: BTreeMap<JobId, Assigned>,
     /// How many chunks, or parts of chunks, the CPU is examining.
     on_cpu: usize,
 }
@@ -147,12 +144,21 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 assert_eq!(self.left(), 0, "an idle engine takes what is left");
                 return None;
             }
-            match self.crew.events.recv_timeout(CANCEL_POLL) {
-                Ok(Event::Walked(device, id, walked)) => self.walked(device, id, walked),
-                // The scope reports the panic.
-                Ok(Event::Examined(engine, id, result)) => self.examined(engine, id, *result?),
-                Err(_) if started.elapsed() >= patience => return Some(Poll::Pending),
-                Err(_) => {}
+            let (replies, examined) = (self.crew.client.replies(), self.crew.examined.clone());
+            select! {
+                recv(replies) -> reply => match reply.expect("the client has a sender") {
+                    (id, Reply::Done(walked)) => self.walked(id, Some(walked)),
+                    (id, Reply::Failed) => self.walked(id, None),
+                    (_, Reply::Started | Reply::Partial(_)) => {}
+                },
+                recv(examined) -> answer => {
+                    let (engine, id, result) = answer.expect("the schedule has a sender");
+                    // The scope reports a panic.
+                    self.examined(engine, id, *result?);
+                }
+                default(CANCEL_POLL) => if started.elapsed() >= patience {
+                    return Some(Poll::Pending);
+                },
             }
         }
     }
@@ -165,7 +171,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         self.assigned.values().filter(|assigned| assigned.engine == engine).count()
     }
 
-    fn cut(&mut self, count: u64, bars: [u64; 2]) -> (ChunkId, u64, Chunk) {
+    fn cut(&mut self, count: u64, bars: [u64; 2]) -> (JobId, u64, Chunk) {
         let (id, first) = (self.crew.next_id, self.next);
         let chunk = Chunk { ranks: self.shard.ranks(self.total, first, count), bars };
         self.crew.next_id.0 = id.0 + 1;
@@ -181,11 +187,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         let fleet = devices.fleet()?;
         for device in self.crew.devices.len()..fleet.devices().len() {
             let stride = self.crew.cpu.of_device(fleet.lanes_of(device));
-            self.crew.devices.push(DeviceState {
-                stride,
-                speed_check: SpeedCheck::default(),
-                is_walking: false,
-            });
+            self.crew.devices.push(DeviceState { stride, speed_check: SpeedCheck::default(), walking: None });
         }
         Some(fleet)
     }
@@ -198,7 +200,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             .filter(|(_, (device, state))| device.check().is_ok() && state.speed_check.keeps_device())
             .collect();
         let is_free = |&(nth, (_, state)): &(usize, (_, &DeviceState))| {
-            (!state.is_walking && self.held_by(Engine::Device(nth)) < CHUNKS_A_DEVICE).then_some(nth)
+            (state.walking.is_none() && self.held_by(Engine::Device(nth)) < CHUNKS_A_DEVICE).then_some(nth)
         };
         let (has_devices, free): (_, Vec<usize>) =
             (!in_use.is_empty(), in_use.iter().filter_map(is_free).collect());
@@ -211,11 +213,11 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
             let is_for_cpu =
                 options.backend == Backend::Auto && tuning.head_start.is_for_cpu(self.crew.next_id.0);
             if count > 0 && !is_for_cpu {
-                let ((id, first, chunk), tell) = (self.cut(count, bars), self.crew.tell.clone());
-                let reply = move |walked| drop(tell.send(Event::Walked(device, id, walked)));
-                let order = Some((self.examiner.order_walk(fleet, device, &chunk, reply), Instant::now()));
-                let stage = Stage::Walking { order, raced: 0, part: Checked::default() };
-                self.crew.devices[device].is_walking = true;
+                let (id, first, chunk) = self.cut(count, bars);
+                self.crew.client.submit(fleet.walks(device), id, self.examiner.device_walk(&chunk));
+                let stage =
+                    Stage::Walking { submitted: Some(Instant::now()), raced: 0, part: Checked::default() };
+                self.crew.devices[device].walking = Some(id);
                 self.assigned.insert(id, Assigned { engine: Engine::Device(device), first, chunk, stage });
             }
         }
@@ -250,12 +252,12 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
 
     /// The next ranks for the CPU of a device's chunk, if the device has given it up or the CPU
     /// `may_race` for it.
-    fn next_part(&self, id: ChunkId, assigned: &Assigned, may_race: bool) -> Option<Chunk> {
-        let Assigned { first, chunk, stage: Stage::Walking { order, raced, .. }, .. } = assigned else {
+    fn next_part(&self, id: JobId, assigned: &Assigned, may_race: bool) -> Option<Chunk> {
+        let Assigned { first, chunk, stage: Stage::Walking { submitted, raced, .. }, .. } = assigned else {
             return None;
         };
         let (Runner { tuning, devices, .. }, left) = (self.examiner.runner, chunk.count() - raced);
-        let is_race = order.is_some();
+        let is_race = submitted.is_some();
         let count = self.crew.cpu.ranks.div_ceil(if is_race { RACE_PARTS } else { 1 }).min(left);
         let must_lose = || count == left && tuning.head_start.is_for_device(id.0, || devices.activity());
         (!is_race || (may_race && !must_lose()))
@@ -273,7 +275,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         self.examiner.runner.count_fallback(Work::Walks, reason, ranks);
     }
 
-    fn examine(&mut self, engine: Engine, id: ChunkId, chunk: Chunk, walked: Option<Walked>) {
+    fn examine(&mut self, engine: Engine, id: JobId, chunk: Chunk, walked: Option<Walked>) {
         self.on_cpu += usize::from(engine == Engine::Cpu);
         let all_rest = !self.crew.devices.is_empty()
             && self.crew.devices.iter().all(|it| !it.speed_check.keeps_device());
@@ -285,9 +287,10 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         });
     }
 
-    fn walked(&mut self, device: usize, id: ChunkId, walked: Option<Walked>) {
-        let state = &mut self.crew.devices[device];
-        state.is_walking = false;
+    fn walked(&mut self, id: JobId, walked: Option<Walked>) {
+        let mut states = self.crew.devices.iter_mut().enumerate();
+        let (device, state) = states.find(|(_, it)| it.walking == Some(id)).expect("a walk is answered once");
+        state.walking = None;
         let Some(Assigned { chunk, stage: stage @ Stage::Walking { .. }, .. }) = self.assigned.get_mut(&id)
         else {
             return;
@@ -309,8 +312,8 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 let chunk = chunk.clone();
                 self.examine(Engine::Device(device), id, chunk, Some(walked));
             }
-            (None, Stage::Walking { order, .. }) => {
-                *order = None;
+            (None, Stage::Walking { submitted, .. }) => {
+                *submitted = None;
                 state.stride.shrink();
                 let (ranks, fleet) = (chunk.count(), self.examiner.runner.devices.fleet());
                 let works =
@@ -324,7 +327,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         }
     }
 
-    fn examined(&mut self, engine: Engine, id: ChunkId, (checked, effort): (Checked, Effort)) {
+    fn examined(&mut self, engine: Engine, id: JobId, (checked, effort): (Checked, Effort)) {
         match engine {
             Engine::Cpu => {
                 self.on_cpu -= 1;
@@ -340,17 +343,18 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         let Some(assigned) = self.assigned.get_mut(&id) else { return };
         match (&mut assigned.stage, assigned.engine) {
             (Stage::Examining, owner) if owner == engine => assigned.stage = Stage::Done(checked),
-            (Stage::Walking { order, raced, part }, Engine::Device(device)) => {
+            (Stage::Walking { submitted, raced, part }, Engine::Device(device)) => {
                 *raced += effort.count;
                 *part = std::mem::take(part).with(checked, self.examiner.plan.request.champions());
                 if *raced == assigned.chunk.count() {
-                    let time = order.as_ref().map_or(Duration::ZERO, |(_, since)| since.elapsed());
+                    let time = submitted.map_or(Duration::ZERO, |since| since.elapsed());
                     self.crew.devices[device]
                         .speed_check
                         .record(SpeedSample { work: 0, time }, self.crew.cpu_walk);
-                    if order.is_some() {
+                    if submitted.is_some() {
                         self.examiner.runner.count_fallback(Work::Walks, Fallback::TakenOver, *raced);
                     }
+                    self.crew.client.cancel(id);
                     assigned.stage = Stage::Done(std::mem::take(part));
                 }
             }
@@ -360,16 +364,23 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     }
 }
 
+/// A search that stops early leaves no walk running.
+impl Drop for Schedule<'_, '_> {
+    fn drop(&mut self) {
+        self.assigned.keys().for_each(|&id| self.crew.client.cancel(id));
+    }
+}
+
 /// Tells the schedule even if the thread panics, so that it does not wait for ever.
 struct Answer {
-    tell: Sender<Event>,
+    tell: Sender<Examined>,
     engine: Engine,
-    id: ChunkId,
+    id: JobId,
     result: Option<Box<(Checked, Effort)>>,
 }
 
 impl Drop for Answer {
     fn drop(&mut self) {
-        self.tell.send(Event::Examined(self.engine, self.id, self.result.take())).ok();
+        self.tell.send((self.engine, self.id, self.result.take())).ok();
     }
 }

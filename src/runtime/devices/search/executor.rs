@@ -105,9 +105,21 @@ impl<'a> RangeExecutor<'a> {
         Self { context, eighths, banks: Vec::new(), layout: None, dispatcher: None }
     }
 
-    /// Runs the kernel of `setup` with `settings`.
-    /// `None` if `gives_up`, which is told the count of records so far.
+    /// Runs the kernel of `setup` over `ranges`. `None` if the device fails, which retires it, or once
+    /// `gives_up`, which is told the count of records so far.
     pub fn run(
+        &mut self,
+        setup: &RangeSetup,
+        settings: Settings,
+        ranges: Vec<Range<u64>>,
+        gives_up: impl Fn(usize) -> bool,
+    ) -> Option<RangeOutput> {
+        self.passes(setup, settings, ranges, gives_up)
+            .map_err(|error| self.context.device.fail(error))
+            .ok()?
+    }
+
+    fn passes(
         &mut self,
         setup: &RangeSetup,
         settings: Settings,

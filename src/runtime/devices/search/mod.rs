@@ -9,4 +9,4 @@ pub(crate) use layout::RangeSetup;
 pub(crate) use proofs::ProofJob;
 pub(super) use proofs::serve_proofs;
 pub(super) use walk::serve_walks;
-pub(crate) use walk::{Walk, Walked, Withdrawal};
+pub(crate) use walk::{Walk, Walked};

@@ -34,10 +34,10 @@ pub(in crate::runtime::devices) fn serve_proofs(context: &DeviceContext, queue: 
         let (_shift, job) = (context.clock.shift(), &submission.job);
         let (setup, terms) = (job.setup(context.tuning.round_ticks), 0..job.terms as u64);
         let output = executor.run(&setup, setup.settings, vec![terms], |_| submission.is_cancelled());
-        match output.and_then(|output| output.map(|output| job.unproved(&output)).transpose()) {
-            Ok(Some(unproved)) => submission.finish(unproved),
-            Ok(None) => {}
-            Err(error) => drop(context.device.fail(error)),
+        match output.map(|output| job.unproved(&output)) {
+            Some(Ok(unproved)) => submission.finish(unproved),
+            Some(Err(error)) => drop(context.device.fail(error)),
+            None => {}
         }
     }
 }
