@@ -14,7 +14,7 @@ use super::results::Results;
 use super::run::certificates::ProvedTerms;
 use super::run::chunk::Examiner;
 use super::run::match_probe;
-use super::run::schedule::{Crew, Schedule};
+use super::run::schedule::{EngineStates, Schedule};
 use super::state::checkpoint::Checkpoint;
 use super::tally::Tally;
 use super::update::Update;
@@ -47,7 +47,7 @@ struct RunContext<'a> {
     /// Whether updates have certificates.
     certifies: bool,
     memory: MemoryBudget,
-    crew: Crew,
+    engines: EngineStates,
     counts: Stats,
 }
 
@@ -143,13 +143,13 @@ impl Search {
         let second = given.options.verify.then(|| second_runner(&plan, runner)).transpose()?;
         let _locks = self.checkpoint.as_mut().map(|it| it.begin(&mut self.results)).transpose()?;
         let stopwatch = runner.stopwatch();
-        let (second, crew) = (second.as_ref(), Crew::new(&plan, runner));
+        let (second, engines) = (second.as_ref(), EngineStates::new(&plan, runner));
         let mut context = RunContext {
             runner,
             second,
             certifies: given.options.certify,
             memory,
-            crew,
+            engines,
             counts: Stats::default(),
         };
         let flow = self.run_sizes(&plan, &mut context, watch);
@@ -223,7 +223,7 @@ impl Search {
         &mut self,
         plan: &Plan,
         (sweep, space): (Sweep, &Space<'_>),
-        RunContext { runner, second, certifies, memory, crew, counts }: &mut RunContext<'_>,
+        RunContext { runner, second, certifies, memory, engines, counts }: &mut RunContext<'_>,
         watch: Watcher<'_>,
     ) -> Flow {
         let has_file = self.checkpoint.as_ref().is_some_and(Checkpoint::keeps_certificates);
@@ -242,7 +242,7 @@ impl Search {
         let (counted, champions) = (self.results.tally(sweep).total(), plan.request.champions());
         std::thread::scope(|threads| {
             let mut schedule =
-                Schedule::new(threads, &examiner, crew, (plan.request.shard, plan.total(size), counted));
+                Schedule::new(threads, &examiner, engines, (plan.request.shard, plan.total(size), counted));
             // The chunks under way need not be finished first.
             let stop = |error| {
                 runner.monitor.stop_job();

@@ -48,7 +48,7 @@ struct DeviceState {
 }
 
 /// What is known of the engines, from one size to the next.
-pub(crate) struct Crew {
+pub(crate) struct EngineStates {
     cpu: Stride,
     cpu_walk: SpeedSample,
     devices: Vec<DeviceState>,
@@ -60,7 +60,7 @@ pub(crate) struct Crew {
     client: Client<Walk>,
 }
 
-impl Crew {
+impl EngineStates {
     pub fn new(plan: &Plan, runner: &Runner) -> Self {
         let ((tell, examined), cpu) = (unbounded(), Stride::of_cpu(plan, runner));
         Self {
@@ -99,7 +99,7 @@ struct Assigned {
 pub(crate) struct Schedule<'scope, 'env> {
     threads: &'scope Scope<'scope, 'env>,
     examiner: &'env Examiner<'env>,
-    crew: &'env mut Crew,
+    engines: &'env mut EngineStates,
     shard: Shard,
     /// The ranks of the size.
     total: u64,
@@ -114,10 +114,10 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     pub fn new(
         threads: &'scope Scope<'scope, 'env>,
         examiner: &'env Examiner<'env>,
-        crew: &'env mut Crew,
+        engines: &'env mut EngineStates,
         (shard, total, counted): (Shard, u64, u64),
     ) -> Self {
-        Self { threads, examiner, crew, shard, total, next: counted, assigned: BTreeMap::new(), on_cpu: 0 }
+        Self { threads, examiner, engines, shard, total, next: counted, assigned: BTreeMap::new(), on_cpu: 0 }
     }
 
     /// The count and the result of the next chunk in order, or `None` at the end of the size or on
@@ -144,7 +144,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 assert_eq!(self.left(), 0, "an idle engine takes what is left");
                 return None;
             }
-            let (replies, examined) = (self.crew.client.replies(), self.crew.examined.clone());
+            let (replies, examined) = (self.engines.client.replies(), self.engines.examined.clone());
             select! {
                 recv(replies) -> reply => match reply.expect("the client has a sender") {
                     (id, Reply::Done(walked)) => self.walked(id, Some(walked)),
@@ -172,22 +172,26 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     }
 
     fn cut(&mut self, count: u64, bars: [u64; 2]) -> (JobId, u64, Chunk) {
-        let (id, first) = (self.crew.next_id, self.next);
+        let (id, first) = (self.engines.next_id, self.next);
         let chunk = Chunk { ranks: self.shard.ranks(self.total, first, count), bars };
-        self.crew.next_id.0 = id.0 + 1;
+        self.engines.next_id.0 = id.0 + 1;
         self.next = first + chunk.count();
         (id, first, chunk)
     }
 
     fn fleet(&mut self) -> Option<&'env Fleet> {
         let Runner { options, devices, tuning, .. } = self.examiner.runner;
-        if options.backend == Backend::Auto && self.crew.started.elapsed() >= tuning.auto_delay {
+        if options.backend == Backend::Auto && self.engines.started.elapsed() >= tuning.auto_delay {
             devices.begin_opening();
         }
         let fleet = devices.fleet()?;
-        for device in self.crew.devices.len()..fleet.devices().len() {
-            let stride = self.crew.cpu.of_device(fleet.lanes_of(device));
-            self.crew.devices.push(DeviceState { stride, speed_check: SpeedCheck::default(), walking: None });
+        for device in self.engines.devices.len()..fleet.devices().len() {
+            let stride = self.engines.cpu.of_device(fleet.lanes_of(device));
+            self.engines.devices.push(DeviceState {
+                stride,
+                speed_check: SpeedCheck::default(),
+                walking: None,
+            });
         }
         Some(fleet)
     }
@@ -195,7 +199,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     /// Returns whether any device is in use.
     fn assign_to_devices(&mut self, bars: [u64; 2]) -> bool {
         let Some(fleet) = self.fleet() else { return false };
-        let in_use = fleet.devices().zip(&self.crew.devices).enumerate();
+        let in_use = fleet.devices().zip(&self.engines.devices).enumerate();
         let in_use: Vec<_> = in_use
             .filter(|(_, (device, state))| device.check().is_ok() && state.speed_check.keeps_device())
             .collect();
@@ -205,19 +209,19 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         let (has_devices, free): (_, Vec<usize>) =
             (!in_use.is_empty(), in_use.iter().filter_map(is_free).collect());
         for (served, &device) in free.iter().enumerate() {
-            let count = self.crew.devices[device]
+            let count = self.engines.devices[device]
                 .stride
                 .ranks
                 .min(self.left().div_ceil((free.len() - served) as u64));
             let Runner { options, tuning, .. } = self.examiner.runner;
             let is_for_cpu =
-                options.backend == Backend::Auto && tuning.head_start.is_for_cpu(self.crew.next_id.0);
+                options.backend == Backend::Auto && tuning.head_start.is_for_cpu(self.engines.next_id.0);
             if count > 0 && !is_for_cpu {
                 let (id, first, chunk) = self.cut(count, bars);
-                self.crew.client.submit(fleet.walks(device), id, self.examiner.device_walk(&chunk));
+                self.engines.client.submit(fleet.walks(device), id, self.examiner.device_walk(&chunk));
                 let stage =
                     Stage::Walking { submitted: Some(Instant::now()), raced: 0, part: Checked::default() };
-                self.crew.devices[device].walking = Some(id);
+                self.engines.devices[device].walking = Some(id);
                 self.assigned.insert(id, Assigned { engine: Engine::Device(device), first, chunk, stage });
             }
         }
@@ -240,7 +244,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         if let Some((id, part)) = taken_over {
             self.examine(Engine::Cpu, id, part, None);
         } else if volunteers && !is_stuck {
-            let (id, first, chunk) = self.cut(self.crew.cpu.ranks, bars);
+            let (id, first, chunk) = self.cut(self.engines.cpu.ranks, bars);
             self.count_fallback(
                 if has_devices { Fallback::Shared } else { self.why_no_devices() },
                 chunk.count(),
@@ -258,7 +262,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         };
         let (Runner { tuning, devices, .. }, left) = (self.examiner.runner, chunk.count() - raced);
         let is_race = submitted.is_some();
-        let count = self.crew.cpu.ranks.div_ceil(if is_race { RACE_PARTS } else { 1 }).min(left);
+        let count = self.engines.cpu.ranks.div_ceil(if is_race { RACE_PARTS } else { 1 }).min(left);
         let must_lose = || count == left && tuning.head_start.is_for_device(id.0, || devices.activity());
         (!is_race || (may_race && !must_lose()))
             .then(|| Chunk { ranks: self.shard.ranks(self.total, first + raced, count), bars: chunk.bars })
@@ -267,7 +271,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     fn why_no_devices(&self) -> Fallback {
         let runner = self.examiner.runner;
         // A device that has opened since the last look has no state yet.
-        let is_slow = runner.has_devices() && !self.crew.devices.is_empty();
+        let is_slow = runner.has_devices() && !self.engines.devices.is_empty();
         if is_slow { Fallback::SlowDevice } else { runner.devices.why_absent() }
     }
 
@@ -277,10 +281,10 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
 
     fn examine(&mut self, engine: Engine, id: JobId, chunk: Chunk, walked: Option<Walked>) {
         self.on_cpu += usize::from(engine == Engine::Cpu);
-        let all_rest = !self.crew.devices.is_empty()
-            && self.crew.devices.iter().all(|it| !it.speed_check.keeps_device());
+        let all_rest = !self.engines.devices.is_empty()
+            && self.engines.devices.iter().all(|it| !it.speed_check.keeps_device());
         let (examiner, engines) = (self.examiner, if all_rest { Engines::Cpu } else { Engines::BesideWalk });
-        let mut answer = Answer { tell: self.crew.tell.clone(), engine, id, result: None };
+        let mut answer = Answer { tell: self.engines.tell.clone(), engine, id, result: None };
         self.threads.spawn(move || {
             answer.result = Some(examiner.examine(&chunk, walked, engines).into());
             drop(answer);
@@ -288,7 +292,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
     }
 
     fn walked(&mut self, id: JobId, walked: Option<Walked>) {
-        let mut states = self.crew.devices.iter_mut().enumerate();
+        let mut states = self.engines.devices.iter_mut().enumerate();
         let (device, state) = states.find(|(_, it)| it.walking == Some(id)).expect("a walk is answered once");
         state.walking = None;
         let Some(Assigned { chunk, stage: stage @ Stage::Walking { .. }, .. }) = self.assigned.get_mut(&id)
@@ -304,9 +308,10 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                     walked.records.len()
                 );
                 if self.examiner.runner.options.backend == Backend::Auto {
-                    state
-                        .speed_check
-                        .record(SpeedSample { work: chunk.count(), time: walked.time }, self.crew.cpu_walk);
+                    state.speed_check.record(
+                        SpeedSample { work: chunk.count(), time: walked.time },
+                        self.engines.cpu_walk,
+                    );
                 }
                 *stage = Stage::Examining;
                 let chunk = chunk.clone();
@@ -331,13 +336,13 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
         match engine {
             Engine::Cpu => {
                 self.on_cpu -= 1;
-                self.crew.cpu.follow(effort, effort.walk + effort.settling);
-                self.crew.cpu_walk = SpeedSample { work: effort.count, time: effort.walk };
+                self.engines.cpu.follow(effort, effort.walk + effort.settling);
+                self.engines.cpu_walk = SpeedSample { work: effort.count, time: effort.walk };
             }
             // Its next sample decides whether it rests, and should be no longer than the last.
-            Engine::Device(device) if self.crew.devices[device].speed_check.doubts_device() => {}
+            Engine::Device(device) if self.engines.devices[device].speed_check.doubts_device() => {}
             Engine::Device(device) => {
-                self.crew.devices[device].stride.follow(effort, effort.walk.max(effort.settling))
+                self.engines.devices[device].stride.follow(effort, effort.walk.max(effort.settling))
             }
         }
         let Some(assigned) = self.assigned.get_mut(&id) else { return };
@@ -348,13 +353,13 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
                 *part = std::mem::take(part).with(checked, self.examiner.plan.request.champions());
                 if *raced == assigned.chunk.count() {
                     let time = submitted.map_or(Duration::ZERO, |since| since.elapsed());
-                    self.crew.devices[device]
+                    self.engines.devices[device]
                         .speed_check
-                        .record(SpeedSample { work: 0, time }, self.crew.cpu_walk);
+                        .record(SpeedSample { work: 0, time }, self.engines.cpu_walk);
                     if submitted.is_some() {
                         self.examiner.runner.count_fallback(Work::Walks, Fallback::TakenOver, *raced);
                     }
-                    self.crew.client.cancel(id);
+                    self.engines.client.cancel(id);
                     assigned.stage = Stage::Done(std::mem::take(part));
                 }
             }
@@ -367,7 +372,7 @@ impl<'scope, 'env> Schedule<'scope, 'env> {
 /// A search that stops early leaves no walk running.
 impl Drop for Schedule<'_, '_> {
     fn drop(&mut self) {
-        self.assigned.keys().for_each(|&id| self.crew.client.cancel(id));
+        self.assigned.keys().for_each(|&id| self.engines.client.cancel(id));
     }
 }
 
