@@ -87,9 +87,11 @@ impl<'a> BatchBlock<'a> {
             }
             Self::Pairs(pairs) => pairs.prepare(),
             Self::Inputs { program, source, inputs, .. } => {
-                inputs.iter().map(|input| program.on_input(source, input)).collect()
+                inputs.iter().map(|input| program.on_input(source, input, &options.rules)).collect()
             }
-            Self::Integers { program, range, .. } => range.clone().map(|it| program.on_integer(it)).collect(),
+            Self::Integers { program, range, .. } => {
+                range.clone().map(|it| program.on_integer(it, &options.rules)).collect()
+            }
             Self::Alone { program, input } => vec![program.alone(input)],
         }
     }

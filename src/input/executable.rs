@@ -10,6 +10,7 @@ use crate::compile::{stream_options, stream_program};
 use crate::model::error::Error;
 use crate::model::message::{Message, Setting, message};
 use crate::model::options::Options;
+use crate::syntax::translation::untranslatable::Untranslatable;
 use crate::syntax::translation::{Basis, translate};
 use crate::syntax::{self, LineNumber, Notation};
 use crate::term::{CoreProgram, Io, Language, Term, serial};
@@ -175,6 +176,9 @@ pub(super) fn located(source: &str, line: LineNumber, cause: Message) -> Message
 
 /// The bits from which the loader makes `term`.
 pub(super) fn closed_bits(term: &Term, options: &Options) -> Result<Vec<u8>, Message> {
+    if let Some(builtin) = options.rules.replaced().first_in(&LOADER) {
+        return Err(Untranslatable::Replaced(builtin.name()).into());
+    }
     let term = translate(term, &options.rules, Language::Combinators, Some(Basis::Sk))?;
     if term.size() > options.max_size {
         let most = format!(" {}", options.max_size.0);

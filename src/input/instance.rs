@@ -11,7 +11,7 @@ use crate::runtime::batch::Outline;
 use crate::runtime::devices::Shared;
 use crate::syntax::error::{Fault, LARGEST_TERM};
 use crate::syntax::{self, LineNumber, Notation, SyntaxError};
-use crate::term::{Builder, Effect, Io, Language, Term};
+use crate::term::{Builder, Effect, Io, Language, Rules, Term};
 
 /// An instance that holds whatever was made for it.
 pub(super) struct OwnedInstance<'a> {
@@ -83,16 +83,17 @@ impl Executable {
         }
     }
 
-    pub(super) fn on_integer(&self, integer: i64) -> Prepared<'_> {
-        self.on_integers(&[integer]).map_err(|cause| message!(format!("input {integer}: "), cause).into())
+    pub(super) fn on_integer(&self, integer: i64, rules: &Rules) -> Prepared<'_> {
+        self.on_integers(&[integer], rules)
+            .map_err(|cause| message!(format!("input {integer}: "), cause).into())
     }
 
-    pub(super) fn on_input(&self, source: &str, input: &ProgramInput) -> Prepared<'_> {
+    pub(super) fn on_input(&self, source: &str, input: &ProgramInput, rules: &Rules) -> Prepared<'_> {
         let of_line = |cause| SyntaxError::of_line(input.number, cause);
         let instance = match &input.item {
-            &Item::Integer(integer) => return self.on_integer(integer),
-            Item::Text(text) => self.on_text(text, input.number),
-            Item::Integers(integers) => self.on_integers(integers).map_err(of_line),
+            &Item::Integer(integer) => return self.on_integer(integer, rules),
+            Item::Text(text) => self.on_text(text, input.number, rules),
+            Item::Integers(integers) => self.on_integers(integers, rules).map_err(of_line),
             item @ Item::Term(term) => self.on_term(term, item).map_err(of_line),
             Item::NamedTerm(..) => Err(of_line("this is a definition, not an input".into())),
             Item::Invalid(cause) => Err(of_line(Message::clone(cause))),
@@ -100,10 +101,12 @@ impl Executable {
         instance.map_err(|error| error.in_source(source).into())
     }
 
-    fn on_integers(&self, integers: &[i64]) -> Result<OwnedInstance<'_>, Message> {
+    fn on_integers(&self, integers: &[i64], rules: &Rules) -> Result<OwnedInstance<'_>, Message> {
         match &self.body {
             Body::Core(program) => Ok(OwnedInstance::of(program.main(integers))),
-            Body::Function(function, _) => applied_to_numerals(function, integers).map(OwnedInstance::of),
+            Body::Function(function, _) => {
+                applied_to_numerals(function, integers, rules).map(OwnedInstance::of)
+            }
             Body::Reader { term, io: Some(Io::Bytes | Io::Lazyk), first } => {
                 Ok(OwnedInstance::reading(term, &[first, &Item::decimal(integers)]))
             }
@@ -127,15 +130,18 @@ impl Executable {
         }
     }
 
-    fn on_text(&self, text: &[u8], line: LineNumber) -> Result<OwnedInstance<'_>, SyntaxError> {
+    fn on_text(
+        &self,
+        text: &[u8],
+        line: LineNumber,
+        rules: &Rules,
+    ) -> Result<OwnedInstance<'_>, SyntaxError> {
         Ok(match &self.body {
             Body::Core(program) => OwnedInstance::of(syntax::parse_core_arguments(text, line, program)?),
-            Body::Function(function, names) => OwnedInstance::of(function.applied_to(&self.argument(
-                text,
-                line,
-                function.language(),
-                names,
-            )?)),
+            Body::Function(function, names) => {
+                let argument = self.argument(text, line, function.language(), names, rules)?;
+                OwnedInstance::of(function.applied_to(&argument))
+            }
             Body::Reader { term, io: Some(Io::Bytes | Io::Lazyk), first } => {
                 OwnedInstance::reading(term, &[first, text])
             }
@@ -153,6 +159,7 @@ impl Executable {
         line: LineNumber,
         language: Language,
         names: &Names,
+        rules: &Rules,
     ) -> Result<Term, SyntaxError> {
         // Every blc term starts with 00 or 01.
         let is_blc = self.notation == Notation::Blc && matches!(text.trim_ascii(), [b'0', b'0' | b'1', ..]);
@@ -161,7 +168,7 @@ impl Executable {
         // `1k` may be a name.
         let integer = integer_of(text).filter(|_| !is_blc && (is_plain || !names.defines(code.trim())));
         match integer.map(|integer| Term::numeral(integer, language)) {
-            Some(Ok(numeral)) => Ok(numeral),
+            Some(Ok(numeral)) => rules.adapted(numeral).map_err(|cause| SyntaxError::of_line(line, cause)),
             Some(Err(error)) if !is_plain => Err(SyntaxError::of_line(line, error.message())),
             _ => names.term(text, line, language),
         }
@@ -174,8 +181,10 @@ pub(super) fn applied(function: &Term, argument: &Term) -> Result<Term, Message>
     Ok(function.applied_to(&*argument.in_language(function.language()).ok_or_else(mismatch)?))
 }
 
-fn applied_to_numerals(function: &Term, integers: &[i64]) -> Result<Term, Message> {
-    let numeral = |integer| Term::numeral(integer, function.language()).map_err(|error| error.message());
+fn applied_to_numerals(function: &Term, integers: &[i64], rules: &Rules) -> Result<Term, Message> {
+    let numeral = |integer| {
+        rules.adapted(Term::numeral(integer, function.language()).map_err(|error| error.message())?)
+    };
     if let [integer] = *integers {
         return Ok(function.applied_to(&numeral(integer)?));
     }

@@ -121,7 +121,7 @@ impl Notation {
                 cl::parse(lexer, &Scope { bits: true, lower_case: LowerCase::NONE, ..*scope }, draft)
             }
             Self::SkqBits => skq::parse_bits(lexer, scope.header, draft),
-            Self::Lazyk => lazyk::parse(lexer, &mut draft.builder),
+            Self::Lazyk => lazyk::parse(lexer, scope.replaced, &mut draft.builder),
             Self::Core => Err(Fault::new(lexer.offset(), "Core is a whole program, not a term")),
         }
     }

@@ -5,7 +5,7 @@ use super::error::{Fault, quoted};
 use super::letter_case::LowerCase;
 use super::lexer::{Token, is_letter, is_long};
 use crate::model::message::{Setting, message};
-use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node};
+use crate::term::{Builder, Builtin, Cell, Effect, Imported, Language, Name, Node, Replaced};
 
 /// The most letters of a defined name that is found among single letters.
 const LONGEST_JOINED: usize = 64;
@@ -63,6 +63,8 @@ pub(super) fn cell_effect(text: &str, offset: usize) -> Result<Node, Fault> {
 pub(crate) struct Scope<'a> {
     /// The user rules.
     pub combinators: &'a [Name],
+    /// The built-ins to which those rules give another meaning.
+    pub replaced: Replaced,
     /// In a rule's body, the only variables allowed.
     pub parameters: Option<&'a [Name]>,
     /// The input's definitions, and how many come before the term.

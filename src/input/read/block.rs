@@ -17,7 +17,7 @@ use crate::syntax::reading::{Reading, parse_alone, parse_commented};
 use crate::syntax::scope::Scope;
 use crate::syntax::spelling::Spelling;
 use crate::syntax::{Notation, detect};
-use crate::term::{Language, Name, Node, Rules, Term};
+use crate::term::{Language, Name, Node, Replaced, Rules, Term};
 
 /// The weight of a full block: twice what one read gives, so that only large definitions cut a block short.
 const MAX_BLOCK_WEIGHT: usize = 128 << 10;
@@ -27,6 +27,7 @@ const MAX_BLOCK_WEIGHT: usize = 128 << 10;
 pub(super) struct Context {
     pub mode: ReadMode,
     pub combinators: Vec<Name>,
+    pub replaced: Replaced,
     pub dictionary: RwLock<Dictionary>,
 }
 
@@ -42,6 +43,7 @@ impl Context {
     pub fn scope<'a>(&'a self, dictionary: &'a Dictionary, defined: DefinitionCount) -> Scope<'a> {
         Scope {
             combinators: &self.combinators,
+            replaced: self.replaced,
             definitions: Some((dictionary, defined)),
             single_letter: self.mode.single_letter,
             takes_input: self.mode.takes_input,

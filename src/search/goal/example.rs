@@ -1,9 +1,7 @@
 //! Examples on Church numerals, such as `2 3 = 5`, as goals.
 
 use crate::model::message::{Message, Setting, message};
-use crate::model::options::{Instance, Options};
-use crate::reference;
-use crate::term::{Language, Rules};
+use crate::term::{Builtin, Language, Rules};
 
 const LARGEST_ARGUMENT: usize = 100;
 const LARGEST_RESULT: usize = 900;
@@ -17,7 +15,9 @@ pub(super) fn as_goals(
     let place = |text| move |cause: String| message!(Setting::Examples, format!(" '{text}': {cause}"));
     let mut read =
         examples.iter().map(|text| parse(text).map_err(place(text))).collect::<Result<Vec<_>, _>>()?;
-    if !read.is_empty() && !language.has_binders() && !has_numerals(rules) {
+    let lacks_numerals =
+        [Builtin::S, Builtin::B, Builtin::K, Builtin::I].into_iter().any(|it| rules.replaced().contains(it));
+    if !read.is_empty() && !language.has_binders() && lacks_numerals {
         let fault = " builds its numerals from S, B, K and I, and a rule gives one of those another meaning";
         return Err(message!(Setting::Examples, fault, "; write them out in ", Setting::Goals));
     }
@@ -59,13 +59,4 @@ fn numeral(number: usize, language: Language) -> String {
     } else {
         repeated("S B", number, "K I")
     }
-}
-
-fn has_numerals(rules: &Rules) -> bool {
-    let options = Options { rules: rules.clone(), ..Options::default() };
-    let normal_form =
-        |text: &str| reference::run(Instance { term: &rules.term(text).ok()?, input: &[] }, &options).result;
-    [("S x y z", "x z (y z)"), ("B x y z", "x (y z)"), ("K x y", "x"), ("I x", "x")]
-        .into_iter()
-        .all(|(redex, reduct)| normal_form(redex) == normal_form(reduct))
 }

@@ -2,8 +2,9 @@
 
 use crate::syntax::error::{Fault, Limit};
 use crate::syntax::lexer::{Lexer, Token};
+use crate::syntax::translation::avoiding;
 use crate::term::built_in::{I, K, S};
-use crate::term::{Builder, Node};
+use crate::term::{Builder, Builtin, Node, Replaced, Term};
 
 /// A parenthesis, a backtick or a star, with what it holds so far.
 struct Open {
@@ -23,10 +24,27 @@ fn symbols(lexer: Lexer<'_>) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
-pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fault> {
+/// A built-in that the text implies but does not name, and that so keeps its meaning under the user's rules.
+fn implied(
+    builtin: Builtin,
+    replaced: Replaced,
+    offset: usize,
+    builder: &mut Builder,
+) -> Result<Node, Fault> {
+    let leaf = Node::builtin(builtin);
+    if !replaced.contains(builtin) {
+        return Ok(leaf);
+    }
+    let term = avoiding(replaced, Term::tree(Vec::new(), leaf)).map_err(|cause| Fault::new(offset, cause))?;
+    Ok(builder.graft(&term, |_, leaf| leaf))
+}
+
+pub(crate) fn parse(lexer: Lexer<'_>, replaced: Replaced, builder: &mut Builder) -> Result<Node, Fault> {
+    let start = lexer.offset();
     let (mut open, mut root): (Vec<Open>, _) = (Vec::new(), None);
     let mut symbols = symbols(lexer).peekable();
     while let Some((offset, symbol)) = symbols.next() {
+        let mut implied = |builtin| implied(builtin, replaced, offset, builder);
         let mut node = match symbol {
             '(' | '`' | '*' => {
                 open.push(Open { opener: symbol, offset, so_far: None });
@@ -34,7 +52,7 @@ pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fau
                 continue;
             }
             ')' => match open.pop() {
-                Some(Open { opener: '(', so_far, .. }) => so_far.unwrap_or(I),
+                Some(Open { opener: '(', so_far, .. }) => so_far.map_or_else(|| implied(Builtin::I), Ok)?,
                 Some(other) => return Err(unfinished(&other)),
                 None => return Err(Fault::unopened(offset, '(', ')')),
             },
@@ -42,23 +60,23 @@ pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fau
             'K' | 'k' => K,
             // iota x = x S K
             'i' if open.last().is_some_and(|open| open.opener == '*') => {
-                builder.spelt("``S``SI`KS`KK", |leaf| {
-                    if leaf == b'S' {
-                        S
-                    } else if leaf == b'K' {
-                        K
-                    } else {
-                        I
-                    }
+                let [s, k, i] = [implied(Builtin::S)?, implied(Builtin::K)?, implied(Builtin::I)?];
+                builder.spelt("``S``SI`KS`KK", |leaf| match leaf {
+                    b'S' => s,
+                    b'K' => k,
+                    _ => i,
                 })
             }
             'I' | 'i' => I,
             '0' | '1' => {
+                let [s, k, i] = [implied(Builtin::S)?, implied(Builtin::K)?, implied(Builtin::I)?];
                 let rest = std::iter::from_fn(|| {
                     symbols.next_if(|(_, bit)| matches!(bit, '0' | '1')).map(|(_, bit)| bit)
                 });
-                [symbol].into_iter().chain(rest).try_fold(I, |before, bit| {
-                    Limit::PAIRS.check(builder.pairs().len(), offset).map(|()| jot(before, bit, builder))
+                [symbol].into_iter().chain(rest).try_fold(i, |before, bit| {
+                    Limit::PAIRS
+                        .check(builder.pairs().len(), offset)
+                        .map(|()| jot(before, bit, [s, k], builder))
                 })?
             }
             _ => return Err(Token::Symbol(symbol).unexpected(offset)),
@@ -72,16 +90,20 @@ pub(crate) fn parse(lexer: Lexer<'_>, builder: &mut Builder) -> Result<Node, Fau
         *so_far = Some(builder.extend(*so_far, node));
         Limit::PAIRS.check(builder.pairs().len(), offset)?;
     }
-    open.last().map_or(Ok(root.unwrap_or(I)), |open| Err(unfinished(open)))
+    match (open.last(), root) {
+        (Some(open), _) => Err(unfinished(open)),
+        (None, Some(root)) => Ok(root),
+        (None, None) => implied(Builtin::I, replaced, start, builder),
+    }
 }
 
 /// `w0` is `w S K`, and `w1` is `S (K w)`.
-fn jot(before: Node, bit: char, builder: &mut Builder) -> Node {
+fn jot(before: Node, bit: char, [s, k]: [Node; 2], builder: &mut Builder) -> Node {
     if bit == '0' {
-        return builder.group(&[before, S, K]);
+        return builder.group(&[before, s, k]);
     }
-    let constant = builder.apply(K, before);
-    builder.apply(S, constant)
+    let constant = builder.apply(k, before);
+    builder.apply(s, constant)
 }
 
 fn unfinished(open: &Open) -> Fault {

@@ -1,7 +1,9 @@
 //! Builds terms from other terms.
 
 use crate::model::error::Error;
-use crate::term::{Language, Name, Pair, Term};
+use crate::model::message::Message;
+use crate::syntax::translation::avoiding;
+use crate::term::{Language, Name, Pair, Rules, Term};
 
 fn refusal(cause: impl Into<String>) -> Error {
     Error::Term(cause.into().into())
@@ -67,5 +69,13 @@ impl Term {
     pub fn numeral(number: i64, language: Language) -> Result<Self, Error> {
         Self::of_integer(number, language)
             .ok_or_else(|| refusal(format!("a Church numeral must be from 0 to {}", Self::LARGEST_NUMERAL)))
+    }
+}
+
+impl Rules {
+    /// Makes a term of built-ins, such as a numeral, mean under these rules what it means without them.
+    #[inline]
+    pub(crate) fn adapted(&self, term: Term) -> Result<Term, Message> {
+        Ok(avoiding(self.replaced(), term)?)
     }
 }

@@ -85,8 +85,8 @@ impl Rules {
         adjust: impl FnOnce(Reading) -> Reading,
     ) -> Result<Term, SyntaxError> {
         let combinators: Vec<_> = self.0.iter().map(|rule| rule.name).collect();
-        let (scope, printed) =
-            (Scope { combinators: &combinators, ..Scope::default() }, Printed::of_line(text.as_bytes()));
+        let scope = Scope { combinators: &combinators, replaced: self.replaced(), ..Scope::default() };
+        let printed = Printed::of_line(text.as_bytes());
         let choose = |seeming, plain: &str| {
             printed
                 .and_then(|it| Reading::of_printed(it, plain, stated, scope.combinators))

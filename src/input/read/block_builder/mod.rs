@@ -58,6 +58,7 @@ impl BlockBuilder {
         let context = Arc::new(Context {
             mode,
             combinators: rules.0.iter().map(|rule| rule.name).collect(),
+            replaced: rules.replaced(),
             dictionary: RwLock::new((*dictionary).clone()),
         });
         Self {
