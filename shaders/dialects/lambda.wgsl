@@ -73,9 +73,9 @@ fn reduce() {
 
 // The stuck head as part of the result: its word, its arguments, and what it adds to the size.
 fn token() -> vec3<u32> {
-    var result = vec3(lane.head, arguments(), 2u + 2u * arguments());
+    var result = vec3(lane.head, arguments(), SIZE_OF_INDEX_1 + SIZE_OF_APPLY * arguments());
     if is_abstraction(lane.head) {
-        result = vec3(WORD_LAMBDA, result.y + 1u, result.z);
+        result = vec3(WORD_LAMBDA, result.y + 1u, result.z - SIZE_OF_INDEX_1 + SIZE_OF_LAMBDA);
     } else if (lane.head & LEVEL_BIT) != 0u {
         let index = lane.own.depth - (lane.head & (LEVEL_BIT - 1u));
         result = vec3(word(TAG_CODE, index), result.y, result.z + index - 1u);

@@ -7,7 +7,7 @@ use crate::compile::word::{self, Code, Tag, Word};
 use crate::compile::{grammar, space};
 use crate::model::outcome::Cause;
 use crate::prove::{self, SClass, Symbol};
-use crate::term::{Builtin, Cell, Constructor, Effect, Fused, Io, LIMB_BITS, Name, Node, Port};
+use crate::term::{Builtin, Cell, Constructor, Effect, Fused, Io, LIMB_BITS, Measure, Name, Node, Port};
 
 pub(super) fn constants() -> impl Iterator<Item = (String, u32)> {
     let arities = Builtin::ALL.iter().map(|&builtin| (builtin.arity() as u32) << (4 * builtin as u32));
@@ -23,6 +23,9 @@ pub(super) fn constants() -> impl Iterator<Item = (String, u32)> {
         ("CODE_SHIFT", word::CODE_SHIFT),
         ("LEVEL_BIT", word::LEVEL_BIT),
         ("MAX_DEPTH", Word::MAX_DEPTH),
+        ("SIZE_OF_LAMBDA", Measure::BITS.lambda),
+        ("SIZE_OF_APPLY", Measure::BITS.apply),
+        ("SIZE_OF_INDEX_1", Measure::BITS.of_free_variable()),
         ("WORD_LAMBDA", Word::LAMBDA.0),
         ("WORD_ALIAS", Word::ALIAS.0),
         ("WORD_MOVED", Word::MOVED.0),
