@@ -89,7 +89,7 @@ impl BlockBuilder {
 
     fn add_term(&mut self, number: LineNumber, term: Arc<Term>) {
         let mode = self.block.context.mode;
-        let usual = if term.language().has_binders() { Notation::Lambda } else { Notation::plainest(&term) };
+        let usual = Notation::usual(&term);
         // A term that reads or writes bits is an skq program, whatever notation is stated for the texts.
         let fits =
             |stated: &Notation| stated.language() == term.language() && (stated.is_skq() || !usual.is_skq());
