@@ -70,7 +70,7 @@ impl Search {
     /// With a `certificate_file`, it writes a certificate for each term that diverges, each once however often it
     /// is stopped. They grow in a file whose name has `.part` added, which takes the name itself when the search
     /// is complete. It refuses to run if the state file counts terms whose certificates are not there.
-    /// A shard writes a file of its own, which [`Request::certificate_file`] names; pass the path as it was given.
+    /// Shards that are given one path get a file each: for `proofs.jsonl`, shard 2 has `proofs.shard-2.jsonl`.
     ///
     /// The files are locked while the search runs. A run is refused at once, with [`Error::State`], if another
     /// job has one of them, or has changed the state file since this search read it.

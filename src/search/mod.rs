@@ -33,5 +33,6 @@ pub use outlook::Outlook;
 pub use request::{Domain, Listed, Request, Sample};
 pub use results::Results;
 pub use shard::Shard;
+pub(crate) use state::shard_file;
 pub use tally::{Entry, Tally};
 pub use update::Update;

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
 
 use super::shard::Shard;
 use crate::model::message::{Message, Setting, message};
@@ -198,23 +197,6 @@ impl Request {
         // A list is given out as it grows, so no later sweep could revise it.
         let has_list = self.list.is_some() || !self.also_list.is_empty();
         self.thorough || has_list || (self.goals.is_empty() && self.examples.is_empty())
-    }
-
-    /// The file for this search's certificates, if `path` is asked for. Shards that are given one path get a file
-    /// each. A name stays as it is if its last number is the shard's index, and so does a stream such as `-`.
-    ///
-    /// ```
-    /// use std::path::Path;
-    /// use warpler::search::{Domain, Request, Shard};
-    ///
-    /// let mut request = Request::census(Domain::Lambda, 30..=30);
-    /// assert_eq!(request.certificate_file("proofs.jsonl"), Path::new("proofs.jsonl"));
-    /// request.shard = Shard::new(2, 8).unwrap();
-    /// assert_eq!(request.certificate_file("proofs.jsonl"), Path::new("proofs.shard-2.jsonl"));
-    /// assert_eq!(request.certificate_file("proofs-2.jsonl"), Path::new("proofs-2.jsonl"));
-    /// ```
-    pub fn certificate_file(&self, path: impl AsRef<Path>) -> PathBuf {
-        self.shard.own_file(path.as_ref())
     }
 
     /// Puts the listed columns in their one spelling: each once, in the census's order, the first in `list`.

@@ -1,8 +1,5 @@
 //! Divides a search among machines.
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-
 use crate::compile::space::{Rank, Ranks};
 
 /// One of several equal parts of every size, printed as `index/count`.
@@ -33,26 +30,6 @@ impl Shard {
         self.count
     }
 
-    /// See [`Request::certificate_file`](super::Request::certificate_file). No two shards get one name, since
-    /// the last number in each name is its shard's index.
-    pub(super) fn own_file(self, path: &Path) -> PathBuf {
-        let name = path.file_name().unwrap_or_default();
-        let text = name.to_string_lossy();
-        let last_number = text.rsplit(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty());
-        let is_own = last_number.is_some_and(|digits| digits.parse() == Ok(self.index));
-        if self == Self::WHOLE || is_own || name.is_empty() || is_stream(path) {
-            return path.to_owned();
-        }
-        let mut ending = OsString::from(format!("shard-{}", self.index));
-        match path.extension().filter(|it| !it.as_encoded_bytes().iter().any(u8::is_ascii_digit)) {
-            Some(extension) => {
-                ending.extend([".".as_ref(), extension]);
-                path.with_extension(ending)
-            }
-            None => path.with_added_extension(ending),
-        }
-    }
-
     fn stripe(self, total: u64) -> u64 {
         if self.count == 1 { total.max(1) } else { total.div_ceil(256 * u64::from(self.count)).max(1) }
     }
@@ -81,12 +58,6 @@ impl Shard {
         };
         self.stripes(total).filter_map(cut).collect()
     }
-}
-
-/// Whether writing to `path` replaces no file.
-fn is_stream(path: &Path) -> bool {
-    let is_own_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|it| path.starts_with(it));
-    is_own_stream || path == Path::new("-") || (path.exists() && !path.is_file())
 }
 
 impl std::fmt::Display for Shard {

@@ -91,27 +91,35 @@ fn a_writer_removes_the_dead_draft_of_its_file_and_no_other() {
 }
 
 #[test]
-fn shards_that_are_given_one_name_get_one_each() {
-    let names = |given: &str| {
+fn a_shard_has_the_given_name_unless_another_has_it_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let (proofs, given) = (folder.path().join("proofs"), folder.path().join("proofs/c.jsonl"));
+    fs::create_dir(&proofs).unwrap();
+    let run = |index, state: &str| {
         let mut request = census();
-        [0, 1, 10].map(|index| {
-            request.shard = Shard::new(index, 11).unwrap();
-            let own = request.certificate_file(given);
-            assert_eq!(request.certificate_file(&own), own);
-            own.display().to_string()
-        })
+        request.shard = Shard::new(index, 3).unwrap();
+        let mut search = Search::resume_streaming(request, folder.path().join(state), Some(&given)).unwrap();
+        search.run(&runner(|_| ())).unwrap();
+        names(&proofs)[1..].to_vec()
     };
-    assert_eq!(names("c.jsonl"), ["c.shard-0.jsonl", "c.shard-1.jsonl", "c.shard-10.jsonl"]);
-    assert_eq!(names("c-0-01.txt"), ["c-0-01.shard-0.txt", "c-0-01.txt", "c-0-01.shard-10.txt"]);
-    assert_eq!(names("c.10"), ["c.10.shard-0", "c.10.shard-1", "c.10"]);
-    assert_eq!(names("c"), ["c.shard-0", "c.shard-1", "c.shard-10"]);
-    assert_eq!([names("-"), names("/dev/stdout")], [["-"; 3], ["/dev/stdout"; 3]]);
+    assert_eq!(run(1, "a"), ["c.jsonl"]);
+    let first = fs::read(&given).unwrap();
+    assert_eq!([run(1, "a"), run(1, "b")], [["c.jsonl"]; 2]);
+    assert_eq!(run(0, "c"), ["c.shard-0.jsonl", "c.shard-1.jsonl"]);
+    let each = ["c.shard-0.jsonl", "c.shard-1.jsonl", "c.shard-2.jsonl"];
+    assert_eq!([run(2, "d"), run(1, "a"), run(1, "e")], [each; 3]);
+    assert_eq!(fs::read(proofs.join(each[1])).unwrap(), first);
+    // Once the others have been taken away, the name is free again.
+    each.iter().for_each(|name| fs::remove_file(proofs.join(name)).unwrap());
+    assert_eq!(run(2, "f"), ["c.jsonl"]);
+    fs::remove_file(&given).unwrap();
+    assert_eq!(run(0, "g"), ["c.jsonl"]);
 }
 
-/// Shards used to write the name that they were given. Their files were otherwise the same.
+/// In older releases, the draft of a shard has the given name too.
 #[test]
 fn a_shard_goes_on_from_certificates_under_the_given_name() {
-    for (finished_sizes, ending) in [(4, ".part"), (5, "")] {
+    for (finished_sizes, is_part_way) in [(4, true), (5, false)] {
         let folder = tempfile::tempdir().unwrap();
         let path = |name: &str| folder.path().join(name);
         let mut request = census();
@@ -125,10 +133,12 @@ fn a_shard_goes_on_from_certificates_under_the_given_name() {
             search.results().listed().map(|item| item.unwrap().1.term).collect::<Vec<_>>()
         };
         assert!(!run(finished_sizes).is_empty());
-        fs::rename(path(&format!("c.shard-1{ending}")), path(&format!("c{ending}"))).unwrap();
+        if is_part_way {
+            fs::rename(path("c.shard-1.part"), path("c.part")).unwrap();
+        }
         let diverging = run(usize::MAX);
         let term = |line: &str| Some(line.parse::<serde_json::Value>().unwrap()["term"].as_str()?.to_owned());
-        let claims = fs::read_to_string(path("c.shard-1")).unwrap();
+        let claims = fs::read_to_string(path("c")).unwrap();
         assert_eq!(claims.lines().filter_map(term).collect::<Vec<_>>(), diverging);
         assert!(!path("c.part").exists());
     }

@@ -5,9 +5,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::journal::{Extent, Journal};
+use super::shard_file::{own_file, publish};
 use crate::check::certificate::writer::CertificateWriter;
 use crate::model::certificate::Certificate;
 use crate::model::error::Error;
+use crate::search::shard::Shard;
 use crate::system::atomic_file::replaced_by;
 use crate::term::Rules;
 
@@ -15,7 +17,8 @@ use crate::term::Rules;
 pub(super) struct CertificateFile {
     pub target: PathBuf,
     pub draft: PathBuf,
-    /// The path that was asked for. Shards used to write that, and not a file each.
+    shard: Shard,
+    /// The path that was asked for, which a shard's `target` is renamed to if no other shard has it.
     given: PathBuf,
     /// The certificates of the terms that have been counted.
     pub extent: Extent,
@@ -25,13 +28,12 @@ pub(super) struct CertificateFile {
 
 impl CertificateFile {
     /// Changes no file yet.
-    pub fn new(path: &Path, given: &Path, extent: Extent) -> Result<Self, Error> {
+    pub fn new(shard: Shard, given: &Path, extent: Extent) -> Result<Self, Error> {
         let resolve =
             |path: &Path| replaced_by(path).map_err(|error| Error::unwritable(path.display(), &error));
-        let target = resolve(path)?;
+        let target = resolve(&own_file(shard, given))?;
         let draft = resolve(&target.with_added_extension("part"))?;
-        let given = replaced_by(given).unwrap_or_else(|_| given.to_owned());
-        Ok(Self { target, draft, given, extent, open: None })
+        Ok(Self { target, draft, shard, given: given.to_owned(), extent, open: None })
     }
 
     /// Gets ready to go on after the certificates of `claims` terms, or refuses if those are not at hand.
@@ -67,10 +69,10 @@ impl CertificateFile {
         Ok(())
     }
 
-    /// Makes the draft from what this shard once wrote under the given name, if that has its certificates.
+    /// Makes the draft from a file with the given name, as older releases wrote it, if that has the certificates.
     fn take_over_given(&self) -> Result<bool, Error> {
-        let old_draft = self.given.with_added_extension("part");
-        let taken = if self.given == self.target {
+        let old_draft = replaced_by(&self.given).unwrap_or_default().with_added_extension("part");
+        let taken = if self.shard == Shard::WHOLE {
             return Ok(false);
         } else if self.extent.is_start_of(&old_draft) {
             fs::rename(&old_draft, &self.draft)
@@ -88,8 +90,9 @@ impl CertificateFile {
     }
 
     fn is_finished(&self) -> bool {
-        let is_as_long = self.target.metadata().is_ok_and(|file| file.len() == self.extent.bytes);
-        is_as_long && self.extent.is_start_of(&self.target)
+        [&self.target, &self.given].into_iter().any(|path| {
+            path.metadata().is_ok_and(|file| file.len() == self.extent.bytes) && self.extent.is_start_of(path)
+        })
     }
 
     /// After an error, the extent has none of them.
@@ -113,6 +116,7 @@ impl CertificateFile {
         let permissions = self.target.metadata().map(|old| old.permissions());
         (permissions.map_or(Ok(()), |permissions| fs::set_permissions(&self.draft, permissions)))
             .and_then(|()| fs::rename(&self.draft, &self.target))
-            .map_err(|error| Error::unwritable(self.target.display(), &error))
+            .map_err(|error| Error::unwritable(self.target.display(), &error))?;
+        publish(self.shard, &self.given)
     }
 }

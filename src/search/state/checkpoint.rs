@@ -97,7 +97,7 @@ impl Checkpoint {
     }
 
     pub fn keep_certificates(&mut self, request: &Request, given: &Path) -> Result<(), Error> {
-        let file = CertificateFile::new(&request.certificate_file(given), given, self.saved_certificates)?;
+        let file = CertificateFile::new(request.shard, given, self.saved_certificates)?;
         for (path, role) in [(&self.path, "the state file"), (&draft_of(&self.path), "the draft of a list")] {
             let own = identity(path);
             if own.is_some() && [identity(&file.target), identity(&file.draft)].contains(&own) {

@@ -9,4 +9,5 @@ mod journal;
 mod list_journal;
 mod merge;
 mod record;
+pub(crate) mod shard_file;
 pub(super) mod stored_list;
