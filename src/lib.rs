@@ -22,6 +22,8 @@ pub mod check;
 mod compile;
 mod gpu;
 pub mod input;
+#[doc(hidden)]
+pub mod job;
 mod machine;
 mod model;
 mod picture;

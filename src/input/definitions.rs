@@ -40,10 +40,10 @@ pub fn definitions(
                 parsed.term.map_err(|error| Error::Input(error.in_source(&name)))?;
             }
         }
-        reader.builder().take_remarks().into_iter().for_each(|remark| on_note(message!(&*name, ":", remark)));
+        reader.builder().take_remarks().into_iter().for_each(|remark| on_note(remark.in_source(&name)));
         if let Some(line) = first_term {
             let note = "this file is read for its definitions, so its terms are passed over";
-            on_note(format!("{name}:{}: {note}", line.0).into());
+            on_note(Message::from(note).at(line.0, None).in_source(&name));
         }
         definitions = reader.builder().definitions();
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::read::{self, Echo, LOADER, Parsed, TermRef};
 use super::source::as_bits;
 use crate::model::error::Error;
-use crate::model::message::{Message, message};
+use crate::model::message::Message;
 use crate::syntax::printer::Printer;
 use crate::syntax::translation::Basis;
 use crate::syntax::{LOADER_BITS, LineNumber, Notation, SyntaxError};
@@ -105,7 +105,7 @@ impl Entry {
         let mut text = if framing == Framing::Header { LOADER_BITS.repeat(2) } else { String::new() };
         printer
             .write_any_names(term, notation, &mut text)
-            .map_err(|cause| Error::Term(message!(format!("{}:{}: ", self.source, self.line), cause)))?;
+            .map_err(|cause| Error::Term(cause.at(self.line, None).in_source(&self.source)))?;
         let doubt = term.misfit_variable(notation.language()).map(|name| {
             format!("the free variable `{name}` will not read back as one: among combinators a variable is one lower-case letter").into()
         });

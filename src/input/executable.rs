@@ -171,7 +171,7 @@ impl From<CoreProgram> for Executable {
 }
 
 pub(super) fn located(source: &str, line: LineNumber, cause: Message) -> Message {
-    message!(format!("{source}:{}: ", line.0), cause)
+    cause.at(line.0, None).in_source(source)
 }
 
 /// The bits from which the loader makes `term`.

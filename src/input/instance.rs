@@ -94,6 +94,12 @@ impl Executable {
             &Item::Integer(integer) => return self.on_integer(integer, rules),
             Item::Text(text) => self.on_text(text, input.number, rules),
             Item::Integers(integers) => self.on_integers(integers, rules).map_err(of_line),
+            Item::LargeIntegers(decimal) => match self.body {
+                Body::Reader { io: Some(Io::Bytes | Io::Lazyk), .. } => {
+                    self.on_text(decimal.as_bytes(), input.number, rules)
+                }
+                _ => Err(of_line("this integer does not fit 64 bits".into())),
+            },
             item @ Item::Term(term) => self.on_term(term, item).map_err(of_line),
             Item::NamedTerm(..) => Err(of_line("this is a definition, not an input".into())),
             Item::Invalid(cause) => Err(of_line(Message::clone(cause))),

@@ -34,6 +34,7 @@ impl ProgramInput {
             Item::Text(text) => 1 + text.len(),
             Item::Term(term) | Item::NamedTerm(_, term) => text_bytes(term),
             Item::Integers(integers) => INTEGER_BYTES * (1 + integers.len()),
+            Item::LargeIntegers(decimal) => 1 + decimal.len(),
             Item::Integer(_) | Item::Invalid(_) => INTEGER_BYTES,
         }
     }
@@ -74,7 +75,11 @@ impl Weights {
             Item::Text(text) if self.numerals => integer_of(text).map_or(0, |it| self.of_numeral(it)),
             Item::Integer(integer) => self.of_numeral(*integer),
             Item::Integers(integers) => integers.iter().map(|&it| self.of_numeral(it)).sum(),
-            Item::Text(_) | Item::Term(_) | Item::NamedTerm(..) | Item::Invalid(_) => 0,
+            Item::Text(_)
+            | Item::Term(_)
+            | Item::LargeIntegers(_)
+            | Item::NamedTerm(..)
+            | Item::Invalid(_) => 0,
         };
         line.bytes() + self.copied + numerals
     }

@@ -9,7 +9,7 @@ use super::read::{Block, ListReader, ReadAhead, ReadMode, ReaderSetup, ReadsBloc
 use super::source::{Source, read_limited};
 use super::table::TableReader;
 use crate::model::error::Error;
-use crate::model::message::{Message, message};
+use crate::model::message::Message;
 use crate::syntax::{self, EarlierNames, Notation, SyntaxError};
 use crate::term::{CoreProgram, Io};
 
@@ -218,7 +218,7 @@ impl Input {
                     .next_block()
                     .map_err(|error| Self::gap(&self.has_gap, Error::unreadable(&name, &error)))?;
                 for remark in reader.builder().take_remarks() {
-                    (self.on_note)(message!(&**name, ":", remark));
+                    (self.on_note)(remark.in_source(name));
                 }
                 if let Some(block) = block {
                     return Ok(Some((Arc::clone(name), block)));

@@ -103,7 +103,12 @@ impl Source {
         Self { name: name.into(), content: Content::Stream(Box::new(stream)) }
     }
 
-    pub(super) fn path(&self) -> Option<&Path> {
+    /// How many items it has, if it is a list.
+    pub(crate) fn items(&self) -> Option<u64> {
+        if let Content::List(list) = &self.content { Some(list.len() as u64) } else { None }
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
         if let Content::File(path) = &self.content { Some(path) } else { None }
     }
 

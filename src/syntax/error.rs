@@ -1,7 +1,7 @@
 //! Why text could not be read, and where.
 
 use crate::model::error::Error;
-use crate::model::message::{Message, message};
+use crate::model::message::Message;
 use crate::term::Size;
 
 /// The most text that one term may have.
@@ -101,12 +101,12 @@ impl SyntaxError {
 
     /// The error's text, in a form that can be reworded.
     pub fn message(&self) -> Message {
-        message!(format!("{}:{}: ", self.line, self.column), self.cause.clone())
+        self.cause.clone().at(self.line, Some(self.column))
     }
 
     /// The message, after the name of its input.
     pub(crate) fn in_source(&self, name: &str) -> Message {
-        message!(name, ":", self.message())
+        self.message().in_source(name)
     }
 }
 

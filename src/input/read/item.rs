@@ -15,6 +15,8 @@ pub(crate) enum Item {
     Integer(i64),
     /// Any number of integers but one.
     Integers(Box<[i64]>),
+    /// Integers in decimal, of which some do not fit 64 bits.
+    LargeIntegers(Box<str>),
     NamedTerm(Box<str>, Arc<Term>),
     Invalid(Arc<Message>),
 }
@@ -39,6 +41,7 @@ impl Item {
             Self::Term(term) => labelled(term)?.into(),
             Self::Integer(integer) => Self::decimal(&[*integer]),
             Self::Integers(integers) => Self::decimal(integers),
+            Self::LargeIntegers(decimal) => decimal.as_bytes().into(),
             Self::NamedTerm(name, term) => format!("{name} = {}", labelled(term)?).into(),
             Self::Invalid(cause) => return Err(Message::clone(cause)),
         })
@@ -51,7 +54,11 @@ impl Item {
             Self::NamedTerm(name, term) => {
                 has_upper_case(name.as_bytes()) || term.nodes().any(|node| node.is_combinator())
             }
-            Self::Term(_) | Self::Integer(_) | Self::Integers(_) | Self::Invalid(_) => false,
+            Self::Term(_)
+            | Self::Integer(_)
+            | Self::Integers(_)
+            | Self::LargeIntegers(_)
+            | Self::Invalid(_) => false,
         }
     }
 }

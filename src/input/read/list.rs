@@ -74,6 +74,12 @@ impl List {
         }
     }
 
+    /// Adds one input of integers that do not all fit 64 bits, in decimal with spaces between.
+    /// Only a program that reads bytes can take it.
+    pub fn push_large_integers(&mut self, decimal: &str) {
+        self.push(Item::LargeIntegers(decimal.into()));
+    }
+
     /// Adds an item whose row is [`Invalid`](crate::Status::Invalid), with its place and this cause.
     pub fn push_invalid(&mut self, cause: &str) {
         self.push(Item::invalid(cause));

@@ -25,7 +25,9 @@ impl BlockBuilder {
                 return self.define_term(number, &name, &term);
             }
             Item::NamedTerm(..) => misplaced_definition(),
-            Item::Integer(_) | Item::Integers(_) => "an integer is an input of a program, not a term".into(),
+            Item::Integer(_) | Item::Integers(_) | Item::LargeIntegers(_) => {
+                "an integer is an input of a program, not a term".into()
+            }
             Item::Invalid(cause) => Arc::unwrap_or_clone(cause),
         };
         self.add_invalid(number.into(), b"", Fault::new(0, cause));
