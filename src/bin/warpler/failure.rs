@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use warpler::job::Reporter;
+
 use super::wording::worded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,4 +66,9 @@ impl From<warpler::Error> for Failure {
 /// Writes a line to stderr. If that is closed there is nobody to tell.
 pub(super) fn say(line: impl Display) {
     io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
+}
+
+/// Writes a job's notes to stderr.
+pub(super) fn reporter() -> Reporter {
+    Reporter::new(worded, |level, text| say(format_args!("{level}: {text}")))
 }

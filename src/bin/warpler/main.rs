@@ -7,6 +7,7 @@ pub(crate) mod commands;
 pub(crate) mod engine;
 pub(crate) mod exit;
 pub(crate) mod failure;
+mod logging;
 pub(crate) mod output;
 pub(crate) mod wording;
 
@@ -26,6 +27,15 @@ use self::commands::{bench, check, completions, convert, devices, merge, run, se
     after_help = "Example:\n  warpler run -e 'S K K x'"
 )]
 #[command(args_override_self = true)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    /// Tell on stderr what was decided and why; -vv tells more, and RUST_LOG chooses by module
+    #[arg(short, long, action = clap::ArgAction::Count, global = true, help_heading = "Diagnostics")]
+    verbose: u8,
+}
+
+#[derive(clap::Subcommand, Debug)]
 enum Command {
     /// Reduce a batch; results come in input order, as they finish
     Run(run::Args),
@@ -62,7 +72,9 @@ pub(crate) fn main_with(start: &dyn Fn(Options) -> Result<Runner, Error>) -> Exi
             report_panic(panic);
         }
     }));
-    let result = match Command::parse() {
+    let CommandLine { command, verbose } = CommandLine::parse();
+    logging::start(verbose);
+    let result = match command {
         Command::Run(args) => run::main(&args, starter),
         Command::Search(args) => search::main(&args, starter),
         Command::Merge(args) => merge::main(&args),
@@ -71,7 +83,7 @@ pub(crate) fn main_with(start: &dyn Fn(Options) -> Result<Runner, Error>) -> Exi
         Command::Convert(args) => convert::main(&args),
         Command::Bench(args) => bench::main(&args, starter),
         Command::Devices(args) => devices::main(&args),
-        Command::Completions(args) => completions::main(&args, Command::command()),
+        Command::Completions(args) => completions::main(&args, CommandLine::command()),
     };
     let exit = result.unwrap_or_else(|failure| {
         failure::say(format_args!("error: {}", failure.message));

@@ -12,6 +12,8 @@ pub(super) fn worded(message: &Message) -> String {
         Setting::Goals => "--goal".to_owned(),
         Setting::Examples => "--example".to_owned(),
         Setting::Definitions => "--defs".to_owned(),
+        Setting::Cells => "--cell".to_owned(),
+        Setting::Arguments => "--apply-to".to_owned(),
         namesake => format!("--{}", namesake.name().replace('_', "-")),
     })
 }

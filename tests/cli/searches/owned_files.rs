@@ -160,15 +160,22 @@ fn a_live_job_keeps_others_out_and_a_killed_one_leaves_nothing_after_it_resumes(
 
 #[test]
 fn shards_with_one_name_for_their_certificates_write_a_file_each() {
-    let (folder, mut joined) = (Folder::new(), String::new());
-    for index in 0..2 {
-        let shard = format!("--size 4 --certificates @proofs.jsonl --shard {index}/2 --state @{index}");
-        assert_eq!(search(&folder, &shard).code, 0);
-        joined += &fs::read_to_string(folder.path(&format!("proofs.shard-{index}.jsonl"))).unwrap();
+    for with_state in [false, true] {
+        let folder = Folder::new();
+        for index in 0..2 {
+            let state = if with_state { format!(" --state @{index}") } else { String::new() };
+            let ran =
+                search(&folder, &format!("--size 4 --certificates @proofs.jsonl --shard {index}/2{state}"));
+            assert_eq!((ran.code, ran.err.contains("a file of its own")), (0, index == 1), "{}", ran.err);
+            assert_eq!(fs::exists(folder.path("proofs.jsonl")).unwrap(), index == 0);
+        }
+        let joined = [0, 1]
+            .map(|index| fs::read_to_string(folder.path(&format!("proofs.shard-{index}.jsonl"))).unwrap());
+        let (mut claims, listed) =
+            (claimed(&joined.concat()), search(&folder, "--size 4 --list diverges").out);
+        let mut listed: Vec<_> = listed.lines().collect();
+        claims.sort();
+        listed.sort();
+        assert!(claims.len() == 16 && claims == listed);
     }
-    let (mut claims, listed) = (claimed(&joined), search(&folder, "--size 4 --list diverges").out);
-    let mut listed: Vec<_> = listed.lines().collect();
-    claims.sort();
-    listed.sort();
-    assert!(claims.len() == 16 && claims == listed);
 }

@@ -4,16 +4,14 @@ use std::io::{self, IsTerminal};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use warpler::input::{self, Definitions, Input, ReadOptions, Source};
-use warpler::{Message, Notation, Rules};
+use warpler::Notation;
+use warpler::input::Source;
+use warpler::job::{Files, Role, Settings};
 
-use super::choice;
-use super::quantity;
-use crate::failure::{Failure, say};
+use super::{choice, quantity};
+use crate::failure::Failure;
+use crate::output::console::STDIN;
 use crate::output::destination::is_standard_stream;
-use crate::wording::worded;
-
-pub(crate) const STDIN: &str = "<stdin>";
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Input")]
@@ -54,26 +52,18 @@ pub(crate) struct DefinitionArgs {
 }
 
 impl DefinitionArgs {
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.defs.iter().map(PathBuf::as_path)
-    }
-
-    pub fn read(&self, options: &ReadOptions) -> Result<Definitions, Failure> {
-        Ok(input::definitions(self.files().map(source), options, note)?)
+    pub fn apply(&self, settings: &mut Settings) {
+        settings.definitions = self.defs.iter().map(|path| source(path, &mut settings.files)).collect();
     }
 }
 
-fn note(note: Message) {
-    say(format_args!("note: {}", worded(&note)));
-}
-
-/// The file, or stdin for `-`.
-pub(crate) fn source(path: &Path) -> Source {
-    if is_standard_stream(path) { Source::stream(STDIN, io::stdin()) } else { Source::file(path) }
-}
-
-pub(crate) fn open(sources: Vec<Source>, options: ReadOptions) -> Result<Input, Failure> {
-    Ok(Input::open(sources, options, note)?)
+/// The file, or stdin for `-`. Stdin may be a file too, which no output must replace.
+pub(crate) fn source(path: &Path, files: &mut Files) -> Source {
+    if !is_standard_stream(path) {
+        return Source::file(path);
+    }
+    files.add(Role::Input, ["/dev/stdin"]);
+    Source::stream(STDIN, io::stdin())
 }
 
 impl InputArgs {
@@ -82,38 +72,30 @@ impl InputArgs {
             || self.files.iter().any(|path| is_standard_stream(path))
     }
 
-    /// All that it reads, with `-` for stdin.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let stdin = (self.files.is_empty() && self.terms.is_empty()).then_some(Path::new("-"));
-        self.files.iter().map(PathBuf::as_path).chain(stdin).chain(self.definitions.files())
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
-    pub fn has_several_files(&self) -> bool {
-        self.files.len() > 1
-    }
-
-    pub fn options(&self, rules: &Rules) -> Result<ReadOptions, Failure> {
-        if self.reads_stdin() && self.definitions.files().any(is_standard_stream) {
+    /// Gives the sources of the terms, and tells `settings` how to read them.
+    pub fn apply(&self, settings: &mut Settings) -> Result<Vec<Source>, Failure> {
+        if self.reads_stdin() && self.definitions.defs.iter().any(|path| is_standard_stream(path)) {
             return Err(Failure::usage(
                 "stdin cannot hold both the terms and --defs; name a file for one of them",
             ));
         }
-        let mut options = ReadOptions::default();
-        (options.notation, options.rules) = (self.lang, rules.clone());
-        (options.whole, options.single_letter) = (self.whole, self.single_letter);
-        (options.column, options.definitions) = (self.column.clone(), self.definitions.read(&options)?);
-        Ok(options)
-    }
-
-    pub fn sources(&self) -> Result<Vec<Source>, Failure> {
+        self.definitions.apply(settings);
+        settings.reading.notation = self.lang;
+        settings.reading.whole = self.whole;
+        settings.reading.single_letter = self.single_letter;
+        settings.reading.column = self.column.clone();
         if !self.terms.is_empty() {
             Ok(vec![Source::texts("-e", &self.terms)])
         } else if !self.files.is_empty() {
-            Ok(self.files.iter().map(|path| source(path)).collect())
+            Ok(self.files.iter().map(|path| source(path, &mut settings.files)).collect())
         } else if io::stdin().is_terminal() {
             Err(Failure::usage("no input: name a file, give a term with -e 'S K K x', or use - for stdin"))
         } else {
-            Ok(vec![Source::stream(STDIN, io::stdin())])
+            Ok(vec![source(Path::new("-"), &mut settings.files)])
         }
     }
 }

@@ -1,18 +1,18 @@
 //! The options that several commands take.
 
-pub(super) mod goals;
 pub(super) mod input;
 pub(super) mod quantity;
+pub(super) mod search;
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use warpler::input::Source;
-use warpler::{Backend, Bytes, Cell, Choice, Gpus, Options, Rules, Size, Steps, Strategy};
+use warpler::job::{CellContent, Settings, parse};
+use warpler::{Backend, Bytes, Cell, Choice, Gpus, Options, Size, Steps, Strategy};
 
 use super::failure::Failure;
-use super::wording::worded;
 
 pub(super) fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
     let names = T::ALL.iter().map(|value| PossibleValue::new(value.name()).help(value.help()));
@@ -32,13 +32,9 @@ pub(super) struct RuleArgs {
 }
 
 impl RuleArgs {
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.rules.iter().map(PathBuf::as_path)
-    }
-
-    pub fn read(&self) -> Result<Rules, Failure> {
+    pub fn settings(&self) -> Settings {
         let given = self.rule.iter().map(|rule| Source::text(&format!("--rule '{rule}'"), rule));
-        Ok(warpler::input::rules(self.rules.iter().map(Source::file).chain(given))?)
+        Settings { rules: self.rules.iter().map(Source::file).chain(given).collect(), ..Settings::default() }
     }
 }
 
@@ -62,22 +58,12 @@ pub(super) struct ReductionArgs {
 }
 
 impl ReductionArgs {
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.rules.files()
-    }
-
-    pub fn limits_size(&self) -> bool {
-        self.max_size.is_some()
-    }
-
-    pub fn options(&self, keep_results: bool) -> Result<Options, Failure> {
-        let mut options = Options::default();
-        (options.strategy, options.fuel, options.keep_results) = (self.strategy, self.fuel, keep_results);
-        options.memory = self.memory.unwrap_or(options.memory);
-        options.max_size = self.max_size.unwrap_or(options.max_size);
-        options.rules = self.rules.read()?;
-        options.check()?;
-        Ok(options)
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings { max_size: self.max_size, ..self.rules.settings() };
+        settings.options.strategy = self.strategy;
+        settings.options.fuel = self.fuel;
+        settings.options.memory = self.memory.unwrap_or(settings.options.memory);
+        settings
     }
 }
 
@@ -92,30 +78,24 @@ pub(super) struct EffectArgs {
     input_bits: Option<String>,
     /// skq-bits input starts with its loader twice; warpler's own loader is recognised without this
     #[arg(long)]
-    pub header: bool,
+    header: bool,
 }
 
 impl EffectArgs {
-    pub fn has_input(&self) -> bool {
-        self.input_bits.is_some()
-    }
-
-    pub fn apply(&self, mut options: Options) -> Result<Options, Failure> {
-        for text in &self.cell {
-            let refusal = |cause: &dyn std::fmt::Display| Failure::usage(format!("--cell '{text}': {cause}"));
-            let (number, term) =
-                text.split_once('=').ok_or_else(|| refusal(&"expected N=TERM, such as 0=K"))?;
+    pub fn apply(&self, settings: &mut Settings) -> Result<(), Failure> {
+        for given in &self.cell {
+            let source = format!("--cell '{given}'");
+            let refusal = |cause| Failure::usage(format!("{source}: {cause}"));
+            let (number, text) =
+                given.split_once('=').ok_or_else(|| refusal("expected N=TERM, such as 0=K"))?;
             let cell = number.trim().trim_start_matches('@').parse().ok().and_then(Cell::new);
-            let cell = cell.ok_or_else(|| refusal(&"a cell's number is a whole number below 2^24"))?;
-            let term = options.rules.cell_term(term).map_err(|error| refusal(&worded(&error.message())))?;
-            if options.cells.insert(cell, term).is_some() {
-                return Err(refusal(&"this cell is given twice"));
-            }
+            let cell = cell.ok_or_else(|| refusal("a cell's number is a whole number below 2^24"))?;
+            settings.cells.push((cell, CellContent::Text { source, text: text.to_owned() }));
         }
-        options.input_bits = warpler::input::bits(self.input_bits.as_deref().unwrap_or_default())
-            .map_err(|error| Failure::usage(format!("--input-bits:{error}")))?;
-        options.check()?;
-        Ok(options)
+        let bits = self.input_bits.as_deref().map(warpler::input::bits).transpose();
+        settings.input_bits = bits.map_err(|error| Failure::usage(format!("--input-bits:{error}")))?;
+        settings.reading.header = self.header;
+        Ok(())
     }
 }
 
@@ -126,7 +106,7 @@ pub(super) struct HardwareArgs {
     #[arg(long, value_name = "NAME")]
     adapter: Option<String>,
     /// The adapters to use together, by their numbers in `warpler devices` [default: every card that the job was granted]
-    #[arg(long, value_name = "all|0,2", value_parser = gpus, conflicts_with = "adapter")]
+    #[arg(long, value_name = "all|0,2", value_parser = gpus)]
     gpus: Option<Gpus>,
     /// The most that one adapter is asked to hold, from 16MiB [default: 4GiB on a discrete card]
     #[arg(long, value_name = "SIZE", value_parser = quantity::bytes)]
@@ -137,11 +117,7 @@ pub(super) struct HardwareArgs {
 }
 
 fn gpus(text: &str) -> Result<Gpus, &'static str> {
-    if text.trim().eq_ignore_ascii_case("all") {
-        return Ok(Gpus::All);
-    }
-    let numbers: Result<_, _> = text.split(',').map(|number| number.trim().parse()).collect();
-    numbers.map(Gpus::Numbered).map_err(|_| "expected `all`, or numbers from `warpler devices` such as 0,2")
+    parse::gpus(text).ok_or("expected `all`, or numbers from `warpler devices` such as 0,2")
 }
 
 impl HardwareArgs {
@@ -150,8 +126,11 @@ impl HardwareArgs {
     }
 
     pub fn apply(&self, backend: Backend, mut options: Options) -> Options {
-        (options.adapter, options.gpus) = (self.adapter.clone(), self.gpus.clone().unwrap_or_default());
-        (options.backend, options.gpu_memory, options.threads) = (backend, self.gpu_memory, self.threads);
+        options.backend = backend;
+        options.adapter = self.adapter.clone();
+        options.gpus = self.gpus.clone().unwrap_or_default();
+        options.gpu_memory = self.gpu_memory;
+        options.threads = self.threads;
         options
     }
 }
@@ -170,8 +149,8 @@ pub(super) struct EngineArgs {
 }
 
 impl EngineArgs {
-    pub fn apply(&self, mut options: Options) -> Options {
+    pub fn apply(&self, options: &mut Options) {
         options.verify = self.verify;
-        self.hardware.apply(self.backend, options)
+        *options = self.hardware.apply(self.backend, std::mem::take(options));
     }
 }

@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
-use warpler::check::{self, Remark, Summary};
+use warpler::check::Summary;
+use warpler::job;
 
-use crate::args::input::STDIN;
-use crate::failure::{Exit, Failure, say};
+use crate::failure::{Exit, Failure, reporter, say};
+use crate::output::console::STDIN;
 use crate::output::destination::{Output, is_standard_stream};
 
 #[derive(clap::Args, Debug)]
@@ -31,17 +32,8 @@ pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
             File::open(&args.file).map_err(|error| Failure::usage(format!("cannot read {name}: {error}")))?;
         (name, Box::new(file))
     };
-    let summary = check::file(&name, input, args.coq.as_deref(), |line, remark| match remark {
-        Remark::Refused(refusal) => say(format_args!("error: {name}: line {line}: {refusal}")),
-        Remark::Rules(rules) if rules.is_empty() => {
-            say(format_args!("note: {name}: from line {line} on, there are only the built-in rules"))
-        }
-        Remark::Rules(rules) => say(format_args!(
-            "note: {name}: from line {line} on, these rules apply, in place of any built-in of the same name:\n  {}",
-            rules.to_string().trim_end().replace('\n', "\n  ")
-        )),
-        _ => {}
-    })?;
+    let on_refusal = |line, refusal| say(format_args!("error: {name}: line {line}: {refusal}"));
+    let summary = job::check(&name, input, args.coq.as_deref(), &reporter(), on_refusal)?;
     // The exit code is the verdict, so it must not turn into success when stdout has been closed.
     if summary.refused > 0 {
         say(format_args!(

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use warpler::input::{Framing, is_packed, pack};
+use warpler::job::Role;
 use warpler::{Basis, Language, Notation, Printer, Size};
 
-use crate::args::input::{self, InputArgs};
+use crate::args::input::InputArgs;
 use crate::args::{RuleArgs, choice, quantity};
-use crate::failure::{Exit, Failure, say};
+use crate::failure::{Exit, Failure, reporter, say};
 use crate::output::converted::ConvertedRows;
-use crate::output::destination::{Output, refuse_to_replace};
+use crate::output::destination::Output;
 use crate::output::format::FormatName;
 use crate::output::picture::{self, is_picture};
 use crate::output::rendering::Rendering;
@@ -80,7 +81,6 @@ pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
     if draws && (args.format.is_some() || args.echo) {
         return Err(Failure::usage("--format and --echo are for rows, and a picture has none"));
     }
-    let rules = args.rules.read()?;
     let packed = args.packed || args.output.as_deref().is_some_and(is_packed);
     if packed && into != Some(Notation::Blc) {
         return Err(Failure::usage("only --into blc can be packed"));
@@ -98,17 +98,18 @@ pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
         (_, true) => Framing::Closed,
         _ => Framing::Bare,
     };
-    let mut printer = Printer::new(&rules, args.max_size);
+    let mut settings = args.rules.settings();
+    let sources = args.input.apply(&mut settings)?;
+    settings.reading.echo = args.echo;
+    settings.files.add(Role::Output, &args.output);
+    let mut input = settings.open(sources, &reporter())?;
+    let mut printer = Printer::new(&settings.options.rules, args.max_size);
     printer.basis = args.basis;
-    refuse_to_replace(args.output.as_deref(), args.input.files().chain(args.rules.files()))?;
-    let mut reading = args.input.options(&rules)?;
-    reading.echo = args.echo;
-    let mut input = input::open(args.input.sources()?, reading)?;
     if draws {
         return picture::write(input, printer, args.output.as_deref());
     }
     let format =
-        if packed { FormatName::Text } else { FormatName::choose(args.format, args.output.as_deref()) };
+        if packed { FormatName::Text } else { FormatName::choose(args.format, args.output.as_deref())? };
     let mut output = Output::for_rows(args.output.as_deref(), format)?;
     let echoed = args.echo.then(|| input.columns()).transpose()?;
     let mut rows = ConvertedRows { format: format.of_rows(), echoed, count: 0 };

@@ -1,10 +1,11 @@
 //! `warpler devices`: lists adapters.
 
-use serde_json::json;
 use warpler::device::{self, AUTO_DELAY, AdapterInfo, Adapters};
+use warpler::job::adapter_fields;
 
 use crate::failure::{Exit, Failure};
 use crate::output::destination::Output;
+use crate::output::summary::as_json;
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Example:\n  warpler devices")]
@@ -15,13 +16,12 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
-    let Adapters { all: adapters, chosen, .. } = device::list();
-    let mut output = Output::stdout();
-    for adapter in &adapters {
-        let is_chosen = chosen.iter().flatten().any(|chosen| chosen.number == adapter.number);
-        output.write(if args.json { as_json(adapter, is_chosen) } else { as_text(adapter) })?;
-    }
-    if !args.json {
+    let (listed, mut output) = (device::list(), Output::stdout());
+    if args.json {
+        adapter_fields(&listed).into_iter().try_for_each(|fields| output.write(as_json(fields) + "\n"))?;
+    } else {
+        let Adapters { all: adapters, chosen, .. } = listed;
+        adapters.iter().try_for_each(|adapter| output.write(as_text(adapter)))?;
         let names: Vec<&str> = chosen.iter().flatten().map(|adapter| adapter.name.as_str()).collect();
         output.write(match &chosen {
             _ if adapters.is_empty() => "auto uses the CPU: no adapter was found.\n".to_owned(),
@@ -60,23 +60,4 @@ fn as_text(adapter: &AdapterInfo) -> String {
         adapter.max_binding.0 >> 20,
         adapter.max_workgroup_lanes,
     )
-}
-
-fn as_json(adapter: &AdapterInfo, is_chosen: bool) -> String {
-    let object = json!({
-        "number": adapter.number,
-        "name": adapter.name,
-        "software": adapter.is_software(),
-        "api": adapter.api,
-        "driver": adapter.driver,
-        "pci_address": adapter.pci_address,
-        "max_buffer_bytes": adapter.max_buffer.0,
-        "max_binding_bytes": adapter.max_binding.0,
-        "max_workgroup_lanes": adapter.max_workgroup_lanes,
-        "lanes": adapter.lanes,
-        "memory_bytes": adapter.memory.0,
-        "granted": adapter.is_granted,
-        "auto": is_chosen && !adapter.is_software(),
-    });
-    format!("{object}\n")
 }

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use warpler::search::Results;
+use warpler::job::{self, Files};
 
-use crate::failure::{Exit, Failure};
-use crate::output::census::PrintArgs;
+use crate::args::search::PrintArgs;
+use crate::failure::{Exit, Failure, reporter, say};
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Example:\n  warpler merge shard-*.state --report census.html")]
@@ -18,8 +18,10 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
-    let results = Results::merge_streaming(&args.files)?;
-    args.print.refuse_to_overwrite(&args.files)?;
-    args.print.open(results.request())?.finish(&results)?;
+    let mut files = Files::default();
+    args.print.add_files(&mut files);
+    let (results, summary) = job::merge(&args.files, files, &reporter())?;
+    args.print.open(&results)?.finish(&results)?;
+    summary.iter().for_each(say);
     Ok(Exit::Success)
 }

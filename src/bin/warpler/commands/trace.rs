@@ -2,17 +2,16 @@
 
 use std::ops::ControlFlow;
 
-use warpler::input::Entry;
-use warpler::trace::{Frame, LARGEST_SHOWN, State, View, trace};
-use warpler::{Notation, Options, Printer, Status, Target, Term};
+use warpler::job::{Cause, Details, EffectFields, ExplainJob, Record, Trace, TraceJob};
+use warpler::trace::{Frame, LARGEST_SHOWN, State, View};
+use warpler::{Notation, Printer, Status, Target, Term};
 
-use crate::args::goals::GoalArgs;
 use crate::args::input::{self, InputArgs, InputsArg};
+use crate::args::search::GoalArgs;
 use crate::args::{EffectArgs, ReductionArgs, choice};
-use crate::failure::{Exit, Failure, say};
+use crate::failure::{Exit, Failure, reporter, say};
 use crate::output::destination::Output;
-use crate::output::record::{EffectFields, Record};
-use crate::output::trace_goals;
+use crate::output::{comment, trace_goals};
 use crate::wording::worded;
 
 #[derive(clap::Args, Debug)]
@@ -54,92 +53,64 @@ fn integer(text: &str) -> Result<i64, String> {
 }
 
 pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
-    let options = args.effects.apply(args.reduction.options(true)?)?;
-    let mut reading = args.input.options(&options.rules)?;
-    reading.header = args.effects.header;
-    let definitions = reading.definitions.clone();
-    let mut input = input::open(args.input.sources()?, reading)?;
-    if !args.goals.is_empty() {
+    let mut settings = args.reduction.settings();
+    args.effects.apply(&mut settings)?;
+    settings.target = args.to;
+    settings.print = args.print;
+    let terms = args.input.apply(&mut settings)?;
+    let (goals, examples) = (args.goals.goal.clone(), args.goals.example.clone());
+    if !goals.is_empty() || !examples.is_empty() {
         if args.view.is_some() || args.to.is_some() || !args.inputs.is_empty() {
             return Err(Failure::usage("a trace of goals takes none of --view, --to and --inputs"));
         }
-        return trace_goals::main(&args.goals, definitions, &mut input, &options, args.print);
+        let mut job = ExplainJob { settings, terms, goals, examples };
+        return trace_goals::print(&job.run(&reporter())?, &job.settings);
     }
-    let (mut output, mut exit) = (Output::stdout(), Exit::Success);
-    for (nth, entry) in input.entries().enumerate() {
-        let entry = entry?;
-        if !args.inputs.is_empty() && entry.notation != Notation::Core {
-            return Err(Failure::usage(
-                "trace takes --inputs only for a Core program; apply a term in its text",
-            ));
-        }
-        output.write(if nth > 0 { "\n" } else { "" })?;
-        if matches!(args.trace(&entry, options.clone(), &mut output)?, Status::Invalid | Status::Error) {
+    let (mut output, mut exit, mut separator) = (Output::stdout(), Exit::Success, "");
+    TraceJob { settings, terms, view: args.view, inputs: args.inputs.clone() }.run(&reporter(), |trace| {
+        output.write(std::mem::replace(&mut separator, "\n"))?;
+        let status = match trace {
+            Ok(trace) => print(&trace, &mut output)?,
+            Err(fault) => {
+                say(format_args!("error: {}", worded(&fault)));
+                output.exit_if_closed = Exit::BadInstance;
+                output.write(format!("# invalid: {}\n", worded(&fault)))?;
+                Status::Invalid
+            }
+        };
+        if matches!(status, Status::Invalid | Status::Error) {
             exit = Exit::BadInstance;
+            output.exit_if_closed = exit;
         }
-    }
+        Ok::<_, Failure>(())
+    })?;
     Ok(exit)
 }
 
-impl Args {
-    fn trace(&self, entry: &Entry, mut options: Options, output: &mut Output) -> Result<Status, Failure> {
-        let term = match (&entry.term, &entry.core) {
-            (Ok(_), Some(program)) => &program.main(&self.inputs),
-            (Ok(term), None) => term,
-            (Err(error), _) => {
-                let cause = format!("{}:{}", entry.source, worded(&error.message()));
-                say(format_args!("error: {cause}"));
-                return output.write(format!("# invalid: {cause}\n")).map(|()| Status::Invalid);
-            }
-        };
-        let view = self.view(entry, term)?;
-        options.target =
-            self.to.unwrap_or(if entry.notation.is_skq() { Target::Head } else { Target::Normal });
-        options.input_bits.splice(..0, entry.input.iter().copied());
-        options.core = entry.core.clone();
-        let notation = self.print.unwrap_or(match entry.notation {
-            Notation::Tape | Notation::Lazyk | Notation::Bcl => Notation::Cl,
-            Notation::Groups | Notation::Blc => Notation::Debruijn,
-            Notation::SkqBits => Notation::Skq,
-            readable => readable,
-        });
-        let spell = |term: &Term| {
-            let mut text = String::new();
-            let remark =
-                Printer::new(&options.rules, options.max_size).write_result(term, notation, &mut text);
-            (text, remark.as_ref().map(worded))
-        };
-        let mut written = Ok(());
-        let outcome = trace(term, view, &options, |frame| {
-            written = output.write(lines(frame, view, |term| spell(term).0));
-            if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
-        written?;
-        let outcome = outcome.expect("only a failure to write ends a trace early");
-        let (result, remark) = outcome.result.as_ref().map(spell).unzip();
-        let (remark, mut line) = (remark.flatten(), Vec::new());
-        let message = outcome.message.as_deref().or(remark.as_deref());
-        let effects = outcome
-            .effects
-            .as_deref()
-            .map(|effects| EffectFields::new(Some(effects), false, Term::to_string));
-        let record =
-            Record { message, effects: effects.as_ref(), ..Record::new(&outcome, result.as_deref()) };
-        record.write_text(&mut line);
-        output.write(line).map(|()| outcome.status)
-    }
-
-    fn view(&self, entry: &Entry, term: &Term) -> Result<View, Failure> {
-        let views = View::of(term.language());
-        Some(self.view.unwrap_or(views[0])).filter(|view| views.contains(view)).ok_or_else(|| {
-            let own: Vec<String> = views.iter().rev().map(|view| format!("--view {view}")).collect();
-            let place = format!("{}:{}", entry.source, entry.line);
-            Failure::usage(format!(
-                "{place}: the view is for another language; for this one use {}",
-                own.join(" or ")
-            ))
-        })
-    }
+fn print(trace: &Trace, output: &mut Output) -> Result<Status, Failure> {
+    let spell = |term: &Term| {
+        let (mut text, printer) = (String::new(), Printer::new(&trace.options.rules, trace.options.max_size));
+        let remark = printer.write_result(term, trace.notation, &mut text);
+        (text, remark)
+    };
+    let mut written = Ok(());
+    let outcome = trace.run(|frame| {
+        written = output.write(lines(frame, trace.view, |term| spell(term).0));
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    written?;
+    let outcome = outcome.expect("only a failure to write ends a trace early");
+    let (result, remark) = outcome.result.as_ref().map(spell).unzip();
+    let remark = remark.flatten().map(|remark| (Cause::OtherNotation, worded(&remark)));
+    let details = Details {
+        message: outcome.message.clone().map(|message| (Cause::Failed, message)).or(remark),
+        effects: outcome.effects.as_deref().map(|effects| EffectFields::new(effects, false, Term::to_string)),
+        ..Details::default()
+    };
+    let mut line = Vec::new();
+    let record = Record { text: result.as_deref(), details: Some(&details), ..Record::new(&outcome) };
+    comment::write_line(&record, None, &mut line);
+    output.write(line).map(|()| outcome.status)
 }
 
 fn lines(Frame { step, action, state, .. }: Frame, view: View, spell: impl Fn(&Term) -> String) -> String {

@@ -7,6 +7,9 @@ use crossbeam_channel::Receiver;
 use super::destination::Output;
 use crate::exit;
 
+/// What messages call stdin.
+pub(crate) const STDIN: &str = "<stdin>";
+
 const CHUNK_BYTES: usize = 64 << 10;
 
 /// How many chunks may be read ahead. An engine that starts again for more input gets them all at once.
@@ -47,9 +50,9 @@ impl Read for EagerStdin {
     }
 }
 
-pub(super) struct Console<'a>(pub &'a mut Output);
+pub(super) struct ProgramOutput<'a>(pub &'a mut Output);
 
-impl Write for Console<'_> {
+impl Write for ProgramOutput<'_> {
     fn write(&mut self, symbols: &[u8]) -> io::Result<usize> {
         self.0.write(symbols).unwrap_or_else(|failure| exit::give_up(&failure));
         Ok(symbols.len())

@@ -2,22 +2,13 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
+use warpler::Choice;
 use warpler::input::Entry;
+use warpler::job::{EchoFields, RunColumn, Value};
 
-use super::echo::{self, EchoFields};
+use super::cells::JsonLine;
+use super::echo;
 use super::format::Format;
-
-const COLUMNS: [&str; 4] = ["index", "result", "line", "message"];
-
-#[derive(Serialize)]
-struct Record<'a> {
-    index: u64,
-    result: Option<&'a str>,
-    line: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    message: Option<&'a str>,
-}
 
 pub(crate) struct ConvertedRows {
     pub format: Format,
@@ -27,43 +18,46 @@ pub(crate) struct ConvertedRows {
 }
 
 impl ConvertedRows {
-    pub fn header(&self) -> String {
-        let Format::Delimited(delimiter) = self.format else { return String::new() };
-        let echoed = self.echoed.iter().flat_map(|columns| echo::header(columns));
-        delimiter.line(COLUMNS.map(Into::into).into_iter().chain(echoed))
+    fn columns(&self) -> impl Iterator<Item = RunColumn> + use<> {
+        let own = [RunColumn::Index, RunColumn::Result, RunColumn::Line, RunColumn::Message];
+        own.into_iter().chain(self.echoed.is_some().then_some(RunColumn::Term))
+    }
+
+    pub fn header(&self) -> Vec<u8> {
+        let Format::Delimited(delimiter) = self.format else { return Vec::new() };
+        let echoed = echo::names(self.echoed.as_deref().unwrap_or_default()).map(Value::Text);
+        delimiter.line(self.columns().map(|column| Value::Label(column.name())).chain(echoed))
     }
 
     /// `text` is the entry's in its new notation, or why it has none.
     pub fn write(&mut self, entry: &Entry, text: Result<&str, &str>, out: &mut Vec<u8>) {
-        let record = Record { index: self.count, result: text.ok(), line: entry.line, message: text.err() };
-        self.count += 1;
-        let echo = entry.echo.as_ref().zip(self.echoed.as_deref());
-        let echo = echo.map(|(echo, columns)| EchoFields {
-            term: Some(echo.term.as_str().into()),
-            fields: &echo.columns,
-            columns,
-        });
+        let term = entry.echo.as_ref().map(|echo| echo.term.as_str());
+        let fields = entry.echo.as_ref().map_or(&[][..], |echo| &echo.columns);
+        let [index, line] = [self.count, entry.line].map(Value::Count);
+        let values = [index, Value::text(text.ok()), line, Value::text(text.err()), Value::text(term)];
+        let cells = self.columns().zip(values);
         match self.format {
             Format::Text => {
                 // A term that fails leaves a comment, so that the nth line is still the nth term.
-                text.map_or_else(|cause| ["# invalid: ", cause], |text| [text, ""])
-                    .iter()
-                    .for_each(|part| out.extend(part.bytes()));
-                out.extend(echo.map(|echo| format!("  # {}", echo.as_comment())).unwrap_or_default().bytes());
+                let parts = text.map_or_else(|cause| ["# invalid: ", cause], |text| [text, ""]);
+                parts.iter().for_each(|part| out.extend(part.bytes()));
+                if let Some(term) = term {
+                    let comment = echo::as_comment(&EchoFields { term: Some(term.into()), fields });
+                    out.extend(format!("  # {comment}").bytes());
+                }
+                out.push(b'\n');
             }
             Format::Jsonl => {
-                serde_json::to_writer(&mut *out, &record).expect("a record is plain data");
-                echo.iter().for_each(|echo| echo.add_to_object(out));
+                let mut line = JsonLine::new(out);
+                let present = cells.filter(|(column, value)| !column.is_optional() || *value != Value::Null);
+                present.for_each(|(column, value)| line.put(column.name(), &value));
+                line.end(echo::named(fields));
             }
             Format::Delimited(delimiter) => {
-                let [index, line] = [record.index, record.line].map(|number| number.to_string());
-                let own =
-                    [&*index, record.result.unwrap_or_default(), &line, record.message.unwrap_or_default()];
-                let line = delimiter
-                    .line(own.map(Into::into).into_iter().chain(echo.iter().flat_map(EchoFields::cells)));
-                return out.extend(line.bytes());
+                let echoed = echo::cells(fields, self.echoed.as_deref().unwrap_or_default());
+                out.extend(delimiter.line(cells.map(|(_, value)| value).chain(echoed)));
             }
         }
-        out.push(b'\n');
+        self.count += 1;
     }
 }

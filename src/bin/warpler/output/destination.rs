@@ -6,6 +6,7 @@ use std::path::Path;
 
 use warpler::AtomicFile;
 use warpler::input::is_zipped;
+use warpler::job::OutputFile;
 
 use super::encoder::Encoder;
 use super::format::FormatName;
@@ -17,34 +18,61 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// Refuses to mix certificates with the results, which go to `output` or else to stdout.
+pub(crate) fn refuse_stdout_twice(certificates: Option<&Path>, output: Option<&Path>) -> Result<(), Failure> {
+    if certificates.is_some_and(is_standard_stream) && output.is_none_or(is_standard_stream) {
+        return Err(Failure::usage(
+            "stdout cannot hold both the results and --certificates; name a file for one of them",
+        ));
+    }
+    Ok(())
+}
+
 enum Sink {
     Stdout,
     /// A device or a pipe, which cannot be replaced.
     Stream(File),
-    Replacement(AtomicFile),
+    Replacement(exit::Draft, AtomicFile),
+    /// A pipe whose reader has gone.
+    Closed,
 }
 
 pub(crate) struct Output {
     sink: Sink,
     name: String,
     encoder: Encoder,
+    /// What the command ends with if the reader goes away.
+    pub exit_if_closed: Exit,
 }
 
 impl Output {
-    pub fn stdout() -> Self {
-        Self { sink: Sink::Stdout, name: "stdout".to_owned(), encoder: Encoder::default() }
+    fn new(sink: Sink, name: String) -> Self {
+        Self { sink, name, encoder: Encoder::default(), exit_if_closed: Exit::Success }
     }
 
-    pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
-        let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
-            return Ok(Self::stdout());
-        };
+    pub fn stdout() -> Self {
+        Self::new(Sink::Stdout, "stdout".to_owned())
+    }
+
+    pub fn open(path: &Path) -> io::Result<Self> {
         let name = path.display().to_string();
-        Ok(Self {
-            sink: open(path).map_err(|error| unwritable(&name, &error))?,
-            name,
-            encoder: Encoder::default(),
-        })
+        let is_own_stream =
+            ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
+        if is_standard_stream(path) {
+            return Ok(Self::stdout());
+        } else if path.exists() && (is_own_stream || !path.is_file()) {
+            // This also refuses a directory.
+            return Ok(Self::new(Sink::Stream(File::options().append(true).open(path)?), name));
+        }
+        let file = AtomicFile::create(path)?;
+        exit::promise(path);
+        Ok(Self::new(Sink::Replacement(exit::Draft::new(file.draft()), file), name))
+    }
+
+    /// The file, or else stdout.
+    pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
+        let open = |path: &Path| Self::open(path).map_err(|error| unwritable(path.display(), &error));
+        path.map_or_else(|| Ok(Self::stdout()), open)
     }
 
     /// The file of `-o`, which is compressed if its name says so.
@@ -53,20 +81,16 @@ impl Output {
         Ok(Self { encoder, ..Self::create(path)? })
     }
 
-    /// A reader that has gone away ends the process quietly, as `head` expects.
     pub fn write(&mut self, text: impl AsRef<[u8]>) -> Result<(), Failure> {
         let encoded = self.encoder.encode(text.as_ref());
-        match self.write_all(encoded.as_deref().unwrap_or(text.as_ref())) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => exit::now(Exit::Success),
-            written => written.map_err(|error| unwritable(&self.name, &error)),
-        }
+        self.write_all(encoded.as_deref().unwrap_or(text.as_ref()))
+            .map_err(|error| unwritable(&self.name, &error))
     }
 
     pub fn finish(mut self) -> Result<(), Failure> {
-        let last = std::mem::take(&mut self.encoder).finish();
+        let (last, name) = (std::mem::take(&mut self.encoder).finish(), self.name.clone());
         self.write(last)?;
-        let Sink::Replacement(file) = self.sink else { return Ok(()) };
-        file.commit().map_err(|error| unwritable(&self.name, &error))
+        Box::new(self).commit().map_err(|error| unwritable(name, &error))
     }
 }
 
@@ -75,9 +99,17 @@ impl Write for Output {
         let written = match &mut self.sink {
             Sink::Stdout => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
             Sink::Stream(file) => file.write_all(bytes),
-            Sink::Replacement(file) => file.write_all(bytes),
+            Sink::Replacement(_, file) => file.write_all(bytes),
+            Sink::Closed => Ok(()),
         };
-        written.map(|()| bytes.len())
+        match written {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                exit::on_closed_pipe(&self.name, self.exit_if_closed);
+                self.sink = Sink::Closed;
+            }
+            written => written?,
+        }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -85,42 +117,14 @@ impl Write for Output {
     }
 }
 
-/// Refuses an output that would replace one of the inputs, or the file that stdin is.
-pub(crate) fn refuse_to_replace<'a>(
-    output: Option<&Path>,
-    inputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<(), Failure> {
-    let Some(output) = output.filter(|output| !is_standard_stream(output) && output.is_file()) else {
-        return Ok(());
-    };
-    inputs.into_iter().try_for_each(|input| {
-        let input = if is_standard_stream(input) { Path::new("/dev/stdin") } else { input };
-        refuse_same_file(("an input", input), ("the output", output))
-    })
-}
-
-/// Refuses a file that two options name, since the later would replace the earlier.
-pub(crate) fn refuse_same_file(first: (&str, &Path), second: (&str, &Path)) -> Result<(), Failure> {
-    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let is_stream = first.1.exists() && !first.1.is_file();
-    if is_stream || resolved(first.1) != resolved(second.1) {
-        return Ok(());
+impl OutputFile for Output {
+    fn commit(self: Box<Self>) -> io::Result<()> {
+        let Sink::Replacement(draft, file) = self.sink else { return Ok(()) };
+        drop(draft);
+        file.commit()
     }
-    Err(Failure::usage(format!("{} is {}, and cannot be {} too", first.1.display(), first.0, second.0)))
 }
 
-fn unwritable(name: &str, error: &io::Error) -> Failure {
+fn unwritable(name: impl std::fmt::Display, error: &io::Error) -> Failure {
     Failure::usage(format!("cannot write {name}: {error}"))
-}
-
-fn open(path: &Path) -> io::Result<Sink> {
-    let is_own_stream =
-        ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
-    if path.exists() && (is_own_stream || !path.is_file()) {
-        // This also refuses a directory.
-        return File::options().append(true).open(path).map(Sink::Stream);
-    }
-    let file = AtomicFile::create(path)?;
-    exit::remove_first(file.draft());
-    Ok(Sink::Replacement(file))
 }

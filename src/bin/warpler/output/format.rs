@@ -1,9 +1,16 @@
 //! The shapes that rows can have.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use warpler::input::extension;
+
+use super::cells::Delimiter;
+use crate::failure::Failure;
+
+/// Extensions that promise something other than text: tables, arrays, databases, documents and archives.
+const OTHER_FORMATS: &str = "parquet pq arrow arrows feather ipc orc avro xlsx xlsm xlsb xls ods numbers npy npz h5 \
+    hdf5 hdf nc mat rds rdata dta sav pkl pickle pt safetensors msgpack cbor bson sqlite sqlite3 db duckdb xml yaml \
+    yml html htm pdf docx png jpg jpeg zip tar tgz 7z bz2 xz zst lz4";
 
 /// The value of `--format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -28,18 +35,23 @@ pub(crate) enum Format {
     Delimited(Delimiter),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Delimiter(u8);
-
 impl FormatName {
     /// The stated format, else the one that the output file's extension names, else text.
-    pub fn choose(stated: Option<Self>, output: Option<&Path>) -> Self {
-        stated.unwrap_or(match output.and_then(extension).map(str::to_ascii_lowercase).as_deref() {
-            Some("jsonl" | "ndjson") => Self::Jsonl,
-            Some("csv") => Self::Csv,
-            Some("tsv" | "tab") => Self::Tsv,
-            Some("json") => Self::Json,
-            _ => Self::Text,
+    pub fn choose(stated: Option<Self>, output: Option<&Path>) -> Result<Self, Failure> {
+        let extension = output.and_then(extension).unwrap_or_default().to_ascii_lowercase();
+        Ok(match (stated, extension.as_str()) {
+            (Some(stated), _) => stated,
+            (None, "jsonl" | "ndjson") => Self::Jsonl,
+            (None, "csv") => Self::Csv,
+            (None, "tsv" | "tab") => Self::Tsv,
+            (None, "json") => Self::Json,
+            (None, other) if OTHER_FORMATS.split(' ').any(|format| format == other) => {
+                return Err(Failure::usage(format!(
+                    "the command cannot write a .{other} file. It writes .txt, .csv, .tsv, .jsonl and .json, \
+                     each also as .gz; the Python package gives its tables to Arrow, pandas and NumPy"
+                )));
+            }
+            (None, _) => Self::Text,
         })
     }
 
@@ -50,34 +62,5 @@ impl FormatName {
             Self::Csv => Format::Delimited(Delimiter(b',')),
             Self::Tsv => Format::Delimited(Delimiter(b'\t')),
         }
-    }
-}
-
-impl Delimiter {
-    pub fn writer(self, bytes: Vec<u8>) -> csv::Writer<Vec<u8>> {
-        csv::WriterBuilder::new()
-            .delimiter(self.0)
-            .has_headers(false)
-            .buffer_capacity(1 << 10)
-            .from_writer(bytes)
-    }
-
-    /// One row, with no cell that a spreadsheet takes for a formula.
-    pub fn line(self, cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-        let mut writer = self.writer(Vec::new());
-        let cells = cells.into_iter().map(|cell| inert(cell.as_ref()).into_owned());
-        writer.write_record(cells).expect("memory accepts any bytes");
-        String::from_utf8_lossy(&writer.into_inner().expect("memory accepts any bytes")).into_owned()
-    }
-}
-
-/// `text` as a cell that no spreadsheet takes for a formula. A negative number is none, and a script needs it as it is.
-pub(super) fn inert(text: &str) -> Cow<'_, str> {
-    let is_number = || text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite);
-    if (text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number()) || text.starts_with(['\t', '\r'])
-    {
-        format!("'{text}").into()
-    } else {
-        text.into()
     }
 }

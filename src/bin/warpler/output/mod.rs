@@ -1,7 +1,9 @@
 //! Writes what a job gives: rows, tables, progress, summaries and reports.
 
+pub(super) mod bulletin;
+mod cells;
 pub(super) mod census;
-pub(super) mod certificates;
+pub(super) mod comment;
 pub(super) mod console;
 pub(super) mod converted;
 pub(super) mod destination;
@@ -9,7 +11,6 @@ mod echo;
 mod encoder;
 pub(super) mod format;
 pub(super) mod picture;
-pub(super) mod record;
 pub(super) mod rendering;
 pub(super) mod report;
 pub(super) mod rows;

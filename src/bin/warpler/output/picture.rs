@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use warpler::input::{Entry, Framing, Input, extension};
-use warpler::{Notation, Printer, Term};
+use warpler::input::{Entry, Input, extension};
+use warpler::{Notation, Printer};
 
 use super::destination::Output;
 use super::format::FormatName;
@@ -43,24 +43,15 @@ fn only_entry(mut input: Input) -> Result<Entry, Failure> {
     entries.pop().ok_or_else(|| Failure::usage("there is no term to draw"))
 }
 
-/// The program in an entry that bits follow. They are its input, or follow a header that only a conversion takes off.
-fn program(entry: &Entry, printer: Printer<'_>) -> Result<Term, warpler::Error> {
-    let text = entry.convert(printer, Some(Notation::Cl), Framing::Bare)?.text;
-    if text.contains("# input") {
-        say("note: the bits of input that follow the term are not drawn");
-    }
-    Ok(Term::from_text(&text, Notation::Skq)?)
-}
-
 /// An error starts with its place.
 fn draw(entry: &Entry, printer: Printer<'_>) -> Result<String, String> {
-    let Entry { source, line, term, .. } = entry;
+    let entry = entry.without_header();
+    let Entry { source, line, term, input, .. } = &*entry;
     let placed = |error: warpler::Error| format!("{source}:{line}: {}", worded(&error.message()));
     let term = term.as_ref().map_err(|error| format!("{source}:{}", worded(&error.message())))?;
-    let unframed =
-        (!entry.input.is_empty()).then(|| program(entry, Printer::new(printer.rules, printer.max_size)));
-    let unframed = unframed.transpose().map_err(|error| worded(&error.message()))?;
-    let term = unframed.as_ref().unwrap_or(term);
+    if !input.is_empty() {
+        say("note: the bits of input that follow the term are not drawn");
+    }
     let translated =
         printer.basis.map(|basis| term.in_basis(basis, printer.rules)).transpose().map_err(placed)?;
     let term = translated.as_ref().unwrap_or(term);

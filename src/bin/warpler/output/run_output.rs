@@ -1,129 +1,131 @@
-//! The output of `run`, and its totals, over all its batches.
+//! The output of `run`, over all its batches.
 
 use std::io::{self, IsTerminal};
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
-use warpler::input::{Arguments, Executable, Source};
-use warpler::{Batch, Certificate, Error, Options, Report, Runner, Stats, Status};
+use warpler::input::{Executable, Source};
+use warpler::job::{Client, Console, OutputFile, RowSink, Schema, Summary};
+use warpler::{Error, Options, Report, Runner, Stats, Status};
 
-use super::certificates::CertificateOutput;
-use super::console::Console;
+use super::console::{EagerStdin, ProgramOutput, STDIN};
 use super::destination::{Output, is_standard_stream};
 use super::format::{Format, FormatName};
-use super::record;
-use super::rows::{BatchFacts, Rows, Style};
+use super::rows::{Printed, PrintedRows};
 use super::run_progress::RunProgress;
 use super::summary;
+use crate::engine::CommandClient;
 use crate::exit;
 use crate::failure::{Exit, Failure, say};
 
-pub(crate) struct RunOutput {
+pub(crate) struct RunOutput<'a> {
+    client: CommandClient<'a>,
     output: Output,
-    certificates: Option<CertificateOutput>,
-    /// Whether a proof could not be written.
-    lacks_certificates: bool,
+    format: Format,
     /// Whether the rows may go to a terminal, which they then share with the progress.
     is_on_terminal: bool,
-    style: Style,
-    /// The other columns of the input, once the first batch has shown them.
-    columns: Option<Vec<Arc<str>>>,
-    stats: Option<Stats>,
-    /// What a Lazy K program asks for.
-    exit_code: u8,
-    /// Whether there is nothing to tell but what a stream program wrote.
-    quiet: bool,
+    /// The first batch decides the columns.
+    rows: Option<PrintedRows>,
+    progress: Option<RunProgress>,
+    /// How each stream program that wrote straight to the output has ended, and the exit code that it asked for.
+    programs: Vec<(Status, u8)>,
 }
 
-impl RunOutput {
-    pub fn open(
-        path: Option<&Path>,
-        format: FormatName,
-        style: Style,
-        certificates: Option<CertificateOutput>,
-    ) -> Result<Self, Failure> {
+impl<'a> RunOutput<'a> {
+    pub fn open(path: Option<&Path>, format: FormatName, client: CommandClient<'a>) -> Result<Self, Failure> {
         Ok(Self {
+            client,
             output: Output::for_rows(path, format)?,
-            certificates,
-            lacks_certificates: false,
+            format: format.of_rows(),
             is_on_terminal: io::stdout().is_terminal()
                 && path.is_none_or(|path| is_standard_stream(path) || path.starts_with("/dev")),
-            style,
-            columns: None,
-            stats: None,
-            exit_code: 0,
-            quiet: false,
+            rows: None,
+            progress: None,
+            programs: Vec::new(),
         })
     }
 
-    /// Reduces a batch, and writes its rows. `is_stream` says that its instances are a stream program's.
-    pub fn write_batch(
-        &mut self,
-        runner: &Runner,
-        batch: Batch<'_>,
-        is_stream: bool,
-        arguments: Option<&Arguments>,
-    ) -> Result<(), Failure> {
-        let (style, first) = (self.style, self.stats.as_ref().map_or(0, |stats| stats.instances));
-        if let (None, Format::Delimited(delimiter)) = (&self.columns, style.format) {
-            let echoed = style.has_echoes.then(|| batch.columns());
-            self.output.write(record::header(delimiter, style.has_pairs, style.has_exact_sizes, echoed))?;
+    pub fn close(self, mut summary: Summary, with_statistics: bool) -> Result<Exit, Failure> {
+        self.output.finish()?;
+        // What one stream program has written is all that there is to tell.
+        if matches!(self.programs[..], [(Status::Halted, _)]) && self.rows.is_none() && !with_statistics {
+            summary.lines.clear();
         }
-        let columns = self.columns.get_or_insert_with(|| batch.columns().to_vec()).clone();
-        let facts = BatchFacts { first, is_stream, arguments, columns: &columns };
-        let progress = RunProgress::start(runner.monitor());
-        let new_rows = |count| Rows::new(style, runner.options(), facts, count);
-        let stats = runner.stream_chunks(batch.printed(style.notation), new_rows, |mut rows| {
-            let certificates = rows.take_certificates();
-            let (text, mut complaints) = rows.finish();
-            let written = self.write_certificates(&certificates, &mut complaints);
-            if !complaints.is_empty() {
-                progress.give_way(|| say(complaints.trim_end()));
+        Ok(match (summary::close(summary, with_statistics), self.programs.last()) {
+            (Exit::Success, Some(&(_, code))) => Exit::Asked(code),
+            (exit, _) => exit,
+        })
+    }
+}
+
+impl Client for RunOutput<'_> {
+    type Error = Failure;
+
+    fn runner(&mut self, options: Options) -> Result<Arc<Runner>, Failure> {
+        self.client.runner(options)
+    }
+
+    fn create(&mut self, path: &Path) -> io::Result<Box<dyn OutputFile>> {
+        self.client.create(path)
+    }
+}
+
+impl RowSink for RunOutput<'_> {
+    type Format = PrintedRows;
+
+    fn begin(&mut self, schema: &Schema, runner: &Runner) -> Result<PrintedRows, Failure> {
+        let rows = match self.rows.take() {
+            Some(rows) => rows,
+            None => {
+                let rows = PrintedRows::new(self.format, schema);
+                self.output.write(rows.header())?;
+                rows
             }
-            let write = || written.and_then(|()| self.output.write(text));
-            if let Err(failure) = if self.is_on_terminal { progress.give_way(write) } else { write() } {
-                progress.end();
-                exit::give_up(&failure);
-            }
-            ControlFlow::Continue(())
-        });
-        progress.end();
-        self.add(&stats?);
+        };
+        self.progress = Some(RunProgress::start(runner.monitor()));
+        Ok(self.rows.insert(rows).clone())
+    }
+
+    fn take(&mut self, printed: Printed) -> Result<(), Failure> {
+        let ((text, complaints), progress) =
+            (printed.finish(), self.progress.as_ref().expect("a batch has begun"));
+        if !complaints.is_empty() {
+            progress.give_way(|| say(complaints.trim_end()));
+        }
+        let write = || self.output.write(text);
+        if self.is_on_terminal { progress.give_way(write) } else { write() }
+    }
+
+    fn abandon(&mut self, failure: &Failure) {
+        self.progress = None;
+        exit::give_up(failure);
+    }
+
+    fn end(&mut self) -> Result<(), Failure> {
+        self.progress = None;
         Ok(())
     }
 
-    /// One that does not fit the format costs no other row its result or its certificate.
-    fn write_certificates(
-        &mut self,
-        certificates: &[(u64, Certificate)],
-        complaints: &mut String,
-    ) -> Result<(), Failure> {
-        let Some(file) = &mut self.certificates else { return Ok(()) };
-        for (index, certificate) in certificates {
-            match file.write(certificate) {
-                Err(Error::Term(cause)) => {
-                    *complaints += &format!("error: the row with index {index}: {cause}\n");
-                    self.lacks_certificates = true;
-                }
-                written => written?,
-            }
+    fn standard_input(&mut self, program: &Executable) -> Source {
+        if program.source() == STDIN {
+            Source::stream(STDIN, io::empty())
+        } else {
+            Source::stream(STDIN, EagerStdin::default())
         }
-        Ok(())
     }
 
-    /// Runs a stream program, and writes its output as it comes.
-    pub fn write_stream(
-        &mut self,
-        runner: &Runner,
-        program: &Executable,
-        input: Source,
-    ) -> Result<(), Failure> {
+    fn console(&mut self) -> Option<&mut dyn Console> {
+        if self.format == Format::Text { Some(self) } else { None }
+    }
+}
+
+impl Console for RunOutput<'_> {
+    fn converse(&mut self, runner: &Runner, program: &Executable, input: Source) -> Result<Stats, Error> {
         // What it writes to a terminal, or is typed for it, need not be whole lines.
         let has_terminal = self.is_on_terminal || io::stdin().is_terminal();
         let progress = (!has_terminal).then(|| RunProgress::start(runner.monitor()));
         let Report { outcomes, stats, .. } =
-            runner.converse(program, input, &mut Console(&mut self.output))?;
+            runner.converse(program, input, &mut ProgramOutput(&mut self.output))?;
         drop(progress);
         for outcome in outcomes {
             // The summary would join the output's last line.
@@ -133,47 +135,9 @@ impl RunOutput {
             if let Some(message) = &outcome.message {
                 say(format_args!("error: {}: {message}", program.source()));
             }
-            self.exit_code = outcome.effects.and_then(|effects| effects.exit_code).unwrap_or(0) as u8;
-            self.quiet = outcome.status == Status::Halted && self.stats.is_none();
+            let code = outcome.effects.and_then(|effects| effects.exit_code).unwrap_or(0);
+            self.programs.push((outcome.status, code as u8));
         }
-        self.add(&stats);
-        Ok(())
-    }
-
-    /// Whether it has had just one instance, and that has met a limit.
-    pub fn is_one_unfinished_run(&self) -> bool {
-        let is_limit =
-            |(status, _)| matches!(status, Status::OutOfFuel | Status::OutOfMemory | Status::TooLarge);
-        self.stats.as_ref().is_some_and(|stats| stats.instances == 1 && stats.statuses().any(is_limit))
-    }
-
-    fn add(&mut self, stats: &Stats) {
-        match &mut self.stats {
-            Some(total) => total.add_run(stats),
-            None => self.stats = Some(stats.clone()),
-        }
-    }
-
-    pub fn close(self, options: &Options, with_stats: bool) -> Result<Exit, Failure> {
-        self.output.finish()?;
-        self.certificates.map_or(Ok(()), CertificateOutput::finish)?;
-        let stats = self.stats.unwrap_or_default();
-        let exit = summary::report_engines(&stats, options);
-        let counts: Vec<String> =
-            stats.statuses().map(|(status, count)| format!("{count} {status}")).collect();
-        let counts = if counts.is_empty() { "no terms".to_owned() } else { counts.join(", ") };
-        if !self.quiet || with_stats {
-            let steps = if stats.steps.0 == 1 { "step" } else { "steps" };
-            say(format_args!("{counts}; {} {steps} {}", stats.steps.0, summary::time_and_place(&stats)));
-        }
-        if with_stats {
-            summary::print_stats(&stats);
-        }
-        let bad = stats.statuses().any(|(status, _)| matches!(status, Status::Invalid | Status::Error));
-        Ok(match exit {
-            Exit::Success if bad || self.lacks_certificates => Exit::BadInstance,
-            Exit::Success => Exit::Asked(self.exit_code),
-            failed => failed,
-        })
+        Ok(stats)
     }
 }

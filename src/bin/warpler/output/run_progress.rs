@@ -1,12 +1,14 @@
 //! Shows how far `run` has come, on a line that gives way to rows and messages.
 
 use std::io::{self, IsTerminal};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{RecvTimeoutError, Sender};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use warpler::{Monitor, Progress};
+
+use crate::exit::lock;
 
 const TICK: Duration = Duration::from_millis(200);
 
@@ -35,10 +37,6 @@ impl Line {
 pub(super) struct RunProgress {
     line: Arc<Mutex<Line>>,
     _stops_ticks: Sender<()>,
-}
-
-fn lock(line: &Mutex<Line>) -> MutexGuard<'_, Line> {
-    line.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl RunProgress {
@@ -71,17 +69,13 @@ impl RunProgress {
         line.quiet_since = Instant::now();
         written
     }
-
-    pub fn end(&self) {
-        let mut line = lock(&self.line);
-        line.has_ended = true;
-        line.clear();
-    }
 }
 
 impl Drop for RunProgress {
     fn drop(&mut self) {
-        self.end();
+        let mut line = lock(&self.line);
+        line.has_ended = true;
+        line.clear();
     }
 }
 
@@ -108,7 +102,8 @@ mod tests {
     fn a_long_run_shows_its_steps_and_its_fuel() {
         let mut progress = Progress::default();
         assert_eq!(describe(progress, Duration::ZERO), "0 done, 0s");
-        (progress.longest_run, progress.share_of_fuel) = (Some(warpler::Steps(2_500_000)), Some(0.259));
+        progress.longest_run = Some(warpler::Steps(2_500_000));
+        progress.share_of_fuel = Some(0.259);
         assert_eq!(
             describe(progress, Duration::from_secs(3)),
             "0 done, one at step 2,500,000 (25% of its fuel), 3s"

@@ -1,7 +1,10 @@
 //! Rows of named cells as aligned text, JSON Lines or CSV, written one at a time.
 
-use serde_json::Value;
+use std::borrow::Cow;
 
+use warpler::job::Value;
+
+use super::cells::JsonLine;
 use super::format::Format;
 use super::text_row;
 
@@ -16,40 +19,43 @@ impl Table {
         Self { format, columns, has_header: format == Format::Jsonl }
     }
 
-    /// The header, unless it has been given already.
-    pub fn header(&mut self) -> String {
-        if std::mem::replace(&mut self.has_header, true) {
-            return String::new();
+    /// Writes the header, unless it has been written already.
+    pub fn write_header(&mut self, out: &mut Vec<u8>) {
+        if !std::mem::replace(&mut self.has_header, true) {
+            self.write_line(self.columns.iter().copied().map(Value::Label), Vec::new(), out);
         }
-        self.line(self.columns.iter().map(|&column| column.into()).collect())
     }
 
-    pub fn row(&mut self, cells: Vec<Value>) -> String {
-        self.header() + &self.line(cells)
+    /// Only JSON has room for the `nested` fields.
+    pub fn write_row<'a>(
+        &mut self,
+        cells: impl Iterator<Item = Value<'a>>,
+        nested: Nested,
+        out: &mut Vec<u8>,
+    ) {
+        self.write_header(out);
+        self.write_line(cells, nested, out);
     }
 
-    /// An object with the columns in their order, then `extra`.
-    pub fn json_row(&self, cells: Vec<Value>, extra: &[(&str, Value)]) -> String {
-        let fields = self.columns.iter().copied().zip(cells).chain(extra.iter().cloned());
-        format!(
-            "{{{}}}\n",
-            fields.map(|(name, value)| format!("\"{name}\":{value}")).collect::<Vec<_>>().join(",")
-        )
-    }
-
-    fn line(&self, cells: Vec<Value>) -> String {
-        let text = |cell: &Value, absent: &str| match cell {
-            Value::Null => absent.to_owned(),
-            Value::String(text) => text.clone(),
-            other => other.to_string(),
-        };
+    fn write_line<'a>(&self, cells: impl Iterator<Item = Value<'a>>, nested: Nested, out: &mut Vec<u8>) {
         match self.format {
-            Format::Jsonl => self.json_row(cells, &[]),
-            Format::Delimited(delimiter) => delimiter.line(cells.iter().map(|cell| text(cell, ""))),
+            Format::Jsonl => {
+                let mut line = JsonLine::new(out);
+                self.columns.iter().zip(cells).for_each(|(column, cell)| line.put(column, &cell));
+                line.end(
+                    nested
+                        .into_iter()
+                        .map(|(name, json)| (name.into(), Value::Json(json.to_string().into()))),
+                );
+            }
+            Format::Delimited(delimiter) => out.extend(delimiter.line(cells)),
             Format::Text => {
-                let texts = cells.iter().map(|cell| text(cell, "-"));
-                text_row::lay_out(&self.columns, texts)
+                let texts = cells.map(|cell| cell.into_text().unwrap_or(Cow::Borrowed("-")).into_owned());
+                out.extend(text_row::lay_out(&self.columns, texts).bytes());
             }
         }
     }
 }
+
+/// Fields that hold lists or objects.
+pub(super) type Nested = Vec<(String, serde_json::Value)>;

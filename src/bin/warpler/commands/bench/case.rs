@@ -6,11 +6,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use warpler::input::{Executable, Input, ReadOptions, Source};
+use warpler::job::Record;
 use warpler::search::{Request, Search, Tally};
-use warpler::{Batch, CoreProgram, Error, Runner, Stats};
+use warpler::{Batch, Chunk, CoreProgram, Error, Row, Runner, Stats};
 
-use crate::output::format::Format;
-use crate::output::rows::{BatchFacts, Rows, Style};
+use crate::output::comment;
 
 /// A quick job runs again until it has taken this long, and its best time counts.
 const ENOUGH: Duration = Duration::from_millis(100);
@@ -30,19 +30,19 @@ pub(super) enum Answers {
     Tallies(Vec<Tally>),
 }
 
+/// Rows as `run` prints them.
+struct Lines(Vec<u8>);
+
+impl Chunk for Lines {
+    fn add(&mut self, mut row: Row<'_>) {
+        comment::write_line(&Record::of_row(&mut row), None, &mut self.0);
+    }
+}
+
 fn rows(runner: &Runner, batch: Batch<'_>) -> Result<(Answers, Stats), Error> {
-    let style = Style {
-        format: Format::Text,
-        notation: None,
-        names_files: false,
-        has_pairs: false,
-        has_exact_sizes: false,
-        has_echoes: false,
-    };
-    let (mut text, new_rows) =
-        (Vec::new(), |count| Rows::new(style, runner.options(), BatchFacts::default(), count));
-    let stats = runner.stream_chunks(batch.printed(None), new_rows, |rows| {
-        text.append(&mut rows.finish().0);
+    let (mut text, new_lines) = (Vec::new(), |rows| Lines(Vec::with_capacity(64 * rows)));
+    let stats = runner.stream_chunks(batch.printed(None), new_lines, |Lines(mut lines)| {
+        text.append(&mut lines);
         ControlFlow::Continue(())
     })?;
     Ok((Answers::Rows(text), stats))

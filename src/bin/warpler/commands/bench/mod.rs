@@ -8,12 +8,13 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
+use warpler::job::{Files, Role};
 use warpler::{Backend, Options, Runner, Strategy};
 
 use crate::args::{HardwareArgs, choice, quantity};
 use crate::engine::Starter;
 use crate::failure::{Exit, Failure, say};
-use crate::output::destination::{Output, is_standard_stream, refuse_same_file};
+use crate::output::destination::{Output, is_standard_stream};
 use crate::output::text_row::LINE_WIDTH;
 use case::Answers;
 use figures::{AdapterFigures, Figures, Point, Series, Timing};
@@ -60,9 +61,10 @@ pub(crate) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     if !(1..=10_000_000).contains(&args.max_batch) {
         return Err(Failure::usage("--max-batch must be from 1 to 10M, since a batch is held in memory"));
     }
-    if let (Some(json), Some(report)) = (&args.json, &args.report) {
-        refuse_same_file(("the JSON", json), ("the report", report))?;
-    }
+    let mut files = Files::default();
+    files.add(Role::Output, &args.json);
+    files.add(Role::Report, &args.report);
+    files.check()?;
     let [json, report] = [&args.json, &args.report]
         .map(|path| path.as_deref().map(|path| Output::create(Some(path))).transpose());
     let (json, report) = (json?, report?);

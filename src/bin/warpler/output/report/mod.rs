@@ -11,9 +11,9 @@ mod plot;
 mod tables;
 mod throughput;
 
+use warpler::job::mixed_provers;
 use warpler::search::{Results, Shard};
 
-use super::census::summary::mixed_provers;
 use crate::failure::Failure;
 use finished::Report;
 use html::{Html, grouped};

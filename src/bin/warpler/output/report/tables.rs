@@ -1,10 +1,10 @@
 //! The census, the matches and the champions, as tables.
 
+use warpler::job::{exact_size, max_exact_size};
 use warpler::search::{Entry, Tally};
 
 use super::finished::Report;
 use super::html::{Html, grouped, note};
-use crate::output::census::columns::{exact_size, max_exact_size};
 
 /// A browser labours over a longer table, and the search's own output has every row.
 const MOST_ROWS: usize = 1000;
