@@ -5,8 +5,7 @@ use std::io::{self, Read};
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use warpler::Rules;
-use warpler::check::{Remark, Summary};
+use warpler::check::Summary;
 
 use crate::failure::Failure;
 use crate::job::{self, Watch};
@@ -35,11 +34,6 @@ impl Read for WatchedFile {
     }
 }
 
-fn caveat(rules: &Rules) -> String {
-    let rules = rules.to_string().trim_end().replace('\n', "; ");
-    format!("from here on these rules apply, in place of any built-in of the same name: {rules}")
-}
-
 #[pyfunction]
 pub fn check(
     py: Python<'_>,
@@ -51,15 +45,9 @@ pub fn check(
         let file = File::open(&path).map_err(|error| Failure::file("read", &path, &error))?;
         watch.expect(file.metadata().ok().filter(|it| it.is_file()).map(|it| it.len()));
         let (name, mut refused) = (path.display().to_string(), Vec::new());
-        let on_remark = |line, remark| match remark {
-            Remark::Refused(refusal) => refused.push((line, refusal.to_string())),
-            Remark::Rules(rules) if !rules.is_empty() => {
-                watch.note(format!("{name}:{line}: {}", caveat(&rules)))
-            }
-            _ => {}
-        };
-        let summary =
-            warpler::check::file(&name, WatchedFile(file, watch.clone()), coq.as_deref(), on_remark);
+        let (file, on_refusal) =
+            (WatchedFile(file, watch.clone()), |line, cause| refused.push((line, cause)));
+        let summary = warpler::job::check(&name, file, coq.as_deref(), &watch.reporter(), on_refusal);
         watch.go_on()?;
         let Summary { normal, head, with_rules, .. } = summary?;
         Ok(Checked { normal, head, with_rules, refused })

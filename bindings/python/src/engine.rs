@@ -4,13 +4,14 @@ use std::sync::{Arc, Mutex};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use warpler::job::Client;
 use warpler::{Options, Runner};
 
-use crate::failure::Fallible;
+use crate::failure::{Failure, Fallible};
 use crate::fork;
 use crate::job::{self, Watch, lock};
 use crate::keywords::Keywords;
-use crate::settings::{self, Settings};
+use crate::settings;
 
 /// The last runner of each backend.
 pub struct Runners {
@@ -20,7 +21,7 @@ pub struct Runners {
 
 impl Runners {
     /// A runner for one job, which `watch` then follows.
-    pub fn start(&self, mut options: Options, watch: &Watch) -> Fallible<Arc<Runner>> {
+    fn start(&self, mut options: Options, watch: &Watch) -> Fallible<Arc<Runner>> {
         fork::make_safe(&mut options)?;
         let (mut kept, backend) = (lock(&self.kept), options.backend);
         let same = kept.iter().position(|runner| runner.options().backend == backend);
@@ -36,6 +37,20 @@ impl Runners {
 
     fn is_inherited(&self) -> bool {
         self.process != std::process::id()
+    }
+}
+
+/// A call as the client of the library's job.
+pub struct Caller<'a> {
+    pub runners: &'a Runners,
+    pub watch: &'a Watch,
+}
+
+impl Client for Caller<'_> {
+    type Error = Failure;
+
+    fn runner(&mut self, options: Options) -> Fallible<Arc<Runner>> {
+        self.runners.start(options, self.watch)
     }
 }
 
@@ -88,17 +103,17 @@ impl Engine {
             return Ok(engine);
         }
         let mut keywords = Keywords::new("Runner", Some(defaults), None)?;
-        let mut settings = Settings::of_reduction(&mut keywords)?;
-        settings.take_definitions(&mut keywords)?;
+        let mut settings = settings::of_reduction(&mut keywords)?;
+        settings::take_definitions(&mut keywords, &mut settings)?;
         settings::take_engine(&mut keywords, &mut settings.options)?;
         keywords.finish()?;
         let shared = engine.runners();
         job::wait(py, None, move |watch| {
-            // A call may have them read in another way, and tells its own notes.
-            let (mut options, _) = settings.read(&Watch::default())?;
-            options.keep_results = false;
-            options.check()?;
-            fork::insists_on_devices(&options).then(|| shared.start(options, watch)).transpose().map(drop)
+            settings.options.keep_results = false;
+            // A call may have the definitions read in another way, and tells its own notes.
+            settings.resolve(&Watch::default().reporter())?;
+            let options = settings.options;
+            options.requires_devices().then(|| shared.start(options, watch)).transpose().map(drop)
         })?;
         Ok(engine)
     }

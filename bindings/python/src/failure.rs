@@ -6,8 +6,9 @@ use pyo3::exceptions::PyMemoryError;
 use pyo3::import_exception;
 use pyo3::prelude::*;
 use warpler::Error;
+use warpler::job::Place;
 
-use crate::place::{Placed, worded};
+use crate::wording::{item, worded, worded_place};
 
 import_exception!(warpler.errors, DeviceError);
 import_exception!(warpler.errors, InputError);
@@ -32,19 +33,17 @@ impl Failure {
         Self(TermError::new_err(cause.into()))
     }
 
-    /// A `ParseError` if the text starts with a place.
-    pub fn input(text: String) -> Self {
-        Placed::of(&text)
-            .map_or_else(|| Self(InputError::new_err(text.clone())), |placed| Self::parse(&placed))
+    pub fn input(cause: impl Into<String>) -> Self {
+        Self(InputError::new_err(cause.into()))
     }
 
-    pub fn parse(placed: &Placed<'_>) -> Self {
-        let (source, line, index) = match placed.item() {
+    pub fn parse(place: &Place, cause: String) -> Self {
+        let (source, line, index) = match item(place) {
             Some((list, index)) => (list, None, Some(index)),
-            None => (placed.source, Some(placed.line), None),
+            None => (place.source.as_deref().unwrap_or_default(), Some(place.line), None),
         };
-        let (message, cause) = (placed.to_string(), placed.cause.to_owned());
-        Self(ParseError::new_err((message, cause, source.to_owned(), line, placed.column, index)))
+        let message = format!("{}{cause}", worded_place(place));
+        Self(ParseError::new_err((message, cause, source.to_owned(), line, place.column, index)))
     }
 
     /// Where an allocation would abort the process.
@@ -61,7 +60,10 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let text = worded(&error.message());
         match error {
-            Error::Input(_) => Self::input(text),
+            Error::Input(message) => match message.split_place() {
+                Some((place, cause)) => Self::parse(place, worded(&cause)),
+                None => Self::input(text),
+            },
             Error::Term(_) => Self::term(text),
             Error::Io(kind, _) => Self(io::Error::new(kind, text).into()),
             Error::Device(_) => Self(DeviceError::new_err(text)),

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use warpler::{Backend, Gpus, Options};
+use warpler::{Backend, Options};
 
 use crate::failure::{DeviceError, Fallible};
 
@@ -24,15 +24,9 @@ pub fn claim_drivers() -> Fallible<()> {
     Ok(())
 }
 
-/// Whether a runner opens its devices as it starts.
-pub fn insists_on_devices(options: &Options) -> bool {
-    let names_adapters = options.adapter.is_some() || matches!(options.gpus, Gpus::Numbered(_));
-    options.backend == Backend::Gpu || (options.backend == Backend::Auto && names_adapters)
-}
-
 /// Claims the drivers that `options` may need. Where they are out of reach, `auto` becomes `cpu`.
 pub fn make_safe(options: &mut Options) -> Fallible<()> {
-    if insists_on_devices(options) {
+    if options.requires_devices() {
         claim_drivers()?;
     } else if options.backend == Backend::Auto && claim_drivers().is_err() {
         options.backend = Backend::Cpu;

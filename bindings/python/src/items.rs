@@ -1,6 +1,5 @@
 //! What a call is to run, as the library's sources: a text, files, or the items of an iterable.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -8,12 +7,12 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyFloat, PyList, PyRange, PyRangeMethods, PyString, PyTuple};
 use warpler::input::{List, Source};
+use warpler::job::Inputs;
 
 use crate::keywords::Value;
-use crate::place::LIST_MARK;
-use crate::table::Table;
+use crate::table::{Table, TermColumn};
 use crate::term::PyTerm;
-use crate::term_column::TermColumn;
+use crate::wording::LIST_MARK;
 
 /// An iterator that is written in C never looks for signals itself.
 const ITEMS_BETWEEN_SIGNALS: usize = 1 << 14;
@@ -62,6 +61,10 @@ fn each_item<'py>(
     Ok(())
 }
 
+fn is_missing(item: &Bound<'_, PyAny>) -> bool {
+    item.is_none() || item.cast::<PyFloat>().is_ok_and(|number| number.value().is_nan())
+}
+
 /// Adds a `str`, a `Term` or a missing value, and returns whether `item` is one.
 #[inline]
 fn push(list: &mut List, item: &Bound<'_, PyAny>) -> bool {
@@ -72,7 +75,7 @@ fn push(list: &mut List, item: &Bound<'_, PyAny>) -> bool {
         }
     } else if let Ok(term) = item.cast::<PyTerm>() {
         list.push_term(term.get().shared());
-    } else if item.is_none() || item.cast::<PyFloat>().is_ok_and(|number| number.value().is_nan()) {
+    } else if is_missing(item) {
         list.push_text("");
     } else {
         return false;
@@ -117,21 +120,8 @@ impl Items {
         Ok(Self { name: value.name, content })
     }
 
-    pub fn files(&self) -> &[PathBuf] {
-        if let Content::Files(files) = &self.content { files } else { &[] }
-    }
-
     pub fn is_skq(&self) -> bool {
         matches!(&self.content, Content::Column(column) if column.spelling.is_skq)
-    }
-
-    /// How many there are, if each is one term.
-    pub fn count(&self) -> Option<u64> {
-        match &self.content {
-            Content::Text(_) | Content::Files(_) => None,
-            Content::List(list) => Some(list.len() as u64),
-            Content::Column(column) => Some(column.len() as u64),
-        }
     }
 
     pub fn into_sources(self) -> Vec<Source> {
@@ -154,72 +144,48 @@ impl Items {
 }
 
 /// What one program runs on.
-pub enum Inputs {
-    Range(RangeInclusive<i64>),
-    Integers(Vec<i64>),
-    List(List),
-    File(PathBuf),
-}
-
-impl Inputs {
-    pub const NAME: &str = "inputs";
-
-    pub fn of(value: &Value<'_>) -> PyResult<Self> {
-        let (object, mut list) = (&value.object, List::default());
-        if let Ok(range) = object.cast::<PyRange>()
-            && let (Ok(start), Ok(stop), Ok(1)) = (range.start(), range.stop(), range.step())
-            && start < stop
-        {
-            return Ok(Self::Range(start as i64..=stop as i64 - 1));
-        } else if is_path(object) {
-            return Ok(Self::File(value.path()?));
-        } else if object.is_instance_of::<PyString>() || object.is_instance_of::<PyBytes>() {
-            return Err(value.wrong_type("a range, an array, a Path, or a list with an item for each run"));
-        }
-        let mut integers = Vec::new();
-        each_item(value, "a range, an array, a list or a Path", |index, item| {
-            if let Some(integer) = list.is_empty().then(|| item.extract().ok()).flatten() {
-                integers.push(integer);
-                return Ok(());
-            }
-            integers.drain(..).for_each(|integer: i64| list.push_text(integer.to_string()));
-            let expected = "an int, a tuple of ints, a str, bytes or a Term";
-            push_input(&mut list, &item).map_err(|_| misfit(value.name, index, &item, expected))
-        })?;
-        let is_range = integers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
-        Ok(match integers[..] {
-            [] if !list.is_empty() => Self::List(list),
-            [first, .., last] if is_range => Self::Range(first..=last),
-            _ => Self::Integers(integers),
-        })
+pub fn inputs(value: &Value<'_>) -> PyResult<Inputs> {
+    let object = &value.object;
+    if let Ok(range) = object.cast::<PyRange>()
+        && let (Ok(start), Ok(stop), Ok(1)) = (range.start(), range.stop(), range.step())
+        && start < stop
+    {
+        return Ok(Inputs::Range(start as i64..=stop as i64 - 1));
+    } else if is_path(object) {
+        return Ok(Inputs::Source(Source::file(value.path()?)));
+    } else if object.is_instance_of::<PyString>() || object.is_instance_of::<PyBytes>() {
+        return Err(value.wrong_type("a range, an array, a Path, or a list with an item for each run"));
     }
-
-    pub fn count(&self) -> Option<u64> {
-        match self {
-            Self::Range(range) => Some(range.end().abs_diff(*range.start()) + 1),
-            Self::Integers(integers) => Some(integers.len() as u64),
-            Self::List(list) => Some(list.len() as u64),
-            Self::File(_) => None,
-        }
-    }
-
-    pub fn source_of(list: List) -> Source {
-        list_source(Self::NAME, list)
-    }
+    let mut list = List::default();
+    each_item(value, "a range, an array, a list or a Path", |index, item| {
+        let expected = "an int, a tuple of ints, a str, bytes or a Term";
+        push_input(&mut list, &item).map_err(|_| misfit(value.name, index, &item, expected))
+    })?;
+    Ok(Inputs::Source(list_source(value.name, list)))
 }
 
 fn push_input(list: &mut List, item: &Bound<'_, PyAny>) -> PyResult<()> {
-    let decimal = |item: &Bound<'_, PyAny>| match item.extract::<i64>() {
-        Ok(integer) => Ok(integer.to_string()),
-        // The reader tells what is wrong with one that is too large.
-        Err(_) => item.call_method0("__index__").map(|integer| integer.to_string()),
-    };
     if let Ok(bytes) = item.cast::<PyBytes>() {
         list.push_text(bytes.as_bytes());
     } else if item.is_instance_of::<PyTuple>() || item.is_instance_of::<PyList>() {
-        list.push_text(item.try_iter()?.map(|part| decimal(&part?)).collect::<PyResult<Vec<_>>>()?.join(" "));
-    } else if !push(list, item) {
-        list.push_text(decimal(item)?);
+        push_integers(list, &item.try_iter()?.collect::<PyResult<Vec<_>>>()?)?;
+    } else if is_missing(item) || !push(list, item) {
+        match item.extract() {
+            Ok(integer) => list.push_integer(integer),
+            Err(_) => push_integers(list, std::slice::from_ref(item))?,
+        }
+    }
+    Ok(())
+}
+
+fn push_integers(list: &mut List, parts: &[Bound<'_, PyAny>]) -> PyResult<()> {
+    if parts.iter().any(is_missing) {
+        list.push_invalid("the input is missing");
+    } else if let Ok(integers) = parts.iter().map(|part| part.extract()).collect::<Result<Vec<i64>, _>>() {
+        list.push_integers(&integers);
+    } else {
+        let decimals = parts.iter().map(|part| Ok(part.call_method0("__index__")?.to_string()));
+        list.push_large_integers(&decimals.collect::<PyResult<Vec<_>>>()?.join(" "));
     }
     Ok(())
 }

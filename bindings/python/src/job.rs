@@ -8,10 +8,12 @@ use std::time::{Duration, Instant};
 
 use pyo3::exceptions::{PyMemoryError, PySystemExit};
 use pyo3::prelude::*;
-use warpler::{Message, Monitor, Progress, device};
+use warpler::job::Reporter;
+use warpler::{Monitor, Progress, device};
 
 use crate::failure::{Fallible, WarplerError};
-use crate::place::placed;
+use crate::logging;
+use crate::wording::worded;
 
 /// How often the caller looks for signals and tells the progress.
 const POLL: Duration = Duration::from_millis(50);
@@ -68,10 +70,10 @@ impl Watch {
         lock(&self.0).notes.push(text);
     }
 
-    /// For the library's notes.
-    pub fn on_note(&self) -> impl FnMut(Message) + Send + use<> {
+    /// Makes a job's notes this one's.
+    pub fn reporter(&self) -> Reporter {
         let watch = self.clone();
-        move |note| watch.note(placed(&note))
+        Reporter::new(worded, move |_, text| watch.note(text))
     }
 
     pub fn is_cancelled(&self) -> bool {
@@ -135,6 +137,7 @@ pub fn wait<T: Send + 'static>(
     on_progress: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce(&Watch) -> Fallible<T> + Send + 'static,
 ) -> PyResult<T> {
+    logging::follow_level(py)?;
     let (watch, (sender, mut receiver)) = (Watch::default(), mpsc::channel());
     let (shared, running) = (watch.clone(), Running::new());
     let thread =
@@ -155,6 +158,7 @@ pub fn wait<T: Send + 'static>(
         })
     };
     let attend = || {
+        logging::deliver(py)?;
         watch.warn(py)?;
         on_progress.map_or(Ok(()), |on_progress| watch.tell(on_progress))
     };

@@ -1,31 +1,26 @@
 //! The native part of the `warpler` package, and a client of the library's public API.
 //!
-//! It turns keywords into options, runs each job on a thread of its own, and holds the results as columns.
+//! It turns keywords into the library's jobs, runs each on a thread of its own, and hands their columns to Python.
 //! `python/warpler/_native.pyi` has its signatures.
 
-mod certificates;
 mod check;
-mod column;
 mod devices;
 mod engine;
 mod failure;
+mod fields;
 mod fork;
-mod gather;
 mod items;
 mod job;
 mod keywords;
-mod place;
+mod logging;
 mod run;
 mod search;
-mod search_tables;
 mod settings;
-mod stats;
-mod stored_column;
 mod table;
 mod term;
-mod term_column;
 mod term_methods;
 mod trace;
+mod wording;
 
 use pyo3::prelude::*;
 
@@ -55,6 +50,7 @@ mod _native {
                 report_panic(panic);
             }
         }));
+        super::logging::install();
         module.add("VERSION", env!("CARGO_PKG_VERSION"))
     }
 }

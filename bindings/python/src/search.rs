@@ -1,29 +1,45 @@
 //! `census`, `sample`, `find` and `merge`: goes through the terms of a space.
 
-use std::ops::ControlFlow;
-use std::path::PathBuf;
-
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use warpler::search::{Domain, Listed, Request, Results, Sample, Search, Shard};
-use warpler::{Backend, Bytes, Choice, Notation, Size, Strategy};
+use warpler::job::{self as jobs, Files, Findings, SearchJob, parse};
+use warpler::search::{Listed, Request, Results, Shard};
+use warpler::{Bytes, Choice, Notation, Size};
 
-use crate::certificates::CertificateFile;
-use crate::engine::{Engine, Runners};
+use crate::engine::{Caller, Engine};
 use crate::failure::{Failure, Fallible};
-use crate::fork;
+use crate::fields::Ending;
 use crate::job::{self, Watch};
 use crate::keywords::{Keywords, Value};
-use crate::search_tables::Findings;
-use crate::settings::{self, Settings};
-use crate::stats::StatsFields;
+use crate::table::Table;
+use crate::{fork, settings};
 
-struct Call {
-    settings: Settings,
-    request: Request,
-    state: Option<PathBuf>,
-    certificates: Option<PathBuf>,
-    notation: Option<Notation>,
+#[derive(IntoPyObject)]
+pub struct Found {
+    census: Option<Table>,
+    champions: Option<Table>,
+    distribution: Option<Table>,
+    listed: Option<Table>,
+    matches: Option<Table>,
+    proved_shortest: bool,
+    undecided: u64,
+    ruled_out: Option<u64>,
+}
+
+impl Found {
+    fn new(results: &Results, notation: Option<Notation>, watch: &Watch) -> Fallible<Self> {
+        let (findings, outlook) = (Findings::new(results, notation, || watch.go_on())?, results.outlook());
+        Ok(Self {
+            census: findings.census.map(Table::from),
+            champions: findings.champions.map(Table::from),
+            distribution: findings.distribution.map(Table::from),
+            listed: findings.listed.map(Table::from),
+            matches: findings.matches.map(Table::from),
+            proved_shortest: outlook.is_proved_shortest,
+            undecided: outlook.undecided,
+            ruled_out: outlook.ruled_out.map(|size| size.0),
+        })
+    }
 }
 
 /// `sizes` has both its ends. Only `find` takes goals.
@@ -35,46 +51,75 @@ pub fn search<'py>(
     sizes: Option<(u64, u64)>,
     keywords: &Bound<'py, PyDict>,
     on_progress: Option<Bound<'py, PyAny>>,
-) -> PyResult<(Findings, StatsFields)> {
+) -> PyResult<(Found, Ending)> {
     let function = ["find", "sample"].into_iter().find(|&known| known == function).unwrap_or("census");
     let (py, mut keywords) = (keywords.py(), engine.keywords(function, keywords)?);
-    let mut request = Request::census(domain(&Value { name: "basis", object: basis })?, 1..=1);
-    request.sizes = sizes.map(|(first, last)| Size(first)..=Size(last));
-    let mut settings = Settings::of_reduction(&mut keywords)?;
+    let leaves = Value { name: "basis", object: basis }.each(Value::text)?.join(" ");
+    let mut job = search_job(Request::census(parse::domain(&leaves), 1..=1), &mut keywords)?;
+    job.request.sizes = sizes.map(|(first, last)| Size(first)..=Size(last));
     if function == "find" {
-        take_goals(&mut keywords, &mut request)?;
-        settings.take_definitions(&mut keywords)?;
-        (request.prune, request.thorough) =
-            (is_on(&mut keywords, "prune", "no_prune")?, keywords.flag("thorough")?);
+        (job.request.goals, job.request.examples) = take_goals(&mut keywords)?;
+        job.request.prune = is_on(&mut keywords, "prune", "no_prune")?;
+        job.request.thorough = keywords.flag("thorough")?;
+        settings::take_definitions(&mut keywords, &mut job.settings)?;
+        keywords.finish()?;
+        job.require_goals().map_err(Failure::from)?;
     } else {
-        request.distribution = keywords.flag("distribution")?;
+        job.request.distribution = keywords.flag("distribution")?;
+        keywords.finish()?;
     }
-    let (call, runners) = (Call::new(settings, request, keywords)?, engine.runners());
-    job::wait(py, on_progress.as_ref(), move |watch| call.run(&runners, watch))
+    let (runners, notation) = (engine.runners(), job.settings.print);
+    job::wait(py, on_progress.as_ref(), move |watch| {
+        // The second engine of a search may be a device.
+        job.settings.options.verify.then(fork::claim_drivers).transpose()?;
+        let mut search = job.start(watch.reporter(), &mut Caller { runners: &runners, watch })?;
+        let stats = search.run(|_| Ok::<_, Failure>(()))?;
+        watch.go_on()?;
+        let summary = search.summary(&stats.expect("only the watch cancels a search"));
+        Ok((Found::new(search.results(), notation, watch)?, summary.into()))
+    })
 }
 
+fn search_job(mut request: Request, keywords: &mut Keywords<'_>) -> PyResult<SearchJob> {
+    let mut settings = settings::of_reduction(keywords)?;
+    let options = &mut settings.options;
+    settings::take_engine(keywords, options)?;
+    options.search_memory =
+        keywords.read("search_memory", Value::bytes)?.map_or(options.search_memory, Bytes);
+    settings.print = keywords.read("print", Value::choice)?;
+    request.shard = keywords.read("shard", shard)?.unwrap_or(Shard::WHOLE);
+    request.prove = is_on(keywords, "prove", "no_prove")?;
+    request.settle = keywords.flag("settle")?;
+    request.also_list = keywords.read("list", |value| value.each(statuses))?.unwrap_or_default().concat();
+    request.top = keywords.read("top", Value::count)?.map(|top| top.try_into().unwrap_or(usize::MAX));
+    Ok(SearchJob {
+        settings,
+        request,
+        sample: keywords.read("sample", Value::count)?,
+        seed: keywords.read("seed", |value| value.object.extract().or_else(|_| value.count()))?,
+        state: keywords.read("state", Value::path)?,
+        certificates: keywords.read("certificates", Value::path)?,
+    })
+}
+
+/// With the result's summary.
 #[pyfunction]
-pub fn merge(files: Bound<'_, PyAny>, keywords: &Bound<'_, PyDict>) -> PyResult<Findings> {
+pub fn merge(files: Bound<'_, PyAny>, keywords: &Bound<'_, PyDict>) -> PyResult<(Found, String)> {
     let (py, mut keywords) = (files.py(), Keywords::new("merge", Some(keywords), None)?);
     let notation = keywords.read("print", Value::choice)?;
     keywords.finish()?;
-    let files = Value { name: "states", object: files }.each(Value::path)?;
-    job::wait(py, None, move |watch| Findings::new(&Results::merge_streaming(&files)?, notation, watch))
+    let states = Value { name: "states", object: files }.each(Value::path)?;
+    job::wait(py, None, move |watch| {
+        let (results, summary) = jobs::merge(&states, Files::default(), &watch.reporter())?;
+        Ok((Found::new(&results, notation, watch)?, summary.join("\n")))
+    })
 }
 
-fn domain(basis: &Value<'_>) -> PyResult<Domain> {
-    let leaves = basis.each(Value::text)?.join(" ");
-    Ok(if leaves == "lambda" { Domain::Lambda } else { Domain::combinators(&leaves) })
-}
-
-pub fn take_goals(keywords: &mut Keywords<'_>, request: &mut Request) -> PyResult<()> {
-    request.goals = keywords.read("goals", |value| value.each(Value::text))?.unwrap_or_default();
-    request.examples = keywords.read("examples", |value| value.each(Value::text))?.unwrap_or_default();
-    if request.goals.is_empty() && request.examples.is_empty() {
-        let cause = "there is no goal; give `goals`, as in 'x y = y x', or `examples`, as in '2 3 = 5'";
-        return Err(Failure::option(cause).into());
-    }
-    Ok(())
+/// The goals and the examples.
+pub fn take_goals(keywords: &mut Keywords<'_>) -> PyResult<(Vec<String>, Vec<String>)> {
+    let mut texts =
+        |name| keywords.read(name, |value| value.each(Value::text)).map(Option::unwrap_or_default);
+    Ok((texts("goals")?, texts("examples")?))
 }
 
 /// For what is on by default, and has a flag of the command line to turn it off.
@@ -83,85 +128,13 @@ fn is_on(keywords: &mut Keywords<'_>, name: &'static str, negation: &'static str
 }
 
 fn shard(value: &Value<'_>) -> PyResult<Shard> {
-    let of_text = |text: String| {
-        text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()))
-    };
-    let parts = value.text().map_or_else(|_| value.object.extract().ok(), of_text);
-    let shard = parts.and_then(|(index, count)| Shard::new(index, count));
+    let of_pair = |_| value.object.extract().ok().and_then(|(index, count)| Shard::new(index, count));
+    let shard = value.text().map_or_else(of_pair, |text| parse::shard(&text));
     shard.ok_or_else(|| value.wrong_value("(i, n), with i from 0 to n - 1"))
 }
 
 fn statuses(value: &Value<'_>) -> PyResult<Vec<Listed>> {
-    let of_one = |value: &Value<'_>| {
-        Ok(if value.text()? == "all" { Listed::ALL.to_vec() } else { vec![value.choice()?] })
-    };
-    Ok(value.each(of_one)?.concat())
-}
-
-impl Call {
-    fn new(mut settings: Settings, mut request: Request, mut keywords: Keywords<'_>) -> PyResult<Self> {
-        let options = &mut settings.options;
-        settings::take_engine(&mut keywords, options)?;
-        options.search_memory =
-            keywords.read("search_memory", Value::bytes)?.map_or(options.search_memory, Bytes);
-        let (count, seed) = (
-            keywords.read("sample", Value::count)?,
-            keywords.read("seed", |value| value.object.extract().or_else(|_| value.count()))?,
-        );
-        request.sample = count.map(|count| Sample::new(count, seed.unwrap_or(0)));
-        request.shard = keywords.read("shard", shard)?.unwrap_or(Shard::WHOLE);
-        (request.prove, request.settle) =
-            (is_on(&mut keywords, "prove", "no_prove")?, keywords.flag("settle")?);
-        request.also_list = keywords.read("list", statuses)?.unwrap_or_default();
-        request.top = keywords.read("top", Value::count)?.map(|top| top.try_into().unwrap_or(usize::MAX));
-        let (state, certificates) =
-            (keywords.read("state", Value::path)?, keywords.read("certificates", Value::path)?);
-        let notation = keywords.read("print", Value::choice)?;
-        keywords.finish()?;
-        if seed.is_some() && count.is_none() {
-            return Err(Failure::option("`seed` needs `sample`").into());
-        } else if certificates.is_some() && !request.prove {
-            return Err(Failure::option("`certificates` needs proofs, which are turned off").into());
-        }
-        // With a state file the search writes the certificates itself, in step with that.
-        (options.settle, options.certify) = (request.settle, certificates.is_some() && state.is_none());
-        options.keep_results = false;
-        for (keyword, path) in [("state", &state), ("certificates", &certificates)] {
-            path.iter().try_for_each(|path| settings.claim_output(keyword, path))?;
-        }
-        Ok(Self { settings, request, state, certificates, notation })
-    }
-
-    fn run(self, runners: &Runners, watch: &Watch) -> Fallible<(Findings, StatsFields)> {
-        let Self { settings, mut request, state, certificates, notation } = self;
-        let (options, reading) = settings.read(watch)?;
-        options.check()?;
-        request.strategy =
-            if options.backend == Backend::Reference { Strategy::Normal } else { options.strategy };
-        (request.fuel, request.memory) = (options.fuel.unwrap_or(request.fuel), options.memory);
-        (request.max_size, request.rules, request.definitions) =
-            (options.max_size, reading.rules, reading.definitions);
-        request.doubts().into_iter().for_each(watch.on_note());
-        // The second engine of a search may be a device.
-        options.verify.then(fork::claim_drivers).transpose()?;
-        let mut search = match &state {
-            Some(state) => Search::resume_streaming(request, state, certificates.as_deref())?,
-            None => Search::new(request)?,
-        };
-        if options.verify && search.results().progress().done > 0 {
-            watch.note("`verify` checks only the terms that the state file has not counted yet".to_owned());
-        }
-        let streamed = certificates.filter(|_| options.certify);
-        let mut file = streamed.map(|path| CertificateFile::create(&path, &options.rules)).transpose()?;
-        let (runner, mut written) = (runners.start(options, watch)?, Ok(()));
-        let stats = search.run_with(&runner, |update| {
-            written =
-                file.iter_mut().try_for_each(|file| update.certificates().try_for_each(|it| file.write(&it)));
-            if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
-        written?;
-        watch.go_on()?;
-        file.filter(|_| search.results().is_complete()).map_or(Ok(()), CertificateFile::finish)?;
-        Ok((Findings::new(search.results(), notation, watch)?, StatsFields::new(stats, watch)))
-    }
+    let names: Vec<_> = Listed::ALL.iter().map(|status| status.name()).collect();
+    parse::listed(&value.text()?)
+        .ok_or_else(|| value.wrong_value(format!("one of {} or all", names.join(", "))))
 }

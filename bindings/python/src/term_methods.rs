@@ -4,14 +4,15 @@ use pyo3::basic::CompareOp;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString, PyTuple, PyType};
 use warpler::input::{Input, List, Source};
+use warpler::job::{Place, Settings};
 use warpler::{Basis, Choice, Language, Message, Notation, Printer, Rules, Setting, Size, Term};
 
 use crate::failure::{Failure, Fallible};
 use crate::job::Watch;
 use crate::keywords::{Keywords, Value};
-use crate::place::{Placed, worded};
-use crate::settings::Settings;
+use crate::settings;
 use crate::term::{LARGEST_WRITTEN, PyTerm};
+use crate::wording::worded;
 
 /// What errors and notes call the text of a term.
 const SOURCE: &str = "term";
@@ -26,15 +27,16 @@ fn language(value: &Value<'_>) -> PyResult<Language> {
 }
 
 /// Reads `text` as an item of a batch is read, and places a fault by its line.
-fn parse(py: Python<'_>, text: &str, settings: Settings) -> PyResult<Term> {
+fn parse(py: Python<'_>, text: &str, mut settings: Settings) -> PyResult<Term> {
     let watch = Watch::default();
     let term = py.detach(|| {
-        let (mut list, (_, reading)) = (List::default(), settings.read(&watch)?);
+        settings.resolve(&watch.reporter())?;
+        let (mut list, reading) = (List::default(), settings.reading);
         if reading.notation == Some(Notation::Core) {
             return Err(Failure::option("Core is a whole program, not a term; give its text to run()"));
         }
         list.push_text(text);
-        let mut tell = watch.on_note();
+        let mut tell = watch.reporter().on_note();
         // A note on how far it is reduced waits until it is run.
         let on_note = move |note: Message| {
             if !note.mentions(Setting::Target) {
@@ -42,20 +44,19 @@ fn parse(py: Python<'_>, text: &str, settings: Settings) -> PyResult<Term> {
             }
         };
         let entry = Input::open([Source::list(SOURCE, list)], reading, on_note)?.read()?.remove(0);
+        let place = |line, column| Place { source: Some(SOURCE.to_owned()), line, column };
         if !entry.input.is_empty() {
-            return Err(Failure::input(format!(
-                "{SOURCE}:1: {} bits of input follow the term",
-                entry.input.len()
-            )));
+            return Err(Failure::parse(
+                &place(1, None),
+                format!("{} bits of input follow the term", entry.input.len()),
+            ));
         }
         entry.term.map_err(|error| {
             let before: String = text.chars().take(error.column() as usize - 1).collect();
             let (line, start) =
                 (before.matches('\n').count(), before.rsplit('\n').next().unwrap_or_default());
-            let message = worded(&error.message());
-            let cause = message.split_once(": ").map_or(&*message, |(_, cause)| cause);
-            let (line, column) = (1 + line as u64, Some(1 + start.chars().count() as u64));
-            Failure::parse(&Placed { source: SOURCE, line, column, cause })
+            let cause = error.message().split_place().map(|(_, cause)| worded(&cause)).unwrap_or_default();
+            Failure::parse(&place(1 + line as u64, Some(1 + start.chars().count() as u64)), cause)
         })
     });
     watch.warn(py)?;
@@ -73,10 +74,10 @@ fn numeral(number: &Value<'_>, expected: &str, language: Language) -> Fallible<T
 }
 
 fn rules(mut keywords: Keywords<'_>) -> Fallible<Rules> {
-    let mut settings = Settings::default();
-    settings.take_rules(&mut keywords)?;
+    let mut settings = settings::of_rules(&mut keywords)?;
     keywords.finish()?;
-    Ok(settings.read(&Watch::default())?.0.rules)
+    settings.resolve(&Watch::default().reporter())?;
+    Ok(settings.options.rules)
 }
 
 #[pymethods]
@@ -87,9 +88,9 @@ impl PyTerm {
         if let (Ok(term), None) = (text.cast::<Self>(), keywords.filter(|keywords| !keywords.is_empty())) {
             return Ok(term.get().alias());
         }
-        let (mut keywords, mut settings) = (Keywords::new("Term", keywords, None)?, Settings::default());
-        settings.take_rules(&mut keywords)?;
-        settings.take_reading(&mut keywords)?;
+        let mut keywords = Keywords::new("Term", keywords, None)?;
+        let mut settings = settings::of_rules(&mut keywords)?;
+        settings::take_reading(&mut keywords, &mut settings)?;
         keywords.finish()?;
         parse(text.py(), &Value { name: "text", object: text }.text()?, settings).map(Self::from)
     }

@@ -36,9 +36,13 @@ def built_command():
 
 
 @pytest.fixture(scope="session")
-def command_line():
+def executable():
+    return os.environ.get("WARPLER_COMMAND") or built_command()
+
+
+@pytest.fixture(scope="session")
+def command_line(executable):
     """Runs the `warpler` command, and gives its JSON Lines."""
-    executable = os.environ.get("WARPLER_COMMAND") or built_command()
 
     def run(*arguments, as_json=True):
         ended = subprocess.run([executable, *map(str, arguments)], capture_output=True, text=True, check=False)

@@ -19,7 +19,7 @@ REFUSALS = [
     (lambda: sample("SK", 2, 5, sample=3), TypeError, "`count`"),
     (lambda: warpler.Term(warpler.Term("K"), lang="lambda"), TypeError, "must be a str"),
     (lambda: warpler.Term.numeral(2**70), warpler.TermError, "too large"),
-    (lambda: run(["f"], defs={"f": warpler.Term("a b c")}), OptionError, "free variable `a`"),
+    (lambda: run(["T a"], rules={"T a": warpler.Term("a b c")}), OptionError, "a closed Term"),
     (lambda: run(["K"], rules="T x"), ParseError, "rules:1:"),
     (lambda: run([], inputs=[1]), InputError, "one program"),
     (lambda: run(None), TypeError, "`terms`"),

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from . import _arguments, _native
 from ._arguments import Sizes, TermsLike
 from ._batch import Batch
-from ._display import counted
 from ._options import (
     ApplyOptions,
     CensusOptions,
@@ -34,13 +33,15 @@ if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
 
 Result = TypeVar("Result", Batch, Census, Listing, Matches)
+Found = TypeVar("Found", Census, Listing, Matches)
 
 _runners: weakref.WeakSet[Runner] = weakref.WeakSet()
 
 
-def _verified(result: Result) -> Result:
-    if result.stats is not None and result.stats.mismatches:
-        raise VerificationError(f"a second engine disagrees on {counted(result.stats.mismatches, 'result')}", result)
+def _ended(result: Result, ending: _native.Ending) -> Result:
+    result.summary = ending["summary"]
+    if ending["mismatch"] is not None:
+        raise VerificationError(ending["mismatch"], result)
     return result
 
 
@@ -79,16 +80,16 @@ class Runner:
 
     def _reduce(self, terms: object, arguments: object, keywords: dict[str, Any]) -> Batch:
         with self._listening(keywords, " rows") as listener:
-            table, stats = _native.run(self._engine, terms, arguments, keywords, listener)
-        return _verified(Batch(table, Stats(**stats)))
+            table, ending = _native.run(self._engine, terms, arguments, keywords, listener)
+        return _ended(Batch(table, Stats(**ending["stats"])), ending)
 
     def _search(
-        self, function: str, basis: object, sizes: Sizes | None, options: Mapping[str, Any]
-    ) -> tuple[_native.Findings, Stats]:
+        self, kind: type[Found], function: str, basis: object, sizes: Sizes | None, options: Mapping[str, Any]
+    ) -> Found:
         keywords, ends = dict(options), None if sizes is None else _arguments.sizes(sizes)
         with self._listening(keywords, " terms") as listener:
-            found, stats = _native.search(self._engine, function, basis, ends, keywords, listener)
-        return found, Stats(**stats)
+            found, ending = _native.search(self._engine, function, basis, ends, keywords, listener)
+        return _ended(kind(found, Stats(**ending["stats"])), ending)
 
     def run(self, terms: TermsLike, **options: Unpack[RunOptions]) -> Batch:
         """Reduces each of `terms`, or runs one program on each of `inputs`.
@@ -126,7 +127,7 @@ class Runner:
         `basis` is the leaves, such as "SK", or "lambda". A size counts leaves, or the bits of a lambda term.
         The keywords are the options of `warpler search`, such as settle=True, list="unknown" or state="sk.state".
         """
-        return _verified(Census(*self._search("census", basis, _required(sizes), options)))
+        return self._search(Census, "census", basis, _required(sizes), options)
 
     def sample(
         self, basis: str | Iterable[str], sizes: Sizes, count: Quantity, **options: Unpack[SearchOptions]
@@ -139,7 +140,7 @@ class Runner:
         if "sample" in options:
             raise TypeError("sample() takes `count` in place of the keyword `sample`")
         keywords = {**options, "sample": _required(count), "list": options.get("list") or "all"}
-        return _verified(Listing(*self._search("sample", basis, _required(sizes), keywords)))
+        return self._search(Listing, "sample", basis, _required(sizes), keywords)
 
     def find(
         self,
@@ -154,7 +155,7 @@ class Runner:
         Without `sizes` it goes on until it has a match. The keywords are the options of `warpler search`.
         """
         keywords = options if goals is None else {**options, "goals": goals}
-        return _verified(Matches(*self._search("find", basis, sizes, keywords)))
+        return self._search(Matches, "find", basis, sizes, keywords)
 
     def trace(self, term: TermsLike, **options: Unpack[TraceOptions]) -> Trace:
         """Each step of one reduction. All are held, so `fuel` is 1000 by default.
@@ -190,8 +191,10 @@ def _required(argument: Given | None) -> Given:
 
 def merge(states: Iterable[FilePath], *, print: str | None = None) -> Census | Matches:  # noqa: A002
     """The result of a whole search, from the state files of all its shards."""
-    found = _native.merge(states, {"print": print})
-    return Census(found, None) if found["matches"] is None else Matches(found, None)
+    found, summary = _native.merge(states, {"print": print})
+    result = Census(found, None) if found["matches"] is None else Matches(found, None)
+    result.summary = summary
+    return result
 
 
 # The one that the package's own functions use.

@@ -28,3 +28,5 @@ class Stats:
     bytes_from_gpu: int
     mismatches: int
     unverified: int
+    undecided_shorter: int | None = None
+    """Only a search for goals has it."""

@@ -136,6 +136,9 @@ class Table(Generic[RowType]):
     gives a table of those rows.
     """
 
+    summary = ""
+    """For the result of a call, the lines that the command ends with."""
+
     _row_type: type[RowType]
     _most_shown: ClassVar[int] = 20
     # In these integers 0 is a value, so it cannot also stand for none.

@@ -3,12 +3,13 @@
 //! It is a few strings of bytes, each of which is a sequence of cells. A cell starts with 0 if it is missing, with its
 //! length plus 1 if that is below 255, or else with 255 and its length in 8 bytes. Numbers have their lowest byte first.
 
+use warpler::job::Spelling;
 use warpler::{Choice, Notation, Size, Term};
 
-use crate::column::Column;
+use super::column::Column;
+use super::terms::TermColumn;
 use crate::failure::{Failure, Fallible};
 use crate::job::Watch;
-use crate::term_column::{Spelling, TermColumn};
 
 const LONG: u8 = u8::MAX;
 

@@ -6,27 +6,18 @@ use std::sync::{Arc, Mutex};
 
 use arrow_array::LargeStringArray;
 use arrow_buffer::OffsetBuffer;
-use warpler::{Notation, Printer, Rules, Size, Term};
+use warpler::job::Spelling;
+use warpler::{Notation, Term};
 
 use crate::failure::{Failure, Fallible};
 use crate::job::{Watch, lock};
-use crate::place::worded;
+use crate::wording::worded;
 
 /// The rows that a thread prints at a time, and so those of one of Arrow's record batches.
 pub const PART_ROWS: usize = 1 << 15;
 
 /// How much is printed between two looks for a cancellation.
 const BYTES_BETWEEN_LOOKS: usize = 1 << 18;
-
-/// What a column knows of how its terms are written.
-#[derive(Clone)]
-pub struct Spelling {
-    pub rules: Rules,
-    /// The largest that a translation may be.
-    pub max_size: Size,
-    /// Whether they are `skq` programs, which are reduced only at the head.
-    pub is_skq: bool,
-}
 
 #[derive(Clone)]
 pub struct TermColumn {
@@ -93,7 +84,6 @@ impl TermColumn {
         wanted: Option<Notation>,
         watch: &Watch,
     ) -> Fallible<(LargeStringArray, Option<String>)> {
-        let printer = Printer::new(&self.spelling.rules, self.spelling.max_size);
         let (mut bytes, mut ends) = (Vec::new(), vec![0]);
         let (mut text, mut remark, mut unseen) = (String::new(), None, BYTES_BETWEEN_LOOKS);
         for (term, &own) in terms.iter().zip(notations) {
@@ -103,9 +93,8 @@ impl TermColumn {
             }
             text.clear();
             let cause =
-                term.as_ref().and_then(|term| printer.write_result(term, wanted.unwrap_or(own), &mut text));
-            remark =
-                remark.or_else(|| cause.map(|cause| format!("for one term or more, {}", worded(&cause))));
+                term.as_ref().and_then(|term| self.spelling.write(term, wanted.unwrap_or(own), &mut text));
+            remark = remark.or_else(|| cause.as_ref().map(worded));
             bytes.try_reserve(text.len()).map_err(|_| Failure::memory("the texts of these terms"))?;
             bytes.extend_from_slice(text.as_bytes());
             ends.push(bytes.len() as i64);

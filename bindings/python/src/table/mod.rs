@@ -1,16 +1,20 @@
 //! Named columns, and the ways out of them: rows, NumPy's array interface, Arrow's C stream, and pickles.
 
+mod column;
+mod stored;
+mod terms;
+
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{Array, RecordBatch, RecordBatchIterator};
 use pyo3::exceptions::{PyIndexError, PyKeyError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyCapsule, PyDict, PyList, PyString, PyTuple, PyType};
 
-use crate::column::Column;
 use crate::failure::{Failure, Fallible};
 use crate::job;
 use crate::keywords::Value;
-use crate::term_column::TermColumn;
+use column::Column;
+pub use terms::TermColumn;
 
 /// A pickled column: its name, its kind and its cells.
 type StoredColumn = (String, String, Vec<Vec<u8>>);
@@ -43,12 +47,13 @@ impl Buffer {
     }
 }
 
-impl Table {
-    pub fn push(&mut self, name: impl Into<String>, column: Column) {
-        assert!(self.0.is_empty() || column.len() == self.__len__());
-        self.0.push((name.into(), column));
+impl From<warpler::job::Table> for Table {
+    fn from(warpler::job::Table { rows, columns, spelling }: warpler::job::Table) -> Self {
+        Self(columns.into_iter().map(|(name, cells)| (name, Column::new(cells, rows, &spelling))).collect())
     }
+}
 
+impl Table {
     /// Its first column of terms.
     pub fn terms(&self) -> Option<&TermColumn> {
         self.0
@@ -88,7 +93,7 @@ impl Table {
                 if !table.0.is_empty() && column.len() != table.__len__() {
                     return Err(Failure::input(format!("the pickled column `{name}` has another length")));
                 }
-                table.push(name, column);
+                table.0.push((name, column));
             }
             Ok(table)
         })

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use arrow_array::{
     Array, ArrayRef, DictionaryArray, Float64Array, Int8Array, Int64Array, LargeStringArray, StringArray,
 };
+use arrow_buffer::NullBuffer;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use warpler::job::{Cells, Spelling};
 
+use super::terms::{PART_ROWS, TermColumn};
 use crate::failure::Fallible;
 use crate::job::Watch;
 use crate::term::PyTerm;
-use crate::term_column::{PART_ROWS, TermColumn};
 
 #[derive(Clone)]
 pub enum Column {
@@ -24,14 +26,26 @@ pub enum Column {
     Terms(TermColumn),
 }
 
-/// A count, a size or a place. Each is far below 2^63, or has a limit that is.
-pub fn signed(number: u64) -> i64 {
-    number.try_into().expect("a number of a column is below 2^63")
-}
-
 impl Column {
-    pub fn counts(numbers: impl IntoIterator<Item = impl Into<Option<u64>>>) -> Self {
-        Self::Integers(numbers.into_iter().map(|number| number.into().map(signed)).collect())
+    pub fn new(cells: Cells, rows: usize, spelling: &Spelling) -> Self {
+        match cells {
+            Cells::Integers { values, is_present } => {
+                let nulls = is_present.contains(&false).then(|| NullBuffer::from(is_present));
+                Self::Integers(Int64Array::new(values.into(), nulls))
+            }
+            Cells::Reals(reals) => Self::Reals(reals.into()),
+            Cells::Labels { codes, labels } => Self::labels(codes, labels),
+            Cells::Texts(texts) if texts.is_empty() => Self::Texts(LargeStringArray::new_null(rows)),
+            Cells::Texts(texts) => {
+                let mut texts = texts.into_iter().peekable();
+                // A table may name a column twice, and then the last counts.
+                let mut of_row = |row| std::iter::from_fn(|| texts.next_if(|&(own, _)| own == row)).last();
+                Self::texts((0..rows).map(|row| of_row(row).map(|(_, text)| text)))
+            }
+            Cells::Terms { terms, notations } => {
+                Self::Terms(TermColumn::new(terms, notations, spelling.clone()))
+            }
+        }
     }
 
     pub fn texts(texts: impl IntoIterator<Item = Option<impl AsRef<str>>>) -> Self {
