@@ -60,12 +60,6 @@ pub(crate) fn image_is_on_tape(language: Language) -> bool {
     }
 }
 
-/// The outcome of a term that no reader makes, and that the machine could not run safely.
-#[cold]
-pub(super) fn malformed() -> Outcome {
-    Outcome::invalid("the term is malformed")
-}
-
 /// How a loaded term starts.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Start {
@@ -251,7 +245,7 @@ impl Program {
         match term.language() {
             Language::Combinators => self.compile_combinators(term, groups),
             Language::Lambda => Ok(Start {
-                root: super::lambda::compile(term, groups).ok_or_else(malformed)?,
+                root: super::lambda::compile(term, groups).ok_or_else(Outcome::malformed)?,
                 dialect: Dialect::Lambda,
             }),
             Language::Core => Ok(Start {
@@ -308,7 +302,7 @@ impl Program {
             Shape::Combinator(_) | Shape::Variable(_) | Shape::Effect(_) => Ok(()),
             Shape::Application(id) if id.index() < nth / 2 => Ok(()),
             Shape::Port(_) if self.io.is_some() => Ok(()),
-            _ => Err(malformed()),
+            _ => Err(Outcome::malformed()),
         })
     }
 
@@ -317,11 +311,6 @@ impl Program {
     /// Fixed moments make the verdict the same on every tape, whenever its collections fall.
     pub fn audit_period(&self) -> Steps {
         Steps((self.limits.words() / (2 * self.reserve)).max(1) as u64)
-    }
-
-    /// The steps that a search takes before it knows a class to be long. No audit falls in them.
-    pub fn walk_fuel(&self) -> Steps {
-        self.limits.fuel.min(self.audit_period()).min(Steps(super::space::WALK_STEPS))
     }
 
     /// Live words that end an instance even between audits. No GPU tape is longer.

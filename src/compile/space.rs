@@ -5,6 +5,7 @@ use super::script::Script;
 use super::sieve::Sieve;
 use super::word::{Address, Code, Group, Tag, Word};
 use super::{Dialect, Program};
+use crate::model::options::Steps;
 use crate::term::Language;
 
 /// The word of the image that holds the candidate.
@@ -18,6 +19,13 @@ pub(crate) const WALK_SIZE: u64 = 4096;
 
 /// What it takes to build a class, in steps.
 pub(crate) const CLASS_WORK: u64 = 4;
+
+impl Program {
+    /// The steps that a search takes before it knows a class to be long. No audit falls in them.
+    pub fn walk_fuel(&self) -> Steps {
+        self.limits.fuel.min(self.audit_period()).min(Steps(WALK_STEPS))
+    }
+}
 
 /// The place of a term in its space, from 0; or the number of a draw.
 #[derive(

@@ -178,6 +178,12 @@ pub struct Effects {
 }
 
 impl Outcome {
+    /// The outcome of a term that no reader makes, and that the machine could not run safely.
+    #[cold]
+    pub(crate) fn malformed() -> Self {
+        Self::invalid("the term is malformed")
+    }
+
     /// Whether it is [`Status::Halted`] by a proof alone, under [`Options::settle`](crate::Options::settle).
     /// No run has finished it, so it has 0 steps, and neither a `size` nor a `result`.
     #[inline]

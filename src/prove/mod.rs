@@ -9,15 +9,16 @@ pub(crate) mod conversion;
 mod guard;
 mod interner;
 mod lambda;
+mod settlement;
 
 pub(crate) use combinator::{
     ADDRESS_BITS, Attempt, CLASSES, Class as SClass, KEY_MASK, Listed, Listing, MOST_PARTS, ON_DEVICE, Order,
     Symbol,
 };
 use guard::Guard;
+pub(crate) use settlement::Settlement;
 
 use crate::model::certificate::Proof;
-use crate::model::exact_size::ExactSize;
 use crate::model::monitor::Monitor;
 use crate::model::options::Options;
 use crate::system::headroom::Refused;
@@ -25,14 +26,6 @@ use crate::term::{Language, Term};
 
 /// Goes up with each release that proves other terms than the last. State files record it.
 pub(crate) const VERSION: u32 = 2;
-
-/// What slower provers have found of a term that the limits left open.
-#[derive(Clone, Debug)]
-pub(crate) enum Settlement {
-    Diverges(Proof),
-    /// The term has a normal form, of this size if that could be computed.
-    Halts(Option<ExactSize>),
-}
 
 /// Keeps its tables from one proof to the next.
 #[derive(Default)]

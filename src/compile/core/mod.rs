@@ -13,7 +13,6 @@ mod strict;
 
 use rustc_hash::FxHashMap;
 
-use super::program::malformed;
 use super::word::{Address, Group, Tag, Word};
 use crate::model::outcome::Outcome;
 use crate::term::{CoreProgram, Name, Node, Shape, Term};
@@ -38,7 +37,7 @@ impl Globals {
     pub fn image(&self, term: &Term, groups: &mut [Group]) -> Result<Word, Outcome> {
         let word = |node: Node, pairs_before: usize| {
             Ok(match node.shape() {
-                Shape::Application(id) if id.index() >= pairs_before => return Err(malformed()),
+                Shape::Application(id) if id.index() >= pairs_before => return Err(Outcome::malformed()),
                 Shape::Application(id) => Word::nest(
                     if term.number(node).is_some() { Tag::Stuck } else { Tag::Shared },
                     Address(id.0),
