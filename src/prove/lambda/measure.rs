@@ -12,9 +12,7 @@ use rustc_hash::FxHashMap;
 use super::store::{Code, Recursive, Store, TermId};
 use crate::prove::budget::{Bounded, Exhausted};
 use crate::prove::guard::{Footprint, bytes_of_number};
-
-/// The bits of an abstraction, an application, a free variable or index 1.
-const NODE_BITS: u8 = 2;
+use crate::term::{DeBruijn, Measure};
 
 /// `compact` must have no free index.
 pub(super) fn bits(store: &mut Store, compact: TermId) -> Bounded<BigUint> {
@@ -36,13 +34,13 @@ impl Uses {
 }
 
 #[derive(Clone, Default)]
-struct Measure {
+struct OpenSize {
     /// The size of the term, without its free indices.
     bits: BigUint,
     free: BTreeMap<u32, Uses>,
 }
 
-impl Measure {
+impl OpenSize {
     /// Adds a copy of `part` at each of the `places`.
     fn insert(&mut self, part: &Self, places: &Uses, store: &Store) -> Bounded<()> {
         // Each number of the part grows by the length of the numbers of the places, all in one step.
@@ -67,18 +65,19 @@ impl Measure {
 fn measure(
     store: &mut Store,
     term: TermId,
-    known: &mut FxHashMap<TermId, Rc<Measure>>,
-) -> Bounded<Rc<Measure>> {
+    known: &mut FxHashMap<TermId, Rc<OpenSize>>,
+) -> Bounded<Rc<OpenSize>> {
     if let Some(measure) = known.get(&term) {
         return Ok(Rc::clone(measure));
     }
     let mut part = |store: &mut Store, part| store.deeper(|store| measure(store, part, known));
     let measure = match store.code(term) {
-        Code::Free => Measure { bits: NODE_BITS.into(), free: BTreeMap::new() },
-        Code::Index(index) => Measure { bits: BigUint::ZERO, free: [(index, Uses::once())].into() },
+        Code::Free => OpenSize { bits: Measure::BITS.of_free_variable().into(), free: BTreeMap::new() },
+        Code::Index(index) => OpenSize { bits: BigUint::ZERO, free: [(index, Uses::once())].into() },
         Code::Abstract(body) => {
             let (mut whole, bound) = part(store, body)?.without_innermost();
-            whole.bits += bound.count * NODE_BITS + bound.depth + NODE_BITS;
+            whole.bits +=
+                bound.count * Measure::BITS.of_index(DeBruijn(1)) + bound.depth + Measure::BITS.lambda;
             whole.free.values_mut().for_each(|uses| uses.depth += &uses.count);
             whole
         }
@@ -87,14 +86,14 @@ fn measure(
             let (layer, holes) = match store.body(function) {
                 Some(body) => part(store, body)?.without_innermost(),
                 None => {
-                    let mut layer = Measure::clone(&*part(store, function)?);
-                    layer.bits += NODE_BITS;
+                    let mut layer = OpenSize::clone(&*part(store, function)?);
+                    layer.bits += Measure::BITS.apply;
                     (layer, Uses::once())
                 }
             };
             let times = store.number(times).clone();
             let (layers, innermost) = nest(store, &holes, &times)?;
-            let mut whole = Measure::default();
+            let mut whole = OpenSize::default();
             whole.insert(&layer, &layers, store)?;
             let argument = part(store, argument)?;
             whole.insert(&argument, &innermost, store)?;
@@ -106,7 +105,7 @@ fn measure(
         store.other_bytes += bytes_of_number(number.bits());
     }
     // A node of a B-tree has room for 11 entries, and is at least half full unless it is the root.
-    store.other_bytes += size_of::<Measure>() + (11 + 2 * measure.free.len()) * size_of::<(u32, Uses)>();
+    store.other_bytes += size_of::<OpenSize>() + (11 + 2 * measure.free.len()) * size_of::<(u32, Uses)>();
     Ok(Rc::clone(known.entry(term).or_insert(measure.into())))
 }
 
