@@ -41,6 +41,7 @@ pub(crate) fn unzipped(
     if !start.starts_with(b"\x1f\x8b\x08") {
         return Ok((start, Box::new(source)));
     }
+    log::debug!("the source is compressed by gzip");
     let mut inner = Gzip(MultiGzDecoder::new(io::Cursor::new(start).chain(source)));
     Ok((read_start(&mut inner)?, Box::new(inner)))
 }
@@ -80,6 +81,7 @@ pub(crate) fn decoded_after(
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
         _ => None,
     };
+    log::debug!("the source is in {}", utf16.map_or("UTF-8", |encoding| encoding.name()));
     let wide_nul = start.chunks_exact(2).take(256).any(|unit| unit == [0, 0]);
     if wide_nul {
         return Err(io::Error::new(

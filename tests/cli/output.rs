@@ -168,3 +168,15 @@ fn a_hang_up_ends_a_job_unless_it_is_ignored() {
         assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), usize::from(code == 0));
     }
 }
+
+#[test]
+fn no_control_character_reaches_stderr() {
+    for args in [
+        &["run", "\x1b[2J.cl"][..],
+        &["search", "--goal", "x = \x1b[2J"],
+        &["search", "--size=1", "--basis=\x1b"],
+    ] {
+        let said = warpler(args).err;
+        assert!(said.contains("<U+001B>") && !said.contains('\x1b'), "{said:?}");
+    }
+}

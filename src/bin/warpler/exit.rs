@@ -101,5 +101,5 @@ fn hear_termination() -> std::io::Result<()> {
     });
     let hang_up = ignored.filter(|mask| mask >> (SIGHUP - 1) & 1 == 0).map(|_| SIGHUP);
     let mut signals = signal_hook::iterator::Signals::new([SIGTERM].into_iter().chain(hang_up))?;
-    std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| interrupted())).map(drop)
+    std::thread::Builder::new().spawn(move || signals.forever().next().map(|_| interrupted())).map(drop)
 }

@@ -8,7 +8,7 @@ use warpler::job::Reporter;
 use super::wording::worded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Exit {
+pub(crate) enum Exit {
     /// Every instance got a verdict.
     Success,
     /// Some instance was invalid, or an error.
@@ -37,7 +37,7 @@ impl Exit {
 }
 
 #[derive(Debug)]
-pub(super) struct Failure {
+pub(crate) struct Failure {
     pub exit: Exit,
     pub message: String,
 }
@@ -65,7 +65,14 @@ impl From<warpler::Error> for Failure {
 
 /// Writes a line to stderr. If that is closed there is nobody to tell.
 pub(super) fn say(line: impl Display) {
-    io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
+    let mut text = format!("{line}\n");
+    // The names of files and columns, and goals, come from outside, and must not command the terminal.
+    let is_command = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+    if text.contains(is_command) {
+        let shown = |c: char| if is_command(c) { format!("<U+{:04X}>", u32::from(c)) } else { c.to_string() };
+        text = text.chars().map(shown).collect();
+    }
+    io::stderr().write_all(text.as_bytes()).ok();
 }
 
 /// Writes a job's notes to stderr.
