@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 
 use rayon::ScopeFifo;
 
-use super::feed::{Feed, Place};
+use super::block::{Feed, Place};
 use super::run::Run;
 use super::task::{BlockTask, Delivery};
 use crate::model::options::Steps;

@@ -1,9 +1,9 @@
 //! Runs batches: chooses the engines, keeps rows in order, and verifies them.
 
 mod attempts;
+mod block;
 mod conversation;
 mod execute;
-mod feed;
 mod packing;
 mod pipeline;
 mod run;
@@ -11,8 +11,8 @@ mod scheduler;
 mod slice;
 mod task;
 
+pub(crate) use block::{BLOCK_BYTES, BLOCK_INSTANCES, Feed, Outline, Place};
 pub(crate) use conversation::Terminal;
-pub(crate) use feed::{BLOCK_BYTES, BLOCK_INSTANCES, Feed, Outline, Place};
 pub(crate) use run::Engines;
 pub use slice::Report;
 pub(crate) use slice::text_bytes;

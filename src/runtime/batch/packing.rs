@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::attempts::{Attempts, Sent};
-use super::feed::{Feed, Outline};
+use super::block::{Feed, Outline};
 use super::run::{Engines, Run};
 use crate::compile::Dialect;
 use crate::gpu::Arguments;

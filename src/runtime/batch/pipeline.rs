@@ -14,7 +14,7 @@ use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use log::{Level, debug};
 use rayon::ScopeFifo;
 
-use super::feed::{Feed, Index};
+use super::block::{Feed, Index};
 use super::run::{Engines, Run};
 use super::scheduler;
 use super::task::{BlockTask, Delivery};

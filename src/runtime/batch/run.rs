@@ -8,7 +8,7 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender, bounded};
 use rayon::ScopeFifo;
 
-use super::feed::{BLOCK_BYTES, Feed, Index};
+use super::block::{BLOCK_BYTES, Feed, Index};
 use super::task::BlockTask;
 use crate::compile::Dialect;
 use crate::model::monitor::Monitor;

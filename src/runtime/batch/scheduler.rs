@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, never, select_biased, unbounded};
 use rayon::ScopeFifo;
 
-use super::feed::Feed;
+use super::block::Feed;
 use super::run::{Engines, Run};
 use super::task::BlockTask;
 use crate::compile::word::Group;

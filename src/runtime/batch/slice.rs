@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::feed::{BLOCK_BYTES, Feed, Place};
+use super::block::{BLOCK_BYTES, Feed, Place};
 use super::run::Engines;
 use crate::model::message::Message;
 use crate::model::monitor::Progress;

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::attempts::Attempts;
-use super::feed::{Feed, Index};
+use super::block::{Feed, Index};
 use crate::runtime::fallback::Fallback;
 
 /// Some rows, and where the rows that follow them in their block will arrive.
@@ -15,7 +15,7 @@ pub(super) struct Delivery<Rows> {
     pub then: Vec<Receiver<Self>>,
 }
 
-pub(super) struct Block<F: Feed> {
+pub(super) struct SharedBlock<F: Feed> {
     pub unopened: F::Block,
     pub first: Index,
     /// The block's items, made at first use. A block that a device has settled never needs them.
@@ -23,7 +23,7 @@ pub(super) struct Block<F: Feed> {
 }
 
 pub(super) struct BlockTask<F: Feed> {
-    pub block: Arc<Block<F>>,
+    pub block: Arc<SharedBlock<F>>,
     pub range: Range<usize>,
     pub attempts: Arc<Attempts>,
     /// Why the devices have not had the whole of it, if they have not.
@@ -34,7 +34,7 @@ pub(super) struct BlockTask<F: Feed> {
 impl<F: Feed> BlockTask<F> {
     pub fn new(block: F::Block, first: Index, out: Sender<Delivery<F::Rows>>) -> Self {
         let range = 0..F::instances(&block);
-        let block = Arc::new(Block { unopened: block, first, items: OnceLock::new() });
+        let block = Arc::new(SharedBlock { unopened: block, first, items: OnceLock::new() });
         Self { block, range, attempts: Arc::default(), fallback: None, out }
     }
 
