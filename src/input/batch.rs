@@ -11,7 +11,7 @@ use super::executable::{Body, Executable};
 use super::program_inputs::{self, INTEGER_BYTES, ProgramInput, ProgramInputs};
 use super::read::{Block, Item, LOADER, ReadAhead};
 use super::row::{Chunk, HeldRows, Row};
-use super::row_writer::{BatchFeed, ErasedChunk, NewChunk, ResultForm};
+use super::row_writer::{ErasedChunk, NewChunk, ResultForm, RowWriter};
 use super::sections::{Input, NamedBlock};
 use super::source::{Content, Source};
 use super::stream_io::StreamInput;
@@ -304,9 +304,8 @@ impl Runner {
         let own_runner = own_options.map(|options| self.for_job(options)).transpose()?;
         let runner = own_runner.as_ref().unwrap_or(self);
         let (options, monitor) = (&runner.options, &runner.monitor);
-        let new_chunk: NewChunk<'_> = &|rows| new_chunk(rows);
         let shared = letters.as_deref().map_or(shared, Shared::Letters);
-        let feed = BatchFeed { shared, options, input: options.input_digits(), results, new_chunk };
+        let new_rows = |rows| RowWriter::new(new_chunk(rows), options, results);
 
         monitor.report(|progress| {
             *progress = Progress { done: 0, total, share_read: bytes.map(|_| 0.0), ..Progress::default() }
@@ -321,7 +320,7 @@ impl Runner {
             });
         let mut gap = GapGuard { flag: &has_gap, is_left: true };
         let mut flow = ControlFlow::Continue(());
-        let mut stats = runner.pipeline(&feed, Engines::Chosen, blocks, |rows| {
+        let mut stats = runner.pipeline(Engines::Chosen, shared, blocks, &new_rows, |rows| {
             monitor.report(|progress| progress.done += rows.count);
             rows.chunk.hand_over();
             flow = take_full();

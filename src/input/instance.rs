@@ -1,13 +1,10 @@
 //! The instance that a term makes, or that a program makes of one input.
 
-use std::ops::RangeInclusive;
-
 use super::executable::{Body, Executable, closed_bits, located};
 use super::program_inputs::{ProgramInput, integer_of};
 use super::read::{Item, LOADER, Names, Parsed, TermRef};
 use crate::model::message::{Message, message};
 use crate::model::options::Options;
-use crate::runtime::batch::Outline;
 use crate::runtime::devices::Shared;
 use crate::syntax::error::{Fault, LARGEST_TERM};
 use crate::syntax::{self, LineNumber, Notation, SyntaxError};
@@ -57,19 +54,6 @@ impl Executable {
             Body::Reader { term, .. } => Shared::Term(term),
             Body::Function(..) => Shared::Numerals,
             Body::Core(_) | Body::Invalid(_) => Shared::Nothing,
-        }
-    }
-
-    /// The instances on these integers as a device can make them, if it can.
-    pub(super) fn outline(&self, integers: &RangeInclusive<i64>) -> Option<Outline<'_>> {
-        match &self.body {
-            Body::Core(_) => Some(Outline::Integers(*integers.start())),
-            Body::Function(function, _) => {
-                let end = Some(*integers.end()).filter(|&end| end <= Term::LARGEST_NUMERAL)?;
-                let numerals = (*integers.start()).try_into().ok()?..end as u32 + 1;
-                Some(Outline::Pairs(vec![Some(function)], numerals))
-            }
-            Body::Reader { .. } | Body::Invalid(_) => None,
         }
     }
 

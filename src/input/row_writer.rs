@@ -1,14 +1,8 @@
-//! Joins a batch to the engines: gives them its instances, and makes a row of each outcome.
+//! Gives rows to a caller's chunk, with their results in the form that it wants.
 
-use super::block::BatchBlock;
-use super::instance::Prepared;
 use super::row::{Chunk, Row};
-use crate::compile::Program;
-use crate::model::message::Message;
-use crate::model::options::{Instance, Options};
-use crate::model::outcome::Outcome;
-use crate::runtime::batch::{Feed, Outline, Place};
-use crate::runtime::devices::{Finished, Shared};
+use crate::model::options::Options;
+use crate::runtime::devices::Finished;
 use crate::syntax::Notation;
 use crate::syntax::printer::Printer;
 
@@ -28,118 +22,48 @@ pub(super) trait ErasedChunk: Chunk {
 
 pub(super) type NewChunk<'a> = &'a (dyn Fn(usize) -> Box<dyn ErasedChunk + 'a> + Sync);
 
-pub(super) struct BatchFeed<'a> {
-    pub shared: Shared<'a>,
-    pub options: &'a Options,
-    /// The input of an instance that has none of its own.
-    pub input: Vec<u8>,
-    pub results: ResultForm,
-    pub new_chunk: NewChunk<'a>,
-}
-
-pub(super) struct Rows<'a> {
+pub(super) struct RowWriter<'a> {
     pub chunk: Box<dyn ErasedChunk + 'a>,
     pub count: u64,
+    options: &'a Options,
+    results: ResultForm,
     /// Where each result is put together.
     text: Vec<u8>,
 }
 
-impl BatchFeed<'_> {
-    /// Gives the row to its chunk, with its result in the form that is wanted.
+impl<'a> RowWriter<'a> {
+    pub fn new(chunk: Box<dyn ErasedChunk + 'a>, options: &'a Options, results: ResultForm) -> Self {
+        Self { chunk, count: 0, options, results, text: Vec::new() }
+    }
+
     #[inline(always)]
-    fn add(&self, rows: &mut Rows<'_>, mut row: Row<'_>) {
-        rows.count += 1;
-        let ResultForm::Text(wanted) = self.results else { return rows.chunk.add(row) };
-        let Some(term) = row.outcome.result.take() else { return rows.chunk.add(row) };
-        rows.text.clear();
-        let mut text = String::from_utf8(std::mem::take(&mut rows.text)).unwrap_or_default();
+    pub fn add(&mut self, mut row: Row<'_>) {
+        self.count += 1;
+        let ResultForm::Text(wanted) = self.results else { return self.chunk.add(row) };
+        let Some(term) = row.outcome.result.take() else { return self.chunk.add(row) };
+        self.text.clear();
+        let mut text = String::from_utf8(std::mem::take(&mut self.text)).unwrap_or_default();
         let notation = wanted.or(row.notation).unwrap_or_else(|| Notation::plainest(&term));
         let printer = Printer::new(&self.options.rules, self.options.max_size);
         let remark = printer.write_result(&term, notation, &mut text);
-        rows.chunk.add(Row { text: Some(&text), remark: remark.as_ref(), ..row });
-        rows.text = text.into_bytes();
-    }
-}
-
-impl<'a> Feed for BatchFeed<'a> {
-    type Block = BatchBlock<'a>;
-    type Item = Prepared<'a>;
-    type Rows = Rows<'a>;
-
-    fn instances(block: &BatchBlock<'a>) -> usize {
-        block.instances()
+        self.chunk.add(Row { text: Some(&text), remark: remark.as_ref(), ..row });
+        self.text = text.into_bytes();
     }
 
-    fn weight(block: &BatchBlock<'a>) -> usize {
-        block.weight()
-    }
-
-    fn open(&self, block: &BatchBlock<'a>) -> Vec<Prepared<'a>> {
-        block.prepare(self.options)
-    }
-
-    #[inline]
-    fn instance<'i>(
-        &'i self,
-        _: &'i BatchBlock<'a>,
-        items: &'i [Prepared<'a>],
-        nth: usize,
-    ) -> Result<Instance<'i>, &'i Message> {
-        let instance = items[nth].as_ref().map_err(|cause| &**cause)?;
-        Ok(Instance { term: &instance.term, input: instance.input.as_deref().unwrap_or(&self.input) })
-    }
-
-    fn shared(&self) -> Shared<'_> {
-        self.shared
-    }
-
-    fn outline<'b>(&'b self, block: &'b BatchBlock<'a>) -> Option<Outline<'b>> {
-        block.outline()
-    }
-
-    fn rows(&self, instances: usize) -> Rows<'a> {
-        Rows { chunk: (self.new_chunk)(instances), count: 0, text: Vec::new() }
-    }
-
-    fn write(&self, rows: &mut Rows<'a>, place: Place<'_, BatchBlock<'a>>, outcome: Outcome) {
-        self.add(rows, row(place, outcome));
-    }
-
-    fn write_refusal(&self, rows: &mut Rows<'a>, place: Place<'_, BatchBlock<'a>>, cause: &Message) {
-        self.add(rows, Row { refusal: Some(cause), ..row(place, Outcome::invalid(cause)) });
-    }
-
-    /// The commonest results are written straight from the device's tokens, since making a term takes longer.
+    /// Adds a row whose result is still the tokens of `finished`. False, and no row, if that takes a term.
     #[inline(always)]
-    fn write_finished(
-        &self,
-        rows: &mut Rows<'a>,
-        place: Place<'_, BatchBlock<'a>>,
-        finished: &Finished<'_>,
-        program: &Program,
-    ) -> Option<()> {
-        if finished.is_plain() {
-            let bare =
-                Outcome { size: finished.size(), ..Outcome::stopped(finished.status, finished.steps()) };
-            let has_result = self.options.keep_results && bare.size.is_some();
-            let mut row = row(place, bare);
-            if let (true, ResultForm::Text(wanted)) = (has_result, self.results) {
-                rows.text.clear();
-                let spelt =
-                    wanted.or(row.notation).and_then(|notation| finished.spell(notation, &mut rows.text));
-                row.text = spelt.and_then(|()| str::from_utf8(&rows.text).ok());
-            }
-            if !has_result || row.text.is_some() {
-                rows.count += 1;
-                rows.chunk.add(row);
-                return Some(());
-            }
+    pub fn add_spelt<'r>(&'r mut self, mut row: Row<'r>, finished: &Finished<'_>) -> bool {
+        let has_result = self.options.keep_results && row.outcome.size.is_some();
+        if let (true, ResultForm::Text(wanted)) = (has_result, self.results) {
+            self.text.clear();
+            let spelt = wanted.or(row.notation).and_then(|notation| finished.spell(notation, &mut self.text));
+            row.text = spelt.and_then(|()| str::from_utf8(&self.text).ok());
         }
-        finished.outcome(program).map(|outcome| self.write(rows, place, outcome))
+        let is_whole = !has_result || row.text.is_some();
+        if is_whole {
+            self.count += 1;
+            self.chunk.add(row);
+        }
+        is_whole
     }
-}
-
-#[inline(always)]
-fn row<'r>(Place { block, nth, index }: Place<'r, BatchBlock<'_>>, outcome: Outcome) -> Row<'r> {
-    block.row(nth, index.0, outcome)
 }

@@ -15,7 +15,8 @@ use crate::runtime::proving::Divergence;
 pub(super) enum Sent {
     #[default]
     Nothing,
-    Outline,
+    /// The block's [own upload](super::block::Block::upload).
+    Unopened,
     Images,
     /// Images with all their fuel, after their proofs have failed.
     Unproved,

@@ -1,13 +1,12 @@
-//! What a batch is made of, and what becomes of its outcomes.
+//! A batch's unit of work, as the engines see it.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use crate::compile::Program;
+use crate::compile::{Dialect, Program};
 use crate::model::message::Message;
-use crate::model::options::Instance;
+use crate::model::options::{Instance, Options};
 use crate::model::outcome::Outcome;
-use crate::runtime::devices::{Finished, Shared};
-use crate::term::Term;
+use crate::runtime::devices::{Finished, Setup, Upload};
 
 /// About how much text, or its worth in terms, a block should hold.
 pub(crate) const BLOCK_BYTES: usize = 64 << 10;
@@ -25,64 +24,44 @@ impl Index {
     }
 }
 
-/// One instance of a block.
-pub(crate) struct Place<'a, Block> {
-    pub block: &'a Block,
+/// Where an instance is: in its block, and in its batch.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
     pub nth: usize,
     pub index: Index,
 }
 
-impl<Block> Clone for Place<'_, Block> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<Block> Copy for Place<'_, Block> {}
-
-/// A block in a form from which a device can make the instances itself.
-pub(crate) enum Outline<'a> {
-    /// A text, and the bytes of each term, which has only letters and parentheses.
-    Lines(&'a [u8], Vec<Range<usize>>),
-    /// The Core program, applied to this integer and those after it.
-    Integers(i64),
-    /// Each function applied to each of these [`Shared::Arguments`] or [`Shared::Numerals`].
-    Pairs(Vec<Option<&'a Term>>, Range<u32>),
-}
-
-/// Gives the engines a batch's instances, and makes rows of their outcomes. It is used on many threads.
-pub(crate) trait Feed: Sync {
-    type Block: Send + Sync;
+/// Some consecutive instances of a batch. A block gives them to the engines, and makes rows of their outcomes.
+pub(crate) trait Block: Send + Sync {
     type Item: Send + Sync;
     type Rows: Send;
 
-    fn instances(block: &Self::Block) -> usize;
+    fn instances(&self) -> usize;
     /// How many bytes of plain terms would take as much memory as its instances.
-    fn weight(block: &Self::Block) -> usize;
-    /// Makes what the block lacks of its instances, such as parsed terms.
-    fn open(&self, block: &Self::Block) -> Vec<Self::Item>;
-    /// The nth instance of a block that has been opened, or why there is nothing to run.
-    fn instance<'a>(
-        &'a self,
-        block: &'a Self::Block,
-        items: &'a [Self::Item],
-        nth: usize,
-    ) -> Result<Instance<'a>, &'a Message>;
+    fn weight(&self) -> usize;
 
-    fn shared(&self) -> Shared<'_> {
-        Shared::Nothing
+    /// Makes what the block lacks of its instances, such as parsed terms.
+    fn open(&self, _: &Options) -> Vec<Self::Item> {
+        Vec::new()
     }
 
-    fn outline<'a>(&'a self, _: &'a Self::Block) -> Option<Outline<'a>> {
+    /// The nth instance, or why there is nothing to run. It reads `input` unless it has its own.
+    fn instance<'a>(
+        &'a self,
+        items: &'a [Self::Item],
+        nth: usize,
+        input: &'a [u8],
+    ) -> Result<Instance<'a>, &'a Message>;
+
+    /// An upload from which a device makes every instance itself, so that the block need not be opened.
+    fn upload(&self, _: &Program, _setup_for: impl FnOnce(Dialect) -> Arc<Setup>) -> Option<Upload> {
         None
     }
 
-    /// Empty rows, with room for about this many instances.
-    fn rows(&self, instances: usize) -> Self::Rows;
-    fn write(&self, rows: &mut Self::Rows, place: Place<'_, Self::Block>, outcome: Outcome);
+    fn write(&self, rows: &mut Self::Rows, place: Place, outcome: Outcome);
 
     /// Writes the row of an item that has no instance.
-    fn write_refusal(&self, rows: &mut Self::Rows, place: Place<'_, Self::Block>, cause: &Message) {
+    fn write_refusal(&self, rows: &mut Self::Rows, place: Place, cause: &Message) {
         self.write(rows, place, Outcome::invalid(cause));
     }
 
@@ -90,10 +69,13 @@ pub(crate) trait Feed: Sync {
     fn write_finished(
         &self,
         rows: &mut Self::Rows,
-        place: Place<'_, Self::Block>,
+        place: Place,
         finished: &Finished<'_>,
         program: &Program,
     ) -> Option<()> {
         finished.outcome(program).map(|outcome| self.write(rows, place, outcome))
     }
 }
+
+/// Makes empty rows, with room for about this many instances.
+pub(super) type NewRows<'a, B> = &'a (dyn Fn(usize) -> <B as Block>::Rows + Sync);

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 
 use rayon::ScopeFifo;
 
-use super::block::{Feed, Place};
+use super::block::{Block, Place};
 use super::run::Run;
 use super::task::{BlockTask, Delivery};
 use crate::model::options::Steps;
@@ -19,13 +19,13 @@ use crate::runtime::runner::Runner;
 use crate::runtime::worker::Worker;
 use crate::system::lock::lock;
 
-impl<'a, F: Feed> Run<'a, F> {
-    pub fn start(&'a self, task: BlockTask<F>, tasks: &ScopeFifo<'a>) {
+impl<'a, B: Block> Run<'a, B> {
+    pub fn start(&'a self, task: BlockTask<B>, tasks: &ScopeFifo<'a>) {
         self.spawn(tasks, move |tasks| task.run(self, tasks));
     }
 
     /// Queues a part of a long task.
-    fn put_off(&'a self, task: BlockTask<F>, tasks: &ScopeFifo<'a>) {
+    fn put_off(&'a self, task: BlockTask<B>, tasks: &ScopeFifo<'a>) {
         lock(&self.left_over).tasks.insert(task.first(), task);
         self.give_turn(tasks);
     }
@@ -53,18 +53,19 @@ impl<'a, F: Feed> Run<'a, F> {
     }
 }
 
-impl<F: Feed> BlockTask<F> {
-    pub fn run<'a>(mut self, run: &'a Run<'a, F>, tasks: &ScopeFifo<'a>) {
+impl<B: Block> BlockTask<B> {
+    pub fn run<'a>(mut self, run: &'a Run<'a, B>, tasks: &ScopeFifo<'a>) {
         if run.is_abandoned() {
             return;
         }
-        let (feed, program, options) = (run.feed, &run.runner.program, &run.runner.options);
-        let (block, attempts) = (Arc::clone(&self.block), Arc::clone(&self.attempts));
-        let place = |nth| Place { block: &block.unopened, nth, index: block.first.plus(nth) };
+        let (program, options) = (&run.runner.program, &run.runner.options);
+        let (shared, attempts) = (Arc::clone(&self.block), Arc::clone(&self.attempts));
+        let block = &shared.unopened;
+        let place = |nth| Place { nth, index: shared.first.plus(nth) };
         let is_abandoned = || run.is_abandoned();
         let (mut worker, mut scratch) = (Worker::new(run.runner, &is_abandoned), Scratch::default());
         let first = self.range.start;
-        let (mut rows, mut nth) = (feed.rows(self.len()), first);
+        let (mut rows, mut nth) = ((run.new_rows)(self.len()), first);
         while nth < self.range.end {
             if worker.is_spent() && nth > self.range.start {
                 self.split(nth, &mut rows, run, tasks);
@@ -72,19 +73,19 @@ impl<F: Feed> BlockTask<F> {
             let finished = attempts.finished(nth, program, &mut scratch);
             let needs_term = |status| options.verify || (options.proves() && Worker::may_diverge(status));
             if let Some(finished) = finished.as_ref().filter(|finished| !needs_term(finished.status))
-                && feed.write_finished(&mut rows, place(nth), finished, program).is_some()
+                && block.write_finished(&mut rows, place(nth), finished, program).is_some()
             {
                 worker.counts.finished_on_gpu += 1;
                 worker.count(finished.status, finished.steps(), finished.size());
             } else if let Some(divergence) = attempts.proof(nth) {
                 worker.count(Status::Diverges, Steps(0), None);
-                feed.write(&mut rows, place(nth), divergence.clone().outcome());
+                block.write(&mut rows, place(nth), divergence.clone().outcome());
             } else {
-                let items = block.items.get_or_init(|| feed.open(&block.unopened));
-                match feed.instance(&block.unopened, items, nth) {
+                let items = shared.items.get_or_init(|| block.open(options));
+                match block.instance(items, nth, &run.input) {
                     Err(cause) => {
                         worker.count(Status::Invalid, Steps(0), None);
-                        feed.write_refusal(&mut rows, place(nth), cause);
+                        block.write_refusal(&mut rows, place(nth), cause);
                     }
                     Ok(instance) => {
                         let mut on_device = finished.and_then(|finished| finished.outcome(program));
@@ -111,7 +112,7 @@ impl<F: Feed> BlockTask<F> {
                             }
                         }
                         worker.count(outcome.status, outcome.steps, outcome.size);
-                        feed.write(&mut rows, place(nth), outcome);
+                        block.write(&mut rows, place(nth), outcome);
                         worker.rejoin();
                     }
                 }
@@ -137,7 +138,7 @@ impl<F: Feed> BlockTask<F> {
     }
 
     /// Sends the rows before instance `kept`, keeps that one, and spawns the rest.
-    fn split<'a>(&mut self, kept: usize, rows: &mut F::Rows, run: &'a Run<'a, F>, tasks: &ScopeFifo<'a>) {
+    fn split<'a>(&mut self, kept: usize, rows: &mut B::Rows, run: &'a Run<'a, B>, tasks: &ScopeFifo<'a>) {
         let (rest, end) = (kept + 1, self.range.end);
         let (own, own_rows) = self.part(kept..rest);
         let mut then = vec![own_rows];
@@ -148,7 +149,7 @@ impl<F: Feed> BlockTask<F> {
                 run.put_off(task, tasks);
             }
         }
-        let rows = (kept > self.range.start).then(|| std::mem::replace(rows, run.feed.rows(1)));
+        let rows = (kept > self.range.start).then(|| std::mem::replace(rows, (run.new_rows)(1)));
         std::mem::replace(self, own).out.send(Delivery { rows, then }).ok();
     }
 }

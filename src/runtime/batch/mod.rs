@@ -11,7 +11,7 @@ mod scheduler;
 mod slice;
 mod task;
 
-pub(crate) use block::{BLOCK_BYTES, BLOCK_INSTANCES, Feed, Outline, Place};
+pub(crate) use block::{BLOCK_BYTES, BLOCK_INSTANCES, Block, Place};
 pub(crate) use conversation::Terminal;
 pub(crate) use run::Engines;
 pub use slice::Report;

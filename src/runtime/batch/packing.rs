@@ -8,10 +8,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::attempts::{Attempts, Sent};
-use super::block::{Feed, Outline};
+use super::block::Block;
 use super::run::{Engines, Run};
 use crate::compile::Dialect;
-use crate::gpu::Arguments;
 use crate::gpu::layout::StopCode;
 use crate::model::options::{Backend, Steps};
 use crate::runtime::devices::{Fleet, Policy, Setup, Shared, Upload};
@@ -38,41 +37,14 @@ impl Runner {
     }
 }
 
-impl<F: Feed> Run<'_, F> {
+impl<B: Block> Run<'_, B> {
     fn setup(&self, fleet: &Fleet, dialect: Dialect) -> Arc<Setup> {
         let new = || {
             let policy = self.runner.policy(self.engines);
-            Setup::new(
-                &self.runner.program,
-                dialect,
-                self.feed.shared(),
-                policy,
-                fleet.capacity(policy).bank_groups,
-            )
-            .into()
+            Setup::new(&self.runner.program, dialect, self.shared, policy, fleet.capacity(policy).bank_groups)
+                .into()
         };
         Arc::clone(lock(&self.setups).entry(dialect).or_insert_with(new))
-    }
-
-    /// An upload from which the device makes every instance of `block`.
-    fn outlined(&self, fleet: &Fleet, block: &F::Block) -> Option<Upload> {
-        let program = &self.runner.program;
-        match self.feed.outline(block)? {
-            Outline::Lines(text, lines) => match program.least_dialect() {
-                Dialect::Combinators => {
-                    Upload::of_lines(self.setup(fleet, Dialect::Combinators), text, lines.into_iter())
-                }
-                Dialect::Effects | Dialect::Stream | Dialect::Lambda | Dialect::Core => None,
-            },
-            Outline::Integers(first) => program
-                .main
-                .map(|_| Upload::of_integers(self.setup(fleet, Dialect::Core), first, F::instances(block))),
-            Outline::Pairs(functions, arguments) => {
-                let setup = self.setup(fleet, functions.iter().find_map(|&term| program.dialect_of(term?))?);
-                (setup.arguments != Arguments::None)
-                    .then(|| Upload::of_pairs(setup, program, &functions, arguments))
-            }
-        }
     }
 
     /// How far an instance runs before a proof is tried.
@@ -91,29 +63,25 @@ impl<F: Feed> Run<'_, F> {
 
 impl Attempts {
     /// The upload to send now that the last has come back whole, if any is worth sending.
-    pub fn next_upload<F: Feed>(
-        &mut self,
-        run: &Run<'_, F>,
-        fleet: &Fleet,
-        block: &F::Block,
-    ) -> Option<Upload> {
-        let (feed, program, count) = (run.feed, &run.runner.program, F::instances(block));
-        let items = LazyCell::new(|| feed.open(block));
-        let instance = |nth: usize| feed.instance(block, &items, nth).ok();
+    pub fn next_upload<B: Block>(&mut self, run: &Run<'_, B>, fleet: &Fleet, block: &B) -> Option<Upload> {
+        let (program, count) = (&run.runner.program, block.instances());
+        let items = LazyCell::new(|| block.open(&run.runner.options));
+        let instance = |nth: usize| block.instance(&items, nth, &run.input).ok();
+        let setup_for = |dialect| run.setup(fleet, dialect);
         let with_first_fuel = |upload: Upload| {
             let fuel = run.first_fuel(upload.dialect());
             upload.with_fuel(fuel)
         };
         if self.sent == Sent::Nothing {
-            if let Some(upload) = run.outlined(fleet, block) {
-                self.sent = Sent::Outline;
+            if let Some(upload) = block.upload(program, setup_for) {
+                self.sent = Sent::Unopened;
                 return Some(with_first_fuel(upload));
             }
             self.unsent.extend(0..count);
         } else if let Some(last) = self.readouts.last().filter(|_| self.sent != Sent::Unproved) {
             let mut prover = run.runner.provers.lend();
             for nth in (0..count).filter(|&nth| last.status(nth, &program.limits).is_none()) {
-                if last.stop_code(nth) == StopCode::Declined && self.sent == Sent::Outline {
+                if last.stop_code(nth) == StopCode::Declined && self.sent == Sent::Unopened {
                     self.unsent.push(nth);
                 } else if last.stop_code(nth) == StopCode::OutOfFuel
                     && run.first_fuel(last.dialect) < program.limits.fuel
@@ -126,10 +94,9 @@ impl Attempts {
                 }
             }
         }
-        let shared = if let Shared::Term(term) = feed.shared() { Some(term) } else { None };
-        let pack = |wanted: &mut Vec<usize>| {
-            Upload::of_images(program, count, wanted, instance, shared, |dialect| run.setup(fleet, dialect))
-        };
+        let shared = if let Shared::Term(term) = run.shared { Some(term) } else { None };
+        let pack =
+            |wanted: &mut Vec<usize>| Upload::of_images(program, count, wanted, instance, shared, setup_for);
         self.sent = Sent::Images;
         pack(&mut self.unsent).map(with_first_fuel).or_else(|| {
             self.sent = Sent::Unproved;

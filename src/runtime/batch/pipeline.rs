@@ -14,10 +14,11 @@ use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 use log::{Level, debug};
 use rayon::ScopeFifo;
 
-use super::block::{Feed, Index};
+use super::block::{Block, Index, NewRows};
 use super::run::{Engines, Run};
 use super::scheduler;
 use super::task::{BlockTask, Delivery};
+use crate::runtime::devices::Shared;
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
 
@@ -29,15 +30,16 @@ const READ_AHEAD: usize = 8;
 
 impl Runner {
     /// Reduces every block, and gives `sink` the rows in order until it breaks.
-    pub(crate) fn pipeline<F: Feed>(
+    pub(crate) fn pipeline<B: Block>(
         &self,
-        feed: &F,
         engines: Engines,
-        blocks: impl Iterator<Item = F::Block> + Send,
-        sink: impl FnMut(F::Rows) -> ControlFlow<()>,
+        shared: Shared<'_>,
+        blocks: impl Iterator<Item = B> + Send,
+        new_rows: NewRows<'_, B>,
+        sink: impl FnMut(B::Rows) -> ControlFlow<()>,
     ) -> Stats {
         let stopwatch = self.stopwatch();
-        let run = &Run::new(self, feed, engines, stopwatch.started);
+        let run = &Run::new(self, engines, shared, new_rows, stopwatch.started);
         let cancelled = self.pool.in_place_scope_fifo(|tasks| {
             std::thread::scope(|threads| {
                 let (ordered, in_order) = unbounded();
@@ -54,20 +56,20 @@ impl Runner {
 }
 
 /// However the caller stops taking rows, no other thread goes on waiting for it.
-struct Abandons<'a, 'b, F: Feed>(&'b Run<'a, F>);
+struct Abandons<'a, 'b, B: Block>(&'b Run<'a, B>);
 
-impl<F: Feed> Drop for Abandons<'_, '_, F> {
+impl<B: Block> Drop for Abandons<'_, '_, B> {
     fn drop(&mut self) {
         self.0.abandon();
     }
 }
 
 /// Gives each block to the CPU until there are devices, and from then on to their scheduler.
-fn read<'a, F: Feed>(
-    run: &'a Run<'a, F>,
+fn read<'a, B: Block>(
+    run: &'a Run<'a, B>,
     tasks: &ScopeFifo<'a>,
-    blocks: impl Iterator<Item = F::Block>,
-    ordered: Sender<Receiver<Delivery<F::Rows>>>,
+    blocks: impl Iterator<Item = B>,
+    ordered: Sender<Receiver<Delivery<B::Rows>>>,
 ) {
     let _shift = run.runner.clock.shift();
     let mut first = Index(0);
@@ -110,11 +112,11 @@ fn read<'a, F: Feed>(
     }
 }
 
-fn deliver<'a, F: Feed>(
-    run: &'a Run<'a, F>,
+fn deliver<'a, B: Block>(
+    run: &'a Run<'a, B>,
     tasks: &ScopeFifo<'a>,
-    in_order: &Receiver<Receiver<Delivery<F::Rows>>>,
-    mut sink: impl FnMut(F::Rows) -> ControlFlow<()>,
+    in_order: &Receiver<Receiver<Delivery<B::Rows>>>,
+    mut sink: impl FnMut(B::Rows) -> ControlFlow<()>,
 ) {
     for (delivered, block) in (1..).zip(in_order) {
         let mut pending = vec![block];

@@ -8,12 +8,12 @@ use std::time::Instant;
 use crossbeam_channel::{Receiver, Sender, bounded};
 use rayon::ScopeFifo;
 
-use super::block::{BLOCK_BYTES, Feed, Index};
+use super::block::{BLOCK_BYTES, Block, Index, NewRows};
 use super::task::BlockTask;
 use crate::compile::Dialect;
 use crate::model::monitor::Monitor;
 use crate::model::options::Backend;
-use crate::runtime::devices::{Fleet, Setup};
+use crate::runtime::devices::{Fleet, Setup, Shared};
 use crate::runtime::fallback::Fallback;
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
@@ -34,25 +34,28 @@ pub(crate) enum Engines {
 }
 
 /// The parts that long tasks have split off. They wait while the caller is busy, as their rows may be large.
-pub(super) struct LeftOver<F: Feed> {
+pub(super) struct LeftOver<B: Block> {
     /// The parts, by their first instance. The earliest runs first, since later rows would only be held.
-    pub tasks: BTreeMap<Index, BlockTask<F>>,
+    pub tasks: BTreeMap<Index, BlockTask<B>>,
     /// Whether the caller has rows to take.
     pub caller_is_busy: bool,
     /// How many of the tasks have no turn on a thread. No thread waits with them, since the caller may need it.
     pub parked: usize,
 }
 
-pub(super) struct Run<'a, F: Feed> {
+pub(super) struct Run<'a, B: Block> {
     pub runner: &'a Runner,
-    pub feed: &'a F,
+    pub shared: Shared<'a>,
+    /// The input of an instance that has none of its own.
+    pub input: Vec<u8>,
+    pub new_rows: NewRows<'a, B>,
     pub engines: Engines,
     /// The device setup of each dialect that the batch has met.
     pub setups: Mutex<BTreeMap<Dialect, Arc<Setup>>>,
     counts: Mutex<Stats>,
     /// What the CPU has reduced itself, in steps.
     pub cpu_work: AtomicU64,
-    pub left_over: Mutex<LeftOver<F>>,
+    pub left_over: Mutex<LeftOver<B>>,
     pub delivered_blocks: AtomicU64,
     /// The tasks that are queued or running.
     busy: AtomicUsize,
@@ -67,12 +70,20 @@ pub(super) struct Run<'a, F: Feed> {
     started: Instant,
 }
 
-impl<'a, F: Feed> Run<'a, F> {
-    pub fn new(runner: &'a Runner, feed: &'a F, engines: Engines, started: Instant) -> Self {
+impl<'a, B: Block> Run<'a, B> {
+    pub fn new(
+        runner: &'a Runner,
+        engines: Engines,
+        shared: Shared<'a>,
+        new_rows: NewRows<'a, B>,
+        started: Instant,
+    ) -> Self {
         let (waker, wakeups) = bounded(1);
         Self {
             runner,
-            feed,
+            shared,
+            input: runner.options.input_digits(),
+            new_rows,
             engines,
             setups: Mutex::default(),
             counts: Mutex::default(),
@@ -146,12 +157,12 @@ impl<'a, F: Feed> Run<'a, F> {
     }
 
     /// The devices, if they are to take part from this block on, or else why not.
-    pub fn fleet_for(&self, task: &BlockTask<F>) -> Result<&'a Fleet, Fallback> {
+    pub fn fleet_for(&self, task: &BlockTask<B>) -> Result<&'a Fleet, Fallback> {
         let Runner { options, devices, tuning, .. } = self.runner;
         if self.engines == Engines::Cpu && options.backend == Backend::Auto {
             return Err(Fallback::SlowDevice);
         } else if self.may_share() {
-            if F::weight(task.block()) < BLOCK_BYTES / 2 {
+            if task.block().weight() < BLOCK_BYTES / 2 {
                 return Err(Fallback::SmallBlock);
             } else if self.started.elapsed() >= tuning.auto_delay {
                 devices.begin_opening();

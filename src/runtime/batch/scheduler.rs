@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, never, select_biased, unbounded};
 use rayon::ScopeFifo;
 
-use super::block::Feed;
+use super::block::Block;
 use super::run::{Engines, Run};
 use super::task::BlockTask;
 use crate::compile::word::Group;
@@ -38,8 +38,8 @@ const PACKING_A_THREAD: usize = 4;
 const AHEAD_A_THREAD: usize = 64;
 
 /// A block that the devices have.
-struct Held<F: Feed> {
-    task: BlockTask<F>,
+struct Held<B: Block> {
+    task: BlockTask<B>,
     /// The block's part of [`Scheduler::offered`], until a device takes it.
     offered: Option<Load>,
 }
@@ -51,10 +51,10 @@ struct Load {
 }
 
 /// A block that a worker has looked over, and its next upload.
-struct Packed<F: Feed> {
+struct Packed<B: Block> {
     id: JobId,
     /// `None` if the worker has gone on to write its rows.
-    task: Option<BlockTask<F>>,
+    task: Option<BlockTask<B>>,
     upload: Option<Upload>,
 }
 
@@ -65,8 +65,8 @@ struct Snapshot {
     cpu_work: u64,
 }
 
-struct Scheduler<'a, 'b, F: Feed> {
-    run: &'a Run<'a, F>,
+struct Scheduler<'a, 'b, B: Block> {
+    run: &'a Run<'a, B>,
     tasks: &'b ScopeFifo<'a>,
     fleet: &'a Fleet,
     capacity: Capacity,
@@ -79,23 +79,23 @@ struct Scheduler<'a, 'b, F: Feed> {
     on_cpu: VecDeque<JobId>,
     /// The blocks that workers are packing, each with its count of instances; 0 if it has been sent before.
     packing: BTreeMap<JobId, u64>,
-    held: BTreeMap<JobId, Held<F>>,
+    held: BTreeMap<JobId, Held<B>>,
     /// What waits for a device to take it in.
     offered: Load,
     /// Blocks that are back from the devices. Their rows are not written until they can soon be delivered.
-    returned: BTreeMap<JobId, BlockTask<F>>,
-    to_scheduler: Sender<Packed<F>>,
+    returned: BTreeMap<JobId, BlockTask<B>>,
+    to_scheduler: Sender<Packed<B>>,
     client: Client<Upload>,
     speed_check: SpeedCheck,
     snapshot: Snapshot,
 }
 
 /// Sees to every block of `blocks`, whose first has the number `first`.
-pub(super) fn schedule<'a, F: Feed>(
-    run: &'a Run<'a, F>,
+pub(super) fn schedule<'a, B: Block>(
+    run: &'a Run<'a, B>,
     tasks: &ScopeFifo<'a>,
     fleet: &'a Fleet,
-    blocks: Receiver<BlockTask<F>>,
+    blocks: Receiver<BlockTask<B>>,
     first: u64,
 ) {
     let _shift = run.runner.clock.shift();
@@ -153,7 +153,7 @@ pub(super) fn schedule<'a, F: Feed>(
 }
 
 impl Snapshot {
-    fn now<F: Feed>(run: &Run<'_, F>, fleet: &Fleet) -> Self {
+    fn now<B: Block>(run: &Run<'_, B>, fleet: &Fleet) -> Self {
         Self {
             started: Instant::now(),
             activity: fleet.activity(),
@@ -162,7 +162,7 @@ impl Snapshot {
     }
 }
 
-impl<F: Feed> Scheduler<'_, '_, F> {
+impl<B: Block> Scheduler<'_, '_, B> {
     fn is_auto(&self) -> bool {
         self.run.runner.options.backend == Backend::Auto
     }
@@ -248,10 +248,10 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         self.is_auto() && self.oldest_held().is_some() && self.run.has_fewer_tasks(1)
     }
 
-    fn assign(&mut self, task: BlockTask<F>) {
+    fn assign(&mut self, task: BlockTask<B>) {
         let (id, instances) = (self.next, task.len() as u64);
         self.next.0 += 1;
-        let load = Load { instances, groups: (F::weight(task.block()) / size_of::<Group>()) as u64 };
+        let load = Load { instances, groups: (task.block().weight() / size_of::<Group>()) as u64 };
         self.undelivered.push_back(load);
         self.undelivered_load.add(load);
         let is_for_devices = if self.is_auto() {
@@ -267,7 +267,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         }
     }
 
-    fn pack(&mut self, id: JobId, mut task: BlockTask<F>, new_instances: u64) {
+    fn pack(&mut self, id: JobId, mut task: BlockTask<B>, new_instances: u64) {
         let (run, fleet, to_scheduler) = (self.run, self.fleet, self.to_scheduler.clone());
         self.packing.insert(id, new_instances);
         run.spawn(self.tasks, move |tasks| {
@@ -283,7 +283,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
         });
     }
 
-    fn send(&mut self, Packed { id, task, upload }: Packed<F>) {
+    fn send(&mut self, Packed { id, task, upload }: Packed<B>) {
         self.packing.remove(&id);
         let Some(task) = task else { return };
         let Some(upload) = upload else {
@@ -332,7 +332,7 @@ impl<F: Feed> Scheduler<'_, '_, F> {
     }
 
     /// Takes a held block back from the devices.
-    fn release(&mut self, id: JobId) -> BlockTask<F> {
+    fn release(&mut self, id: JobId) -> BlockTask<B> {
         let held = self.held.remove(&id).expect("the block is held");
         self.offered.remove(held.offered);
         self.client.cancel(id);

@@ -2,12 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use super::block::{BLOCK_BYTES, Feed, Place};
+use super::block::{BLOCK_BYTES, Block, Place};
 use super::run::Engines;
 use crate::model::message::Message;
 use crate::model::monitor::Progress;
 use crate::model::options::Instance;
 use crate::model::outcome::Outcome;
+use crate::runtime::devices::Shared;
 use crate::runtime::runner::Runner;
 use crate::runtime::stats::Stats;
 use crate::term::Term;
@@ -48,12 +49,11 @@ impl Runner {
             rest.split_off(..fitting.count().max(1))
         });
         let mut outcomes = Vec::with_capacity(terms.len());
-        let stats =
-            self.pipeline(&Terms { input: &self.options.input_digits() }, engines, blocks, |mut rows| {
-                outcomes.append(&mut rows);
-                show(outcomes.len());
-                ControlFlow::Continue(())
-            });
+        let stats = self.pipeline(engines, Shared::Nothing, blocks, &Vec::with_capacity, |mut rows| {
+            outcomes.append(&mut rows);
+            show(outcomes.len());
+            ControlFlow::Continue(())
+        });
         Report { outcomes, stats }
     }
 }
@@ -63,41 +63,23 @@ pub(crate) fn text_bytes(term: &Term) -> usize {
     2 * term.pairs().len() + 8
 }
 
-struct Terms<'a> {
-    input: &'a [u8],
-}
-
-impl<'a> Feed for Terms<'a> {
-    type Block = &'a [Term];
+impl Block for &[Term] {
     type Item = ();
     type Rows = Vec<Outcome>;
 
-    fn instances(block: &Self::Block) -> usize {
-        block.len()
+    fn instances(&self) -> usize {
+        self.len()
     }
 
-    fn weight(block: &Self::Block) -> usize {
-        block.iter().map(text_bytes).sum()
+    fn weight(&self) -> usize {
+        self.iter().map(text_bytes).sum()
     }
 
-    fn open(&self, _: &Self::Block) -> Vec<()> {
-        Vec::new()
+    fn instance<'a>(&'a self, _: &[()], nth: usize, input: &'a [u8]) -> Result<Instance<'a>, &'a Message> {
+        Ok(Instance { term: &self[nth], input })
     }
 
-    fn instance<'i>(
-        &'i self,
-        block: &'i Self::Block,
-        _: &'i [()],
-        nth: usize,
-    ) -> Result<Instance<'i>, &'i Message> {
-        Ok(Instance { term: &block[nth], input: self.input })
-    }
-
-    fn rows(&self, instances: usize) -> Self::Rows {
-        Vec::with_capacity(instances)
-    }
-
-    fn write(&self, rows: &mut Self::Rows, _: Place<'_, Self::Block>, outcome: Outcome) {
+    fn write(&self, rows: &mut Vec<Outcome>, _: Place, outcome: Outcome) {
         rows.push(outcome);
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::attempts::Attempts;
-use super::block::{Feed, Index};
+use super::block::{Block, Index};
 use crate::runtime::fallback::Fallback;
 
 /// Some rows, and where the rows that follow them in their block will arrive.
@@ -15,25 +15,25 @@ pub(super) struct Delivery<Rows> {
     pub then: Vec<Receiver<Self>>,
 }
 
-pub(super) struct SharedBlock<F: Feed> {
-    pub unopened: F::Block,
+pub(super) struct SharedBlock<B: Block> {
+    pub unopened: B,
     pub first: Index,
     /// The block's items, made at first use. A block that a device has settled never needs them.
-    pub items: OnceLock<Vec<F::Item>>,
+    pub items: OnceLock<Vec<B::Item>>,
 }
 
-pub(super) struct BlockTask<F: Feed> {
-    pub block: Arc<SharedBlock<F>>,
+pub(super) struct BlockTask<B: Block> {
+    pub block: Arc<SharedBlock<B>>,
     pub range: Range<usize>,
     pub attempts: Arc<Attempts>,
     /// Why the devices have not had the whole of it, if they have not.
     pub fallback: Option<Fallback>,
-    pub out: Sender<Delivery<F::Rows>>,
+    pub out: Sender<Delivery<B::Rows>>,
 }
 
-impl<F: Feed> BlockTask<F> {
-    pub fn new(block: F::Block, first: Index, out: Sender<Delivery<F::Rows>>) -> Self {
-        let range = 0..F::instances(&block);
+impl<B: Block> BlockTask<B> {
+    pub fn new(block: B, first: Index, out: Sender<Delivery<B::Rows>>) -> Self {
+        let range = 0..block.instances();
         let block = Arc::new(SharedBlock { unopened: block, first, items: OnceLock::new() });
         Self { block, range, attempts: Arc::default(), fallback: None, out }
     }
@@ -42,7 +42,7 @@ impl<F: Feed> BlockTask<F> {
         Self { fallback: Some(reason), ..self }
     }
 
-    pub fn block(&self) -> &F::Block {
+    pub fn block(&self) -> &B {
         &self.block.unopened
     }
 
@@ -55,7 +55,7 @@ impl<F: Feed> BlockTask<F> {
     }
 
     /// A task for some of its instances, and where their rows will arrive.
-    pub fn part(&self, range: Range<usize>) -> (Self, Receiver<Delivery<F::Rows>>) {
+    pub fn part(&self, range: Range<usize>) -> (Self, Receiver<Delivery<B::Rows>>) {
         let (out, rows) = bounded(1);
         let (block, attempts) = (Arc::clone(&self.block), Arc::clone(&self.attempts));
         (Self { block, range, attempts, fallback: self.fallback, out }, rows)

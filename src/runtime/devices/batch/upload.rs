@@ -1,6 +1,6 @@
 //! Some instances as a device takes them. `shaders/batch/intake.wgsl` reads each form.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::images::{Images, Misfit, NO_JOB};
@@ -8,6 +8,7 @@ use super::readout::Readout;
 use super::setup::Setup;
 use crate::compile::word::{Group, Word};
 use crate::compile::{Dialect, Program};
+use crate::gpu::Arguments;
 use crate::gpu::layout::{Form, Job, saturated, wide};
 use crate::model::options::{Instance, Steps};
 use crate::runtime::devices::queue::DeviceJob;
@@ -53,12 +54,17 @@ impl Upload {
         self.groups.len()
     }
 
-    /// Plain lines of combinators, as they are. `None` if they do not fit.
+    /// Plain lines of combinators, as they are. `None` if they do not fit, or `program` needs another dialect.
     pub fn of_lines(
-        setup: Arc<Setup>,
+        program: &Program,
         text: &[u8],
         lines: impl ExactSizeIterator<Item = Range<usize>>,
+        setup_for: impl FnOnce(Dialect) -> Arc<Setup>,
     ) -> Option<Self> {
+        let setup = match program.least_dialect() {
+            Dialect::Combinators => setup_for(Dialect::Combinators),
+            Dialect::Effects | Dialect::Stream | Dialect::Lambda | Dialect::Core => return None,
+        };
         let count = lines.len();
         let length =
             Some(count + text.len().div_ceil(size_of::<Group>())).filter(|&it| it <= setup.upload_groups)?;
@@ -70,25 +76,34 @@ impl Upload {
         Some(Self::new(setup, Form::Lines, count, groups))
     }
 
-    /// A Core program's `main`, applied to each integer from `first` on.
-    pub fn of_integers(setup: Arc<Setup>, first: i64, count: usize) -> Self {
-        Self { start: wide(first.cast_unsigned()), ..Self::new(setup, Form::Integers, count, Vec::new()) }
+    /// A Core program's `main`, applied to each of `integers`. `None` if there is no `main`.
+    pub fn of_integers(
+        program: &Program,
+        integers: RangeInclusive<i64>,
+        setup_for: impl FnOnce(Dialect) -> Arc<Setup>,
+    ) -> Option<Self> {
+        let setup = program.main.map(|_| setup_for(Dialect::Core))?;
+        let start = wide(integers.start().cast_unsigned());
+        Some(Self { start, ..Self::new(setup, Form::Integers, integers.count(), Vec::new()) })
     }
 
-    /// Each function applied to each of those arguments of `setup`. A function that does not fit is declined.
+    /// Each function applied to each of these arguments of the setup; `None` if the setup has no arguments.
+    /// A function that does not fit is declined.
     pub fn of_pairs(
-        setup: Arc<Setup>,
         program: &Program,
         functions: &[Option<&Term>],
         arguments: Range<u32>,
-    ) -> Self {
+        setup_for: impl FnOnce(Dialect) -> Arc<Setup>,
+    ) -> Option<Self> {
+        let dialect = functions.iter().find_map(|&term| program.dialect_of(term?))?;
+        let setup = Some(setup_for(dialect)).filter(|setup| setup.arguments != Arguments::None)?;
         let mut images = Images::with_jobs(program, functions.len(), setup.upload_groups);
         for (nth, function) in functions.iter().enumerate() {
             let added = function.and_then(|term| images.add_term(term, setup.dialect).ok());
             images.set_job(0, nth, added.unwrap_or(NO_JOB));
         }
         let (start, count) = ([arguments.start, arguments.len() as u32], functions.len() * arguments.len());
-        Self { start, ..Self::new(setup, Form::Pairs, count, images.groups) }
+        Some(Self { start, ..Self::new(setup, Form::Pairs, count, images.groups) })
     }
 
     /// The images of as many `wanted` instances as fit and have the dialect of the first. Those that
