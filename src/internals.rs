@@ -28,6 +28,16 @@ pub fn device_memory(runner: &Runner) -> Bytes {
     Bytes(runner.devices.fleet().iter().flat_map(|fleet| fleet.devices()).map(|device| device.held().0).sum())
 }
 
+/// Whether a device of the runner has been sent any work.
+pub fn has_uploaded(runner: &Runner) -> bool {
+    runner.devices.activity().bytes_up > 0
+}
+
+/// Whether a dispatch has come back from a device of the runner.
+pub fn has_dispatched(runner: &Runner) -> bool {
+    runner.devices.activity().dispatches > 0
+}
+
 /// `term` as a Lazy K program, and the options that run it. It reads their input bits as digits.
 pub fn lazy_k(term: &Term, options: &Options) -> Fallible<(Term, Options)> {
     Ok((stream_program(term, Io::Lazyk, options)?, stream_options(Io::Lazyk, options)))

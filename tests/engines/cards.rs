@@ -169,9 +169,9 @@ fn two_adapters() {
         };
         let both = on_both("default");
         both.assert_rows_of(&cpu, &job);
-        // The first is lost early, so the second has done the job.
-        let second = std::iter::repeat_with(|| on_both("is lost")).take(20).find(|ran| ran.code == 3);
-        let second = second.expect("the first adapter gets some work");
+        // The first has every upload until it is lost, which is early. So the second has done the job.
+        let second = on_both("is lost");
+        assert_eq!(second.code, 3, "{}", second.said);
         assert!(second.rows == cpu.rows && second.said.contains("the device was lost"), "{}", second.said);
         for ran in [both, second] {
             assert!(ran.count("finished_on_gpu") > ran.count("instances") / 2, "{}", ran.said);

@@ -1,15 +1,18 @@
 //! The library's streamed batches and cancellation, on a device.
 
 use std::ops::ControlFlow::Continue;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use warpler::input::{Input, ReadOptions, Source};
-use warpler::internals::{Sabotage, Tuning, random_terms, tuned_runner};
+use warpler::internals::{Sabotage, Tuning, has_dispatched, has_uploaded, random_terms, tuned_runner};
 use warpler::search::{Domain, Request, Search};
 use warpler::{Backend, Batch, Io, Runner, Stats, Status, Strategy, Term};
 
 use crate::Suite;
 use crate::support::{assert_same, on, options, seed};
+
+/// How long a job may take to reach its device before the test counts it as hung.
+const PATIENCE: Duration = Duration::from_secs(120);
 
 pub fn add(suite: &mut Suite) {
     suite.gpu("a_streamed_batch_gives_terms", a_streamed_batch_gives_terms);
@@ -52,35 +55,41 @@ fn text_is_read_by_its_own_rules(backend: Backend) {
     }
 }
 
+/// Each job is cancelled once the device has it.
 fn endless_jobs_are_cancelled(sabotage: Option<Sabotage>) {
-    let tuning = Tuning { sabotage, ..Tuning::default() };
-    let runner = tuned_runner(options(Backend::Gpu, Strategy::Lazy, u64::MAX), tuning).unwrap();
+    let options = options(Backend::Gpu, Strategy::Lazy, u64::MAX);
     let mut reading = ReadOptions::default();
     reading.io = Some(Io::Bits);
     let mut spin = Input::open([Source::text("", r"(\x. x x) \x. x x")], reading, drop).unwrap();
-    let spin = spin.executable(runner.options()).unwrap();
-    let jobs: [&dyn Fn() -> Stats; 3] = [
-        &|| {
+    let spin = spin.executable(&options).unwrap();
+    let jobs: [&dyn Fn(&Runner) -> Stats; 3] = [
+        &|runner| {
             runner
                 .stream(Batch::terms(std::iter::repeat("W W W".parse().unwrap())), |_| Continue(()))
                 .unwrap()
         },
-        &|| Search::new(Request::census(Domain::Lambda, 60..=60)).unwrap().run(&runner).unwrap(),
-        &|| runner.converse(&spin, Source::text("", ""), &mut std::io::sink()).unwrap().stats,
+        &|runner| Search::new(Request::census(Domain::Lambda, 60..=60)).unwrap().run(runner).unwrap(),
+        &|runner| runner.converse(&spin, Source::text("", ""), &mut std::io::sink()).unwrap().stats,
     ];
-    let monitor = runner.monitor();
+    // No dispatch comes back from a stalled device.
+    let is_on_device = if sabotage.is_some() { has_uploaded } else { has_dispatched };
     for job in jobs {
+        let runner = tuned_runner(options.clone(), Tuning { sabotage, ..Tuning::default() }).unwrap();
+        let (monitor, started) = (runner.monitor(), Instant::now());
         std::thread::scope(|threads| {
             threads.spawn(|| {
-                std::thread::sleep(Duration::from_millis(700));
+                while !is_on_device(&runner) && started.elapsed() < PATIENCE {
+                    std::thread::sleep(Duration::from_millis(1));
+                }
                 monitor.cancel();
             });
-            assert!(job().cancelled);
+            assert!(job(&runner).cancelled);
         });
-        monitor.reset();
-    }
-    if sabotage.is_none() {
-        let report = runner.run(&["S K K x".parse().unwrap()]);
-        assert_eq!((report.outcomes[0].status, report.stats.finished_on_gpu), (Status::Halted, 1));
+        assert!(is_on_device(&runner));
+        if sabotage.is_none() {
+            monitor.reset();
+            let report = runner.run(&["S K K x".parse().unwrap()]);
+            assert_eq!((report.outcomes[0].status, report.stats.finished_on_gpu), (Status::Halted, 1));
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Once};
 
 use log::{Level, info};
 
@@ -29,6 +29,8 @@ pub(crate) struct DeviceContext {
     pub output_held: Arc<AtomicUsize>,
     /// The kernels whose banks the log has described.
     pub logged_kernels: Mutex<HashSet<Kernel>>,
+    /// Completes when its thread for batches ends.
+    pub batches_ended: Once,
 }
 
 impl DeviceContext {

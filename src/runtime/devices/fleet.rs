@@ -4,7 +4,7 @@
 //! has stalled, and buffers and pipelines outlive the job.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Once};
 
 use log::info;
 
@@ -14,7 +14,7 @@ use super::context::DeviceContext;
 use super::queue::{Consumer, DeviceJob, JobQueue};
 use super::search::{self, ProofJob, Walk};
 use super::threads::Threads;
-use crate::gpu::{Activity, Adapter, Device, Grant};
+use crate::gpu::{Activity, Adapter, Device, Grant, Sabotage};
 use crate::model::error::DeviceError;
 use crate::model::options::{Backend, Options};
 use crate::runtime::tuning::Tuning;
@@ -85,8 +85,19 @@ impl Fleet {
             wanted_backlog,
             output_held: Arc::default(),
             logged_kernels: Mutex::default(),
+            batches_ended: Once::new(),
         });
-        spawn_consumer(threads, &context, &self.uploads, batch::serve)?;
+        // A device that a test means to lose gets every upload until then, or the others might leave it none.
+        let is_doomed =
+            |it: &&Arc<DeviceContext>| matches!(it.device.sabotage, Some(Sabotage::LoseDevice(_)));
+        let doomed = self.contexts.first().filter(is_doomed).cloned();
+        spawn_consumer(threads, &context, &self.uploads, move |context, uploads| {
+            if let Some(doomed) = doomed {
+                doomed.batches_ended.wait();
+            }
+            batch::serve(context, uploads);
+            context.batches_ended.call_once(|| ());
+        })?;
         self.walks.push(spawn_consumer(threads, &context, &JobQueue::new(), search::serve_walks)?);
         self.proofs.push(spawn_consumer(threads, &context, &JobQueue::new(), search::serve_proofs)?);
         self.contexts.push(context);
@@ -189,7 +200,7 @@ fn spawn_consumer<J: DeviceJob<Output: Send> + Send + 'static>(
     threads: &Threads,
     context: &Arc<DeviceContext>,
     queue: &Arc<JobQueue<J>>,
-    serve: fn(&DeviceContext, &Consumer<J>),
+    serve: impl FnOnce(&DeviceContext, &Consumer<J>) + Send + 'static,
 ) -> Result<Arc<JobQueue<J>>, DeviceError> {
     let (context, consumer) = (Arc::clone(context), Consumer::new(queue));
     threads.spawn(move || serve(&context, &consumer))?;
