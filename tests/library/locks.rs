@@ -114,6 +114,8 @@ fn a_shard_has_the_given_name_unless_another_has_it_too() {
     assert_eq!(run(2, "f"), ["c.jsonl"]);
     fs::remove_file(&given).unwrap();
     assert_eq!(run(0, "g"), ["c.jsonl"]);
+    fs::write(&given, "not a shard's").unwrap();
+    assert_eq!(run(1, "h"), ["c.jsonl"]);
 }
 
 /// In older releases, the draft of a shard has the given name too.
@@ -142,4 +144,31 @@ fn a_shard_goes_on_from_certificates_under_the_given_name() {
         assert_eq!(claims.lines().filter_map(term).collect::<Vec<_>>(), diverging);
         assert!(!path("c.part").exists());
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_shard_follows_a_link_and_keeps_its_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let [near, far] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let (link, file, state) = (near.path().join("link"), far.path().join("file"), near.path().join("state"));
+    fs::write(&file, "old").unwrap();
+    fs::set_permissions(&file, fs::Permissions::from_mode(0o600)).unwrap();
+    symlink(&file, &link).unwrap();
+    let mut request = census();
+    request.shard = Shard::new(1, 2).unwrap();
+    assert!(
+        refusal(Search::resume_with_certificates(request.clone(), &state, &state)).contains("the state file")
+    );
+    let watch = |_: Update<'_>| {
+        assert!(far.path().join("file.shard-1.part").exists());
+        Continue(())
+    };
+    Search::resume_with_certificates(request, &state, &link)
+        .unwrap()
+        .run_with(&runner(|_| ()), watch)
+        .unwrap();
+    assert!(link.is_symlink() && fs::read_to_string(&file).unwrap().contains("term"));
+    assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o600);
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::journal::{Extent, Journal};
-use super::shard_file::{own_file, publish};
+use super::shard_file::{self, own_file, publish};
 use crate::check::certificate::writer::CertificateWriter;
 use crate::model::certificate::Certificate;
 use crate::model::error::Error;
@@ -19,7 +19,7 @@ pub(super) struct CertificateFile {
     pub draft: PathBuf,
     shard: Shard,
     /// The path that was asked for, which a shard's `target` is renamed to if no other shard has it.
-    given: PathBuf,
+    pub given: PathBuf,
     /// The certificates of the terms that have been counted.
     pub extent: Extent,
     /// The journal, and what encodes its records, while the search runs.
@@ -31,6 +31,7 @@ impl CertificateFile {
     pub fn new(shard: Shard, given: &Path, extent: Extent) -> Result<Self, Error> {
         let resolve =
             |path: &Path| replaced_by(path).map_err(|error| Error::unwritable(path.display(), &error));
+        shard_file::check(shard, given)?;
         let target = resolve(&own_file(shard, given))?;
         let draft = resolve(&target.with_added_extension("part"))?;
         Ok(Self { target, draft, shard, given: given.to_owned(), extent, open: None })

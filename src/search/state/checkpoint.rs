@@ -100,7 +100,9 @@ impl Checkpoint {
         let file = CertificateFile::new(request.shard, given, self.saved_certificates)?;
         for (path, role) in [(&self.path, "the state file"), (&draft_of(&self.path), "the draft of a list")] {
             let own = identity(path);
-            if own.is_some() && [identity(&file.target), identity(&file.draft)].contains(&own) {
+            if own.is_some()
+                && [identity(&file.target), identity(&file.draft), identity(&file.given)].contains(&own)
+            {
                 let path = path.display();
                 return Err(Error::State(format!("{path} is {role}, and cannot hold the certificates too")));
             }

@@ -1,7 +1,7 @@
 //! Gives each shard a file of certificates, even if several are given one path.
 //!
 //! Shard 2 writes `proofs.shard-2.jsonl`, and then renames that to the `proofs.jsonl` that it was given. It also adds
-//! its index to `.proofs.jsonl.shards`. So a second shard knows whose file that is, gives it its own name back,
+//! its index and its length to `.proofs.jsonl.shards`. So a second shard knows whose file that is, gives it its own name back,
 //! and keeps its own too.
 
 use std::ffi::OsString;
@@ -22,7 +22,22 @@ const PAUSE: Duration = Duration::from_millis(20);
 pub(crate) fn own_file(shard: Shard, path: &Path) -> PathBuf {
     let is_own_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|it| path.starts_with(it));
     let is_stream = is_own_stream || path == Path::new("-") || (path.exists() && !path.is_file());
-    if shard == Shard::WHOLE || is_stream { path.to_owned() } else { with_index(path, shard.index()) }
+    if shard == Shard::WHOLE || is_stream {
+        path.to_owned()
+    } else {
+        with_index(&followed(path), shard.index())
+    }
+}
+
+/// A link is followed, so that every file is on the file system that it leads to.
+fn followed(path: &Path) -> PathBuf {
+    path.is_symlink().then(|| replaced_by(path).ok()).flatten().unwrap_or_else(|| path.to_owned())
+}
+
+/// Refuses before any work what [`publish`] would refuse after it.
+pub(crate) fn check(shard: Shard, given: &Path) -> Result<(), Error> {
+    let checked = if own_file(shard, given) == given { Ok(()) } else { replaced_by(given).map(drop) };
+    checked.map_err(|error| Error::unwritable(given.display(), &error))
 }
 
 fn with_index(path: &Path, index: u32) -> PathBuf {
@@ -38,21 +53,35 @@ pub(crate) fn publish(shard: Shard, given: &Path) -> Result<(), Error> {
     let publish = || {
         let target = replaced_by(given)?;
         let Some(_lock) = lock(&target)? else { return Ok(()) };
+        let own_of = |index| with_index(&followed(given), index);
         let mut name = OsString::from(".");
-        name.extend([given.file_name().unwrap_or_default(), ".shards".as_ref()]);
-        let record = given.with_file_name(name);
+        name.extend([target.file_name().unwrap_or_default(), ".shards".as_ref()]);
+        let record = target.with_file_name(name);
         let text = fs::read_to_string(&record).unwrap_or_default();
-        let mut indices: Vec<u32> = text.split_whitespace().filter_map(|index| index.parse().ok()).collect();
-        if let [other] = indices[..]
+        let number = |word: &str| word.parse::<u64>().ok();
+        let user = |line: &str| {
+            line.split_once(' ').and_then(|(index, bytes)| index.parse().ok().zip(number(bytes)))
+        };
+        let mut users: Vec<(u32, u64)> = text.lines().filter_map(user).collect();
+        // A file of another length is some later job's, which this one may replace.
+        if let [(other, bytes)] = users[..]
             && other != shard.index()
-            && target.exists()
+            && target.metadata().is_ok_and(|file| file.len() == bytes)
+            && !own_of(other).exists()
         {
-            fs::rename(&target, with_index(given, other))?;
+            fs::rename(&target, own_of(other))?;
         }
-        indices.retain(|&index| index != shard.index() && with_index(given, index).exists());
-        indices.push(shard.index());
-        fs::write(&record, indices.iter().map(|index| format!("{index}\n")).collect::<String>())?;
-        if indices.len() == 1 { fs::rename(&own, &target) } else { Ok(()) }
+        users.retain(|&(index, _)| index != shard.index() && own_of(index).exists());
+        users.push((shard.index(), own.metadata()?.len()));
+        fs::write(
+            &record,
+            users.iter().map(|(index, bytes)| format!("{index} {bytes}\n")).collect::<String>(),
+        )?;
+        if users.len() > 1 {
+            return Ok(());
+        }
+        target.metadata().map_or(Ok(()), |old| fs::set_permissions(&own, old.permissions()))?;
+        fs::rename(&own, &target)
     };
     if own == given { Ok(()) } else { publish().map_err(|error| Error::unwritable(given.display(), &error)) }
 }
