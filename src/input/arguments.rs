@@ -9,7 +9,7 @@ use super::limit::check_held;
 use super::read::{Block, Echo, Parsed};
 use super::sections::{Input, NamedBlock, Section};
 use crate::model::error::Error;
-use crate::model::message::{Message, message};
+use crate::model::message::Message;
 use crate::runtime::batch::{BLOCK_BYTES, BLOCK_INSTANCES};
 use crate::syntax::definitions::PAIRS_A_BYTE;
 use crate::term::Term;
@@ -71,12 +71,9 @@ impl Arguments {
 
     /// `function` applied to the nth. An error names the argument's place.
     fn apply(&self, function: &Term, nth: usize) -> Result<Term, Message> {
-        let place = || match &self.places[nth] {
-            Ok((source, line)) => format!("{source}:{line}").into(),
-            Err(fault) => Message::clone(fault),
-        };
-        let argument = self.terms[nth].as_ref().ok_or_else(place)?;
-        applied(function, argument).map_err(|cause| message!(place(), ": ", cause))
+        let (source, line) = self.places[nth].as_ref().map_err(|fault| Message::clone(fault))?;
+        let argument = self.terms[nth].as_ref().expect("an argument that has no fault has a term");
+        applied(function, argument).map_err(|cause| cause.at(*line, None).in_source(source))
     }
 
     /// Cuts all pairs of the functions of `blocks` into blocks, by function and then by argument.

@@ -80,12 +80,9 @@ impl<'a> Batch<'a> {
         let (least, most) = terms.size_hint();
         let blocks = std::iter::from_fn(move || {
             let (mut block, started) = (Block::for_terms(), Instant::now());
-            // Reading the clock takes longer than taking a term from a quick iterator.
-            let is_late =
-                |count: usize| (count < 16 || count.is_multiple_of(16)) && started.elapsed() >= GATHERING;
             for term in terms.by_ref() {
                 block.push_term(LineNumber(0), Arc::new(term), None);
-                if block.weight() >= BLOCK_BYTES || is_late(block.terms()) {
+                if block.weight() >= BLOCK_BYTES || started.elapsed() >= GATHERING {
                     break;
                 }
             }

@@ -33,7 +33,7 @@ pub use search::{
     Board, Findings, RunningSearch, SearchColumn, SearchJob, SearchRow, SearchTable, TermSpeller, exact_size,
     max_exact_size, merge, mixed_provers, standing,
 };
-pub use settings::{CellContent, Settings};
+pub use settings::{CellContent, Settings, check_basis};
 pub use summary::{Summary, Verdict};
 pub use table::{Cells, Spelling, Table};
 pub use trace::{ExplainJob, Trace, TraceJob};

@@ -7,7 +7,8 @@ use crate::model::error::Error;
 use crate::model::message::{Message, Setting, message};
 use crate::model::options::{Gpus, Options, Target};
 use crate::syntax::Notation;
-use crate::term::{Cell, Size, Term};
+use crate::syntax::translation::Basis;
+use crate::term::{Cell, Language, Size, Term};
 
 /// What a cell is to hold at the start.
 #[derive(Debug)]
@@ -55,7 +56,9 @@ impl Settings {
                 CellContent::Text { source, text } => {
                     options.rules.cell_term(&text).map_err(|error| Error::Input(error.in_source(&source)))?
                 }
-                CellContent::Term(term) => options.rules.cell_value(&term)?,
+                CellContent::Term(term) => options.rules.cell_value(&term).map_err(|error| {
+                    Error::Request(message!(format!("cell {}: ", cell.number()), error.message()))
+                })?,
             };
             if options.cells.insert(cell, term).is_some() {
                 return Err(Error::Request(format!("cell {} is given twice", cell.number()).into()));
@@ -86,4 +89,15 @@ pub(super) fn conflict(first: Setting, second: Setting) -> Error {
 
 pub(super) fn needs(setting: Setting, other: impl Into<Message>) -> Error {
     Error::Request(message!(setting, " needs ", other))
+}
+
+/// Refuses to translate into a basis for a notation that has no combinators.
+pub fn check_basis(basis: Option<Basis>, notation: Notation) -> Result<(), Error> {
+    match (basis, notation.language()) {
+        (None, _) | (_, Language::Combinators) => Ok(()),
+        (Some(_), Language::Lambda | Language::Core) => Err(Error::Request(message!(
+            Setting::Domain,
+            " gives combinators, so it needs a notation for them, such as cl"
+        ))),
+    }
 }

@@ -95,6 +95,14 @@ fn a_closed_pipe_costs_no_file() {
 }
 
 #[test]
+fn a_closed_pipe_leaves_a_finished_state() {
+    let folder = Folder::new();
+    let state = folder.path("state");
+    assert_eq!(with_closed_stdout(&["search", "--basis=W", "--size=1..4", "--state", &state]).0, 0);
+    assert_eq!((warpler(&["merge", &state]).code, fs::read_dir(folder.path("")).unwrap().count()), (0, 1));
+}
+
+#[test]
 fn a_closed_pipe_changes_no_verdict() {
     assert_eq!(with_closed_stdout(&["trace", "--goal", "x y = y", "-e", "K"]).0, 1);
     assert_eq!(with_closed_stdout(&["trace", "--goal", "x y = x", "-e", "K"]).0, 0);
@@ -111,6 +119,8 @@ fn a_name_that_promises_another_format_is_refused() {
             assert!(ran.code == 2 && ran.err.contains(".csv, .tsv, .jsonl"), "{name}: {}", ran.err);
         }
     }
+    assert_eq!(warpler(&["convert", "--into=svg", "-e", "K", "-o", &folder.path("k.png")]).code, 2);
+    assert_eq!(warpler(&["search", "--size=1", "--report", &folder.path("report.pdf")]).code, 2);
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 0);
     assert_eq!(warpler(&["run", "-e", "K", "--format=csv", "-o", &folder.path("out.xls")]).code, 0);
 }
@@ -170,7 +180,12 @@ fn a_hang_up_ends_a_job_unless_it_is_ignored() {
 }
 
 #[test]
-fn no_control_character_reaches_stderr() {
+fn no_control_character_reaches_the_terminal() {
+    if cfg!(unix) {
+        let folder = Folder::new();
+        let rows = warpler(&["run", &folder.file("\x1b[2J.cl", "(")]).out;
+        assert!(rows.contains("<U+001B>") && !rows.contains('\x1b'), "{rows:?}");
+    }
     for args in [
         &["run", "\x1b[2J.cl"][..],
         &["search", "--goal", "x = \x1b[2J"],

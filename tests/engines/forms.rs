@@ -87,7 +87,7 @@ fn numerals() {
     assert!(agree(r"-e,\n. n (\x. x) a,--inputs=1000..1300") < 100);
     // The host makes those of a range that is partly no numerals, and those whose combinators have rules.
     agree("-e,S B,--inputs=-2..3");
-    agree("-e,I,--inputs=0..5,--rule=K a b = b");
+    agree("-e,I,--inputs=0..5,--rule=I a = a S K");
 }
 
 /// A device makes the instances of consecutive integers itself, and the host those of any others.

@@ -64,11 +64,12 @@ fn run_job(
     job.needs_row_for_each_input = true;
     keywords.finish()?;
 
-    // An iterator is spent only once the keywords are known.
+    // An iterator is spent only once the keywords are known to be right.
+    job.check().map_err(Failure::from)?;
     let (terms, arguments) = (Items::of(terms)?, arguments.map(Items::of).transpose()?);
     job.inputs = inputs.as_ref().map(items::inputs).transpose()?;
     if terms.is_skq() && arguments.is_none() {
-        settings.reading.notation.get_or_insert(Notation::Skq);
+        job.settings.reading.notation.get_or_insert(Notation::Skq);
     }
     Ok(move || RunJob { terms: terms.into_sources(), arguments: arguments.map(Items::into_sources), ..job })
 }

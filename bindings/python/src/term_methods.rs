@@ -4,7 +4,7 @@ use pyo3::basic::CompareOp;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString, PyTuple, PyType};
 use warpler::input::{Input, List, Source};
-use warpler::job::{Place, Settings};
+use warpler::job::{Place, Settings, check_basis};
 use warpler::{Basis, Choice, Language, Message, Notation, Printer, Rules, Setting, Size, Term};
 
 use crate::failure::{Failure, Fallible};
@@ -186,11 +186,7 @@ impl PyTerm {
             (keywords.read("basis", Value::choice)?, keywords.read("max_size", Value::count)?);
         let (rules, mut text) = (rules(keywords)?, String::new());
         let notation = notation.unwrap_or(if basis.is_some() { Notation::Cl } else { Notation::usual(term) });
-        if basis.is_some() && notation.language() != Language::Combinators {
-            return Err(Failure::option(
-                "`basis` gives combinators, so `lang` must be a notation for them, such as cl",
-            ));
-        }
+        check_basis(basis, notation)?;
         let mut printer = Printer::new(&rules, max_size.map_or(LARGEST_WRITTEN, Size));
         printer.basis = basis;
         py.detach(|| printer.write(term, notation, &mut text))?;

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pytest
 
 import warpler
+from conftest import PROGRAMS
 from warpler import Term
 
 READER = "``Q``Q`0`0K`0`1K``Q`1`0K`1`1K"
@@ -19,7 +20,7 @@ READER = "``Q``Q`0`0K`0`1K``Q`1`0K`1`1K"
 )
 def test_a_missing_input_is_invalid_and_changes_no_other(inputs, backend):
     first, second = warpler.run(r"\x. x", inputs=inputs, io="bits", backend=backend)
-    assert (first.input, first.output) == (10, "1010")
+    assert (first.input, first.output) == (None, "1010")
     assert second.status == "invalid"
     assert second.message.startswith("inputs[1]")
 
@@ -53,8 +54,19 @@ def test_a_cell_holds_its_term_or_refuses_it():
     assert (
         warpler.run(["R@0 I"], cells={0: Term("K a")})[0].result == warpler.run(["R@0 I"], cells={0: "K a"})[0].result
     )
-    with pytest.raises(warpler.TermError, match="foo"):
+    with pytest.raises(warpler.OptionError, match="cell 0"):
         warpler.run(["R@0 I"], cells={0: Term("foo", lang="lambda")})
+
+
+def test_an_item_is_named_by_its_index():
+    with pytest.warns(warpler.Note, match=r"^terms\[1\]: "):
+        warpler.run(["K", "`QK"])
+    assert warpler.apply(["K"], ["K", Term(r"\x. x")])[1].message.startswith("arguments[1]: ")
+
+
+def test_rows_line_up_with_the_inputs():
+    with pytest.raises(warpler.InputError, match="one program"):
+        warpler.run([PROGRAMS / "nfib.core"] * 2, inputs=range(2))
 
 
 def test_only_a_search_from_the_smallest_size_rules_sizes_out():

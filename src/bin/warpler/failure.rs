@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use warpler::job::Reporter;
 
-use super::wording::worded;
+use super::wording::{printable, worded};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
@@ -65,14 +65,7 @@ impl From<warpler::Error> for Failure {
 
 /// Writes a line to stderr. If that is closed there is nobody to tell.
 pub(super) fn say(line: impl Display) {
-    let mut text = format!("{line}\n");
-    // The names of files and columns, and goals, come from outside, and must not command the terminal.
-    let is_command = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
-    if text.contains(is_command) {
-        let shown = |c: char| if is_command(c) { format!("<U+{:04X}>", u32::from(c)) } else { c.to_string() };
-        text = text.chars().map(shown).collect();
-    }
-    io::stderr().write_all(text.as_bytes()).ok();
+    io::stderr().write_all(printable(format!("{line}\n")).as_bytes()).ok();
 }
 
 /// Writes a job's notes to stderr.

@@ -163,7 +163,8 @@ impl Run {
     }
 
     fn program(&mut self, options: &Options) -> Result<Executable, Error> {
-        if self.items.is_some_and(|items| items != 1) {
+        let is_aligned = self.job.needs_row_for_each_input && self.job.inputs.is_some();
+        if self.items.is_some_and(|items| items != 1) || (is_aligned && self.output.stats.is_some()) {
             return Err(not_one_program());
         }
         let program = self.input.executable(options).map_err(|error| match error {
@@ -172,9 +173,7 @@ impl Run {
         })?;
         let program = if self.job.via_loader { program.via_loader(options) } else { program };
         match program.fault() {
-            Some(fault) if self.job.needs_row_for_each_input && self.job.inputs.is_some() => {
-                Err(Error::Input(fault.clone()))
-            }
+            Some(fault) if is_aligned => Err(Error::Input(fault.clone())),
             _ => Ok(program),
         }
     }
@@ -216,6 +215,7 @@ impl Output {
             arguments,
             first: self.stats.as_ref().map_or(0, |stats| stats.instances),
             is_stream: matches!(section, Section::Stream(_)),
+            cell_notation: schema.notation.filter(|_| S::Format::LAYOUT == Layout::Printed),
         };
         let batch = match S::Format::LAYOUT {
             Layout::Printed => batch.printed(schema.notation),

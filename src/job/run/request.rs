@@ -26,7 +26,7 @@ pub struct RunJob {
     pub inputs: Option<Inputs>,
     pub via_loader: bool,
     pub certificates: Option<PathBuf>,
-    /// Whether the rows must line up with the inputs. A program that cannot run is then an error, not one invalid row.
+    /// Whether the rows must line up with the inputs. A second program, or one that cannot run, is then an error.
     pub needs_row_for_each_input: bool,
 }
 
@@ -65,7 +65,7 @@ impl RunJob {
     }
 
     /// Refuses settings that go with no input at all.
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub fn check(&self) -> Result<(), Error> {
         use Setting::*;
         if self.certificates.is_some() && !self.settings.options.proves() {
             return Err(needs(Certificates, message!(Prove, " or ", Settle)));

@@ -24,6 +24,8 @@ pub(super) struct BatchContext<'a> {
     /// The index of its first row in the run.
     pub first: u64,
     pub is_stream: bool,
+    /// The notation of what cells hold, if it is not the plainest.
+    pub cell_notation: Option<Notation>,
 }
 
 /// Consecutive rows in a front end's format.
@@ -93,7 +95,7 @@ impl BatchContext<'_> {
     }
 
     fn spell(&self, term: &Term) -> String {
-        let (mut text, notation) = (String::new(), self.schema.notation.unwrap_or(Notation::plainest(term)));
+        let (mut text, notation) = (String::new(), self.cell_notation.unwrap_or(Notation::plainest(term)));
         Printer::new(&self.options.rules, self.options.max_size).write_result(term, notation, &mut text);
         text
     }

@@ -116,14 +116,16 @@ impl RunTable {
         Ok(())
     }
 
-    /// The whole table, without the columns that no row needs.
+    /// The whole table, without the columns that no row needs. It has `input` only if every row does.
     pub fn finish(self, summary: &RunSummary) -> Table {
         let Self { rows, usual, details, echoed } = self;
         let has_effects = details.iter().any(|(column, cells)| column.is_effect() && !cells.is_all_null());
         let mut own: Vec<_> = usual.into_iter().chain(details).collect();
         own.retain(|(column, cells)| match column {
             RunColumn::Value => summary.has_core,
-            RunColumn::Input => rows == 0 || !cells.is_all_null(),
+            RunColumn::Input => {
+                matches!(cells, Cells::Integers { is_present, .. } if *is_present == vec![true; rows])
+            }
             other => has_effects || !other.is_effect(),
         });
         own.sort_by_key(|(column, _)| column.place_when_held());

@@ -109,6 +109,7 @@ impl SearchJob {
             let caveat = " checks only the terms that the state file has not counted yet";
             reporter.tell(Level::Note, message!(Setting::Verify, caveat));
         }
+        certificates.iter().try_for_each(|path| shard_file::check(search.results().request().shard, path))?;
         let runner = client.runner(options)?;
         let output = streamed.map(|path| CertificateOutput::create(path, &runner.options().rules, client));
         Ok(RunningSearch { search, runner, certificates, output: output.transpose()?, reporter })

@@ -149,9 +149,6 @@ impl Remarks {
     /// The remarks that have not been given yet. Each starts with its line.
     pub fn take(&mut self) -> Vec<Message> {
         let given = std::mem::replace(&mut self.given, self.all.len());
-        self.all[given..]
-            .iter()
-            .map(|(line, remark)| message!(format!("{}: ", line.0), remark.message()))
-            .collect()
+        self.all[given..].iter().map(|(line, remark)| remark.message().at(line.0, None)).collect()
     }
 }

@@ -9,7 +9,7 @@ use warpler::search::Results;
 use super::choice;
 use crate::failure::Failure;
 use crate::output::census::CensusOutput;
-use crate::output::format::FormatName;
+use crate::output::format::{FormatName, refuse_binary_name};
 
 #[derive(clap::Args, Debug)]
 pub(crate) struct GoalArgs {
@@ -40,6 +40,7 @@ pub(crate) struct PrintArgs {
 
 impl PrintArgs {
     pub fn format(&self) -> Result<FormatName, Failure> {
+        refuse_binary_name(self.report.as_deref())?;
         FormatName::choose(self.format, self.output.as_deref())
     }
 

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use warpler::input::{Framing, is_packed, pack};
-use warpler::job::Role;
-use warpler::{Basis, Language, Notation, Printer, Size};
+use warpler::job::{Role, check_basis};
+use warpler::{Basis, Notation, Printer, Size};
 
 use crate::args::input::InputArgs;
 use crate::args::{RuleArgs, choice, quantity};
 use crate::failure::{Exit, Failure, reporter, say};
 use crate::output::converted::ConvertedRows;
 use crate::output::destination::Output;
-use crate::output::format::FormatName;
+use crate::output::format::{FormatName, refuse_binary_name};
 use crate::output::picture::{self, is_picture};
 use crate::output::rendering::Rendering;
 use crate::wording::worded;
@@ -85,11 +85,7 @@ pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
     if packed && into != Some(Notation::Blc) {
         return Err(Failure::usage("only --into blc can be packed"));
     }
-    if args.basis.is_some() && into.is_some_and(|into| into.language() != Language::Combinators) {
-        return Err(Failure::usage(
-            "--basis gives combinators, so --into must be a notation for them, such as cl",
-        ));
-    }
+    into.map_or(Ok(()), |into| check_basis(args.basis, into))?;
     if (args.closed || args.header) && into != Some(Notation::SkqBits) {
         return Err(Failure::usage("--closed and --header are for --into skq-bits"));
     }
@@ -106,6 +102,7 @@ pub(crate) fn main(args: &Args) -> Result<Exit, Failure> {
     let mut printer = Printer::new(&settings.options.rules, args.max_size);
     printer.basis = args.basis;
     if draws {
+        refuse_binary_name(args.output.as_deref())?;
         return picture::write(input, printer, args.output.as_deref());
     }
     let format =

@@ -12,7 +12,7 @@ use crate::engine::{CommandClient, Starter};
 use crate::failure::{Exit, Failure, reporter, say};
 use crate::output::destination::{is_standard_stream, refuse_stdout_twice};
 use crate::output::format::FormatName;
-use crate::output::run_output::RunOutput;
+use crate::output::run::RunOutput;
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:

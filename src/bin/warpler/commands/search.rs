@@ -144,10 +144,6 @@ impl Args {
     }
 
     fn refuse_streams(&self) -> Result<(), Failure> {
-        refuse_stdout_twice(self.certificates.as_deref(), self.print.output.as_deref())?;
-        if let Some(report) = &self.print.report {
-            refuse_stdout_twice(self.certificates.as_deref(), Some(report))?;
-        }
         match (&self.state, &self.certificates) {
             (Some(path), _) if is_standard_stream(path) => {
                 Err(Failure::usage("--state needs a file, which it reads back and replaces"))
@@ -155,7 +151,11 @@ impl Args {
             (Some(_), Some(path)) if is_standard_stream(path) => {
                 Err(Failure::usage("with --state, --certificates needs a file, which a later run can add to"))
             }
-            _ => Ok(()),
+            (_, certificates) => {
+                refuse_stdout_twice(certificates.as_deref(), self.print.output.as_deref())?;
+                let report = self.print.report.as_deref();
+                report.map_or(Ok(()), |report| refuse_stdout_twice(certificates.as_deref(), Some(report)))
+            }
         }
     }
 }
@@ -164,10 +164,11 @@ pub(crate) fn main(args: &Args, starter: Starter<'_>) -> Result<Exit, Failure> {
     args.print.format()?;
     args.refuse_streams()?;
     let mut search = args.job().start(reporter(), &mut CommandClient::new(starter))?;
-    // With a state file the certificates do not go through an `Output`, which would promise them itself.
-    if let (Some(_), Some(path)) = (&args.state, &args.certificates) {
-        exit::promise(path);
-    }
+    // These do not go through an `Output`, which would promise them itself.
+    args.state
+        .iter()
+        .flat_map(|state| [state].into_iter().chain(&args.certificates))
+        .for_each(|file| exit::promise(file));
     let (mut output, mut bulletin) = (args.print.open(search.results())?, Bulletin::new());
     let running =
         report_on_interrupt(search.monitor(), args.state.as_deref(), [output.unprinted(), bulletin.latest()]);

@@ -8,9 +8,9 @@ use super::cells::Delimiter;
 use crate::failure::Failure;
 
 /// Extensions that promise something other than text: tables, arrays, databases, documents and archives.
-const OTHER_FORMATS: &str = "parquet pq arrow arrows feather ipc orc avro xlsx xlsm xlsb xls ods numbers npy npz h5 \
-    hdf5 hdf nc mat rds rdata dta sav pkl pickle pt safetensors msgpack cbor bson sqlite sqlite3 db duckdb xml yaml \
-    yml html htm pdf docx png jpg jpeg zip tar tgz 7z bz2 xz zst lz4";
+const BINARY_FORMATS: &str = "parquet pq arrow arrows feather ipc orc avro xlsx xlsm xlsb xls ods numbers npy npz h5 \
+    hdf5 hdf nc mat rds rdata dta sav pkl pickle pt safetensors msgpack cbor bson sqlite sqlite3 db duckdb pdf docx \
+    png jpg jpeg zip tar tgz 7z bz2 xz zst lz4";
 
 /// The value of `--format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -45,13 +45,7 @@ impl FormatName {
             (None, "csv") => Self::Csv,
             (None, "tsv" | "tab") => Self::Tsv,
             (None, "json") => Self::Json,
-            (None, other) if OTHER_FORMATS.split(' ').any(|format| format == other) => {
-                return Err(Failure::usage(format!(
-                    "the command cannot write a .{other} file. It writes .txt, .csv, .tsv, .jsonl and .json, \
-                     each also as .gz; the Python package gives its tables to Arrow, pandas and NumPy"
-                )));
-            }
-            (None, _) => Self::Text,
+            (None, _) => refuse_binary_name(output).map(|()| Self::Text)?,
         })
     }
 
@@ -63,4 +57,15 @@ impl FormatName {
             Self::Tsv => Format::Delimited(Delimiter(b'\t')),
         }
     }
+}
+
+/// Refuses to write text under a name that promises another format.
+pub(crate) fn refuse_binary_name(path: Option<&Path>) -> Result<(), Failure> {
+    let is_binary = |name: &&str| BINARY_FORMATS.split(' ').any(|format| format.eq_ignore_ascii_case(name));
+    path.and_then(extension).filter(is_binary).map_or(Ok(()), |format| {
+        Err(Failure::usage(format!(
+            "the command cannot write a .{format} file. It writes rows as .txt, .csv, .tsv, .jsonl and .json, each \
+             also as .gz, pictures as .svg and reports as .html. The Python package has Arrow, pandas and NumPy"
+        )))
+    })
 }

@@ -1,5 +1,8 @@
 //! The output of `run`, over all its batches.
 
+mod progress;
+mod rows;
+
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
@@ -8,11 +11,11 @@ use warpler::input::{Executable, Source};
 use warpler::job::{Client, Console, OutputFile, RowSink, Schema, Summary};
 use warpler::{Error, Options, Report, Runner, Stats, Status};
 
+use self::progress::RunProgress;
+use self::rows::{Printed, PrintedRows};
 use super::console::{EagerStdin, ProgramOutput, STDIN};
 use super::destination::{Output, is_standard_stream};
 use super::format::{Format, FormatName};
-use super::rows::{Printed, PrintedRows};
-use super::run_progress::RunProgress;
 use super::summary;
 use crate::engine::CommandClient;
 use crate::exit;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use warpler::job::{Cause, Layout, Record, RowFormat, RunColumn, Schema, Value};
 use warpler::{Choice, Notation};
 
-use super::cells::{DelimitedLines, JsonLine};
-use super::format::Format;
-use super::{comment, echo};
+use crate::output::cells::{DelimitedLines, JsonLine};
+use crate::output::format::Format;
+use crate::output::{comment, echo};
 
 #[derive(Clone)]
 pub(crate) struct PrintedRows {
