@@ -60,15 +60,17 @@ fn results_stream_and_a_closed_pipe_ends_quietly() {
     let mut first = String::new();
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut first).unwrap();
     assert!(first.starts_with("a "));
-    stdin.write_all(b"K a b\n").unwrap();
+    // A process that another test is starting may hold the pipe open for a moment.
+    while stdin.write_all(b"K a b\n").is_ok() {}
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
 
 /// Runs the command with a stdout that nobody reads. Gives its exit code and its stderr.
 fn with_closed_stdout(args: &[&str]) -> (i32, String) {
-    let (reader, writer) = std::io::pipe().unwrap();
+    let (reader, mut writer) = std::io::pipe().unwrap();
     drop(reader);
+    while writer.write_all(b"is anyone there?").is_ok() {}
     let ended = Command::new(env!("CARGO_BIN_EXE_warpler")).args(args).stdout(writer).output().unwrap();
     (ended.status.code().unwrap(), String::from_utf8(ended.stderr).unwrap())
 }
