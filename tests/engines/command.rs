@@ -49,6 +49,8 @@ impl Command {
     /// The arguments are separated by commas.
     pub fn new(tuning: &str, args: &str) -> Self {
         let mut command = assert_cmd::Command::new(std::env::current_exe().unwrap());
+        // With huge pages, a software adapter takes a third as long to touch a large card's memory.
+        command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
         command.env(TUNING, tuning).args(args.split(',')).timeout(Duration::from_secs(300));
         Self(command)
     }

@@ -35,11 +35,12 @@ def test_only_a_program_of_bytes_reads_an_integer_beyond_64_bits():
     assert warpler.run(r"\x. x", inputs=[10**20], io="bits")[0].status == "invalid"
 
 
+@pytest.mark.filterwarnings("ignore:.*past the head")
 @pytest.mark.parametrize("keywords", [{}, {"via_loader": True}, {"echo": True}])
 @pytest.mark.parametrize("inputs", [[2], [2, 5], [2, 3]])
 def test_a_term_reads_the_bits_that_its_text_does(inputs, keywords):
     expected = warpler.run(READER, inputs=range(2, 3), **keywords)[0]
-    row = warpler.run(Term(READER), inputs=inputs, **keywords)[0]
+    row = warpler.run(Term(READER), inputs=inputs, to="head", **keywords)[0]
     assert (row.status, row.output) == (expected.status, expected.output) != ("invalid", None)
 
 
