@@ -15,7 +15,7 @@ FILES = {
     "terms.cl": "S K K x\nW W W\nK (\nk a b\n",
     "more.lam": "(\\x. x x) \\y. y\n\\f x. f (f x)\n",
     "lower.cl": "k a b\n",
-    "two.cl": "K\nS\n",
+    "two.cl": "t = K\nt\nS\n",
     "table.csv": "id,steps,term\n7,many,K a b\n8,few,I\n",
     "tower.lam": "(\\ 1 1 1) \\ \\ 2 (2 (2 1))\n",
     "cells.cl": "R@0 (P@1 a)\n",
