@@ -1,7 +1,6 @@
 //! The `tape` notation: flat groups between bars, as in `S K 1 S | K K` and `N(2) K|K`.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 
 use super::order::innermost_first;
 use crate::syntax::error::{Fault, Limit, quoted};
@@ -146,9 +145,10 @@ impl Groups {
 pub(crate) fn print(term: &Term, out: &mut String) {
     let shared = term.shared_pairs();
     let is_shared = |id: PairId| shared.as_ref().is_some_and(|shared| shared[id.index()]);
-    let mut groups = vec![term.root()];
+    let mut groups = Vec::with_capacity(term.pairs().len().min(64) + 1);
+    groups.push(term.root());
     let mut numbers = HashMap::new();
-    let mut words = Vec::new();
+    let mut words = Vec::with_capacity(16);
     let mut next = 0;
     while let Some(&group) = groups.get(next) {
         let mut head = group;
@@ -170,7 +170,7 @@ pub(crate) fn print(term: &Term, out: &mut String) {
                         number = *numbers.entry(id).or_insert(number);
                     }
                     groups.extend((number == groups.len()).then_some(word));
-                    write!(out, "{number}").expect("a string accepts any text");
+                    out.push_str(itoa::Buffer::new().format(number));
                 }
                 _ => unreachable!("the notation has been checked to fit"),
             }
