@@ -17,7 +17,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let is_example = |line: &&str| line.starts_with(|first: char| first.is_ascii_digit());
     let mut request = Request::shortest(domain, goals.lines().filter(|line| !is_example(line)));
     request.examples = goals.lines().filter(is_example).map(str::to_owned).collect();
-    (request.sizes, request.fuel, request.prune) = (Some(Size(4)..=Size(4)), Steps(100), false);
+    request.sizes = Some(Size(4)..=Size(4));
+    request.fuel = Steps(100);
+    request.prune = false;
     request.rules = rules;
     request.doubts();
     if let Ok(search) = Search::new(request) {

@@ -18,7 +18,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         std::array::from_fn(|bit| flags >> bit & 1 == 1);
     let mut options = ReadOptions::default();
     options.notation = Notation::ALL.get(usize::from(notation)).copied();
-    (options.whole, options.single_letter, options.echo) = (whole, single_letter, echo);
+    options.whole = whole;
+    options.single_letter = single_letter;
+    options.echo = echo;
     options.io = has_io.then_some(Io::Bytes);
     options.rules =
         if has_rules { "M x = x x\nPair x y z = z x y".parse().unwrap() } else { Rules::default() };
@@ -49,7 +51,8 @@ fn assert_reads_back(entry: &Entry, term: &Term, rules: &Rules) {
         let printed = entry.convert(Printer::new(rules, MOST_PRINTED), Some(notation), Framing::Bare);
         let Some(printed) = printed.ok().filter(|printed| printed.doubt.is_none()) else { continue };
         let mut options = ReadOptions::default();
-        (options.notation, options.rules) = (Some(notation), rules.clone());
+        options.notation = Some(notation);
+        options.rules = rules.clone();
         let mut input = Input::open([Source::text("printed", &*printed.text)], options, drop).unwrap();
         let read: Vec<_> = input.entries().map(|entry| entry.map(|entry| entry.term.ok()).ok()).collect();
         assert_eq!(read, [Some(Some(term.clone()))], "{notation}: {}", printed.text);

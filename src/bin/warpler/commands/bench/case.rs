@@ -80,7 +80,9 @@ impl Case {
         let (mut spent, mut is_doubtful) = (stats.time, stats.time > limit);
         while spent < ENOUGH || is_doubtful {
             let time = self.run_once(runner)?.1.time;
-            (stats.time, spent, is_doubtful) = (stats.time.min(time), spent + time.max(ENOUGH / 100), false);
+            stats.time = stats.time.min(time);
+            spent += time.max(ENOUGH / 100);
+            is_doubtful = false;
         }
         Ok((answers, stats))
     }

@@ -29,7 +29,8 @@ fn collatz() -> CoreProgram {
 
 fn census(size: u32, strategy: Strategy) -> Request {
     let mut request = Request::census(Domain::combinators("SK"), size.into()..=size.into());
-    (request.strategy, request.fuel) = (strategy, Steps(10_000));
+    request.strategy = strategy;
+    request.fuel = Steps(10_000);
     request
 }
 
@@ -52,7 +53,8 @@ impl Workload {
 
     pub fn options(self, strategy: Strategy) -> Options {
         let mut options = Options::default();
-        (options.strategy, options.keep_results) = (strategy, matches!(self, Self::Long | Self::Core));
+        options.strategy = strategy;
+        options.keep_results = matches!(self, Self::Long | Self::Core);
         match self {
             Self::Tiny => options.fuel = Some(Steps(100)),
             Self::Skewed => options.fuel = Some(Steps(1000)),
